@@ -1,0 +1,198 @@
+import { childTypes, storageOf, type Type } from "../types/mod.ts";
+import { allocateBits } from "./bits.ts";
+import {
+  type Batch,
+  type Column,
+  makeColumn,
+  NUMBER_LAYOUTS,
+  type Values,
+  viewAs,
+} from "./column.ts";
+import { type Allocator, checkOffset } from "./memory.ts";
+
+/** Below this many bytes a plain loop copies faster than `set`, which needs a new view. */
+export const SHORT_COPY_BYTES = 48;
+
+/** The given rows, in that order, as a copy. With `padded`, a row of -1 gives null. */
+export function takeColumn(
+  column: Column,
+  rows: Int32Array,
+  memory: Allocator,
+  padded = false,
+): Column {
+  if (padded && column.length === 0) return nullColumn(column.type, rows.length, memory);
+  const validity = column.validity || padded ? takeBits(column.validity, rows, memory) : null;
+  return makeColumn(column.type, rows.length, {
+    ...takeData(column, rows, memory, padded),
+    validity,
+  });
+}
+
+/** The given rows of every column, as a copy. */
+export function takeBatch(batch: Batch, rows: Int32Array, memory: Allocator): Batch {
+  return { length: rows.length, columns: batch.columns.map((c) => takeColumn(c, rows, memory)) };
+}
+
+/** Row 0, `length` times over. */
+export function repeatColumn(column: Column, length: number, memory: Allocator): Column {
+  return takeColumn(column, memory.array(Int32Array, length), memory);
+}
+
+/** A column of any type in which every row is null. */
+export function nullColumn(type: Type, length: number, memory: Allocator): Column {
+  const storage = storageOf(type);
+  const childLength = storage.kind === "list" ? 0 : length * ("size" in storage ? storage.size : 1);
+  const parts: { -readonly [Part in keyof Column]?: Column[Part] } = {
+    validity: allocateBits(length, memory),
+    children: childTypes(type).map((child) => nullColumn(child, childLength, memory)),
+  };
+  if (storage.kind === "binary" || storage.kind === "list") {
+    parts.offsets = memory.array(Int32Array, length + 1);
+  } else if (storage.kind === "bool") parts.values = allocateBits(length, memory);
+  else if (storage.kind === "object") parts.objects = new Array(length).fill(null);
+  else if (storage.kind === "fixedSizeBinary") parts.values = memory.array(Uint8Array, childLength);
+  else if (storage.kind in NUMBER_LAYOUTS) {
+    const { Class, words } = NUMBER_LAYOUTS[storage.kind as keyof typeof NUMBER_LAYOUTS];
+    parts.values = memory.array(Class, length * words);
+  }
+  return makeColumn(type, length, parts);
+}
+
+function takeData(
+  column: Column,
+  rows: Int32Array,
+  memory: Allocator,
+  padded: boolean,
+): Partial<Column> {
+  const { values, children } = column;
+  const storage = storageOf(column.type);
+  switch (storage.kind) {
+    case "null":
+      return {};
+    case "bool":
+      return { values: takeBits(values as Uint8Array, rows, memory) };
+    case "binary": {
+      const offsets = takeOffsets(column.offsets, rows, memory);
+      return { offsets, values: takeBytes(column, rows, offsets, memory) };
+    }
+    case "list": {
+      const offsets = takeOffsets(column.offsets, rows, memory);
+      const items = memory.array(Int32Array, offsets[rows.length]);
+      for (let i = 0, at = 0; i < rows.length; i++) {
+        const end = offsets[i + 1];
+        if (at < end) { for (let item = column.offsets[rows[i]]; at < end;) items[at++] = item++; }
+      }
+      return { offsets, children: [takeColumn(children[0], items, memory)] };
+    }
+    case "fixedSizeList": {
+      const { size } = storage;
+      const items = memory.array(Int32Array, checkOffset(rows.length * size));
+      for (let i = 0, at = 0; i < rows.length; i++) {
+        for (let j = 0; j < size; j++) items[at++] = Math.max(rows[i], 0) * size + j;
+      }
+      return { children: [takeColumn(children[0], items, memory)] };
+    }
+    case "struct":
+      return { children: children.map((child) => takeColumn(child, rows, memory, padded)) };
+    case "object":
+      return { objects: Array.from(rows, (row) => row < 0 ? null : column.objects[row]) };
+    case "fixedSizeBinary": {
+      const result = memory.array(Uint8Array, rows.length * storage.size);
+      takeFixedBytes(values as Uint8Array, result, rows, storage.size);
+      return { values: result };
+    }
+    default: {
+      const { Class, words } = NUMBER_LAYOUTS[storage.kind];
+      const result = memory.array(Class, rows.length * words);
+      takeNumbers(values, result, rows, Class.BYTES_PER_ELEMENT * words);
+      return { values: result };
+    }
+  }
+}
+
+// Each loop below sees one class of array, whatever the column's type, so it stays monomorphic.
+// `row & ~(row >> 31)` reads row 0 in place of -1 without a branch.
+
+function takeNumbers(source: Values, target: Values, rows: Int32Array, widthBytes: number): void {
+  if (widthBytes < 4) {
+    takeFixedBytes(viewAs(Uint8Array, source), viewAs(Uint8Array, target), rows, widthBytes);
+  } else {
+    const take = widthBytes === 4 ? takeOneWord : widthBytes === 8 ? takeTwoWords : takeFourWords;
+    take(viewAs(Int32Array, source), viewAs(Int32Array, target), rows);
+  }
+}
+
+function takeOneWord(source: Int32Array, target: Int32Array, rows: Int32Array): void {
+  for (let i = 0; i < rows.length; i++) target[i] = source[rows[i] & ~(rows[i] >> 31)];
+}
+
+function takeTwoWords(source: Int32Array, target: Int32Array, rows: Int32Array): void {
+  for (let i = 0; i < rows.length; i++) {
+    const from = 2 * (rows[i] & ~(rows[i] >> 31));
+    target[2 * i] = source[from];
+    target[2 * i + 1] = source[from + 1];
+  }
+}
+
+function takeFourWords(source: Int32Array, target: Int32Array, rows: Int32Array): void {
+  for (let i = 0; i < rows.length; i++) {
+    const from = 4 * (rows[i] & ~(rows[i] >> 31));
+    for (let j = 0; j < 4; j++) target[4 * i + j] = source[from + j];
+  }
+}
+
+function takeFixedBytes(
+  source: Uint8Array,
+  target: Uint8Array,
+  rows: Int32Array,
+  size: number,
+): void {
+  for (let i = 0, at = 0; i < rows.length; i++) {
+    const from = size * (rows[i] & ~(rows[i] >> 31));
+    for (let j = 0; j < size; j++) target[at++] = source[from + j];
+  }
+}
+
+function takeBits(bits: Uint8Array | null, rows: Int32Array, memory: Allocator): Uint8Array {
+  const result = allocateBits(rows.length, memory);
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    if (row >= 0) {
+      result[i >> 3] |= (bits === null ? 1 : (bits[row >> 3] >> (row & 7)) & 1) << (i & 7);
+    }
+  }
+  return result;
+}
+
+function takeOffsets(offsets: Int32Array, rows: Int32Array, memory: Allocator): Int32Array {
+  const result = memory.array(Int32Array, rows.length + 1);
+  let total = 0;
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    if (row >= 0) total += offsets[row + 1] - offsets[row];
+    result[i + 1] = total;
+  }
+  checkOffset(total);
+  return result;
+}
+
+function takeBytes(
+  column: Column,
+  rows: Int32Array,
+  ends: Int32Array,
+  memory: Allocator,
+): Uint8Array {
+  const source = column.values as Uint8Array;
+  const starts = column.offsets;
+  const target = memory.array(Uint8Array, ends[rows.length]);
+  for (let i = 0, at = 0; i < rows.length; i++) {
+    const end = ends[i + 1];
+    if (at === end) continue;
+    let from = starts[rows[i]];
+    if (end - at > SHORT_COPY_BYTES) {
+      target.set(source.subarray(from, from + end - at), at);
+      at = end;
+    } else while (at < end) target[at++] = source[from++];
+  }
+  return target;
+}

@@ -1,0 +1,64 @@
+import type { Column } from "./column.ts";
+
+// Without `ignoreBOM`, a value that starts with U+FEFF would lose it.
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+
+const MAX_BULK_DECODE_BYTES = 1 << 26;
+const SHORT_TEXT_BYTES = 12;
+const UUID = /^[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}$/i;
+
+export function decodeText(bytes: Uint8Array, start: number, end: number): string {
+  if (end - start <= SHORT_TEXT_BYTES) {
+    let text = "";
+    let at = start;
+    while (at < end && bytes[at] < 128) text += String.fromCharCode(bytes[at++]);
+    if (at === end) return text;
+  }
+  return decoder.decode(bytes.subarray(start, end));
+}
+
+/** Reads a text column's rows. ASCII is decoded in one call and then cut, which is far faster. */
+export function textReader(column: Column): (row: number) => string {
+  const { offsets, length } = column;
+  const bytes = column.values as Uint8Array;
+  const first = offsets[0];
+  const sizeBytes = offsets[length] - first;
+  if (sizeBytes <= MAX_BULK_DECODE_BYTES) {
+    const all = decodeText(bytes, first, first + sizeBytes);
+    if (all.length === sizeBytes) {
+      return (row) => all.substring(offsets[row] - first, offsets[row + 1] - first);
+    }
+  }
+  return (row) => decodeText(bytes, offsets[row], offsets[row + 1]);
+}
+
+/** Negative, zero or positive, as the first range of bytes sorts before, with or after the second. */
+export function compareBytes(
+  a: Uint8Array,
+  aStart: number,
+  aEnd: number,
+  b: Uint8Array,
+  bStart: number,
+  bEnd: number,
+): number {
+  const shared = Math.min(aEnd - aStart, bEnd - bStart);
+  for (let i = 0; i < shared; i++) {
+    const difference = a[aStart + i] - b[bStart + i];
+    if (difference !== 0) return difference;
+  }
+  return (aEnd - aStart) - (bEnd - bStart);
+}
+
+export function formatHex(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+export function formatUuid(bytes: Uint8Array): string {
+  return formatHex(bytes).replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+}
+
+/** The 16 bytes of a UUID's text, or null if the text is none. */
+export function parseUuid(text: string): Uint8Array | null {
+  if (!UUID.test(text)) return null;
+  return Uint8Array.from(text.match(/[0-9a-f]{2}/gi)!, (pair) => parseInt(pair, 16));
+}

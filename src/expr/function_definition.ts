@@ -1,0 +1,80 @@
+import type { Allocator, Column } from "../columns/mod.ts";
+import type { Type } from "../types/mod.ts";
+import type { CallExpr, Expr, FunctionRef, Traits } from "./expr.ts";
+import type { InlineCode, InlineValue } from "./inline_code.ts";
+import type { RowGenerator } from "./row_generator.ts";
+
+/**
+ * The one shape of a function, whether built in, the user's or native. `resolve` runs when the
+ * plan is built. One of the other members runs the call.
+ */
+export interface FunctionDefinition {
+  readonly ref: FunctionRef;
+  readonly traits: Traits;
+  /** Checks the arguments and types the call. A wrong argument throws a `WeftError`. */
+  resolve(args: readonly Expr[], options: unknown): Resolution;
+  /** Writes a scalar's code for one row into a fused loop. */
+  inline?(code: InlineCode, args: readonly InlineValue[], call: CallExpr): InlineValue;
+  /** Prepares a scalar that works on whole columns. Each thread opens its own, per call site. */
+  openKernel?(call: CallExpr, context: CallContext): Kernel | Promise<Kernel>;
+  /** Prepares an aggregate that works on whole groups. */
+  openAggregate?(call: CallExpr, context: CallContext): AggregateKernel | Promise<AggregateKernel>;
+  /** Prepares a generator. */
+  openGenerator?(call: CallExpr, context: CallContext): RowGenerator;
+}
+
+/** What `resolve` decides: the call's final form, or another expression to take its place. */
+export type Resolution =
+  | {
+    readonly type: Type;
+    /** The arguments after any casts. They stay as they were if this is left out. */
+    readonly args?: readonly Expr[];
+    readonly options?: unknown;
+    readonly traits?: Partial<Traits>;
+    /** The result column's name and metadata, for a function that decides them. */
+    readonly name?: string;
+    readonly metadata?: ReadonlyMap<string, string>;
+  }
+  | { readonly replacement: Expr };
+
+/** What a running call may know of its query. */
+export interface CallContext {
+  /** Aborts when the query is cancelled, fails elsewhere, or needs no more rows. */
+  readonly signal: AbortSignal;
+  warn(message: string): void;
+}
+
+/** The rows of one call of a kernel. There is at least one. */
+export interface CallInput {
+  /** A column per argument, literals included, at full length. Valid until the call ends. */
+  readonly args: readonly Column[];
+  readonly length: number;
+  /** For the result. It is taken back before the kernel's next call. */
+  readonly memory: Allocator;
+}
+
+export interface Kernel {
+  /** Gives `length` values of the call's type. The result may share memory with the arguments. */
+  call(input: CallInput): Column | Promise<Column>;
+  /** Runs once, however the query ends. */
+  close?(): void | Promise<void>;
+}
+
+/** Rows sorted by group: group `g` has rows `bounds[g]` up to `bounds[g + 1]`. */
+export interface GroupedInput {
+  readonly args: readonly Column[];
+  readonly bounds: Int32Array;
+  readonly memory: Allocator;
+}
+
+/** An aggregate in three steps, so that threads can share the work. Each gives a row per group. */
+export interface AggregateKernel {
+  readonly stateType: Type;
+  /** From rows to a state. A group is empty only when an ungrouped aggregate has no rows at all. */
+  reduce(input: GroupedInput): Column | Promise<Column>;
+  /** From several states, the only argument, to one. */
+  combine(input: GroupedInput): Column | Promise<Column>;
+  /** From states to results. */
+  finalize(states: Column, memory: Allocator): Column | Promise<Column>;
+  close?(): void | Promise<void>;
+}

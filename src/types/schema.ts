@@ -1,0 +1,48 @@
+import { isPlainObject, preview, quote, suggest, WeftError } from "../support/mod.ts";
+import { type DataType, toDataType } from "./data_type.ts";
+import type { Field, Type } from "./type.ts";
+import { resolveType } from "./type_like.ts";
+
+/** One column of a {@link Schema}. */
+export interface SchemaField {
+  readonly name: string;
+  readonly dtype: DataType;
+}
+
+/** The names and types of a frame's columns, in order. */
+export interface Schema {
+  readonly names: readonly string[];
+  readonly fields: readonly SchemaField[];
+  /** The column of that name. An unknown name is an error that suggests the nearest one. */
+  get(name: string): SchemaField;
+}
+
+/** The public form of a list of fields. */
+export function toSchema(internal: readonly Field[]): Schema {
+  const fields = internal.map(({ name, type }) => ({ name, dtype: toDataType(type) }));
+  const schema = { names: fields.map((field) => field.name), fields };
+  return Object.defineProperties(schema, {
+    get: { value: (name: string) => fields[fieldIndex(internal, name)] },
+    toString: { value: () => fields.map(({ name, dtype }) => `${name}: ${dtype}`).join("\n") },
+  }) as unknown as Schema;
+}
+
+/** The position of a column. An unknown name is an error that suggests the nearest one. */
+export function fieldIndex(fields: readonly { name: string }[], name: string): number {
+  const index = fields.findIndex((field) => field.name === name);
+  if (index >= 0) return index;
+  const names = fields.map((field) => field.name);
+  throw new WeftError("schema", `There is no column ${quote(name)}. ${suggest(name, names)}`);
+}
+
+/** Reads a `schema` option, which gives type-likes for some or all columns. */
+export function resolveSchemaOption(schema: unknown): Map<string, Type> {
+  if (schema === undefined) return new Map();
+  if (!isPlainObject(schema)) {
+    throw new WeftError(
+      "type",
+      `The schema option maps column names to types, as in { id: "INT" }. Got ${preview(schema)}.`,
+    );
+  }
+  return new Map(Object.entries(schema).map(([name, like]) => [name, resolveType(like)]));
+}

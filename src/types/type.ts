@@ -1,0 +1,111 @@
+/** The resolution of a timestamp, a time of day or a duration. */
+export type TimeUnit = "s" | "ms" | "us" | "ns";
+
+/** Image modes, in the order of their stored codes, which start at 1. */
+export const IMAGE_MODES = [
+  "L",
+  "LA",
+  "RGB",
+  "RGBA",
+  "L16",
+  "LA16",
+  "RGB16",
+  "RGBA16",
+  "RGB32F",
+  "RGBA32F",
+] as const;
+
+/** The channels of an image and the width of each sample. */
+export type ImageMode = typeof IMAGE_MODES[number];
+
+export type NarrowIntegerKind = "int8" | "int16" | "int32" | "uint8" | "uint16" | "uint32";
+export type IntegerKind = NarrowIntegerKind | "int64" | "bigint" | "uint64";
+export type FloatKind = "float32" | "float64";
+export type SimpleKind =
+  | IntegerKind
+  | FloatKind
+  | "null"
+  | "bool"
+  | "string"
+  | "binary"
+  | "uuid"
+  | "date"
+  | "interval"
+  | "object";
+
+/** A data type as plain data, which can cross threads. Users see it wrapped in a `DataType`. */
+export type Type =
+  | { [Kind in SimpleKind]: { readonly kind: Kind } }[SimpleKind]
+  | { readonly kind: "fixedSizeBinary"; readonly size: number }
+  | { readonly kind: "decimal128"; readonly precision: number; readonly scale: number }
+  | { readonly kind: "timestamp"; readonly unit: TimeUnit; readonly zone: string | null }
+  | { readonly kind: "time"; readonly unit: TimeUnit }
+  | { readonly kind: "duration"; readonly unit: TimeUnit }
+  | { readonly kind: "list"; readonly item: Type }
+  | { readonly kind: "fixedSizeList"; readonly item: Type; readonly size: number }
+  | { readonly kind: "embedding"; readonly item: Type; readonly size: number }
+  | { readonly kind: "struct"; readonly fields: readonly Field[] }
+  | { readonly kind: "map"; readonly key: Type; readonly value: Type }
+  | { readonly kind: "tensor"; readonly item: Type; readonly shape: readonly number[] | null }
+  | {
+    readonly kind: "image";
+    readonly mode: ImageMode | null;
+    readonly size: { readonly height: number; readonly width: number } | null;
+  }
+  | {
+    readonly kind: "extension";
+    readonly name: string;
+    readonly storage: Type;
+    readonly metadata: string | null;
+  };
+
+/** The members of {@link Type} that have the given kind. */
+export type TypeOfKind<Kind extends Type["kind"]> = Extract<Type, { kind: Kind }>;
+
+/** A named column of a table or of a struct. */
+export interface Field {
+  readonly name: string;
+  readonly type: Type;
+  /** Arrow field metadata, without the keys that spell the type itself. */
+  readonly metadata?: ReadonlyMap<string, string>;
+}
+
+export const NULL: Type = { kind: "null" };
+export const BOOL: Type = { kind: "bool" };
+export const INT32: Type = { kind: "int32" };
+export const INT64: Type = { kind: "int64" };
+export const UINT64: Type = { kind: "uint64" };
+export const FLOAT64: Type = { kind: "float64" };
+export const STRING: Type = { kind: "string" };
+export const BINARY: Type = { kind: "binary" };
+export const DATE: Type = { kind: "date" };
+export const OBJECT: Type = { kind: "object" };
+
+export const MAX_DECIMAL_DIGITS = 38;
+
+export const TICKS_PER_SECOND: Record<TimeUnit, number> = { s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
+
+/** Width and sign of each integer type. */
+export const INTEGERS: Record<IntegerKind, { bits: number; signed: boolean }> = {
+  int8: { bits: 8, signed: true },
+  int16: { bits: 16, signed: true },
+  int32: { bits: 32, signed: true },
+  int64: { bits: 64, signed: true },
+  bigint: { bits: 64, signed: true },
+  uint8: { bits: 8, signed: false },
+  uint16: { bits: 16, signed: false },
+  uint32: { bits: 32, signed: false },
+  uint64: { bits: 64, signed: false },
+};
+
+export function isInteger(type: Type): type is TypeOfKind<IntegerKind> {
+  return type.kind in INTEGERS;
+}
+
+export function isFloat(type: Type): type is TypeOfKind<FloatKind> {
+  return type.kind === "float32" || type.kind === "float64";
+}
+
+export function isNumeric(type: Type): boolean {
+  return isInteger(type) || isFloat(type) || type.kind === "decimal128";
+}
