@@ -1,0 +1,95 @@
+import fs from "node:fs";
+import { messageOf, WeftError } from "../support/mod.ts";
+
+/** What tells one state of a file from another. */
+export interface FileStatus {
+  readonly kind: "file" | "folder" | "other";
+  readonly sizeBytes: number;
+  readonly modifiedMs: number;
+}
+
+/** A local file that is open for reading. */
+export interface ReadableFile extends FileStatus {
+  /** Fills `target` from `position` and gives the count, which is less only at the file's end. */
+  read(target: Uint8Array, position: number): number;
+  close(): void;
+}
+
+// One read of 2 GiB or more is refused.
+const MAX_CALL_BYTES = 1 << 30;
+
+const ADVICE: Record<string, string> = {
+  ENOENT: "it does not exist. Check the path; a relative one starts at the working directory.",
+  ENOTDIR: "a part of the path is a file, not a folder. Check the path.",
+  EISDIR: "it is a folder, not a file. Check the path.",
+  EACCES: "this user lacks the permission. Change the file's permissions, or use another path.",
+  EPERM: "this user lacks the permission. Change the file's permissions, or use another path.",
+  EROFS: "the file system is read-only. Use another path.",
+  ENOSPC: "the disk is full. Free some space, or use another disk.",
+  EDQUOT: "the disk quota is used up. Free some space, or use another disk.",
+  EFBIG: "the file would be larger than the system allows. Write a folder of smaller files.",
+  EMFILE: "too many files are open. Raise the limit with ulimit -n.",
+  ENAMETOOLONG: "the name is too long for the file system. Use a shorter one.",
+  ELOOP: "its symbolic links form a loop. Check the path.",
+};
+
+export function errorCode(error: unknown): unknown {
+  return (error as { code?: unknown } | null)?.code;
+}
+
+/** Runs a file system call and turns its failure into an error that says what to do. */
+export function attempt<T>(action: "read" | "write", path: string, call: () => T): T {
+  try {
+    return call();
+  } catch (cause) {
+    if (cause instanceof WeftError) throw cause;
+    const needed = /Requires (\w+) access/.exec(messageOf(cause))?.[1];
+    const advice = needed
+      ? `Deno has no ${needed} permission for it. Run with --allow-${needed}.`
+      : ADVICE[String(errorCode(cause))] ?? messageOf(cause);
+    throw new WeftError("io", `Cannot ${action} ${path}: ${advice}`, { cause });
+  }
+}
+
+function toStatus(stats: fs.Stats): FileStatus {
+  const kind = stats.isFile() ? "file" : stats.isDirectory() ? "folder" : "other";
+  return { kind, sizeBytes: stats.size, modifiedMs: Math.floor(stats.mtimeMs) };
+}
+
+/** What is at a path, following links, or null if nothing is. */
+export function statusOf(path: string): FileStatus | null {
+  return attempt("read", path, () => {
+    try {
+      return toStatus(fs.statSync(path));
+    } catch (error) {
+      if (errorCode(error) === "ENOENT" || errorCode(error) === "ENOTDIR") return null;
+      throw error;
+    }
+  });
+}
+
+/** Opens a file. Reads block: from the page cache that is far cheaper than a trip to a thread. */
+export function openForReading(path: string): ReadableFile {
+  const descriptor = attempt("read", path, () => fs.openSync(path, "r"));
+  let open = true;
+  return {
+    ...toStatus(attempt("read", path, () => fs.fstatSync(descriptor))),
+    read: (target, position) =>
+      attempt("read", path, () => {
+        // A closed descriptor's number may already belong to another file.
+        if (!open) throw new Error("it has been closed.");
+        let done = 0;
+        while (done < target.length) {
+          const wanted = Math.min(target.length - done, MAX_CALL_BYTES);
+          const count = fs.readSync(descriptor, target, done, wanted, position + done);
+          if (count === 0) break;
+          done += count;
+        }
+        return done;
+      }),
+    close() {
+      if (open) fs.closeSync(descriptor);
+      open = false;
+    },
+  };
+}

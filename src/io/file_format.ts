@@ -1,0 +1,115 @@
+import type { Batch } from "../columns/mod.ts";
+import type { Expr } from "../expr/mod.ts";
+import type { ScanContext, Split } from "../plan/source.ts";
+import type { Field, Type } from "../types/mod.ts";
+import type { ByteReader } from "./byte_reader.ts";
+
+/** A call's options without those that every format shares. The format checks their values. */
+export type FormatOptions = Readonly<Record<string, unknown>>;
+
+/**
+ * Reads and writes single files of one format. Finding files, merging their schemas, partitions,
+ * the path column and making writes atomic all happen above it. `src/io/formats/<name>/mod.ts`
+ * exports one as `format`. `Layout` and `Piece` are plain data, since they cross threads.
+ */
+export interface FileFormat<Layout = unknown, Piece extends Split = Split> {
+  /** Endings of this format's files, lower case and with the dot, such as `.csv` and `.csv.gz`. */
+  readonly extensions: readonly string[];
+  /** The names of its own read options. Any other name is refused before `inspect` runs. */
+  readonly readOptions: readonly string[];
+  /** Finds a file's columns and whatever reading it needs. It runs once, on the calling thread. */
+  inspect(file: ByteReader, request: InspectRequest): Promise<FileDescription<Layout>>;
+  /** The type for a column whose types in two files have no common type. Without it, an error. */
+  reconcile?(a: Type, b: Type): Type | null;
+  /** Cuts a file into pieces, in row order. It runs on the calling thread, once per query. */
+  splits(
+    file: ByteReader,
+    layout: Layout,
+    request: FileRequest,
+    context: ScanContext,
+  ): AsyncIterable<Piece> | Iterable<Piece>;
+  /**
+   * Reads one piece, on any thread. A batch stays valid only until the next one is asked for. The
+   * format resets `context.memory`; the layer above never allocates from it.
+   */
+  read(
+    file: ByteReader,
+    layout: Layout,
+    piece: Piece,
+    request: FileRequest,
+    context: ScanContext,
+  ): AsyncIterable<Batch> | Iterable<Batch>;
+  readonly writer?: FormatWriter;
+}
+
+export interface InspectRequest {
+  readonly options: FormatOptions;
+  /** The `schema` option. It may name columns that only other files have. */
+  readonly types: ReadonlyMap<string, Type>;
+  /** How many files the table has, for a format that shares a sampling budget among them. */
+  readonly fileCount: number;
+  warn(message: string): void;
+}
+
+export interface FileDescription<Layout = unknown> {
+  /** The file's columns, with distinct names. */
+  readonly fields: readonly Field[];
+  readonly layout: Layout;
+}
+
+/** What a query wants of one file. */
+export interface FileRequest {
+  /**
+   * The columns to deliver, in this order; with none, only the number of rows matters. The file has
+   * them all. Each type is the table's, which other files or the `schema` option may have changed:
+   * a format parses straight to it, or else delivers its own type, which is then cast.
+   */
+  readonly fields: readonly Field[];
+  /** Conditions that a later step applies. A format may skip rows that cannot meet them all. */
+  readonly filters: readonly Expr[];
+  /** No rows of this file are wanted after this many. A format may deliver more. */
+  readonly limit: number | null;
+}
+
+/**
+ * Writes in two halves. Encoders, on any thread, turn rows into chunks that do not depend on their
+ * place in the file. One framer per file, on the calling thread, sees those chunks in row order.
+ */
+export interface FormatWriter<Settings = unknown, Note = unknown> {
+  /** The names of its own write options, `compression` included. */
+  readonly options: readonly string[];
+  /**
+   * Checks the options and the column types before anything is written. `fileName` is the target's
+   * when it is one file, whose ending may imply a compression or a delimiter; null for a folder.
+   */
+  prepare(
+    fields: readonly Field[],
+    options: FormatOptions,
+    fileName: string | null,
+  ): { settings: Settings; /** The ending for files in a folder. */ extension: string };
+  encoder(fields: readonly Field[], settings: Settings): Promise<Encoder<Note>> | Encoder<Note>;
+  framer(fields: readonly Field[], settings: Settings): Promise<Framer<Note>> | Framer<Note>;
+}
+
+/** A run of rows in a format's bytes. Its buffer is its own, so that it can be transferred. */
+export interface Chunk<Note = unknown> {
+  readonly bytes: Uint8Array;
+  /** Plain data for the framer. */
+  readonly note?: Note;
+}
+
+export interface Encoder<Note = unknown> {
+  /** Takes rows, which stay valid only during the call, and gives any chunks that are now full. */
+  add(batch: Batch): Chunk<Note>[];
+  /** Gives the rows that are still held. More may be added afterwards. */
+  flush(): Chunk<Note>[];
+}
+
+export interface Framer<Note = unknown> {
+  /** What a file starts with, even one without rows. */
+  header(): Uint8Array;
+  /** The bytes to write for the next chunk: its own, or those with a separator before them. */
+  frame(chunk: Chunk<Note>): Uint8Array[];
+  /** What a file ends with. */
+  footer(): Uint8Array;
+}

@@ -1,0 +1,17 @@
+import type { FileFormat } from "./file_format.ts";
+
+// Literal specifiers, so that bundlers and JSR can follow them.
+const LOADERS = {
+  csv: () => import("./formats/csv/mod.ts"),
+  json: () => import("./formats/json/mod.ts"),
+  text: () => import("./formats/text/mod.ts"),
+  parquet: () => import("./formats/parquet/mod.ts"),
+  ipc: () => import("./formats/ipc/mod.ts"),
+};
+
+export type FormatName = keyof typeof LOADERS;
+
+/** A file format, whose code is loaded on first use. */
+export async function loadFormat(name: FormatName): Promise<FileFormat> {
+  return (await LOADERS[name]()).format;
+}
