@@ -1,0 +1,160 @@
+import {
+  type ArrowData,
+  type ArrowField,
+  type ArrowLayout,
+  malformed,
+  parseArrowFormat,
+} from "../../src/columns/arrow/mod.ts";
+import { type ForeignMemory, StructView } from "./memory.ts";
+import { ARRAY, NULLABLE_FLAG, SCHEMA } from "./structs.ts";
+
+const MAX_DEPTH = 64;
+const MAX_TABLE_ENTRIES = 2 ** 24;
+const BUFFER_COUNTS = {
+  null: 0,
+  struct: 1,
+  fixedList: 1,
+  bits: 2,
+  fixed: 2,
+  list: 2,
+  binary: 3,
+  view: 3,
+};
+
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+
+/** Reads the `ArrowSchema` at `address`. The result is a copy; the struct is not released. */
+export function readArrowSchema(memory: ForeignMemory, address: number, depth = 0): ArrowField {
+  const at = SCHEMA[memory.pointerBytes];
+  const struct = StructView.at(memory, address, at.sizeBytes);
+  const name = struct.pointer(at.name) === 0 ? "" : memory.text(struct.pointer(at.name));
+  if (struct.pointer(at.format) === 0) throw malformed({ name }, "it has no format string");
+  if (depth > MAX_DEPTH) throw malformed({ name }, `it is nested more than ${MAX_DEPTH} deep`);
+  const dictionary = struct.pointer(at.dictionary);
+  return {
+    format: memory.text(struct.pointer(at.format)),
+    name,
+    nullable: (struct.int32(at.flags) & NULLABLE_FLAG) !== 0,
+    metadata: readMetadata(memory, struct.pointer(at.metadata), name),
+    children: readChildren(memory, struct.pointer(at.children), struct.int64(at.childCount), name)
+      .map((child) => readArrowSchema(memory, child, depth + 1)),
+    dictionary: dictionary === 0 ? null : readArrowSchema(memory, dictionary, depth + 1),
+  };
+}
+
+/** Reads the `ArrowArray` at `address`. Its buffers are views, valid until it is released. */
+export function readArrowArray(
+  memory: ForeignMemory,
+  address: number,
+  field: ArrowField,
+): ArrowData {
+  const at = ARRAY[memory.pointerBytes];
+  const struct = StructView.at(memory, address, at.sizeBytes);
+  const [length, offset] = [struct.int64(at.length), struct.int64(at.offset)];
+  if (length < 0 || offset < 0) throw malformed(field, "its length or offset is negative");
+  const { layout } = parseArrowFormat(field);
+  const [bufferCount, expected] = [struct.int64(at.bufferCount), BUFFER_COUNTS[layout.kind]];
+  // Some producers give a null array a validity buffer, which there is no need to read.
+  const mayHaveMore = layout.kind === "view" || layout.kind === "null";
+  if (mayHaveMore ? bufferCount < expected : bufferCount !== expected) {
+    throw malformed(field, `it has ${bufferCount} buffers where its type has ${expected}`);
+  }
+  const childCount = struct.int64(at.childCount);
+  if (childCount !== field.children.length) {
+    throw malformed(field, `it has ${childCount} children, its type ${field.children.length}`);
+  }
+  const pointers = expected === 0
+    ? []
+    : readTable(memory, struct.pointer(at.buffers), bufferCount, field.name);
+  const dictionary = struct.pointer(at.dictionary);
+  return {
+    length,
+    offset,
+    nullCount: struct.int64(at.nullCount),
+    buffers: viewBuffers(memory, pointers, layout, length === 0 ? 0 : offset + length),
+    children: readChildren(memory, struct.pointer(at.children), childCount, field.name)
+      .map((child, i) => readArrowArray(memory, child, field.children[i])),
+    dictionary: field.dictionary && dictionary !== 0
+      ? readArrowArray(memory, dictionary, field.dictionary)
+      : null,
+  };
+}
+
+/** The interface does not carry the sizes of buffers. They follow from the layout and the rows. */
+function viewBuffers(
+  memory: ForeignMemory,
+  pointers: readonly number[],
+  layout: ArrowLayout,
+  rows: number,
+): (Uint8Array | null)[] {
+  const view = (index: number, sizeBytes: number): Uint8Array | null =>
+    pointers[index] !== 0 && rows > 0 && sizeBytes > 0
+      ? memory.bytes(pointers[index], sizeBytes)
+      : null;
+  if (layout.kind === "null") return [];
+  const validity = view(0, Math.ceil(rows / 8));
+  switch (layout.kind) {
+    case "struct":
+    case "fixedList":
+      return [validity];
+    case "bits":
+      return [validity, view(1, Math.ceil(rows / 8))];
+    case "fixed":
+      return [validity, view(1, rows * layout.widthBytes)];
+    case "list":
+      return [validity, view(1, (rows + 1) * layout.offsetBytes)];
+    case "binary": {
+      const offsets = view(1, (rows + 1) * layout.offsetBytes);
+      const ends = offsets && new StructView(offsets, 8);
+      const sizeBytes = layout.offsetBytes === 4 ? ends?.int32(rows * 4) : ends?.int64(rows * 8);
+      return [validity, offsets, view(2, sizeBytes ?? 0)];
+    }
+    case "view": {
+      const count = pointers.length - 3;
+      const table = view(count + 2, count * 8);
+      const sizes = table && new StructView(table, 8);
+      const data = Array.from({ length: count }, (_, i) => view(i + 2, sizes?.int64(i * 8) ?? 0));
+      return [validity, view(1, rows * 16), ...data];
+    }
+  }
+}
+
+function readTable(memory: ForeignMemory, address: number, count: number, name: string): number[] {
+  if (count === 0) return [];
+  if (address === 0 || count < 0 || count > MAX_TABLE_ENTRIES) {
+    throw malformed({ name }, `it claims ${count} buffers or children that it does not have`);
+  }
+  const table = StructView.at(memory, address, count * memory.pointerBytes);
+  const pointers = [];
+  for (let i = 0; i < count; i++) pointers.push(table.pointer(i * memory.pointerBytes));
+  return pointers;
+}
+
+function readChildren(
+  memory: ForeignMemory,
+  address: number,
+  count: number,
+  name: string,
+): number[] {
+  const children = readTable(memory, address, count, name);
+  if (children.includes(0)) throw malformed({ name }, "one of its children is a null pointer");
+  return children;
+}
+
+function readMetadata(memory: ForeignMemory, address: number, name: string): Map<string, string> {
+  const metadata = new Map<string, string>();
+  if (address === 0) return metadata;
+  const nextCount = (): number => {
+    const count = StructView.at(memory, address, 4).int32(0);
+    if (count < 0) throw malformed({ name }, "its metadata has a negative size");
+    address += 4;
+    return count;
+  };
+  const nextText = (): string => {
+    const sizeBytes = nextCount();
+    address += sizeBytes;
+    return sizeBytes === 0 ? "" : decoder.decode(memory.bytes(address - sizeBytes, sizeBytes));
+  };
+  for (let pairs = nextCount(); pairs > 0; pairs--) metadata.set(nextText(), nextText());
+  return metadata;
+}
