@@ -1,7 +1,7 @@
 import type { Allocator, Column } from "../columns/mod.ts";
 import type { Type } from "../types/mod.ts";
 import type { CallExpr, Expr, FunctionRef, Traits } from "./expr.ts";
-import type { InlineCode, InlineValue } from "./inline_code.ts";
+import type { Accumulator, InlineCode, InlineValue } from "./inline_code.ts";
 import type { RowGenerator } from "./row_generator.ts";
 
 /**
@@ -15,6 +15,10 @@ export interface FunctionDefinition {
   resolve(args: readonly Expr[], options: unknown): Resolution;
   /** Writes a scalar's code for one row into a fused loop. */
   inline?(code: InlineCode, args: readonly InlineValue[], call: CallExpr): InlineValue;
+  /** For a function with both `inline` and `openKernel`: whether this call can be inlined. */
+  inlines?(call: CallExpr): boolean;
+  /** Writes an aggregate's code into a fused loop, or gives null to leave it to `openAggregate`. */
+  accumulator?(call: CallExpr): Accumulator | null;
   /** Prepares a scalar that works on whole columns. Each thread opens its own, per call site. */
   openKernel?(call: CallExpr, context: CallContext): Kernel | Promise<Kernel>;
   /** Prepares an aggregate that works on whole groups. */

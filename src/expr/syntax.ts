@@ -1,0 +1,116 @@
+import { WeftError } from "../support/mod.ts";
+import { type Field, fieldIndex } from "../types/mod.ts";
+import type { Expr, LiteralExpr, NamedExpr } from "./expr.ts";
+import type { FunctionDefinition, Resolution } from "./function_definition.ts";
+import { columnExpr } from "./literals.ts";
+
+/** An expression as the user wrote it, before it has met a schema. */
+export type Syntax =
+  | LiteralExpr
+  | { readonly kind: "column"; readonly name: string }
+  | { readonly kind: "allColumns" }
+  | { readonly kind: "alias"; readonly name: string; readonly input: Syntax }
+  | {
+    readonly kind: "call";
+    readonly definition: FunctionDefinition;
+    readonly args: readonly Syntax[];
+    readonly options?: unknown;
+  };
+
+/** A typed call of a function. Wrong arguments throw. */
+export function callOf(
+  definition: FunctionDefinition,
+  args: readonly Expr[],
+  options?: unknown,
+): Expr {
+  return toCall(definition, args, options, definition.resolve(args, options));
+}
+
+interface Bound extends NamedExpr {
+  /** The name comes from a column, an alias or an extension, and so passes to outer calls. */
+  readonly isNamed: boolean;
+}
+
+/** Types expressions against a schema. A piece of syntax that it meets twice gives one node. */
+export function binder(fields: readonly Field[]): (syntax: Syntax) => NamedExpr {
+  const done = new Map<Syntax, Bound>();
+  const bind = (syntax: Syntax): Bound => {
+    if (!done.has(syntax)) done.set(syntax, bindNew(syntax));
+    return done.get(syntax)!;
+  };
+  const bindNew = (syntax: Syntax): Bound => {
+    switch (syntax.kind) {
+      case "literal":
+        return { name: "literal", expr: syntax, isNamed: false };
+      case "column": {
+        const field = fields[fieldIndex(fields, syntax.name)];
+        return {
+          name: field.name,
+          expr: columnExpr(field),
+          metadata: field.metadata,
+          isNamed: true,
+        };
+      }
+      case "allColumns":
+        throw new WeftError(
+          "schema",
+          'col("*") stands for several columns, but one is needed here. Name it.',
+        );
+      case "alias":
+        return { ...bind(syntax.input), name: syntax.name, isNamed: true };
+      case "call": {
+        const { definition, options } = syntax;
+        const bound = syntax.args.map(bind);
+        const args = bound.map((arg) => arg.expr);
+        const resolution = definition.resolve(args, options);
+        const { name: given, metadata } = resolution as Partial<NamedExpr>;
+        const name = given ?? bound.find((arg) => arg.isNamed)?.name;
+        const expr = toCall(definition, args, options, resolution);
+        return { name: name ?? definition.ref.name, expr, metadata, isNamed: name !== undefined };
+      }
+    }
+  };
+  return (syntax) => {
+    const { name, expr, metadata } = bind(syntax);
+    return metadata ? { name, expr, metadata } : { name, expr };
+  };
+}
+
+/** One expression per column if `syntax` holds `col("*")`, and else just `syntax`. */
+export function expandAllColumns(syntax: Syntax, names: readonly string[]): Syntax[] {
+  const substitute = (name: string): Syntax => {
+    const done = new Map<Syntax, Syntax>();
+    const visit = (node: Syntax): Syntax => {
+      if (!done.has(node)) done.set(node, replaceStar(node, name, visit));
+      return done.get(node)!;
+    };
+    return visit(syntax);
+  };
+  return substitute("") === syntax ? [syntax] : names.map(substitute);
+}
+
+function replaceStar(node: Syntax, name: string, visit: (node: Syntax) => Syntax): Syntax {
+  if (node.kind === "allColumns") return { kind: "column", name };
+  if (node.kind === "alias") {
+    return visit(node.input) === node.input ? node : { ...node, input: visit(node.input) };
+  }
+  if (node.kind !== "call" || node.args.every((arg) => visit(arg) === arg)) return node;
+  return { ...node, args: node.args.map(visit) };
+}
+
+function toCall(
+  definition: FunctionDefinition,
+  args: readonly Expr[],
+  options: unknown,
+  resolution: Resolution,
+): Expr {
+  if ("replacement" in resolution) return resolution.replacement;
+  return {
+    kind: "call",
+    type: resolution.type,
+    fn: definition.ref,
+    traits: { ...definition.traits, ...resolution.traits },
+    args: resolution.args ?? args,
+    options: resolution.options ?? options,
+  };
+}

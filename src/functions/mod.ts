@@ -1,0 +1,6 @@
+export type { CountMode } from "./aggregates/count.ts";
+export { castColumn } from "./cast/mod.ts";
+export * from "./catalogue.ts";
+export * from "./coercion.ts";
+export { equalSource, lessSource, orderSource } from "./comparison.ts";
+export { asKey } from "./key_bytes.ts";
