@@ -1,0 +1,73 @@
+import { NUMBER_LAYOUTS } from "../columns/mod.ts";
+import { inlineForm } from "../expr/mod.ts";
+import { type NumberStorageKind, storageOf, type Type } from "../types/mod.ts";
+
+/**
+ * Where the keys lie in a hash table's entry, in 32-bit words. Word 0 is the hash. A bit per key
+ * that marks nulls follows, if nulls can be keys. Floats are stored as Float64.
+ *
+ * Bytes take four words: their length, then the bytes themselves if they are short, or else their
+ * hash and their place in the table's heap.
+ */
+export interface KeyLayout {
+  readonly types: readonly Type[];
+  readonly nullWords: number;
+  /** The first word of each key. */
+  readonly starts: readonly number[];
+  readonly stride: number;
+}
+
+export const INLINE_KEY_BYTES = 12;
+
+export function keyLayout(
+  types: readonly Type[],
+  { withNulls }: { withNulls: boolean },
+): KeyLayout {
+  const nullWords = withNulls ? Math.ceil(types.length / 32) : 0;
+  let stride = 1 + nullWords;
+  const starts = types.map((type) => (stride += keyWords(type)) - keyWords(type));
+  return { types, nullWords, starts, stride };
+}
+
+export function keyWords(type: Type): number {
+  const form = inlineForm(type);
+  if (form === "wide") return NUMBER_LAYOUTS[storageOf(type).kind as NumberStorageKind].words;
+  return form === "bytes" ? 4 : form === "float" ? 2 : 1;
+}
+
+/** Up to four bytes from `at`, but none from `end` on, as a little-endian word. */
+export function wordAt(bytes: Uint8Array, at: number, end: number): number {
+  const count = end - at;
+  if (count >= 4) {
+    return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+  }
+  if (count <= 0) return 0;
+  return bytes[at] | (count > 1 ? bytes[at + 1] << 8 : 0) | (count > 2 ? bytes[at + 2] << 16 : 0);
+}
+
+export function mixHash(hash: number, word: number): number {
+  const mixed = Math.imul(hash ^ word, 0x85ebca6b);
+  return mixed ^ (mixed >>> 15);
+}
+
+export function hashBytes(bytes: Uint8Array, start: number, end: number): number {
+  let hash = 0;
+  for (let at = start; at < end; at += 4) hash = mixHash(hash, wordAt(bytes, at, end));
+  return hash;
+}
+
+/** The slot at which the search for a hash starts, in a table of `2 ** (32 - shift)` slots. */
+export function firstSlot(hash: number, shift: number): number {
+  return Math.imul(hash, 0x9e3779b1) >>> shift;
+}
+
+export function sameBytes(
+  a: Uint8Array,
+  aStart: number,
+  b: Uint8Array,
+  bStart: number,
+  length: number,
+): boolean {
+  for (let i = 0; i < length; i++) if (a[aStart + i] !== b[bStart + i]) return false;
+  return true;
+}

@@ -1,0 +1,170 @@
+import { type Allocator, type Batch, type Column, takeColumn } from "../columns/mod.ts";
+import {
+  addGuarded,
+  allValid,
+  type CallExpr,
+  columnExpr,
+  type Expr,
+  type InlineValue,
+} from "../expr/mod.ts";
+import type { Field } from "../types/mod.ts";
+import { accumulatorOf, type GroupStates, stateCodes } from "./accumulators.ts";
+import { CodeWriter, type Compiled } from "./code_writer.ts";
+import { allocateOutput, finishOutput, type OutputBuffers, storeValue } from "./column_access.ts";
+import { keyLayout } from "./key_layout.ts";
+import { writeKeyLookup } from "./key_lookup.ts";
+import type { KeyTableData } from "./key_table.ts";
+import { isTrueSource, RowScope } from "./row_scope.ts";
+
+/** One thing that a loop does for each row. Every expression in it can be inlined. */
+export type LoopStep =
+  | { readonly kind: "define"; readonly name: string; readonly expr: Expr }
+  | { readonly kind: "filter"; readonly expr: Expr };
+
+/** What a loop does with a hash table, after its steps. Only `group` takes nulls as keys. */
+export type KeyUse =
+  | {
+    readonly kind: "group";
+    readonly keys: readonly Expr[];
+    readonly aggregates: readonly CallExpr[];
+  }
+  | { readonly kind: "build"; readonly keys: readonly Expr[] }
+  | {
+    readonly kind: "probe";
+    readonly keys: readonly Expr[];
+    readonly keeps: "all" | "hits" | "misses";
+  };
+
+/** A fused loop as plain data. Each output is an input or is defined by a step. */
+export interface Loop {
+  readonly inputs: readonly Field[];
+  readonly steps: readonly LoopStep[];
+  readonly keyUse?: KeyUse;
+  readonly outputs: readonly Field[];
+}
+
+/** The hash table and the group states that a loop works on. */
+export interface LoopTarget {
+  readonly table?: KeyTableData;
+  readonly states?: GroupStates;
+}
+
+/** The rows that a loop kept, and if it has keys, each row's key number or -1. */
+export interface LoopResult extends Batch {
+  readonly ids: Int32Array;
+}
+
+export type LoopRunner = (batch: Batch, memory: Allocator, target?: LoopTarget) => LoopResult;
+
+type Run = (
+  columns: readonly Column[],
+  length: number,
+  outputs: OutputBuffers[],
+  selected: Int32Array,
+  ids: Int32Array,
+  table: KeyTableData | undefined,
+  states: GroupStates | undefined,
+) => number;
+
+interface Variant extends Compiled<Run> {
+  readonly computed: readonly InlineValue[];
+}
+
+/** Runs a loop over batches. It is compiled once for each pattern of columns with and without nulls. */
+export function loopRunner(loop: Loop): LoopRunner {
+  const variants = new Map<string, Variant>();
+  const { sources, selects, numbers } = shapeOf(loop);
+  const isIdle = loop.steps.length === 0 && !loop.keyUse;
+  return ({ columns, length }, memory, target = {}) => {
+    const ids = memory.array(Int32Array, numbers ? length : 0);
+    if (isIdle) return { length, ids, columns: sources.map((source) => columns[source]) };
+    const nullable = columns.map(({ validity }) => validity !== null);
+    const pattern = nullable.join();
+    if (!variants.has(pattern)) variants.set(pattern, compileLoop(loop, nullable));
+    const { run, computed } = variants.get(pattern)!;
+
+    const outputs = computed.map((value) => allocateOutput(value, length, memory));
+    const selected = memory.array(Int32Array, selects ? length : 0);
+    const kept = run(columns, length, outputs, selected, ids, target.table, target.states);
+    let next = 0;
+    return {
+      length: kept,
+      ids: ids.subarray(0, kept),
+      columns: sources.map((source, i) => {
+        if (source < 0) return finishOutput(loop.outputs[i].type, outputs[next++], length, kept);
+        return kept === length
+          ? columns[source]
+          : takeColumn(columns[source], selected.subarray(0, kept), memory);
+      }),
+    };
+  };
+}
+
+/** The loop's source for input without nulls. */
+export function loopSource(loop: Loop): string {
+  return compileLoop(loop, loop.inputs.map(() => false)).source;
+}
+
+/** For each output its place among the inputs, or -1; and which lists of rows the loop must keep. */
+function shapeOf(
+  { inputs, steps, keyUse, outputs }: Loop,
+): { sources: number[]; selects: boolean; numbers: boolean } {
+  const places = new Map(inputs.map(({ name }, i) => [name, i]));
+  const sources = outputs.map(({ name }) => places.get(name) ?? -1);
+  const drops = steps.some(({ kind }) => kind === "filter") ||
+    (keyUse?.kind === "probe" && keyUse.keeps !== "all");
+  const numbers = keyUse?.kind === "group"
+    ? keyUse.aggregates.some((call) => !accumulatorOf(call))
+    : !!keyUse;
+  return { sources, selects: drops && sources.some((source) => source >= 0), numbers };
+}
+
+function compileLoop(loop: Loop, nullable: readonly boolean[]): Variant {
+  const code = new CodeWriter();
+  const slots = loop.inputs.map(({ name, type }, i) =>
+    [name, { source: `columns[${i}]`, type, nullable: nullable[i] }] as const
+  );
+  const scope = new RowScope(code, new Map(slots));
+  const { sources, selects, numbers } = shapeOf(loop);
+
+  code.add("let kept = 0;", "for (let row = 0; row < length; row++) {");
+  for (const step of loop.steps) {
+    if (step.kind === "define") scope.define(step.name, step.expr);
+    else code.add(`if (!(${isTrueSource(scope.evaluate(step.expr))})) continue;`);
+  }
+  if (loop.keyUse) writeKeyUse(code, scope, loop.keyUse);
+  const computed = loop.outputs.filter((_, i) => sources[i] < 0).map((field) =>
+    scope.evaluate(columnExpr(field))
+  );
+  computed.forEach((value, i) => storeValue(code, `outputs[${i}]`, value, "kept"));
+  if (selects) code.add("selected[kept] = row;");
+  if (numbers) code.add("ids[kept] = id;");
+  code.add("kept++;", "}", "return kept;");
+  return {
+    ...code.finish<Run>("loop(columns, length, outputs, selected, ids, table, states)"),
+    computed,
+  };
+}
+
+function writeKeyUse(code: CodeWriter, scope: RowScope, use: KeyUse): void {
+  const keys = use.keys.map((key) => scope.evaluate(key));
+  const layout = keyLayout(keys.map(({ type }) => type), { withNulls: use.kind === "group" });
+  const lookUp = (): void =>
+    writeKeyLookup(code, keys, { layout, id: "id", inserts: use.kind !== "probe" });
+  if (use.kind !== "group") {
+    code.add("let id = -1;");
+    addGuarded(code, allValid(code, keys), lookUp);
+    if (use.kind === "probe" && use.keeps !== "all") {
+      code.add(`if (id ${use.keeps === "hits" ? "<" : ">="} 0) continue;`);
+    }
+    return;
+  }
+  code.add("let id = 0;");
+  if (keys.length > 0) lookUp();
+  const calls = use.aggregates.filter(accumulatorOf);
+  const accumulators = calls.map((call) => accumulatorOf(call)!);
+  const states = stateCodes(code, accumulators, "states", "id");
+  calls.forEach((call, i) =>
+    accumulators[i].update(code, states[i], call.args.map((arg) => scope.evaluate(arg)))
+  );
+}

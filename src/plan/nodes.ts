@@ -1,0 +1,113 @@
+// Each function makes one node from parts that are already checked, and works out its columns.
+
+import { columnExpr, type Expr, type NamedExpr } from "../expr/mod.ts";
+import { childTypes, type Field, fieldIndex } from "../types/mod.ts";
+import type { JoinPlan, Plan, SortKey } from "./plan.ts";
+import type { ScanRequest, SourceRef } from "./source.ts";
+
+export function scanNode(source: SourceRef, request?: ScanRequest): Plan {
+  const fields = request ? pickFields(source.fields, request.columns) : source.fields;
+  return {
+    kind: "scan",
+    source,
+    fields,
+    request: request ?? { columns: namesOf(fields), filters: [], limit: null },
+  };
+}
+
+export function projectNode(input: Plan, columns: readonly NamedExpr[]): Plan {
+  return { kind: "project", input, columns, fields: columns.map(toField) };
+}
+
+export function filterNode(input: Plan, predicate: Expr): Plan {
+  return { kind: "filter", input, predicate, fields: input.fields };
+}
+
+export function limitNode(input: Plan, offset: number, count: number | null): Plan {
+  return { kind: "limit", input, offset, count, fields: input.fields };
+}
+
+export function sortNode(input: Plan, keys: readonly SortKey[], limit: number | null = null): Plan {
+  return { kind: "sort", input, keys, limit, fields: input.fields };
+}
+
+export function joinNode(parts: Omit<JoinPlan, "kind" | "fields">): Plan {
+  const fields = parts.columns.map(({ name, side, source }) => ({
+    ...findField(parts[side].fields, source),
+    name,
+  }));
+  return { ...parts, kind: "join", fields };
+}
+
+export function aggregateNode(
+  input: Plan,
+  keys: readonly NamedExpr[],
+  aggregates: readonly NamedExpr[],
+): Plan {
+  return {
+    kind: "aggregate",
+    input,
+    keys,
+    aggregates,
+    fields: [...keys, ...aggregates].map(toField),
+  };
+}
+
+export function explodeNode(
+  input: Plan,
+  columns: readonly string[],
+  keepsEmptyRows: boolean,
+): Plan {
+  const fields = input.fields.map((field) =>
+    columns.includes(field.name) ? { name: field.name, type: childTypes(field.type)[0] } : field
+  );
+  return { kind: "explode", input, columns, keepsEmptyRows, fields };
+}
+
+export function generateNode(input: Plan, calls: readonly NamedExpr[]): Plan {
+  return { kind: "generate", input, calls, fields: [...input.fields, ...calls.map(toField)] };
+}
+
+export function concatNode(inputs: readonly Plan[]): Plan {
+  return { kind: "concat", inputs, fields: inputs[0].fields };
+}
+
+/** The plan with exactly these of its columns, in this order. */
+export function selectNames(plan: Plan, names: readonly string[]): Plan {
+  const unchanged = names.length === plan.fields.length &&
+    plan.fields.every(({ name }, i) => name === names[i]);
+  return unchanged ? plan : projectNode(plan, pickFields(plan.fields, names).map(passThrough));
+}
+
+/** A column that is handed on as it is. */
+export function passThrough(field: Field): NamedExpr {
+  return { name: field.name, expr: columnExpr(field), metadata: field.metadata };
+}
+
+export function namesOf(named: readonly { name: string }[]): string[] {
+  return named.map(({ name }) => name);
+}
+
+export function findField(fields: readonly Field[], name: string): Field {
+  return fields[fieldIndex(fields, name)];
+}
+
+export function pickFields(fields: readonly Field[], names: readonly string[]): Field[] {
+  const byName = new Map(fields.map((field) => [field.name, field]));
+  return names.map((name) => byName.get(name) ?? findField(fields, name));
+}
+
+/** Makes names for helper columns that clash neither with `taken` nor with each other. */
+export function nameMaker(taken: Iterable<string>): (hint: string) => string {
+  const names = new Set(taken);
+  return (hint) => {
+    let name = hint;
+    for (let number = 2; names.has(name); number++) name = `${hint}_${number}`;
+    names.add(name);
+    return name;
+  };
+}
+
+function toField({ name, expr: { type }, metadata }: NamedExpr): Field {
+  return metadata ? { name, type, metadata } : { name, type };
+}
