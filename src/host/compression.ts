@@ -1,0 +1,57 @@
+import type { Transform } from "node:stream";
+import zlib from "node:zlib";
+import { zstdFrames } from "./zstd_frames.ts";
+
+/** The ways in which a whole file can be compressed. */
+export type StreamCompression = "gzip" | "zstd";
+
+const OUTPUT_CHUNK_BYTES = 1 << 18;
+// zlib's default of 6 takes over twice as long for a few per cent of size.
+const GZIP_LEVEL = 4;
+
+/** One complete gzip member or zstd frame. Several in a row are a valid file. */
+export function compress(bytes: Uint8Array, compression: StreamCompression): Uint8Array {
+  const packed = compression === "gzip"
+    ? zlib.gzipSync(bytes, { level: GZIP_LEVEL })
+    : zlib.zstdCompressSync(bytes, { params: { [zlib.constants.ZSTD_c_checksumFlag]: 1 } });
+  // A Buffer may be a view of a pool that others use.
+  return new Uint8Array(packed);
+}
+
+/** Decompresses as far as it is asked to. Damaged or truncated input throws. */
+export async function* decompress(
+  input: AsyncIterable<Uint8Array>,
+  compression: StreamCompression,
+): AsyncGenerator<Uint8Array> {
+  const options = { chunkSize: OUTPUT_CHUNK_BYTES };
+  if (compression === "gzip") return yield* pump(input, zlib.createGunzip(options));
+  // Deno's decoder stops after one frame and takes a truncated one for whole, both in silence.
+  for await (const frame of zstdFrames(input)) {
+    yield* pump(frame, zlib.createZstdDecompress(options));
+  }
+}
+
+async function* pump(
+  input: AsyncIterable<Uint8Array>,
+  stream: Transform,
+): AsyncGenerator<Uint8Array> {
+  const closed = new Promise<void>((resolve) => stream.once("close", resolve));
+  const feed = async (): Promise<void> => {
+    for await (const bytes of input) {
+      if (stream.destroyed) return;
+      await new Promise((resolve) => {
+        stream.once("close", resolve);
+        stream.write(bytes, () => resolve(stream.off("close", resolve)));
+      });
+    }
+    stream.end();
+  };
+  const feeding = feed().catch((error) => void stream.destroy(error));
+  try {
+    yield* stream;
+  } finally {
+    stream.destroy();
+    // The caller may close the file next, so no read of it may be under way.
+    await Promise.all([feeding, closed]);
+  }
+}

@@ -1,0 +1,92 @@
+// What the spelling of a number says about its column's type.
+
+import { decodeText } from "../../../columns/mod.ts";
+import { FLOAT64, INT64, type Type, UINT64 } from "../../../types/mod.ts";
+import { COMMA, isDigit, MINUS, PLUS, ZERO } from "../lines/ascii.ts";
+
+export const NO_NUMBER = -1;
+/** It has a decimal mark or an exponent, or is infinite or NaN. */
+export const FRACTIONAL = 1;
+/** Its decimal mark cannot be a thousands separator, as that of `1,234` can. */
+export const SETTLES_MARK = 2;
+export const GROUPED = 4;
+const NEGATIVE = 8;
+const PAST_INT64 = 16;
+const PAST_UINT64 = 32;
+const PAST_DECIMAL = 64;
+/** It is an integer that a double would change. */
+export const PAST_FLOAT = 128;
+
+/** With a plus sign, so many digits are a telephone number. */
+const PHONE_DIGITS = 8;
+const SPECIAL_FLOAT = /^[+-]?(inf|infinity|nan)$/i;
+const GROUPS_BEFORE_POINT = /^[+-]?[1-9]\d{0,2}([,'’ \u00a0\u202f])\d{3}(\1\d{3})*(\.\d+)?$/;
+const GROUPS_BEFORE_COMMA = /^[+-]?[1-9]\d{0,2}([.'’ \u00a0\u202f])\d{3}(\1\d{3})*(,\d+)?$/;
+
+/** The flags of a number whose decimal mark is `mark`. Leading zeros make a code, not a number. */
+export function numberShape(bytes: Uint8Array, start: number, end: number, mark: number): number {
+  const first = bytes[start] === MINUS || bytes[start] === PLUS ? start + 1 : start;
+  let at = first;
+  while (at < end && isDigit(bytes[at])) at++;
+  const whole = at - first;
+  if (whole > 1 && bytes[first] === ZERO) return NO_NUMBER;
+  if (at === end) {
+    if (whole === 0 || (bytes[start] === PLUS && whole >= PHONE_DIGITS)) return NO_NUMBER;
+    if (whole > 15) return longIntegerShape(decodeText(bytes, start, end));
+    return bytes[start] === MINUS ? NEGATIVE : 0;
+  }
+  let shape = FRACTIONAL;
+  let places = 0;
+  if (bytes[at] === mark) {
+    for (at++; at < end && isDigit(bytes[at]); at++) places++;
+    if (places !== 3 || whole > 3 || whole === 0 || bytes[first] === ZERO) shape |= SETTLES_MARK;
+    if (mark === COMMA && (places === 0 || whole === 0)) return NO_NUMBER;
+  }
+  if (whole + places > 0 && at === end) return shape;
+  return unusualShape(decodeText(bytes, start, end), mark);
+}
+
+/** The number as JS spells it, or null if it is none. Leading zeros are allowed. */
+export function plainNumber(text: string, mark: number, allowGroups: boolean): string | null {
+  if (SPECIAL_FLOAT.test(text)) {
+    return /nan/i.test(text) ? "NaN" : text[0] === "-" ? "-Infinity" : "Infinity";
+  }
+  const separator = groupSeparator(text, mark);
+  if (separator && allowGroups) text = text.replaceAll(separator, "");
+  if (mark === COMMA && text.includes(".")) return null;
+  if (mark === COMMA) text = text.replace(",", ".");
+  return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text) ? text : null;
+}
+
+/** The type for numbers whose flags add up to `shape`, or null if none holds them unchanged. */
+export function numberType(shape: number): Type | null {
+  if (shape & FRACTIONAL) return shape & PAST_FLOAT ? null : FLOAT64;
+  if (!(shape & PAST_INT64)) return INT64;
+  if (!(shape & (PAST_UINT64 | NEGATIVE))) return UINT64;
+  if (!(shape & PAST_DECIMAL)) return { kind: "decimal128", precision: 38, scale: 0 };
+  return shape & PAST_FLOAT ? null : FLOAT64;
+}
+
+function groupSeparator(text: string, mark: number): string | undefined {
+  return (mark === COMMA ? GROUPS_BEFORE_COMMA : GROUPS_BEFORE_POINT).exec(text)?.[1];
+}
+
+function unusualShape(text: string, mark: number): number {
+  if (SPECIAL_FLOAT.test(text)) return FRACTIONAL;
+  const plain = plainNumber(text, mark, true);
+  if (plain === null || !Number.isFinite(Number(plain))) return NO_NUMBER;
+  if (!groupSeparator(text, mark)) return FRACTIONAL;
+  return GROUPED | (plain.includes(".") ? FRACTIONAL | SETTLES_MARK : longIntegerShape(plain));
+}
+
+function longIntegerShape(text: string): number {
+  const sign = text[0] === "-" ? NEGATIVE : 0;
+  if (text.length > 310) return sign | PAST_INT64 | PAST_UINT64 | PAST_DECIMAL | PAST_FLOAT;
+  const [value, float] = [BigInt(text), Number(text)];
+  // JS writes a large double as its shortest digits followed by zeros.
+  const keptByFloat = String(float) === text || (Number.isFinite(float) && BigInt(float) === value);
+  return sign | (keptByFloat ? 0 : PAST_FLOAT) |
+    (BigInt.asIntN(64, value) === value ? 0 : PAST_INT64) |
+    (BigInt.asUintN(64, value) === value ? 0 : PAST_UINT64) |
+    (text.length - (sign ? 1 : 0) > 38 ? PAST_DECIMAL : 0);
+}

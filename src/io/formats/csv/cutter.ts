@@ -1,0 +1,96 @@
+import {
+  afterLineBreak,
+  isLineBreak,
+  lastLineStart,
+  lineEnd,
+  NO_BYTE,
+  SPACE,
+  TAB,
+  viewOf,
+} from "../lines/ascii.ts";
+import type { Cutter } from "../lines/pieces.ts";
+import type { Dialect } from "./cursor.ts";
+
+export const TOO_LONG_ADVICE =
+  "A quote may have been left open; if quotes are ordinary characters, pass { quote: null }.";
+
+/** What DOS programs put at the end of a file. */
+const END_OF_FILE_MARK = 26;
+
+/**
+ * Whether a line break ends a row depends on every quote before it, so the cutter follows them all,
+ * by the rules of the cursor. Unless `keepBlankLines`, empty rows at the end of the file are left out.
+ */
+export function csvCutter(dialect: Dialect, keepBlankLines: boolean): Cutter {
+  const finish = (bytes: Uint8Array): number => {
+    const end = bytes.length - (bytes[bytes.length - 1] === END_OF_FILE_MARK ? 1 : 0);
+    return keepBlankLines ? end : withoutEmptyRows(bytes, end, dialect.delimiter);
+  };
+  return {
+    sequential: true,
+    tooLongAdvice: TOO_LONG_ADVICE,
+    // Empty rows wait for the next cut, since only what follows tells whether they are the last.
+    cut: (bytes) => finish(bytes.subarray(0, lastRowEnd(bytes, dialect))),
+    finish,
+  };
+}
+
+function withoutEmptyRows(bytes: Uint8Array, end: number, delimiter: number): number {
+  let at = end;
+  for (; at > 0; at--) {
+    const byte = bytes[at - 1];
+    if (byte !== delimiter && byte !== SPACE && byte !== TAB && !isLineBreak(byte)) break;
+  }
+  return at === 0 ? 0 : Math.min(end, afterLineBreak(bytes, lineEnd(bytes, at, end)));
+}
+
+/** The position after the last line break that is outside quotes. */
+export function lastRowEnd(bytes: Uint8Array, dialect: Dialect): number {
+  const { delimiter, quote, escape, comment } = dialect;
+  const { length } = bytes;
+  const view = viewOf(bytes);
+  let rowStart = 0;
+  for (let at = 0; at < length;) {
+    const open = quote === NO_BYTE ? length : find(view, at, quote);
+    rowStart = lastLineStart(bytes, at, open) || rowStart;
+    if (open === length) break;
+    at = open + 1;
+    let before = open;
+    while (before > rowStart && bytes[before - 1] === SPACE && delimiter !== SPACE) before--;
+    if (bytes[rowStart] === comment) at = lineEnd(bytes, open, length);
+    else if (before === rowStart || bytes[before - 1] === delimiter) {
+      at = escape === NO_BYTE ? afterQuoted(view, at, quote) : afterEscaped(bytes, at, dialect);
+    }
+  }
+  return rowStart;
+}
+
+function afterQuoted(view: DataView, at: number, quote: number): number {
+  for (;; at++) {
+    at = find(view, at, quote) + 1;
+    if (at >= view.byteLength || view.getUint8(at) !== quote) return at;
+  }
+}
+
+function afterEscaped(bytes: Uint8Array, at: number, { quote, escape }: Dialect): number {
+  for (; at < bytes.length - 1; at++) {
+    const byte = bytes[at];
+    if (byte !== quote && byte !== escape) continue;
+    if (bytes[at + 1] === quote || bytes[at + 1] === byte) at++;
+    else if (byte === quote) return at + 1;
+  }
+  return bytes.length;
+}
+
+/** The first `byte` from `at` on, or the length. It tests four bytes at once; V8's `indexOf` does not. */
+function find(view: DataView, at: number, byte: number): number {
+  const length = view.byteLength;
+  const pattern = Math.imul(byte, 0x01010101);
+  for (; at + 4 <= length; at += 4) {
+    const word = view.getInt32(at, true) ^ pattern;
+    const hits = (word - 0x01010101) & ~word & 0x80808080;
+    if (hits !== 0) return at + ((31 - Math.clz32(hits & -hits)) >> 3);
+  }
+  while (at < length && view.getUint8(at) !== byte) at++;
+  return at;
+}
