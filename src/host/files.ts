@@ -5,7 +5,8 @@ import { messageOf, WeftError } from "../support/mod.ts";
 export interface FileStatus {
   readonly kind: "file" | "folder" | "other";
   readonly sizeBytes: number;
-  readonly modifiedMs: number;
+  /** Changes when the file is changed or replaced. */
+  readonly version: string;
 }
 
 /** A local file that is open for reading. */
@@ -21,6 +22,7 @@ const MAX_CALL_BYTES = 1 << 30;
 const ADVICE: Record<string, string> = {
   ENOENT: "it does not exist. Check the path; a relative one starts at the working directory.",
   ENOTDIR: "a part of the path is a file, not a folder. Check the path.",
+  EEXIST: "a file stands where a folder is needed. Check the path.",
   EISDIR: "it is a folder, not a file. Check the path.",
   EACCES: "this user lacks the permission. Change the file's permissions, or use another path.",
   EPERM: "this user lacks the permission. Change the file's permissions, or use another path.",
@@ -53,12 +55,12 @@ export function attempt<T>(action: "read" | "write", path: string, call: () => T
 
 function toStatus(stats: fs.Stats): FileStatus {
   const kind = stats.isFile() ? "file" : stats.isDirectory() ? "folder" : "other";
-  return { kind, sizeBytes: stats.size, modifiedMs: Math.floor(stats.mtimeMs) };
+  return { kind, sizeBytes: stats.size, version: `${stats.size} ${stats.mtimeMs} ${stats.ino}` };
 }
 
 /** What is at a path, following links, or null if nothing is. */
-export function statusOf(path: string): FileStatus | null {
-  return attempt("read", path, () => {
+export function statusOf(path: string, label = path): FileStatus | null {
+  return attempt("read", label, () => {
     try {
       return toStatus(fs.statSync(path));
     } catch (error) {

@@ -2,18 +2,14 @@ import { openForReading } from "../../host/files.ts";
 import { changedFile, type OpenFile, readerOf } from "../byte_reader.ts";
 
 /** Opens a file on disk. Given the `version` that a listing saw, it refuses any other. */
-export function openLocalFile(path: string, version?: string): OpenFile {
+export function openLocalFile(path: string, version?: string, label = path): OpenFile {
   const file = openForReading(path);
-  if (version !== undefined && version !== localVersion(file)) {
+  if (version !== undefined && version !== file.version) {
     file.close();
-    throw changedFile(path);
+    throw changedFile(label);
   }
   const fill = (target: Uint8Array, position: number): void => {
-    if (file.read(target, position) < target.length) throw changedFile(path);
+    if (file.read(target, position) < target.length) throw changedFile(label);
   };
-  return readerOf(path, file.sizeBytes, fill, file.close);
-}
-
-export function localVersion(file: { sizeBytes: number; modifiedMs: number }): string {
-  return `${file.sizeBytes}@${file.modifiedMs}`;
+  return readerOf(label, file.sizeBytes, fill, file.close);
 }

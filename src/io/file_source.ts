@@ -1,0 +1,94 @@
+import { Arena, type Batch, type Column, HEAP, nullColumn, repeatColumn } from "../columns/mod.ts";
+import { castColumn } from "../functions/mod.ts";
+import type { ScanRequest, Source, Split } from "../plan/source.ts";
+import { quote, WeftError } from "../support/mod.ts";
+import { type Field, sameType } from "../types/mod.ts";
+import type { FileFormat, FileRequest } from "./file_format.ts";
+import type { FileTable, TableFile } from "./file_table.ts";
+import { mayMatch, rangeOfValue, type ValueRange } from "./pruning.ts";
+import { openFile } from "./stores/mod.ts";
+
+interface FileSplit extends Split {
+  readonly fileIndex: number;
+  readonly piece: Split;
+}
+
+/** Reads a table's files through their format, and gives every batch the table's columns. */
+export function fileSource(format: FileFormat): Source<FileTable, FileSplit> {
+  return {
+    async *splits(table, request, context) {
+      for (const [fileIndex, entry] of table.files.entries()) {
+        if (!mayMatch(request.filters, (name) => constantRange(table, entry, name))) continue;
+        const file = await openFile(entry.file, table.io, context.signal);
+        try {
+          const wanted = fileRequest(wantedFields(table, request), entry, request);
+          for await (const piece of format.splits(file, entry.layout, wanted, context)) {
+            yield { fileIndex, piece, estimatedRows: piece.estimatedRows };
+          }
+        } finally {
+          file.close();
+        }
+      }
+    },
+
+    async *read(table, { fileIndex, piece }, request, context) {
+      const entry = table.files[fileIndex];
+      const fields = wantedFields(table, request);
+      const wanted = fileRequest(fields, entry, request);
+      const conform = conformer(fields, wanted.fields, entry);
+      const file = await openFile(entry.file, table.io, context.signal);
+      try {
+        for await (const batch of format.read(file, entry.layout, piece, wanted, context)) {
+          yield conform(batch);
+        }
+      } finally {
+        file.close();
+      }
+    },
+  };
+}
+
+function wantedFields(table: FileTable, { columns }: ScanRequest): Field[] {
+  const byName = new Map(table.fields.map((field) => [field.name, field]));
+  return columns.map((name) => byName.get(name)!);
+}
+
+function fileRequest(fields: Field[], entry: TableFile, request: ScanRequest): FileRequest {
+  const own = new Set(entry.fields.map((field) => field.name));
+  const { filters, limit } = request;
+  return { fields: fields.filter(({ name }) => own.has(name)), filters, limit };
+}
+
+/** The range of a column that a file does not hold: its path gives one value, or it is null. */
+function constantRange(table: FileTable, entry: TableFile, name: string): ValueRange | null {
+  if (entry.fields.some((field) => field.name === name)) return null;
+  const type = table.fields.find((field) => field.name === name)?.type;
+  return type ? rangeOfValue(entry.constants.get(name) ?? nullColumn(type, 1, HEAP)) : null;
+}
+
+function conformer(
+  fields: readonly Field[],
+  delivered: readonly Field[],
+  { constants, file }: TableFile,
+): (batch: Batch) => Batch {
+  const memory = new Arena();
+  const positions = new Map(delivered.map(({ name }, i) => [name, i]));
+  const columnOf = ({ name, type }: Field, { columns, length }: Batch): Column => {
+    const own = columns[positions.get(name) ?? -1];
+    if (!own) {
+      const constant = constants.get(name);
+      return constant ? repeatColumn(constant, length, memory) : nullColumn(type, length, memory);
+    }
+    try {
+      return sameType(own.type, type) ? own : castColumn(own, type, memory);
+    } catch (cause) {
+      if (!(cause instanceof WeftError)) throw cause;
+      const message = `${file.path}, column ${quote(name)}: ${cause.message}`;
+      throw new WeftError(cause.code, message, { cause });
+    }
+  };
+  return (batch) => {
+    memory.reset();
+    return { length: batch.length, columns: fields.map((field) => columnOf(field, batch)) };
+  };
+}

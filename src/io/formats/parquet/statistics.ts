@@ -1,0 +1,47 @@
+import { HEAP } from "../../../columns/mod.ts";
+import { isFloat, storageOf } from "../../../types/mod.ts";
+import { type Bound, boundAt, compareBounds, type ValueRange } from "../../pruning.ts";
+import { toColumn } from "./conversions.ts";
+import { CHUNK_METADATA } from "./footer.ts";
+import { type Leaf, PHYSICAL } from "./nodes.ts";
+import type { Struct } from "./thrift.ts";
+
+const STATISTICS = { oldMost: 1, oldLeast: 2, nulls: 3, most: 5, least: 6 };
+const TYPE_DEFINED_ORDER = 1;
+
+/** What the statistics of a top-level leaf's chunk prove. `order` is its `ColumnOrder`. */
+export function chunkRange(leaf: Leaf, metadata: Struct, order: Struct | undefined): ValueRange {
+  const statistics = metadata.struct(CHUNK_METADATA.statistics);
+  const nulls = leaf.defined === 0 ? 0 : statistics?.int(STATISTICS.nulls);
+  return {
+    type: leaf.type,
+    bounds: statistics ? boundsOf(leaf, statistics, order) : null,
+    mayHaveNulls: nulls !== 0 || leaf.type.kind === "null",
+    mayHaveValues: nulls !== metadata.count(CHUNK_METADATA.values),
+    // Writers leave NaN out of the bounds.
+    mayHaveNan: isFloat(leaf.type),
+  };
+}
+
+function boundsOf(leaf: Leaf, statistics: Struct, order: Struct | undefined): ValueRange["bounds"] {
+  if (leaf.physical === PHYSICAL.int96) return null;
+  const isCurrent = order?.choice === TYPE_DEFINED_ORDER && statistics.bytes(STATISTICS.least);
+  // The older bounds were found by signed comparison, which is wrong for every other type.
+  const isSigned = leaf.physical < PHYSICAL.bytes && !storageOf(leaf.type).kind.startsWith("uint");
+  if (!isCurrent && !isSigned) return null;
+  const least = decode(leaf, statistics.bytes(isCurrent ? STATISTICS.least : STATISTICS.oldLeast));
+  const most = decode(leaf, statistics.bytes(isCurrent ? STATISTICS.most : STATISTICS.oldMost));
+  if (least === null || most === null || compareBounds(least, most) > 0) return null;
+  return { least, most };
+}
+
+function decode(leaf: Leaf, stored: Uint8Array | undefined): Bound | null {
+  if (!stored || (leaf.widthBytes !== 0 && stored.length !== leaf.widthBytes)) return null;
+  // A shortened bound of text may end in the middle of a character.
+  if (leaf.type.kind === "string") return stored;
+  const bytes = HEAP.array(Uint8Array, stored.length);
+  bytes.set(stored);
+  const offsets = Int32Array.of(0, stored.length);
+  const bound = boundAt(toColumn(leaf, { bytes, offsets }, { length: 1, validity: null }, HEAP), 0);
+  return Number.isNaN(bound) ? null : bound;
+}

@@ -1,0 +1,133 @@
+import {
+  appendToFile,
+  copyPermissions,
+  makeFolder,
+  moveFile,
+  removeEmptyFolder,
+  removeFile,
+  syncFile,
+  syncFolder,
+} from "../../host/file_writing.ts";
+import { statusOf } from "../../host/files.ts";
+import { absolutePath, folderEntries, readPipe, realPath } from "../../host/folders.ts";
+import { WeftError } from "../../support/mod.ts";
+import { openLocalFile } from "./local_file.ts";
+import { spool } from "./spool.ts";
+import {
+  type Draft,
+  joinPath,
+  type ListedFile,
+  type ListOptions,
+  splitPath,
+  type WritableStore,
+} from "./store.ts";
+
+export const localStore: WritableStore = {
+  async find(path) {
+    const status = statusOf(path);
+    if (!status || status.kind === "folder") return null;
+    if (status.kind === "other") return await spool(readPipe(path), path);
+    const { sizeBytes, version } = status;
+    return { store: "local", path, address: absolutePath(path), sizeBytes, version };
+  },
+
+  list: (folder, options) => Promise.resolve(listFolder(folder, options)),
+
+  open: ({ address, version, path }) => openLocalFile(address, version, path),
+
+  create: (path) => Promise.resolve(new LocalDraft(path)),
+
+  remove(folder, relatives) {
+    for (const relative of relatives) {
+      removeFile(joinPath(folder, relative), joinPath(folder, relative));
+      const parents = relative.split("/").slice(0, -1);
+      while (parents.length > 0 && removeEmptyFolder(joinPath(folder, parents.join("/")))) {
+        parents.pop();
+      }
+    }
+    return Promise.resolve();
+  },
+};
+
+function listFolder(folder: string, { enters, followLinks }: ListOptions): ListedFile[] | null {
+  if (statusOf(folder || ".")?.kind !== "folder") return null;
+  const root = absolutePath(folder);
+  const files: ListedFile[] = [];
+  const walk = (prefix: string, ancestors: readonly string[]): void => {
+    const real = realPath(joinPath(root, prefix));
+    // A link back to a folder above would give its files again and again.
+    if (ancestors.includes(real)) return;
+    for (const { name, isLink } of folderEntries(joinPath(folder, prefix) || ".")) {
+      const relative = prefix + name;
+      const [path, address] = [joinPath(folder, relative), joinPath(root, relative)];
+      const status = statusOf(address, path);
+      if (status?.kind === "folder") {
+        if ((followLinks || !isLink) && enters(relative)) {
+          walk(`${relative}/`, [...ancestors, real]);
+        }
+      } else if (status?.kind === "file" || isLink) {
+        // A broken link is listed, so that reading it fails instead of dropping its rows.
+        const { sizeBytes = 0, version } = status ?? {};
+        files.push({ store: "local", path, address, relative, sizeBytes, version });
+      }
+    }
+  };
+  walk("", []);
+  return files;
+}
+
+/** A hidden file beside its target, which a renaming turns into the target. */
+class LocalDraft implements Draft {
+  readonly heldBytes = 0;
+  readonly #target: string;
+  readonly #temporary: string;
+  /** The folders made for it, innermost first. */
+  readonly #madeFolders: string[] = [];
+
+  constructor(readonly path: string) {
+    const status = statusOf(path);
+    if (status && status.kind !== "file") {
+      const what = status.kind === "folder" ? "a folder" : "a device or a pipe";
+      throw new WeftError("io", `Cannot write the file ${path}: it is ${what}. Use another path.`);
+    }
+    // Writing through a link replaces the file that it points at, and keeps the link.
+    this.#target = status ? realPath(path) : absolutePath(path);
+    const [folder] = splitPath(this.#target);
+    for (let at = folder; at && !statusOf(at, path); at = splitPath(at.slice(0, -1))[0]) {
+      this.#madeFolders.push(at);
+    }
+    if (this.#madeFolders.length > 0) makeFolder(folder, path);
+    this.#temporary = `${folder}.weft-${crypto.randomUUID()}.tmp`;
+    appendToFile(this.#temporary, [], path);
+    try {
+      if (status) copyPermissions(this.#target, this.#temporary, path);
+    } catch (error) {
+      removeFile(this.#temporary, path);
+      throw error;
+    }
+  }
+
+  write(parts: readonly Uint8Array[]): Promise<void> {
+    return Promise.resolve(appendToFile(this.#temporary, parts, this.path));
+  }
+
+  finish(): Promise<void> {
+    return Promise.resolve(syncFile(this.#temporary, this.path));
+  }
+
+  publish(replace: boolean): Promise<boolean> {
+    const moved = moveFile(this.#temporary, this.#target, replace, this.path);
+    syncFolder(splitPath(this.#target)[0]);
+    return Promise.resolve(moved);
+  }
+
+  discard(): Promise<void> {
+    try {
+      removeFile(this.#temporary, this.path);
+      this.#madeFolders.every(removeEmptyFolder);
+    } catch {
+      // The error that ended the write matters more, and no reader picks up what is left.
+    }
+    return Promise.resolve();
+  }
+}

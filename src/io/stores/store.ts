@@ -1,0 +1,68 @@
+import type { OpenFile } from "../byte_reader.ts";
+
+export type StoreName = "local" | "http" | "s3";
+
+/** A file as it was when it was found. It is plain data, from which any thread can open it. */
+export interface StoredFile {
+  readonly store: StoreName;
+  /** What the user sees. It never holds a credential. */
+  readonly path: string;
+  /** What the store opens. */
+  readonly address: string;
+  readonly sizeBytes: number;
+  readonly version?: string;
+  /** The contents, for a file that is held in memory. */
+  readonly bytes?: Uint8Array;
+}
+
+/** A file with its path below the folder that was listed. */
+export interface ListedFile extends StoredFile {
+  readonly relative: string;
+}
+
+export interface ListOptions {
+  /** Whether to look into a subfolder. A store that lists by prefix may ignore it. */
+  enters(relative: string): boolean;
+  readonly followLinks: boolean;
+}
+
+/** A place that keeps files, bound to one call's options and signal. */
+export interface Store {
+  /** The file at a path, or null if there is none there, or only a folder. */
+  find(path: string): Promise<StoredFile | null>;
+  /** The files below a folder, in any order, or null if there is no such folder. */
+  list(folder: string, options: ListOptions): Promise<ListedFile[] | null>;
+  open(file: StoredFile): OpenFile;
+}
+
+export interface WritableStore extends Store {
+  /** Starts a file that no reader can see until it is published. */
+  create(path: string, options: { publishedAtOnce: boolean }): Promise<Draft>;
+  /** Removes files below a folder, and any subfolders that this leaves empty. */
+  remove(folder: string, relatives: readonly string[]): Promise<void>;
+}
+
+/** A file that is being written. */
+export interface Draft {
+  /** How much of it is still in memory. */
+  readonly heldBytes: number;
+  /** Takes over the bytes. */
+  write(parts: readonly Uint8Array[]): Promise<void>;
+  /** Stores everything durably, but still out of sight. */
+  finish(): Promise<void>;
+  /** Makes it appear in one step. Without `replace`, it gives false if the path is taken. */
+  publish(replace: boolean): Promise<boolean>;
+  /** Throws it away, unless it has been published. It never fails. */
+  discard(): Promise<void>;
+}
+
+/** Paths use forward slashes in every store. The empty folder is the working directory. */
+export function joinPath(folder: string, relative: string): string {
+  return folder === "" || folder.endsWith("/") ? folder + relative : `${folder}/${relative}`;
+}
+
+/** The folder, with its closing slash, and the name. */
+export function splitPath(path: string): [folder: string, name: string] {
+  const cut = path.lastIndexOf("/") + 1;
+  return [path.slice(0, cut), path.slice(cut)];
+}
