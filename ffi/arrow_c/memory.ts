@@ -5,6 +5,8 @@ export interface ForeignMemory {
   readonly pointerBytes: 4 | 8;
   /** A view, not a copy. `sizeBytes` is above zero. */
   bytes(address: number, sizeBytes: number): Uint8Array;
+  int64(address: number): number;
+  pointer(address: number): number;
   /** The UTF-8 text that ends at the first zero byte. */
   text(address: number): string;
 }
@@ -13,8 +15,11 @@ const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 /** A WebAssembly memory. Its views are lost when it grows, so copy before calling into it again. */
 export function wasmMemory(memory: { readonly buffer: ArrayBufferLike }): ForeignMemory {
+  const word = (address: number): number => new DataView(memory.buffer).getInt32(address, true);
   return {
     pointerBytes: 4,
+    int64: (address) => word(address + 4) * 2 ** 32 + (word(address) >>> 0),
+    pointer: (address) => word(address) >>> 0,
     bytes(address, sizeBytes) {
       if (address + sizeBytes <= memory.buffer.byteLength) {
         return new Uint8Array(memory.buffer, address, sizeBytes);
@@ -26,31 +31,4 @@ export function wasmMemory(memory: { readonly buffer: ArrayBufferLike }): Foreig
       return decoder.decode(rest.subarray(0, rest.indexOf(0)));
     },
   };
-}
-
-/** Reads the integers and pointers of a struct or a table. */
-export class StructView {
-  readonly #view: DataView;
-  readonly #wide: boolean;
-
-  constructor(bytes: Uint8Array, pointerBytes: 4 | 8) {
-    this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    this.#wide = pointerBytes === 8;
-  }
-
-  static at(memory: ForeignMemory, address: number, sizeBytes: number): StructView {
-    return new StructView(memory.bytes(address, sizeBytes), memory.pointerBytes);
-  }
-
-  int32(at: number): number {
-    return this.#view.getInt32(at, true);
-  }
-
-  int64(at: number): number {
-    return this.#view.getInt32(at + 4, true) * 2 ** 32 + this.#view.getUint32(at, true);
-  }
-
-  pointer(at: number): number {
-    return this.#wide ? this.int64(at) : this.#view.getUint32(at, true);
-  }
 }

@@ -5,7 +5,7 @@ import {
   malformed,
   parseArrowFormat,
 } from "../../src/columns/arrow/mod.ts";
-import { type ForeignMemory, StructView } from "./memory.ts";
+import type { ForeignMemory } from "./memory.ts";
 import { ARRAY, NULLABLE_FLAG, SCHEMA } from "./structs.ts";
 
 const MAX_DEPTH = 64;
@@ -26,17 +26,25 @@ const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 /** Reads the `ArrowSchema` at `address`. The result is a copy; the struct is not released. */
 export function readArrowSchema(memory: ForeignMemory, address: number, depth = 0): ArrowField {
   const at = SCHEMA[memory.pointerBytes];
-  const struct = StructView.at(memory, address, at.sizeBytes);
-  const name = struct.pointer(at.name) === 0 ? "" : memory.text(struct.pointer(at.name));
-  if (struct.pointer(at.format) === 0) throw malformed({ name }, "it has no format string");
+  const name = memory.pointer(address + at.name) === 0
+    ? ""
+    : memory.text(memory.pointer(address + at.name));
+  if (memory.pointer(address + at.format) === 0) {
+    throw malformed({ name }, "it has no format string");
+  }
   if (depth > MAX_DEPTH) throw malformed({ name }, `it is nested more than ${MAX_DEPTH} deep`);
-  const dictionary = struct.pointer(at.dictionary);
+  const dictionary = memory.pointer(address + at.dictionary);
   return {
-    format: memory.text(struct.pointer(at.format)),
+    format: memory.text(memory.pointer(address + at.format)),
     name,
-    nullable: (struct.int32(at.flags) & NULLABLE_FLAG) !== 0,
-    metadata: readMetadata(memory, struct.pointer(at.metadata), name),
-    children: readChildren(memory, struct.pointer(at.children), struct.int64(at.childCount), name)
+    nullable: (memory.int64(address + at.flags) & NULLABLE_FLAG) !== 0,
+    metadata: readMetadata(memory, memory.pointer(address + at.metadata), name),
+    children: readChildren(
+      memory,
+      memory.pointer(address + at.children),
+      memory.int64(address + at.childCount),
+      name,
+    )
       .map((child) => readArrowSchema(memory, child, depth + 1)),
     dictionary: dictionary === 0 ? null : readArrowSchema(memory, dictionary, depth + 1),
   };
@@ -49,30 +57,32 @@ export function readArrowArray(
   field: ArrowField,
 ): ArrowData {
   const at = ARRAY[memory.pointerBytes];
-  const struct = StructView.at(memory, address, at.sizeBytes);
-  const [length, offset] = [struct.int64(at.length), struct.int64(at.offset)];
+  const [length, offset] = [memory.int64(address + at.length), memory.int64(address + at.offset)];
   if (length < 0 || offset < 0) throw malformed(field, "its length or offset is negative");
   const { layout } = parseArrowFormat(field);
-  const [bufferCount, expected] = [struct.int64(at.bufferCount), BUFFER_COUNTS[layout.kind]];
+  const [bufferCount, expected] = [
+    memory.int64(address + at.bufferCount),
+    BUFFER_COUNTS[layout.kind],
+  ];
   // Some producers give a null array a validity buffer, which there is no need to read.
   const mayHaveMore = layout.kind === "view" || layout.kind === "null";
   if (mayHaveMore ? bufferCount < expected : bufferCount !== expected) {
     throw malformed(field, `it has ${bufferCount} buffers where its type has ${expected}`);
   }
-  const childCount = struct.int64(at.childCount);
+  const childCount = memory.int64(address + at.childCount);
   if (childCount !== field.children.length) {
     throw malformed(field, `it has ${childCount} children, its type ${field.children.length}`);
   }
   const pointers = expected === 0
     ? []
-    : readTable(memory, struct.pointer(at.buffers), bufferCount, field.name);
-  const dictionary = struct.pointer(at.dictionary);
+    : readTable(memory, memory.pointer(address + at.buffers), bufferCount, field.name);
+  const dictionary = memory.pointer(address + at.dictionary);
   return {
     length,
     offset,
-    nullCount: struct.int64(at.nullCount),
+    nullCount: memory.int64(address + at.nullCount),
     buffers: viewBuffers(memory, pointers, layout, length === 0 ? 0 : offset + length),
-    children: readChildren(memory, struct.pointer(at.children), childCount, field.name)
+    children: readChildren(memory, memory.pointer(address + at.children), childCount, field.name)
       .map((child, i) => readArrowArray(memory, child, field.children[i])),
     dictionary: field.dictionary && dictionary !== 0
       ? readArrowArray(memory, dictionary, field.dictionary)
@@ -105,15 +115,18 @@ function viewBuffers(
       return [validity, view(1, (rows + 1) * layout.offsetBytes)];
     case "binary": {
       const offsets = view(1, (rows + 1) * layout.offsetBytes);
-      const ends = offsets && new StructView(offsets, 8);
-      const sizeBytes = layout.offsetBytes === 4 ? ends?.int32(rows * 4) : ends?.int64(rows * 8);
-      return [validity, offsets, view(2, sizeBytes ?? 0)];
+      if (offsets === null) return [validity, null, null];
+      const end = pointers[1] + rows * layout.offsetBytes;
+      const sizeBytes = layout.offsetBytes === 4 ? readInt32(memory, end) : memory.int64(end);
+      return [validity, offsets, view(2, sizeBytes)];
     }
     case "view": {
       const count = pointers.length - 3;
-      const table = view(count + 2, count * 8);
-      const sizes = table && new StructView(table, 8);
-      const data = Array.from({ length: count }, (_, i) => view(i + 2, sizes?.int64(i * 8) ?? 0));
+      const sizes = pointers[count + 2];
+      const data = Array.from(
+        { length: count },
+        (_, i) => view(i + 2, sizes && memory.int64(sizes + i * 8)),
+      );
       return [validity, view(1, rows * 16), ...data];
     }
   }
@@ -124,9 +137,8 @@ function readTable(memory: ForeignMemory, address: number, count: number, name: 
   if (address === 0 || count < 0 || count > MAX_TABLE_ENTRIES) {
     throw malformed({ name }, `it claims ${count} buffers or children that it does not have`);
   }
-  const table = StructView.at(memory, address, count * memory.pointerBytes);
   const pointers = [];
-  for (let i = 0; i < count; i++) pointers.push(table.pointer(i * memory.pointerBytes));
+  for (let i = 0; i < count; i++) pointers.push(memory.pointer(address + i * memory.pointerBytes));
   return pointers;
 }
 
@@ -145,7 +157,7 @@ function readMetadata(memory: ForeignMemory, address: number, name: string): Map
   const metadata = new Map<string, string>();
   if (address === 0) return metadata;
   const nextCount = (): number => {
-    const count = StructView.at(memory, address, 4).int32(0);
+    const count = readInt32(memory, address);
     if (count < 0) throw malformed({ name }, "its metadata has a negative size");
     address += 4;
     return count;
@@ -157,4 +169,9 @@ function readMetadata(memory: ForeignMemory, address: number, name: string): Map
   };
   for (let pairs = nextCount(); pairs > 0; pairs--) metadata.set(nextText(), nextText());
   return metadata;
+}
+
+function readInt32(memory: ForeignMemory, address: number): number {
+  const bytes = memory.bytes(address, 4);
+  return bytes[0] | bytes[1] << 8 | bytes[2] << 16 | bytes[3] << 24;
 }

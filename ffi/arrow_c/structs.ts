@@ -36,3 +36,14 @@ function tail(
     sizeBytes: at + 4 * pointerBytes,
   };
 }
+
+/** Stores a 64-bit integer or pointer `atBytes` into a struct. */
+export function writeWord(struct: Int32Array, atBytes: number, value: number): void {
+  struct[atBytes >> 2] = value;
+  struct[(atBytes >> 2) + 1] = Math.floor(value / 2 ** 32);
+}
+
+/** Loads what {@link writeWord} stores. */
+export function readWord(struct: Int32Array, atBytes: number): number {
+  return struct[(atBytes >> 2) + 1] * 2 ** 32 + (struct[atBytes >> 2] >>> 0);
+}

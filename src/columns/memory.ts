@@ -18,6 +18,9 @@ export const HEAP: Allocator = {
   array: (Class, length) => new Class(new ArrayBuffer(length * Class.BYTES_PER_ELEMENT), 0, length),
 };
 
+/** Buffers that native code kept past its call, with a count of holders. They must not be reused. */
+export const HELD_BUFFERS: Map<ArrayBufferLike, number> = new Map();
+
 /** Hands out pieces of one buffer, and hands them out again after {@link reset}. */
 export class Arena implements Allocator {
   #chunk: Uint8Array;
@@ -48,6 +51,7 @@ export class Arena implements Allocator {
   reset(): void {
     this.#dirtyBytes = Math.max(this.#dirtyBytes, this.#usedBytes);
     this.#usedBytes = 0;
+    if (HELD_BUFFERS.has(this.#chunk.buffer)) this.#chunk = new Uint8Array(0);
   }
 }
 

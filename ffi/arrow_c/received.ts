@@ -1,0 +1,67 @@
+import { type ArrowField, fromArrowData } from "../../src/columns/arrow/mod.ts";
+import { type Allocator, type Column, HELD_BUFFERS } from "../../src/columns/mod.ts";
+import type { Type } from "../../src/types/mod.ts";
+import { adapter, type NativeFunction, type Signature } from "../adapter/mod.ts";
+import { addressOf, NATIVE_MEMORY } from "../system.ts";
+import { retryLater } from "./lease.ts";
+import type { ForeignMemory } from "./memory.ts";
+import { readArrowArray } from "./read.ts";
+import { ARRAY, readWord } from "./structs.ts";
+
+const RELEASE: Signature = { parameters: ["word"], result: "void" };
+const releasers = new Map<number, NativeFunction>();
+
+/** Calls the `release` of a struct that native code filled, unless it is released already. */
+export function releaseStruct(struct: Int32Array, releaseAtBytes: number): void {
+  const address = readWord(struct, releaseAtBytes);
+  if (address === 0) return;
+  if (!releasers.has(address)) releasers.set(address, adapter().bind(address, RELEASE));
+  releasers.get(address)!(addressOf(struct));
+  struct.fill(0);
+}
+
+/** A place for native code to put an `ArrowArray`, which this object then owns. */
+export class ReceivedArray {
+  readonly #struct = new Int32Array(new ArrayBuffer(ARRAY[8].sizeBytes));
+  readonly address: number = addressOf(this.#struct);
+  #views: ArrayBuffer[] = [];
+  readonly #memory: ForeignMemory = {
+    ...NATIVE_MEMORY,
+    bytes: (address, sizeBytes) => {
+      const view = adapter().view(address, sizeBytes);
+      this.#views.push(view);
+      return new Uint8Array(view);
+    },
+  };
+
+  get isFilled(): boolean {
+    return readWord(this.#struct, ARRAY[8].release) !== 0;
+  }
+
+  /** The array as a column, which views native memory until {@link release}. */
+  column(field: ArrowField, type: Type, memory: Allocator): Column {
+    return fromArrowData(field, readArrowArray(this.#memory, this.address, field), memory, type);
+  }
+
+  /** Releases the array and empties the place. Doing so twice is harmless. */
+  release(): void {
+    const views = this.#views;
+    this.#views = [];
+    if (!isHeld(views)) return discard(this.#struct, views);
+    // The column was passed on to a native function that has not let go of it yet.
+    const moved = this.#struct.slice();
+    this.#struct.fill(0);
+    retryLater(() => !isHeld(views) && (discard(moved, views), true));
+  }
+}
+
+function isHeld(views: readonly ArrayBuffer[]): boolean {
+  return HELD_BUFFERS.size > 0 && views.some((view) => HELD_BUFFERS.has(view));
+}
+
+function discard(struct: Int32Array, views: readonly ArrayBuffer[]): void {
+  // Once detached, a view that somebody kept too long cannot reach the freed memory.
+  for (const view of views) view.transfer(0);
+  releaseStruct(struct, ARRAY[8].release);
+  struct.fill(0);
+}

@@ -1,0 +1,39 @@
+import type { Expr, FunctionDefinition } from "../../src/expr/mod.ts";
+import type { Field } from "../../src/types/mod.ts";
+import type { CallPlan, NativeRef, Venue } from "./reference.ts";
+
+/** A native function in the shape that the engine knows. */
+export function defineNative(ref: NativeRef, venue: Venue): FunctionDefinition {
+  const shared: FunctionDefinition = {
+    ref,
+    traits: { role: ref.role, pure: false, fallible: true, pinned: false },
+    resolve(args) {
+      const plan = venue.plan(ref, args.map(toField));
+      const { type, name, metadata } = plan.result;
+      return { type, name: name || undefined, metadata, options: plan };
+    },
+  };
+  return ref.role === "scalar"
+    ? {
+      ...shared,
+      openKernel: (call, context) => venue.scalar(ref, call.options as CallPlan, context),
+    }
+    : {
+      ...shared,
+      openAggregate: (call, context) => venue.aggregate(ref, call.options as CallPlan, context),
+    };
+}
+
+function toField(expr: Expr): Field {
+  return { name: leftmostColumn(expr) ?? "literal", type: expr.type };
+}
+
+function leftmostColumn(expr: Expr): string | undefined {
+  if (expr.kind === "column") return expr.name;
+  if (expr.kind === "literal") return undefined;
+  for (const part of expr.kind === "call" ? expr.args : [expr.value, expr.otherwise]) {
+    const name = leftmostColumn(part);
+    if (name !== undefined) return name;
+  }
+  return undefined;
+}

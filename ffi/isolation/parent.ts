@@ -1,0 +1,137 @@
+import { type Allocator, type Column, copyColumn, HEAP } from "../../src/columns/mod.ts";
+import {
+  type Child,
+  type ChildExit,
+  type ChildModule,
+  runChild,
+  startChild,
+} from "../../src/host/child_process.ts";
+import { unpackError, WeftError } from "../../src/support/mod.ts";
+import type { CallPlan, NativeRef, OpenLibrary, Venue } from "../extension/reference.ts";
+import { encode, MessageReader, type Reply, type Request, type RunRequest } from "./protocol.ts";
+
+const CHILD: ChildModule = {
+  url: new URL("./child.ts", import.meta.url).href,
+  permissions: ["ffi", "read"],
+};
+
+/** Planning is synchronous, so each question costs a process. The answers are kept. */
+const plans = new WeakMap<NativeRef, Map<string, CallPlan>>();
+
+/** Runs native code in child processes. The library is never loaded into this one. */
+export const ISOLATED: Venue = {
+  open(path) {
+    const opened = askOnce<OpenLibrary>({ kind: "open", path }, `Loading the extension ${path}`);
+    const refs = opened.refs.map((ref) => ({ ...ref, isolated: true, loaded: undefined }));
+    return { name: opened.name, refs, release() {} };
+  },
+
+  plan(ref, inputs) {
+    const known = plans.get(ref) ?? new Map<string, CallPlan>();
+    plans.set(ref, known);
+    const key = JSON.stringify(inputs, (_, value) => value instanceof Map ? [...value] : value);
+    if (!known.has(key)) {
+      known.set(key, askOnce({ kind: "plan", ref, inputs }, `The native function ${ref.name}`));
+    }
+    return known.get(key)!;
+  },
+
+  scalar(ref, plan, { signal }) {
+    const remote = new RemoteFunction(ref, plan, signal);
+    return {
+      call: ({ args, length, memory }) =>
+        remote.run("call", args, Int32Array.of(0, length), memory),
+      close: () => remote.close(),
+    };
+  },
+
+  aggregate(ref, plan, { signal }) {
+    const remote = new RemoteFunction(ref, plan, signal);
+    return {
+      stateType: plan.state!,
+      reduce: ({ args, bounds, memory }) => remote.run("reduce", args, bounds, memory),
+      combine: ({ args, bounds, memory }) => remote.run("combine", args, bounds, memory),
+      finalize: (states, memory) => remote.run("finalize", [states], new Int32Array(0), memory),
+      close: () => remote.close(),
+    };
+  },
+};
+
+/** One function in a child of its own, which starts with the first call and ends with the query. */
+class RemoteFunction {
+  readonly #ref: NativeRef;
+  readonly #plan: CallPlan;
+  readonly #signal: AbortSignal;
+  readonly #waiting: { resolve(reply: Reply): void; reject(error: unknown): void }[] = [];
+  #child: Child | undefined;
+  #failure: unknown;
+
+  constructor(ref: NativeRef, plan: CallPlan, signal: AbortSignal) {
+    this.#ref = ref;
+    this.#plan = plan;
+    this.#signal = signal;
+  }
+
+  async run(
+    kind: RunRequest["kind"],
+    columns: readonly Column[],
+    bounds: Int32Array,
+    memory: Allocator,
+  ): Promise<Column> {
+    this.#signal.throwIfAborted();
+    if (this.#failure) throw this.#failure;
+    // Serialising a view would send the whole buffer under it.
+    const args = columns.map((column) => copyColumn(column, HEAP));
+    this.#child ??= this.#start();
+    this.#child.write(
+      encode({ kind, ref: this.#ref, plan: this.#plan, args, bounds: bounds.slice() }),
+    );
+    const reply = await new Promise<Reply>((resolve, reject) =>
+      this.#waiting.push({ resolve, reject })
+    );
+    return copyColumn(valueOf<Column>(reply), memory);
+  }
+
+  async close(): Promise<void> {
+    this.#child?.finish();
+    await this.#child?.exit;
+  }
+
+  #start(): Child {
+    const reader = new MessageReader<Reply>();
+    const child = startChild(CHILD, (bytes) => {
+      for (const reply of reader.push(bytes)) this.#waiting.shift()?.resolve(reply);
+    });
+    // A call that is under way may never end, and nothing else can stop it.
+    const cancel = (): void => void (this.#waiting.length > 0 && child.kill());
+    this.#signal.addEventListener("abort", cancel);
+    child.exit.then((exit) => {
+      this.#signal.removeEventListener("abort", cancel);
+      this.#failure = this.#signal.aborted
+        ? this.#signal.reason
+        : crashError(`The native function ${this.#ref.name}`, exit);
+      for (const { reject } of this.#waiting.splice(0)) reject(this.#failure);
+    });
+    return child;
+  }
+}
+
+function askOnce<T>(request: Request, subject: string): T {
+  const { output, ...exit } = runChild(CHILD, encode(request));
+  const [reply] = new MessageReader<Reply>().push(output);
+  if (reply === undefined) throw crashError(subject, exit);
+  return valueOf(reply);
+}
+
+function valueOf<T>(reply: Reply): T {
+  if ("error" in reply) throw unpackError(reply.error);
+  return reply.value as T;
+}
+
+function crashError(subject: string, { how, lastWords }: ChildExit): WeftError {
+  return new WeftError(
+    "extension",
+    `${subject} crashed: its process ${how}. Other queries are not affected. ` +
+      `Fix the extension, or tell its author.${lastWords && `\nIt last wrote:\n${lastWords}`}`,
+  );
+}
