@@ -50,7 +50,7 @@ const FORMS = [
   ["title lines", `Shops\nAs of March, 2024\n\n${CLEAN}`, "skipRows"],
   ["a title padded with delimiters", `Shops,,,,\n,,,,\n${CLEAN}`, "skipRows"],
   ["blank lines", `\n${CLEAN.replaceAll("\n", "\n\n")}  \n`],
-  ["empty rows at the end", `${CLEAN},,,,\r\n , ,,,\n\n,,,,`],
+  ["empty rows at the end", `${CLEAN},,,,\r\n , ,,,\n\n,,,,\n`],
   ["a delimiter after every line", CLEAN.replaceAll("\n", ",\n")],
   ["a delimiter after every row", CLEAN.replace(/(\d)\n/g, "$1,\n")],
   ["spaces around numbers and names", CLEAN.replace(/,([^,\n]+)/g, ", $1 ")],

@@ -9,6 +9,7 @@ import {
   viewOf,
 } from "../lines/ascii.ts";
 import type { Cutter } from "../lines/pieces.ts";
+import { firstHit, matches, repeated } from "../lines/word_search.ts";
 import type { Dialect } from "./cursor.ts";
 
 export const TOO_LONG_ADVICE =
@@ -35,7 +36,9 @@ export function csvCutter(dialect: Dialect, keepBlankLines: boolean): Cutter {
   };
 }
 
+/** Spreadsheets end each row of padding with a line break. Without one, it is a row of nulls. */
 function withoutEmptyRows(bytes: Uint8Array, end: number, delimiter: number): number {
+  if (bytes[end - 1] === delimiter) return end;
   let at = end;
   for (; at > 0; at--) {
     const byte = bytes[at - 1];
@@ -85,11 +88,10 @@ function afterEscaped(bytes: Uint8Array, at: number, { quote, escape }: Dialect)
 /** The first `byte` from `at` on, or the length. It tests four bytes at once; V8's `indexOf` does not. */
 function find(view: DataView, at: number, byte: number): number {
   const length = view.byteLength;
-  const pattern = Math.imul(byte, 0x01010101);
+  const pattern = repeated(byte);
   for (; at + 4 <= length; at += 4) {
-    const word = view.getInt32(at, true) ^ pattern;
-    const hits = (word - 0x01010101) & ~word & 0x80808080;
-    if (hits !== 0) return at + ((31 - Math.clz32(hits & -hits)) >> 3);
+    const hits = matches(view.getInt32(at, true), pattern);
+    if (hits !== 0) return at + firstHit(hits);
   }
   while (at < length && view.getUint8(at) !== byte) at++;
   return at;

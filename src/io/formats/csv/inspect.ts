@@ -33,12 +33,15 @@ export async function inspectCsv(
   request: InspectRequest,
 ): Promise<FileDescription<CsvLayout>> {
   const options = checkReadOptions(request.options);
-  return await inspectSample(file, request, TOO_LONG_ADVICE, (sample, warn) => {
+  return await inspectSample(file, request, TOO_LONG_ADVICE, async (sample, warn) => {
     if (options.delimiter === undefined) refuseOtherText(sample, file.label);
     const found = sniff(toBlock(sample.head), sample.start, options, warn);
     const table = surveyWithQuoting(sample, found, options, warn);
     if (table === null) return null;
-    const columns = decideColumns(table, sample.complete, request, options, warn);
+    const cutter = csvCutter(table.dialect, false);
+    await sample.readAll?.(table.start, cutter, (block) => table.survey.addRows(block));
+    const sawAll = sample.complete || sample.readAll !== null;
+    const columns = decideColumns(table, sawAll, request, options, warn);
     const layout: CsvLayout = {
       decoding: sample.decoding,
       start: table.start,
@@ -50,7 +53,9 @@ export async function inspectCsv(
       nullValues: options.nullValues ?? null,
       allowVariableColumns: options.allowVariableColumns,
       keepsBlankLines: table.survey.width === 1,
-      keepsLastBlankLines: table.survey.width === 1 && columns[0].type.kind === "string",
+      keepsLastBlankLines: table.survey.width === 1 &&
+        (table.survey.guesses[0].isText || !table.survey.guesses[0].hasContent ||
+          columns[0].type.kind === "string"),
     };
     return { fields: columns.map(({ name, type }) => ({ name, type })), layout };
   });

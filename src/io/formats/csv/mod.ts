@@ -7,6 +7,7 @@ import { inspectCsv } from "./inspect.ts";
 import type { CsvLayout } from "./layout.ts";
 import { READ_OPTIONS } from "./options.ts";
 import { parseRows } from "./row_parser.ts";
+import { writer } from "./writer.ts";
 
 export const format: FileFormat<CsvLayout, TextPiece> = {
   extensions: withCompressedEndings([".csv", ".tsv"]),
@@ -19,6 +20,7 @@ export const format: FileFormat<CsvLayout, TextPiece> = {
       cutter: cutterFor(layout),
       parse: (block) => parseRows(block, layout, fields, context),
     }, context),
+  writer,
 };
 
 function cutterFor(layout: CsvLayout): Cutter {

@@ -2,6 +2,7 @@ import { checkChoice, checkCount, checkFlag, preview, WeftError } from "../../..
 import type { FormatOptions } from "../../file_format.ts";
 import { checkDatePattern } from "../cells/date_pattern.ts";
 import { NO_BYTE } from "../lines/ascii.ts";
+import type { TextCompression } from "../printing/chunks.ts";
 
 /** How to read a CSV file. Whatever is left out is found from the file itself. */
 export interface CsvReadSettings {
@@ -27,6 +28,8 @@ export interface CsvReadSettings {
   readonly dateFormat?: string;
   /** With false, every column that `schema` does not name is text. */
   readonly inferTypes?: boolean;
+  /** Where the types of a file over 16 MiB come from: samples, the default, or a pass over it all. */
+  readonly inferFrom?: "sample" | "all";
   /** Fill short rows with nulls and drop the extra cells of long ones, instead of failing. */
   readonly allowVariableColumns?: boolean;
 }
@@ -43,7 +46,30 @@ export const READ_OPTIONS: readonly (keyof CsvReadSettings)[] = [
   "decimal",
   "dateFormat",
   "inferTypes",
+  "inferFrom",
   "allowVariableColumns",
+];
+
+/** How to write CSV files. */
+export interface CsvWriteSettings {
+  /** The ASCII character between cells. Default: a tab for a `.tsv` target, else a comma. */
+  readonly delimiter?: string;
+  /** Whether the first line holds the names. Default true. */
+  readonly header?: boolean;
+  /** What to write for null. Default: nothing, while empty text is `""`. */
+  readonly nullValue?: string;
+  /** Adds a byte-order mark, and an apostrophe before text that would run as a formula. */
+  readonly spreadsheet?: boolean;
+  /** Default: what the target's name implies, as `.csv.gz` or `.csv.zst` do, else none. */
+  readonly compression?: TextCompression;
+}
+
+export const WRITE_OPTIONS: readonly (keyof CsvWriteSettings)[] = [
+  "delimiter",
+  "header",
+  "nullValue",
+  "spreadsheet",
+  "compression",
 ];
 
 /** The options, checked. Characters are bytes; undefined means that the file decides. */

@@ -8,6 +8,7 @@ import { scanFloat, scanInteger } from "../cells/number_scan.ts";
 import { storeCell } from "../cells/store_cell.ts";
 import type { Block } from "../lines/block.ts";
 import { Fault } from "../lines/fault.ts";
+import { cellStops, firstHit, repeated } from "../lines/word_search.ts";
 import { Cursor } from "./cursor.ts";
 import { columnLabel, type CsvLayout, raggedRow } from "./layout.ts";
 import { NullSpellings } from "./null_spellings.ts";
@@ -78,7 +79,7 @@ class RowParser {
   parse(most: number): number {
     const { bytes, view, end } = this.#block;
     const { delimiter, quote, comment } = this.#layout.dialect;
-    const delimiters = Math.imul(delimiter, 0x01010101);
+    const delimiters = repeated(delimiter);
     const columns = this.#columns;
     const shortCuts = this.#shortCuts;
     const last = columns.length - 1;
@@ -175,16 +176,17 @@ class RowParser {
     const { type, spelling } = this.#columns[index];
     const name = quote(this.#layout.columns[index].name);
     const isDate = type.kind === "date" || type.kind === "timestamp";
-    const origin = spelling.declared ? "" : ", the type found in the sampled rows";
-    const other = isDate
-      ? ", say how dates are spelt with dateFormat,"
-      : isNumeric(type)
-      ? ", name the decimal mark with decimal,"
-      : ",";
+    const remedies = [
+      ...spelling.declared ? [] : ['pass { inferFrom: "all" }'],
+      `give a type that holds it, as in { schema: { ${name}: String } }`,
+      ...isDate ? ["say how dates are spelt with dateFormat"] : [],
+      ...isNumeric(type) ? ["name the decimal mark with decimal"] : [],
+    ];
+    const origin = spelling.declared ? "" : ", the type of the sampled rows";
     return new Fault(
       at,
-      `${preview(this.#cursor.text())} does not fit ${typeName(type)}${origin}. Give a type that ` +
-        `holds it, as in { schema: { ${name}: String } }${other} or list it in nullValues.`,
+      `${preview(this.#cursor.text())} does not fit ${typeName(type)}${origin}. You can ` +
+        `${remedies.join(", ")}, or list it in nullValues.`,
       { column: columnLabel(this.#names(), index) },
     );
   }
@@ -194,16 +196,10 @@ class RowParser {
   }
 }
 
-/** Sets the top bit of the first byte of `word` that is a delimiter, a line break or a lower control. */
-function stops(word: number, delimiters: number): number {
-  const other = word ^ delimiters;
-  return (((other - 0x01010101) & ~other) | ((word - 0x0e0e0e0e) & ~word)) & 0x80808080;
-}
-
 function skipBare(view: DataView, at: number, delimiters: number): number {
   for (;; at += 4) {
-    const hits = stops(view.getInt32(at, true), delimiters);
-    if (hits !== 0) return at + ((31 - Math.clz32(hits & -hits)) >> 3);
+    const hits = cellStops(view.getInt32(at, true), delimiters);
+    if (hits !== 0) return at + firstHit(hits);
   }
 }
 
@@ -219,9 +215,9 @@ function copyBare(
   for (let to = words[row]; to < textRoom; at += 4, to += 4) {
     const word = view.getInt32(at, true);
     target.setInt32(to, word, true);
-    const hits = stops(word, delimiters);
+    const hits = cellStops(word, delimiters);
     if (hits === 0) continue;
-    const length = (31 - Math.clz32(hits & -hits)) >> 3;
+    const length = firstHit(hits);
     words[row + 1] = to + length;
     return at + length;
   }

@@ -104,13 +104,11 @@ function readRows(block: Block, start: number, dialect: Dialect): Row[] {
 function toReading(dialect: Dialect, titles: Row[], rows: Row[]): Reading {
   const width = rows[0]?.cells.length ?? 0;
   const agreeing = rows.filter(({ cells }) => widthMatches(cells, width)).length;
-  const share = agreeing / (rows.length + titles.length / 2);
   // `1,5;2,5` lines up by its commas too, but leaves cells that no one would write.
-  const torn = dialect.delimiter === COMMA &&
+  const torn = dialect.delimiter === COMMA && rows.length > 1 &&
     rows.every(({ cells }) => cells.some((cell) => /[;\t|]/.test(cell)));
-  const score = width < 2
-    ? 0
-    : share * (torn && rows.length > 1 ? 0.9 : 1) + 0.01 * (1 - 1 / width);
+  const weight = (torn ? 0.9 : 1) * (titles.length > 0 ? 0.95 : 1);
+  const score = width < 2 ? 0 : weight * agreeing / rows.length + 0.01 * (1 - 1 / width);
   return { dialect, titles, rows, score };
 }
 
@@ -152,9 +150,9 @@ function headerIndex(rows: readonly Row[], widthsVary: boolean): number {
   if (headsNumbers) return index;
   if (titles.every((row) => filled(row) <= 1)) {
     const bare = titles.every((row) => row.cells.length === 1);
-    const isProse = names.length === 2 && bare && !setApart &&
-      titles[0].cells[0].split(" ").length < 2;
-    if (isProse || widthsVary) return setApart && allWords ? index : 0;
+    // One word above cells that hold delimiters is more likely the name of the only column.
+    const isName = bare && !setApart && !titles[0].cells[0].includes(" ");
+    if (isName || widthsVary) return setApart && allWords ? index : 0;
     if (names.length > 2) return isWord(names[0]) || allWords ? index : 0;
     return allWords && (bare || setApart || titles[0].cells[0].includes(" ")) ? index : 0;
   }

@@ -110,11 +110,11 @@ export async function* readPiece(
 }
 
 /** Reads the text in order. Each run of records stays valid until the next one is asked for. */
-async function* cutText(
+export async function* cutText(
   file: ByteReader,
-  layout: TextLayout,
+  layout: Omit<TextLayout, "bytesPerRow">,
   cutter: Cutter,
-  signal: AbortSignal,
+  signal?: AbortSignal,
 ): AsyncGenerator<{ start: number; bytes: Uint8Array }> {
   let { start } = layout;
   const text = openText(file, layout.decoding, start);
@@ -122,7 +122,7 @@ async function* cutText(
   let held = 0;
   try {
     for (let atEnd = false; !atEnd;) {
-      signal.throwIfAborted();
+      signal?.throwIfAborted();
       held += await text.read(buffer.subarray(held));
       atEnd = held < buffer.length;
       const end = cutAt(

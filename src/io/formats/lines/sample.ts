@@ -1,8 +1,10 @@
+import { Arena } from "../../../columns/mod.ts";
 import { isUtf8 } from "../../../host/utf8.ts";
-import { WeftError } from "../../../support/mod.ts";
+import { checkChoice, WeftError } from "../../../support/mod.ts";
 import type { ByteReader } from "../../byte_reader.ts";
 import type { InspectRequest } from "../../file_format.ts";
 import { afterLineBreak, lastLineStart, lineEnd } from "./ascii.ts";
+import { type Block, toBlock } from "./block.ts";
 import {
   checkEncoding,
   checkUtf8,
@@ -12,8 +14,9 @@ import {
   refuseOtherFormats,
   unmarkedUtf16,
 } from "./encodings.ts";
-import { recordTooLong } from "./fault.ts";
+import { recordTooLong, shifted } from "./fault.ts";
 import { MAX_RECORD_BYTES } from "./limits.ts";
+import { type Cutter, cutText, PIECE_BYTES } from "./pieces.ts";
 import { markBytes, placed } from "./place.ts";
 import { type Decoding, openText } from "./text_stream.ts";
 
@@ -28,6 +31,10 @@ export interface Sample {
   readonly complete: boolean;
   /** Stretches from later in the file, up to its end. Each may start and stop inside a record. */
   readonly windows: readonly Uint8Array[];
+  /** With `inferFrom: "all"`, passes all records from `start` on to `visit`. Else null. */
+  readonly readAll:
+    | ((start: number, cutter: Cutter, visit: (block: Block) => void) => Promise<void>)
+    | null;
 }
 
 const WHOLE_FILE_BYTES = 16 << 20;
@@ -45,9 +52,13 @@ export async function inspectSample<Description>(
   file: ByteReader,
   request: InspectRequest,
   tooLongAdvice: string,
-  describe: (sample: Sample, warn: (message: string) => void) => Description | null,
+  describe: (sample: Sample, warn: (message: string) => void) => Promise<Description | null>,
 ): Promise<Description> {
   const given = checkEncoding(request.options.encoding);
+  const inferFrom = checkChoice("inferFrom", request.options.inferFrom ?? "sample", [
+    "sample",
+    "all",
+  ]);
   const compression = compressionOf(await file.slice(0, 4));
   const share = Math.max(LEAST_BUDGET_BYTES, Math.floor(TABLE_BUDGET_BYTES / request.fileCount));
   const budget = Math.min(WHOLE_FILE_BYTES, share);
@@ -72,9 +83,16 @@ export async function inspectSample<Description>(
     try {
       const head = convert(raw);
       checkUtf8(complete ? head : wholeCharacters(head));
-      const later = complete ? [] : windows.map(convert);
-      const sample = { decoding, head, start: markBytes(head), complete, windows: later };
-      const description = describe(sample, warn);
+      const readsAll = !complete && inferFrom === "all";
+      const sample: Sample = {
+        decoding,
+        head,
+        start: markBytes(head),
+        complete,
+        windows: complete || readsAll ? [] : windows.map(convert),
+        readAll: readsAll ? (...rest) => visitAll(file, decoding, ...rest) : null,
+      };
+      const description = await describe(sample, warn);
       if (description === null && headBytes < MAX_RECORD_BYTES) continue;
       if (description === null) throw recordTooLong(sample.start, tooLongAdvice);
       warnings.forEach((message) => request.warn(message));
@@ -89,6 +107,25 @@ export async function inspectSample<Description>(
 export function wholeLines(window: Uint8Array, isLast: boolean): Uint8Array {
   const start = afterLineBreak(window, lineEnd(window, 0, window.length));
   return window.subarray(start, isLast ? window.length : lastLineStart(window, 0, window.length));
+}
+
+async function visitAll(
+  file: ByteReader,
+  decoding: Decoding,
+  from: number,
+  cutter: Cutter,
+  visit: (block: Block) => void,
+): Promise<void> {
+  const memory = new Arena();
+  const layout = { decoding, start: from, pieceBytes: PIECE_BYTES };
+  for await (const { start, bytes } of cutText(file, layout, cutter)) {
+    memory.reset();
+    try {
+      visit(toBlock(bytes, memory));
+    } catch (error) {
+      throw shifted(error, start);
+    }
+  }
 }
 
 async function readHead(

@@ -1,0 +1,135 @@
+import { compareBytes } from "../../../columns/mod.ts";
+import { LF, QUOTE, SPACE, TAB } from "../lines/ascii.ts";
+import type { RowPrinter } from "../printing/chunks.ts";
+import { FIXED_VALUE_BYTES, Output } from "../printing/output.ts";
+import { LITERALS, type Printable, STRINGS } from "../printing/printable.ts";
+import { printJson, putFixed } from "../printing/values.ts";
+
+/** What the end of a file must know of its last chunk. */
+export interface CsvNote {
+  /** Whether the last row has only nulls. If so, its line break is left to the framer. */
+  readonly endsInEmptyRow: boolean;
+  readonly hasValues: boolean;
+}
+
+export interface CellStyle {
+  readonly delimiter: number;
+  readonly nullValue: string;
+  readonly spreadsheet: boolean;
+}
+
+const APOSTROPHE = 39;
+const encoder = new TextEncoder();
+/** A spreadsheet runs a cell that starts with one of these. */
+const FORMULA_STARTS = byteSet("=+-@\t\r");
+
+function byteSet(characters: string): Uint8Array {
+  const set = new Uint8Array(256);
+  for (const byte of encoder.encode(characters)) set[byte] = 1;
+  return set;
+}
+
+export class CsvPrinter implements RowPrinter<CsvNote> {
+  readonly #delimiter: number;
+  readonly #null: Uint8Array;
+  readonly #spreadsheet: boolean;
+  readonly #needsQuotes: Uint8Array;
+  readonly #nested = new Output();
+  #endsInEmptyRow = false;
+  #hasValues = false;
+
+  /** With `cautious`, a cell is quoted for any character that a reader might take for the delimiter. */
+  constructor({ delimiter, nullValue, spreadsheet }: CellStyle, cautious: boolean) {
+    this.#delimiter = delimiter;
+    this.#null = encoder.encode(nullValue);
+    this.#spreadsheet = spreadsheet;
+    // A spreadsheet in another locale splits at those, and a formula could start after the cut.
+    const others = cautious || spreadsheet ? ",;\t|" : "";
+    this.#needsQuotes = byteSet(`"\r\n${String.fromCharCode(delimiter)}${others}`);
+  }
+
+  print(output: Output, columns: readonly Printable[], start: number, end: number): void {
+    const delimiter = this.#delimiter;
+    const nullValue = this.#null;
+    for (let row = start; row < end; row++) {
+      const rowStart = output.at;
+      for (let index = 0; index < columns.length; index++) {
+        const column = columns[index];
+        output.reserve(FIXED_VALUE_BYTES + nullValue.length);
+        if (column.isNull(row)) {
+          for (let i = 0; i < nullValue.length; i++) output.byte(nullValue[i]);
+        } else if (column.kind < STRINGS) {
+          output.at = putFixed(output.bytes, output.at, column, row, SPACE);
+        } else if (column.kind <= LITERALS) {
+          const { words, kind, bytes } = column;
+          this.#printText(output, bytes, words[row], words[row + 1], kind === STRINGS);
+        } else this.#printNested(output, column, row);
+        output.byte(delimiter);
+      }
+      output.bytes[output.at - 1] = LF;
+      this.#endsInEmptyRow = output.at - rowStart === columns.length;
+      this.#hasValues ||= !this.#endsInEmptyRow;
+    }
+  }
+
+  endChunk(output: Output): CsvNote {
+    if (this.#endsInEmptyRow) output.at--;
+    return { endsInEmptyRow: this.#endsInEmptyRow, hasValues: this.#hasValues };
+  }
+
+  #printNested(output: Output, column: Printable, row: number): void {
+    const nested = this.#nested;
+    nested.at = 0;
+    printJson(nested, column, row);
+    this.#printText(output, nested.bytes, 0, nested.at, false);
+  }
+
+  #printText(
+    output: Output,
+    source: Uint8Array,
+    start: number,
+    end: number,
+    isText: boolean,
+  ): void {
+    output.reserve(2 * (end - start));
+    const needsQuotes = this.#needsQuotes;
+    const { bytes } = output;
+    let { at } = output;
+    let special = 0;
+    for (let from = start; from < end; from++) {
+      const byte = source[from];
+      special |= needsQuotes[byte];
+      bytes[at++] = byte;
+    }
+    const isPlain = special === 0 && start < end && source[start] > SPACE && source[start] < 0xef &&
+      source[end - 1] > SPACE && !this.#spreadsheet && end - start !== this.#null.length;
+    output.at = isPlain
+      ? at
+      : this.#putWithCare(bytes, output.at, source.subarray(start, end), isText, special !== 0);
+  }
+
+  #putWithCare(
+    bytes: Uint8Array,
+    at: number,
+    text: Uint8Array,
+    isText: boolean,
+    quoted: boolean,
+  ): number {
+    const { length } = text;
+    const isPadding = (byte: number): boolean => byte === SPACE || byte === TAB;
+    const startsWithMark = text[0] === 0xef && text[1] === 0xbb && text[2] === 0xbf;
+    quoted ||= length === 0 || isPadding(text[0]) || isPadding(text[length - 1]) ||
+      startsWithMark ||
+      compareBytes(text, 0, length, this.#null, 0, this.#null.length) === 0;
+    if (quoted) bytes[at++] = QUOTE;
+    if (this.#spreadsheet && isText && FORMULA_STARTS[text.find((byte) => byte !== SPACE) ?? 0]) {
+      bytes[at++] = APOSTROPHE;
+    }
+    for (let i = 0; i < length; i++) {
+      if (text[i] === QUOTE) bytes[at++] = QUOTE;
+      bytes[at++] = text[i];
+    }
+    if (quoted) bytes[at++] = QUOTE;
+    return at;
+  }
+}
