@@ -87,6 +87,8 @@ export interface FormatWriter<Settings = unknown, Note = unknown> {
     options: FormatOptions,
     fileName: string | null,
   ): { settings: Settings; /** The ending for files in a folder. */ extension: string };
+  /** For a format that stores rows in groups: how many `add` should get at once, if there are. */
+  groupRows?(settings: Settings): number;
   encoder(fields: readonly Field[], settings: Settings): Promise<Encoder<Note>> | Encoder<Note>;
   framer(fields: readonly Field[], settings: Settings): Promise<Framer<Note>> | Framer<Note>;
 }

@@ -23,22 +23,20 @@ import { FLOAT_LETTERS, PLAIN_FORMATS, SIGNED_LETTERS, TYPE_ID, UNIT_LETTERS } f
 /** A table's member: its slot, then its width in bits or "offset", then its value. */
 type Member = readonly [slot: number, kind: 8 | 16 | 32 | 64 | "offset", value: number];
 
+const NO_BYTES = new Uint8Array(0);
 export const END_OF_STREAM: Uint8Array = Uint8Array.of(255, 255, 255, 255, 0, 0, 0, 0);
-
-/** A message whose buffer is its own. */
-export interface EncodedMessage {
-  readonly bytes: Uint8Array;
-  /** The size of its prefix and metadata, after which the body starts. */
-  readonly headerBytes: number;
-}
 
 export function encodeSchema(fields: readonly Field[]): Uint8Array {
   const builder = new Builder();
-  return frameMessage(builder, MESSAGE_KIND.schema, addSchema(builder, fields), 0).bytes;
+  return frameMessage(builder, MESSAGE_KIND.schema, addSchema(builder, fields), 0, NO_BYTES);
 }
 
-/** A record batch message, which is a copy of the rows. */
-export function encodeBatch(batch: Batch, compression: "zstd" | "none" = "none"): EncodedMessage {
+/** A record batch message, which is a copy of the rows. It follows `before` in the result. */
+export function encodeBatch(
+  batch: Batch,
+  compression: "zstd" | "none" = "none",
+  before: Uint8Array = NO_BYTES,
+): Uint8Array {
   const nodes: number[] = [];
   const ranges: number[] = [];
   const parts: { bytes: Uint8Array; at: number; prefix: number | null }[] = [];
@@ -70,8 +68,14 @@ export function encodeBatch(batch: Batch, compression: "zstd" | "none" = "none")
   if (compression === "zstd") {
     members.push([BATCH.compression, "offset", addTable(builder, [[0, 8, CODEC.zstd]])]);
   }
-  const message = frameMessage(builder, MESSAGE_KIND.batch, addTable(builder, members), bodyBytes);
-  const body = message.bytes.subarray(message.headerBytes);
+  const message = frameMessage(
+    builder,
+    MESSAGE_KIND.batch,
+    addTable(builder, members),
+    bodyBytes,
+    before,
+  );
+  const body = message.subarray(message.length - bodyBytes);
   for (const { bytes, at, prefix } of parts) {
     if (prefix !== null) viewOf(body).setBigInt64(at - 8, BigInt(prefix), true);
     body.set(bytes, at);
@@ -100,12 +104,14 @@ function padded(sizeBytes: number): number {
   return Math.ceil(sizeBytes / 8) * 8;
 }
 
+/** A message whose body is still zero. */
 function frameMessage(
   builder: Builder,
   kind: number,
   header: number,
   bodyBytes: number,
-): EncodedMessage {
+  before: Uint8Array,
+): Uint8Array {
   builder.finish(addTable(builder, [
     [MESSAGE.version, 16, VERSION_5],
     [MESSAGE.kind, 8, kind],
@@ -114,11 +120,12 @@ function frameMessage(
   ]));
   const metadata = builder.asUint8Array();
   const headerBytes = PREFIX_BYTES + padded(metadata.length);
-  const bytes = HEAP.array(Uint8Array, headerBytes + bodyBytes);
-  viewOf(bytes).setInt32(0, CONTINUATION, true);
-  viewOf(bytes).setInt32(4, headerBytes - PREFIX_BYTES, true);
-  bytes.set(metadata, PREFIX_BYTES);
-  return { bytes, headerBytes };
+  const bytes = HEAP.array(Uint8Array, before.length + headerBytes + bodyBytes);
+  bytes.set(before);
+  viewOf(bytes).setInt32(before.length, CONTINUATION, true);
+  viewOf(bytes).setInt32(before.length + 4, headerBytes - PREFIX_BYTES, true);
+  bytes.set(metadata, before.length + PREFIX_BYTES);
+  return bytes;
 }
 
 function addTable(builder: Builder, members: readonly Member[]): number {

@@ -5,7 +5,7 @@ import { encodeBatch, encodeSchema } from "./ipc_encoding.ts";
 
 /** Goes by way of IPC messages, which makes the one copy and lets the package build its types. */
 function readBack(fields: readonly Field[], batches: readonly Batch[]): RecordBatch[] {
-  const messages = [encodeSchema(fields), ...batches.map((batch) => encodeBatch(batch).bytes)];
+  const messages = [encodeSchema(fields), ...batches.map((batch) => encodeBatch(batch))];
   // Given no batches, the reader makes an empty one that carries the schema.
   return [...RecordBatchReader.from(messages)];
 }

@@ -25,7 +25,7 @@ export class S3Draft implements Draft {
 
   async write(parts: readonly Uint8Array[]): Promise<void> {
     for (const part of parts) {
-      this.#held.push(part);
+      this.#held.push(new Uint8Array(part));
       this.heldBytes += part.length;
     }
     while (this.heldBytes >= PART_BYTES) await this.#sendPart(PART_BYTES);

@@ -46,7 +46,7 @@ export interface WritableStore extends Store {
 export interface Draft {
   /** How much of it is still in memory. */
   readonly heldBytes: number;
-  /** Takes over the bytes. */
+  /** The bytes need stay valid only until this resolves. */
   write(parts: readonly Uint8Array[]): Promise<void>;
   /** Stores everything durably, but still out of sight. */
   finish(): Promise<void>;

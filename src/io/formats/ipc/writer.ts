@@ -4,13 +4,12 @@ import {
   encodeSchema,
   END_OF_STREAM,
 } from "../../../columns/apache/ipc_encoding.ts";
+import { metadataRange } from "../../../columns/apache/ipc_messages.ts";
 import { FILE_HEADER_BYTES, FILE_MAGIC } from "../../../columns/apache/ipc_slots.ts";
 import { checkChoice } from "../../../support/mod.ts";
-import type { Chunk, FormatWriter } from "../../file_format.ts";
-import { RowBuffer } from "../../row_buffer.ts";
+import type { FormatWriter } from "../../file_format.ts";
 
 const BATCH_ROWS = 1 << 16;
-const BATCH_BYTES = 8 << 20;
 
 interface Settings {
   readonly compression: "zstd" | "none";
@@ -18,8 +17,8 @@ interface Settings {
   readonly stream: boolean;
 }
 
-/** A chunk is a record batch message; its note is the size of that message's header. */
-export const writer: FormatWriter<Settings, number> = {
+/** A chunk is a record batch message. */
+export const writer: FormatWriter<Settings> = {
   options: ["compression"],
 
   prepare(_fields, { compression = "none" }, fileName) {
@@ -30,21 +29,12 @@ export const writer: FormatWriter<Settings, number> = {
     return { settings, extension: ".arrow" };
   },
 
-  encoder(fields, { compression }) {
-    const buffer = new RowBuffer(fields.map((field) => field.type));
-    const flush = (): Chunk<number>[] => {
-      if (buffer.rows === 0) return [];
-      const { bytes, headerBytes } = encodeBatch(buffer.takeJoined(), compression);
-      return [{ bytes, note: headerBytes }];
-    };
-    return {
-      flush,
-      add(batch) {
-        buffer.add(batch);
-        return buffer.rows >= BATCH_ROWS || buffer.sizeBytes >= BATCH_BYTES ? flush() : [];
-      },
-    };
-  },
+  groupRows: () => BATCH_ROWS,
+
+  encoder: (_fields, { compression }) => ({
+    add: (batch) => [{ bytes: encodeBatch(batch, compression) }],
+    flush: () => [],
+  }),
 
   framer(fields, { stream }) {
     const magic = new TextEncoder().encode(
@@ -55,7 +45,8 @@ export const writer: FormatWriter<Settings, number> = {
     let position = header.length;
     return {
       header: () => header,
-      frame({ bytes, note: headerBytes = 0 }) {
+      frame({ bytes }) {
+        const headerBytes = metadataRange(bytes)!.end;
         blocks.push(position, headerBytes, bytes.length - headerBytes);
         position += bytes.length;
         return [bytes];

@@ -6,7 +6,7 @@ import { Cursor, readStruct, type Struct } from "./thrift.ts";
 
 // Field ids and codes of parquet.thrift.
 export const FILE = { schema: 2, rows: 3, rowGroups: 4, keyValues: 5, createdBy: 6, orders: 7 };
-export const ROW_GROUP = { chunks: 1, rows: 3, offset: 5, ordinal: 7 };
+export const ROW_GROUP = { chunks: 1, rows: 3, offset: 5, sizeBytes: 6, ordinal: 7 };
 export const CHUNK = { path: 1, offset: 2, metadata: 3, firstIndex: 4, lastIndex: 7, crypto: 8 };
 export const CHUNK_METADATA = {
   codec: 4,

@@ -4,6 +4,7 @@ import { readFooter } from "./footer.ts";
 import { readRowGroup, type RowGroup } from "./row_group.ts";
 import { readColumns } from "./schema.ts";
 import { splitRowGroups } from "./splits.ts";
+import { writer } from "./writer.ts";
 
 /** Parquet. Each query reads the footer afresh, so a plan holds no more than the schema. */
 export const format: FileFormat<null, RowGroup> = {
@@ -21,4 +22,5 @@ export const format: FileFormat<null, RowGroup> = {
     yield* await splitRowGroups(file, request);
   },
   read: (file, _layout, group, { limit }, context) => readRowGroup(file, group, limit, context),
+  writer,
 };

@@ -14,7 +14,7 @@ export const WIRE = {
   struct: 12,
 } as const;
 
-const WIRE_FALSE = 2;
+export const WIRE_FALSE = 2;
 const MAX_DEPTH = 32;
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 

@@ -56,8 +56,8 @@ export abstract class ValueReader {
 
   append(count: number): void {
     if (!this.#codes) return this.appendPlain(count);
-    for (let taken; count > 0; count -= taken) {
-      taken = Math.min(count, CODES_AT_ONCE);
+    for (; count > 0; count -= CODES_AT_ONCE) {
+      const taken = Math.min(count, CODES_AT_ONCE);
       this.#codes.read(codes, 0, taken);
       this.appendCodes(taken);
     }

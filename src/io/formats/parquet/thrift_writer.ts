@@ -1,0 +1,40 @@
+import { type List, type Struct, type Value, WIRE, WIRE_FALSE } from "./thrift.ts";
+
+/** A struct in Thrift's compact protocol. */
+export function writeStruct(struct: Struct): Uint8Array {
+  const bytes: number[] = [];
+  const varint = (value: number): void => {
+    for (; value > 127; value = Math.floor(value / 128)) bytes.push(value % 128 + 128);
+    bytes.push(value);
+  };
+  const zigzag = (value: number): void => varint(value < 0 ? -2 * value - 1 : 2 * value);
+  const write = (type: number, value: Value): void => {
+    if (type === WIRE.struct) writeMembers(value as Struct);
+    else if (type === WIRE.list || type === WIRE.set) {
+      const { itemType, items } = value as List;
+      bytes.push(Math.min(items.length, 15) << 4 | itemType);
+      if (items.length >= 15) varint(items.length);
+      for (const item of items) write(itemType, item);
+    } else if (value instanceof Uint8Array) {
+      if (type === WIRE.binary) varint(value.length);
+      for (const byte of value) bytes.push(byte);
+    } else if (typeof value === "boolean") bytes.push(value ? WIRE.bool : WIRE_FALSE);
+    else if (type === WIRE.byte) bytes.push((value as number) & 255);
+    else zigzag(value as number);
+  };
+  const writeMembers = ({ values, types }: Struct): void => {
+    let previous = 0;
+    values.forEach((value, id) => {
+      if (value === undefined) return;
+      const type = value === false ? WIRE_FALSE : types[id];
+      const isNear = id - previous <= 15;
+      bytes.push(isNear ? (id - previous) << 4 | type : type);
+      if (!isNear) zigzag(id);
+      if (typeof value !== "boolean") write(type, value);
+      previous = id;
+    });
+    bytes.push(0);
+  };
+  writeMembers(struct);
+  return Uint8Array.from(bytes);
+}

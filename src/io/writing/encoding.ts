@@ -1,0 +1,78 @@
+// The half of a write that runs on any thread. Its output travels as batches of one row, so that
+// the executor orders it and holds it back like any other.
+import {
+  type Batch,
+  type Column,
+  decodeText,
+  HEAP,
+  makeColumn,
+  nullColumn,
+  sliceBatch,
+} from "../../columns/mod.ts";
+import type { SinkRef } from "../../plan/sink.ts";
+import { BINARY, type Type } from "../../types/mod.ts";
+import type { Encoder } from "../file_format.ts";
+import { type FormatName, loadFormat } from "../registry.ts";
+import { partitioner, storedFields } from "./partitioning.ts";
+import { type RowGroup, RowGrouper, type Rows } from "./row_groups.ts";
+
+/** A partition's next bytes, or rows that were too few to encode on their own. */
+export type Shipment = { readonly folder: string; readonly bytes: Uint8Array } | Rows;
+
+/** Encodes a partition's rows completely. */
+export function encodeRows(encoder: Encoder, batch: Batch): Uint8Array[] {
+  return [...encoder.add(batch), ...encoder.flush()].map((chunk) => chunk.bytes);
+}
+
+/** Prepares this thread to encode. The result is run over one stream of rows after another. */
+export async function openEncoding(
+  sink: SinkRef,
+): Promise<(input: AsyncIterable<Batch>) => AsyncIterable<Batch>> {
+  const writer = (await loadFormat(sink.format as FormatName)).writer!;
+  const fields = storedFields(sink);
+  const encoder = await writer.encoder(fields, sink.settings);
+  const partition = partitioner(sink);
+  const grouper = writer.groupRows && new RowGrouper(writer.groupRows(sink.settings));
+  const rowType: Type = { kind: "struct", fields };
+  function* ship(groups: Iterable<Rows | RowGroup>): Generator<Batch> {
+    for (const group of groups) {
+      const { folder, batch } = group;
+      if ("isScrap" in group && group.isScrap) yield pack(group, rowType);
+      else for (const bytes of encodeRows(encoder, batch)) yield pack({ folder, bytes }, rowType);
+    }
+  }
+  return async function* (input) {
+    for await (const batch of input) {
+      for (const rows of partition(batch)) yield* ship(grouper ? grouper.add(rows) : [rows]);
+    }
+    if (grouper) yield* ship(grouper.takeAll());
+  };
+}
+
+function pack(shipment: Shipment, rowType: Type): Batch {
+  const binary = (values: Uint8Array): Column =>
+    makeColumn(BINARY, 1, { values, offsets: Int32Array.of(0, values.length) });
+  const rows = "batch" in shipment
+    ? makeColumn(rowType, shipment.batch.length, { children: shipment.batch.columns })
+    : nullColumn(rowType, 0, HEAP);
+  const offsets = Int32Array.of(0, rows.length);
+  return {
+    length: 1,
+    columns: [
+      binary(new TextEncoder().encode(shipment.folder)),
+      binary("bytes" in shipment ? shipment.bytes : new Uint8Array(0)),
+      makeColumn({ kind: "list", item: rowType }, 1, { offsets, children: [rows] }),
+    ],
+  };
+}
+
+/** What a batch of {@link openEncoding} carries. It is valid as long as that batch is. */
+export function unpack({ columns: [folderColumn, bytesColumn, list] }: Batch): Shipment {
+  const bytesOf = ({ values, offsets }: Column): Uint8Array =>
+    (values as Uint8Array).subarray(offsets[0], offsets[1]);
+  const name = bytesOf(folderColumn);
+  const folder = decodeText(name, 0, name.length);
+  const { offsets: [start, end], children: [{ length, children }] } = list;
+  if (start === end) return { folder, bytes: bytesOf(bytesColumn) };
+  return { folder, batch: sliceBatch({ length, columns: children }, start, end) };
+}

@@ -1,0 +1,146 @@
+import type { Batch } from "../../columns/mod.ts";
+import type { SinkRef } from "../../plan/sink.ts";
+import { checkChoice, checkOptionNames, preview, quote, WeftError } from "../../support/mod.ts";
+import { childTypes, type Field, fieldIndex, typeName } from "../../types/mod.ts";
+import type { Encoder, FormatWriter } from "../file_format.ts";
+import { hasEnding } from "../finding.ts";
+import { type FormatName, loadFormat } from "../registry.ts";
+import { completeIo, loadWritableStore, locate } from "../stores/mod.ts";
+import { checkIoOptions, type IoOptions } from "../stores/options.ts";
+import { joinPath, splitPath } from "../stores/store.ts";
+import { alreadyThere, commit, refuseExisting, type WriteMode } from "./commit.ts";
+import { encodeRows, unpack } from "./encoding.ts";
+import { Outputs } from "./outputs.ts";
+import { storedFields } from "./partitioning.ts";
+import { RowGrouper, type Rows } from "./row_groups.ts";
+
+export { openEncoding } from "./encoding.ts";
+
+const SHARED_OPTIONS = ["mode", "partitionBy", "io", "signal"];
+const MODES: WriteMode[] = ["append", "overwrite", "error"];
+
+export interface WriteRequest {
+  /** The public method, for errors. */
+  readonly caller: string;
+  readonly format: FormatName;
+  readonly target: unknown;
+  readonly options: object;
+  /** The query's columns. It is called once the target is known to be usable. */
+  fields(): Promise<readonly Field[]>;
+  /** Runs the query, with `openEncoding(sink)` as its last step. */
+  run(sink: SinkRef): AsyncIterable<Batch>;
+}
+
+/** Writes a query's rows, and gives the paths of the new files. They appear only at the end. */
+export async function writeFiles(request: WriteRequest): Promise<string[]> {
+  const { extensions, writer: maybeWriter } = await loadFormat(request.format);
+  const writer = maybeWriter!;
+  checkOptionNames(request.caller, request.options, [...SHARED_OPTIONS, ...writer.options]);
+  const { mode: givenMode, partitionBy: givenKeys, io, signal, ...options } = request
+    .options as Record<string, unknown> & { io?: IoOptions; signal?: AbortSignal };
+  const { store: storeName, path } = locate(request.target);
+  const isFile = hasEnding(path, extensions);
+  const mode = checkChoice("mode", givenMode ?? (isFile ? "overwrite" : "append"), MODES);
+  const completed = await completeIo(checkIoOptions(io), [storeName]);
+  const store = await loadWritableStore(storeName, completed, signal);
+  const dataset = { store, folder: path, extensions };
+  if (!isFile && mode === "error") await refuseExisting(dataset);
+  if (isFile && mode !== "overwrite" && await store.find(path)) throw takenFile(path, mode);
+
+  const fields = await request.fields();
+  const partitionBy = checkPartitionBy(givenKeys, fields, isFile);
+  const stored = storedFields({ fields, partitionBy });
+  if (stored.length === 0) {
+    throw new WeftError("schema", "A file needs a column that is not in partitionBy. Select one.");
+  }
+  const { settings, extension } = writer.prepare(
+    stored,
+    options,
+    isFile ? splitPath(path)[1] : null,
+  );
+  const writeId = newWriteId();
+  const outputs = new Outputs({
+    rolls: !isFile,
+    framer: () => writer.framer(stored, settings),
+    async create(folder, number) {
+      const relative = `${folder}part-${writeId}-${String(number).padStart(6, "0")}${extension}`;
+      const target = isFile ? path : joinPath(path, relative);
+      return { relative, draft: await store.create(target, { publishedAtOnce: isFile }) };
+    },
+  });
+  try {
+    // Even without rows there is a file, which carries the columns.
+    if (partitionBy.length === 0) await outputs.open("");
+    const sink = { format: request.format, fields, partitionBy, settings };
+    await receive(request.run(sink), outputs, writer, sink);
+    await outputs.finish();
+    signal?.throwIfAborted();
+    if (!isFile) await commit(dataset, outputs.all, mode, writeId);
+    else if (!await outputs.all[0].draft.publish(mode === "overwrite")) throw takenFile(path, mode);
+  } catch (error) {
+    await outputs.discard();
+    throw error;
+  }
+  return isFile ? [path] : outputs.all.map(({ relative }) => joinPath(path, relative)).sort();
+}
+
+/** Takes what the threads have encoded, in row order, and gathers their scraps into groups. */
+async function receive(
+  shipments: AsyncIterable<Batch>,
+  outputs: Outputs,
+  writer: FormatWriter,
+  sink: SinkRef,
+): Promise<void> {
+  const scraps = new RowGrouper(writer.groupRows?.(sink.settings) ?? 1);
+  let encoder: Encoder | undefined;
+  const store = async (groups: Iterable<Rows>): Promise<void> => {
+    for (const { folder, batch } of groups) {
+      encoder ??= await writer.encoder(storedFields(sink), sink.settings);
+      for (const bytes of encodeRows(encoder, batch)) await outputs.add(folder, bytes);
+    }
+  };
+  for await (const packed of shipments) {
+    const shipment = unpack(packed);
+    if ("batch" in shipment) await store(scraps.add(shipment));
+    else {
+      await store(scraps.take(shipment.folder));
+      await outputs.add(shipment.folder, shipment.bytes);
+    }
+  }
+  await store(scraps.takeAll());
+}
+
+function checkPartitionBy(given: unknown, fields: readonly Field[], isFile: boolean): string[] {
+  const names: unknown[] = [given ?? []].flat();
+  if (names.length > 0 && isFile) {
+    throw new WeftError("type", "partitionBy needs a folder. Leave the ending off the target.");
+  }
+  return [...new Set(names)].map((name) => {
+    if (typeof name !== "string" || name === "") {
+      throw new WeftError("type", `partitionBy takes column names, not ${preview(name)}.`);
+    }
+    const { type } = fields[fieldIndex(fields, name)];
+    if (childTypes(type).length === 0 && !/binary|extension|interval/i.test(type.kind)) return name;
+    throw new WeftError(
+      "type",
+      `Column ${quote(name)} is ${typeName(type)}, which cannot name a folder. ` +
+        "Partition by text, numbers, dates or booleans.",
+    );
+  });
+}
+
+function takenFile(path: string, mode: WriteMode): WeftError {
+  if (mode === "error") return alreadyThere(path);
+  const advice = "Write to a folder, where each append adds a file.";
+  return new WeftError("io", `Cannot append to the single file ${path}. ${advice}`);
+}
+
+let lastWriteMs = 0;
+
+/** It starts with the time, so that appended files sort, and so are read, in the order written. */
+function newWriteId(): string {
+  lastWriteMs = Math.max(Date.now(), lastWriteMs + 1);
+  return `${new Date(lastWriteMs).toISOString().replace(/\D/g, "")}-${
+    crypto.randomUUID().slice(0, 8)
+  }`;
+}

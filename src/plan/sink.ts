@@ -1,0 +1,12 @@
+import type { Field } from "../types/mod.ts";
+
+/** How a query's rows become a format's bytes. It is plain data, so that any thread can encode. */
+export interface SinkRef {
+  readonly format: string;
+  /** The query's columns. */
+  readonly fields: readonly Field[];
+  /** The columns that go into the names of folders instead of into the files. */
+  readonly partitionBy: readonly string[];
+  /** What the format made of its options. */
+  readonly settings: unknown;
+}
