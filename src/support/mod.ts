@@ -3,3 +3,4 @@ export * from "./errors.ts";
 export * from "./generated_code.ts";
 export * from "./options.ts";
 export * from "./wording.ts";
+export * from "./waiting.ts";

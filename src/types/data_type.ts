@@ -159,7 +159,7 @@ export class DataType<Value = unknown> {
   }
 
   /** An exact number of `precision` digits, `scale` of them after the point. It reads as text. */
-  static decimal128(precision: number, scale: number): DataType<string> {
+  static decimal128(precision: number, scale: number): DataType<`${number}`> {
     return new DataType(decimalType(precision, scale));
   }
 

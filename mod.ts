@@ -1,0 +1,46 @@
+/**
+ * Weft: a dataframe engine for Deno and Bun.
+ *
+ * ```ts
+ * const sales = fromColumns({ city: ["Oslo", "Lima", "Oslo"], amount: [3, 5, 4] });
+ * await sales.groupBy("city").agg((c) => ({ total: c.amount.sum() })).sort("city").show();
+ * ```
+ *
+ * @module
+ */
+
+export { DataFrame } from "./src/api/dataframe.ts";
+export { Expression } from "./src/api/expression.ts";
+export { coalesce, col, count, lit, type When, when } from "./src/api/expression_makers.ts";
+export { fromArrow, fromColumns, fromRows } from "./src/api/from_memory.ts";
+export { type Func, func } from "./src/api/func.ts";
+export type { GroupedDataFrame } from "./src/api/grouped_frame.ts";
+export type { JoinOptions } from "./src/api/join_types.ts";
+export type { RunOptions, ValueOptions } from "./src/api/results.ts";
+export type { Columns } from "./src/api/selection.ts";
+export {
+  configure,
+  currentSession,
+  type Extension,
+  getFunction,
+  loadExtension,
+  type LoadExtensionOptions,
+  Session,
+  setSession,
+} from "./src/api/session.ts";
+export type { SessionOptions } from "./src/api/session_settings.ts";
+export type { ExplodeOptions, SortOptions } from "./src/api/verbs.ts";
+export { type ErrorCode, WeftError } from "./src/support/mod.ts";
+export {
+  DataType,
+  type ImageMode,
+  type ImageValue,
+  type IntervalValue,
+  type Schema,
+  type SchemaField,
+  type TensorValue,
+  type TimeUnit,
+  type TypeLike,
+} from "./src/types/mod.ts";
+export { currentSignal, type FuncOptions, type UdfContext } from "./src/udf/mod.ts";
+export * from "./src/api/io.ts";

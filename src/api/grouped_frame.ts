@@ -1,0 +1,70 @@
+import type { NamedExpr } from "../expr/mod.ts";
+import { findBuiltin } from "../functions/mod.ts";
+import { namesOf, type Plan, planAggregate } from "../plan/mod.ts";
+import type { DataFrame } from "./dataframe.ts";
+import { builtinCall } from "./operands.ts";
+import { type Selection, Selector } from "./selection.ts";
+import type { Flat, NullOf, Selected } from "./static_types.ts";
+
+/** The columns that a shorthand such as `sum()` aggregates: those given, or all but the keys. */
+export type Targets<Row, Keys, Given extends unknown[]> = Given extends [] ? Omit<Row, keyof Keys>
+  : Selected<Row, Given>;
+
+/** A frame's rows in groups. Each method gives a row per group, in no promised order. */
+export interface GroupedDataFrame<Row, Keys> {
+  /** The keys, then the given aggregates or expressions over them. */
+  agg<const Given extends Selection<Row>[]>(
+    ...aggregates: Given
+  ): DataFrame<Flat<Keys & Selected<Row, Given>>>;
+  /** The keys, then the number of rows as the column `count`. */
+  count(): DataFrame<Flat<Keys & { count: number }>>;
+  /** The keys, then the total of each given column, or of every other column. */
+  sum<const Given extends Selection<Row>[]>(
+    ...columns: Given
+  ): DataFrame<Flat<Keys & Numbers<Targets<Row, Keys, Given>, boolean>>>;
+  /** The keys, then the average of each given column, or of every other column. */
+  mean<const Given extends Selection<Row>[]>(
+    ...columns: Given
+  ): DataFrame<Flat<Keys & Numbers<Targets<Row, Keys, Given>, unknown>>>;
+  /** The keys, then the least value of each given column, or of every other column. */
+  min<const Given extends Selection<Row>[]>(
+    ...columns: Given
+  ): DataFrame<Flat<Keys & Targets<Row, Keys, Given>>>;
+  /** The keys, then the greatest value of each given column, or of every other column. */
+  max<const Given extends Selection<Row>[]>(
+    ...columns: Given
+  ): DataFrame<Flat<Keys & Targets<Row, Keys, Given>>>;
+}
+
+/** `Row` with the columns whose values are `From` turned into numbers. */
+export type Numbers<Row, From> = {
+  [Name in keyof Row]: NonNullable<Row[Name]> extends From ? number | NullOf<Row[Name]> : Row[Name];
+};
+
+export function groupFrame<Row, Keys>(
+  plan: Plan,
+  by: unknown,
+  toFrame: (plan: Plan) => never,
+): GroupedDataFrame<Row, Keys> {
+  const selector = new Selector(plan);
+  const keys = selector.many(by);
+  const aggregate = (outputs: NamedExpr[]): never => toFrame(planAggregate(plan, keys, outputs));
+  const others = namesOf(plan.fields).filter((name) => !namesOf(keys).includes(name));
+  const each = (name: string) => (...columns: unknown[]): never =>
+    aggregate(
+      selector.many(
+        columns.length > 0 ? columns : others,
+        (input) => ({ kind: "call", definition: findBuiltin(name), args: [input] }),
+      ),
+    );
+  // Wrong keys throw here, on the line that gave them.
+  aggregate([]);
+  return {
+    agg: (...aggregates) => aggregate(selector.many(aggregates)),
+    count: () => aggregate(selector.many(0, () => builtinCall("count", [], "all"))),
+    sum: each("sum"),
+    mean: each("mean"),
+    min: each("min"),
+    max: each("max"),
+  };
+}

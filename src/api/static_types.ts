@@ -1,0 +1,112 @@
+// What the compiler knows of expressions and rows. Nothing here exists at run time.
+
+/** The value type of `col("x")`, with which every use compiles. Only `any` can say that. */
+// deno-lint-ignore no-explicit-any
+export type Untyped = any;
+
+/** A row of which the compiler knows nothing. */
+export type OpenRow = Record<string, unknown>;
+
+/** An expression as the compiler sees it: its values' JS type and its column's name. */
+export interface Typed<Value = unknown, Name extends string = string> {
+  readonly "~types": { readonly value: Value; readonly name: Name };
+}
+
+/** The JS values of number columns. A decimal is text. */
+export type Numeric = number | bigint | `${number}`;
+
+/** An expression of that type, or a plain value that stands for a literal. */
+export type Operand<Value> = Typed<Value | null | undefined> | Value | null;
+
+/** Any plain value or expression. */
+export type AnyOperand = NonNullable<unknown> | null;
+
+/** The JS type of an expression or of a plain value. */
+export type OperandValue<Given> = Given extends Typed<infer Value> ? Value
+  : Given extends string ? string
+  : Given extends number ? number
+  : Given extends bigint ? bigint
+  : Given extends boolean ? boolean
+  : Given;
+
+/** `null` if the type allows it. An untyped value counts as never null. */
+export type NullOf<Value> = unknown extends Value ? never
+  : Value extends null | undefined ? null
+  : never;
+
+/** `Result`, or null if an operand can be. */
+export type Nullable<Result, Value, Other = never> =
+  | Result
+  | NullOf<Value>
+  | NullOf<OperandValue<Other>>;
+
+/** What a value of that type can be compared with. */
+export type Comparable<Value> = unknown extends Value ? unknown
+  : Value extends number | bigint | `${number}` ? Numeric
+  : Value extends Date ? Date | string
+  : Value extends string ? string
+  : Value extends boolean ? boolean
+  : Value;
+
+/** The type of a column in a row. */
+export type Known<Value> = unknown extends Value ? unknown : Value;
+
+/** An object type with its members spelt out, as editors should show it. */
+export type Flat<Row> = { [Name in keyof Row]: Row[Name] } & unknown;
+
+/** A column's name. */
+export type NameOf<Row> = keyof Row & string;
+
+/** `Row` with the columns of `Changes` put in or replaced. */
+export type With<Row, Changes> = string extends keyof Changes ? OpenRow
+  : Flat<{ [Name in keyof Row as Name extends keyof Changes ? never : Name]: Row[Name] } & Changes>;
+
+/** Every column of `Row`, or null. */
+export type OrNull<Row> = { [Name in keyof Row]: Row[Name] | null };
+
+/** The JS type of one selected column. */
+export type SelectedValue<Row, Given> = Given extends (columns: never) => infer Result
+  ? SelectedValue<Row, Result>
+  : Given extends keyof Row ? Row[Given]
+  : Known<OperandValue<Given>>;
+
+type Entry<Name, Value> = { name: Name; value: Value };
+
+type AllEntries<Row> = { [Name in keyof Row]-?: Entry<Name, Row[Name]> }[keyof Row];
+
+/** The name and type of each column that a verb's argument selects. */
+type Entries<Row, Given> = Given extends "*" ? AllEntries<Row>
+  : Given extends string ? Entry<Given, SelectedValue<Row, Given>>
+  : Given extends Typed<infer Value, infer Name>
+    ? Name extends "*" ? AllEntries<Row> : Entry<Name, Known<Value>>
+  : Given extends (columns: never) => infer Result ? Entries<Row, Result>
+  : Given extends readonly (infer Item)[] ? Entries<Row, Item>
+  : { [Name in keyof Given]: Entry<Name, SelectedValue<Row, Given[Name]>> }[keyof Given];
+
+type RowOf<All extends Entry<PropertyKey, unknown>> = Flat<
+  { [One in All as One["name"]]: string extends One["name"] ? unknown : One["value"] }
+>;
+
+/** The row that a verb's arguments select. */
+export type Selected<Row, Given> = RowOf<Extract<Entries<Row, Given>, Entry<PropertyKey, unknown>>>;
+
+/** `Row` with its named list columns replaced by their items. */
+export type Exploded<Row, Names> = Flat<
+  {
+    [Name in keyof Row]: Name extends Names
+      ? NonNullable<Row[Name]> extends ArrayLike<infer Item> ? Item | null : unknown
+      : Row[Name];
+  }
+>;
+
+/** `Row` with columns renamed. */
+export type Renamed<Row, Names> = Flat<
+  { [Name in keyof Row as Name extends keyof Names ? Names[Name] & string : Name]: Row[Name] }
+>;
+
+/** The row of `fromColumns`. */
+export type RowOfColumns<Columns> = {
+  -readonly [Name in keyof Columns]: Columns[Name] extends ArrayLike<infer Item>
+    ? [Item] extends [never] ? unknown : Item extends undefined ? null : Item
+    : never;
+};

@@ -1,0 +1,25 @@
+import type { Batch } from "../columns/mod.ts";
+import type { CallContext } from "../expr/mod.ts";
+import { nextTurn } from "../host/mod.ts";
+
+/** A stream of batches, none of them empty. Each is valid only until the next is asked for. */
+export type Batches = AsyncIterable<Batch>;
+
+/** What every running step knows of its query. */
+export interface RunContext extends CallContext {
+  readonly batchSize: number;
+}
+
+/** How long a thread may compute before timers and other threads' messages get a turn. */
+const TURN_MS = 2;
+
+let turnStartedAt = 0;
+
+/** Call between batches. It raises if the query has been cancelled. */
+export async function pause({ signal }: CallContext): Promise<void> {
+  if (performance.now() - turnStartedAt > TURN_MS) {
+    await nextTurn();
+    turnStartedAt = performance.now();
+  }
+  signal.throwIfAborted();
+}

@@ -1,0 +1,3 @@
+export type { Batches } from "./context.ts";
+export * from "./execute.ts";
+export { collectTable, tableBatches, tableOf } from "./memory/table.ts";

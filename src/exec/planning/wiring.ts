@@ -1,0 +1,120 @@
+import type { KeyUse, Loop, LoopStep } from "../../compile/mod.ts";
+import { type Expr, nodesOf } from "../../expr/mod.ts";
+import { namesOf } from "../../plan/mod.ts";
+import type { Field } from "../../types/mod.ts";
+import type { Arm, JoinBuild, Step } from "./physical.ts";
+import type { Instruction } from "./program.ts";
+
+/** Steps in order, each of which gives just the columns that later ones read. */
+export interface Wired extends Arm {
+  readonly builds: readonly JoinBuild[];
+  readonly grouping: Loop | null;
+}
+
+/** Fuses neighbouring instructions into loops, working backwards from the wanted columns. */
+export function wire(
+  instructions: readonly Instruction[],
+  outputs: readonly Field[],
+  group?: KeyUse,
+): Wired {
+  const rest = [...instructions];
+  const steps: Step[] = [];
+  const builds: JoinBuild[] = [];
+
+  const takeLoop = (outputs: readonly Field[], keyUse?: KeyUse): Loop => {
+    const first = rest.findLastIndex((instruction) => !isLoopStep(instruction)) + 1;
+    const fused = rest.splice(first) as LoopStep[];
+    const aggregates = keyUse?.kind === "group" ? keyUse.aggregates : [];
+    const reads = fieldsRead([
+      ...fused.map(({ expr }) => expr),
+      ...keyUse?.keys ?? [],
+      ...aggregates,
+    ]);
+    const made = fused.flatMap((step) => step.kind === "define" ? [step.name] : []);
+    return { steps: fused, keyUse, outputs, inputs: without([...outputs, ...reads], made) };
+  };
+
+  const takeStep = (outputs: readonly Field[]): Step => {
+    const last = rest.at(-1)!;
+    if (isLoopStep(last)) return { kind: "loop", ...takeLoop(outputs) };
+    rest.pop();
+    const wired = (reads: readonly Field[], made: readonly string[]) => ({
+      outputs,
+      inputs: without([...outputs, ...reads], made),
+    });
+    switch (last.kind) {
+      case "constant":
+        return { ...last, ...wired([], [last.name]) };
+      case "call":
+        return { ...last, ...wired(fieldsRead([last.call]), [last.name]) };
+      case "generate":
+        return {
+          ...last,
+          ...wired(fieldsRead(last.calls.map(({ call }) => call)), namesOf(last.calls)),
+        };
+      case "explode":
+        return { ...last, ...wired(last.reads, namesOf(last.lists)) };
+      case "branch": {
+        const [value, otherwise] = last.arms.map(({ instructions, result }): Arm => {
+          const { inputs, steps } = wire(instructions, [result]);
+          return { inputs, steps };
+        });
+        const reads = [last.condition, ...value.inputs, ...otherwise.inputs];
+        return {
+          ...last,
+          condition: last.condition.name,
+          arms: [value, otherwise],
+          ...wired(reads, [last.name]),
+        };
+      }
+      case "probe": {
+        const { how, keys, payload } = last;
+        const keeps = how === "anti"
+          ? "misses"
+          : how === "inner" || how === "semi"
+          ? "hits"
+          : "all";
+        const loop = takeLoop(without(outputs, namesOf(payload)), { kind: "probe", keys, keeps });
+        return {
+          kind: "probe",
+          loop,
+          how,
+          payload,
+          table: builds.push(last.build) - 1,
+          inputs: loop.inputs,
+          outputs,
+        };
+      }
+    }
+  };
+
+  const grouping = group ? takeLoop(outputs, group) : null;
+  let inputs = grouping?.inputs ?? outputs;
+  while (rest.length > 0) {
+    steps.unshift(takeStep(inputs));
+    inputs = steps[0].inputs;
+  }
+  return { inputs, steps, builds, grouping };
+}
+
+/** A step that only picks and orders columns. */
+export function selectionStep(inputs: readonly Field[], outputs: readonly Field[]): Step {
+  return { kind: "loop", steps: [], inputs, outputs };
+}
+
+function isLoopStep(instruction: Instruction): instruction is LoopStep {
+  return instruction.kind === "define" || instruction.kind === "filter";
+}
+
+function fieldsRead(exprs: readonly Expr[]): Field[] {
+  return [...nodesOf(exprs)].flatMap((expr) =>
+    expr.kind === "column" ? [{ name: expr.name, type: expr.type }] : []
+  );
+}
+
+/** The fields, each once, except for the named ones. */
+function without(fields: readonly Field[], names: readonly string[]): Field[] {
+  const byName = new Map(fields.map((field) => [field.name, field]));
+  for (const name of names) byName.delete(name);
+  return [...byName.values()];
+}

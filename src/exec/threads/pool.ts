@@ -1,0 +1,94 @@
+import { startThread, type Thread } from "../../host/mod.ts";
+import { messageOf, packError, WeftError } from "../../support/mod.ts";
+import type { Addressed, Order, Report, WorkerMessage } from "./protocol.ts";
+
+const workers: PoolWorker[] = [];
+let laneCount = 0;
+/** Set once a worker has failed to start. No other is tried. */
+let isBroken = false;
+
+/** The first `count` workers, started if need be. If none can start, it warns once and gives none. */
+export function poolWorkers(count: number, warn: (message: string) => void): PoolWorker[] {
+  const onStartFailure = (cause: unknown): void => {
+    if (!isBroken) {
+      warn(
+        `Weft cannot start a worker thread, and runs on one thread: ${messageOf(cause)}. ` +
+          "On Deno, workers need --allow-read. configure({ threads: 1 }) turns this warning off.",
+      );
+    }
+    isBroken = true;
+  };
+  try {
+    while (!isBroken && workers.length < count) workers.push(new PoolWorker(onStartFailure));
+  } catch (cause) {
+    onStartFailure(cause);
+  }
+  return workers.slice(0, count);
+}
+
+/** A worker thread that queries share. It holds the process open only while one waits for it. */
+export class PoolWorker {
+  /** Resolves to whether the thread has started. */
+  readonly started: Promise<boolean>;
+  readonly #thread: Thread<WorkerMessage, Addressed<Order>>;
+  readonly #lanes = new Map<number, (report: Report) => void>();
+  #waiters = 0;
+  #hasEnded = false;
+
+  constructor(onStartFailure: (cause: unknown) => void) {
+    const started = Promise.withResolvers<boolean>();
+    let hasStarted = false;
+    this.started = started.promise;
+    this.#thread = startThread(new URL("./worker_entry.ts", import.meta.url));
+    this.#thread.onMessage((message) => {
+      if (message === "started") return started.resolve(hasStarted = true);
+      this.#lanes.get(message.lane)?.(message);
+      if (message.kind === "closed") this.#lanes.delete(message.lane);
+    });
+    this.#thread.onEnd((cause) => {
+      if (!hasStarted) onStartFailure(cause);
+      started.resolve(false);
+      this.#end(cause);
+    });
+  }
+
+  /** Opens a lane, and gives the function that sends it orders. Null if the thread is gone. */
+  connect(
+    listener: (report: Report) => void,
+  ): ((order: Order, moved?: ArrayBuffer[]) => void) | null {
+    if (this.#hasEnded) return null;
+    const lane = laneCount++;
+    this.#lanes.set(lane, listener);
+    return (order, moved) =>
+      this.#hasEnded ? undefined : this.#thread.send({ ...order, lane }, moved);
+  }
+
+  /** Keeps the process alive until the promise settles. */
+  async holdFor<T>(promise: Promise<T>): Promise<T> {
+    if (this.#waiters++ === 0 && !this.#hasEnded) this.#thread.keepAlive(true);
+    try {
+      return await promise;
+    } finally {
+      if (--this.#waiters === 0) this.#thread.keepAlive(false);
+    }
+  }
+
+  /** Ends a thread that does not answer. Every query that is using it fails. */
+  abandon(): void {
+    this.#thread.terminate();
+    this.#end(new Error("it was stopped, because a function in a cancelled query did not return"));
+  }
+
+  #end(cause: unknown): void {
+    if (this.#hasEnded) return;
+    this.#hasEnded = true;
+    workers.splice(workers.indexOf(this), 1);
+    const message = `A worker thread ended in the middle of a query: ${messageOf(cause)}. ` +
+      "If a function with `module` is the cause, leave `module` out to see it fail on the calling thread.";
+    for (const listener of this.#lanes.values()) {
+      listener({ kind: "failed", error: packError(new WeftError("udf", message, { cause })) });
+      listener({ kind: "closed" });
+    }
+    this.#lanes.clear();
+  }
+}

@@ -1,0 +1,39 @@
+import type { PackedError } from "../../support/mod.ts";
+import type { PartialAggregate } from "../aggregation.ts";
+import type { JoinTable } from "../join_table.ts";
+import type { Parcel } from "../memory/parcels.ts";
+import type { Fragment } from "../planning/physical.ts";
+import type { Task } from "../tasks.ts";
+
+// A lane is one fragment running on one worker. It takes its tasks in the order they are sent.
+
+/** A lane stops while this much of its output is still unread. That is the back-pressure. */
+export const MAX_UNREAD_BYTES = 24 << 20;
+
+/** What a parcel counts for at least, so that tiny ones cannot pile up by the thousand. */
+const MIN_PARCEL_WEIGHT = 32 << 10;
+
+export function weightOf(buffer: ArrayBuffer): number {
+  return Math.max(buffer.byteLength, MIN_PARCEL_WEIGHT);
+}
+
+export type Order =
+  | { kind: "open"; fragment: Fragment; tables: readonly (JoinTable | null)[]; batchSize: number }
+  | { kind: "task"; task: Task; buffer?: ArrayBuffer }
+  | { kind: "read"; buffer: ArrayBuffer }
+  | { kind: "finish" }
+  | { kind: "close" };
+
+export type Report =
+  | { kind: "opened" }
+  | { kind: "output"; parcel: Parcel }
+  | { kind: "taskDone"; buffer?: ArrayBuffer }
+  | { kind: "partial"; partial: PartialAggregate }
+  | { kind: "warning"; message: string }
+  | { kind: "failed"; error: PackedError }
+  | { kind: "closed"; error?: PackedError };
+
+export type Addressed<Message> = Message & { lane: number };
+
+/** What a worker sends: that it has started, or a lane's report. */
+export type WorkerMessage = "started" | Addressed<Report>;

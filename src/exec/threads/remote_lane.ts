@@ -1,0 +1,129 @@
+import type { Batch, Column } from "../../columns/mod.ts";
+import { unpackError } from "../../support/mod.ts";
+import type { PartialAggregate } from "../aggregation.ts";
+import { pack, recycle } from "../memory/parcels.ts";
+import type { Task } from "../tasks.ts";
+import type { PoolWorker } from "./pool.ts";
+import type { Order, Report } from "./protocol.ts";
+
+/** One task's progress. Its output waits here until every earlier task's has been read. */
+export interface Job {
+  readonly output: { readonly batch: Batch; release(): void }[];
+  isDone: boolean;
+  failure?: { readonly error: unknown };
+}
+
+export interface LaneEvents {
+  /** Something about the lane or one of its jobs has changed. */
+  changed(): void;
+  /** The lane failed while it had no job. */
+  failed(error: unknown): void;
+  warn(message: string): void;
+}
+
+/** How long a closing lane may go on with its current batch before its thread is ended. */
+const CLOSE_GRACE_MS = 10_000;
+
+/** The calling thread's end of a fragment that runs on a worker. */
+export class RemoteLane {
+  readonly worker: PoolWorker;
+  /** Its unfinished jobs, oldest first. */
+  readonly jobs: Job[] = [];
+  state: "starting" | "ready" | "gone" = "starting";
+  hasWorked = false;
+  readonly #events: LaneEvents;
+  readonly #closed = Promise.withResolvers<Error | undefined>();
+  readonly #partial = Promise.withResolvers<PartialAggregate | Error>();
+  #send: ((order: Order, moved?: ArrayBuffer[]) => void) | null = null;
+
+  constructor(worker: PoolWorker, open: Order & { kind: "open" }, events: LaneEvents) {
+    this.worker = worker;
+    this.#events = events;
+    worker.started.then((hasStarted) => {
+      if (hasStarted && this.state === "starting") {
+        this.#send = worker.connect((report) => this.#receive(report));
+      }
+      if (this.#send) this.#send(open);
+      else this.state = "gone";
+    }).catch((error) => this.#fail(error)).finally(() => events.changed());
+  }
+
+  start(task: Task): Job {
+    const job: Job = { output: [], isDone: false };
+    this.jobs.push(job);
+    this.hasWorked = true;
+    if ("split" in task || task.batch.columns.every(isShared)) this.#send!({ kind: "task", task });
+    else {
+      const { batch, buffer } = pack(task.batch);
+      this.#send!({ kind: "task", task: { batch }, buffer }, [buffer]);
+    }
+    return job;
+  }
+
+  /** The lane's share of an aggregation. */
+  async finish(): Promise<PartialAggregate> {
+    this.#send!({ kind: "finish" });
+    const partial = await this.worker.holdFor(this.#partial.promise);
+    if (partial instanceof Error) throw partial;
+    return partial;
+  }
+
+  /** Resolves once the worker has stopped reading the query's memory. */
+  async close(): Promise<void> {
+    this.state = "gone";
+    if (!this.#send) return;
+    this.#send({ kind: "close" });
+    // A lane that never had a task has read nothing, and need not be waited for.
+    if (!this.hasWorked) return;
+    const timer = setTimeout(() => this.worker.abandon(), CLOSE_GRACE_MS);
+    const error = await this.worker.holdFor(this.#closed.promise);
+    clearTimeout(timer);
+    if (error) throw error;
+  }
+
+  #receive(report: Report): void {
+    switch (report.kind) {
+      case "opened":
+        if (this.state === "starting") this.state = "ready";
+        break;
+      case "output": {
+        const { batch, buffer } = report.parcel;
+        this.jobs[0].output.push({
+          batch,
+          release: () => this.#send!({ kind: "read", buffer }, [buffer]),
+        });
+        break;
+      }
+      case "taskDone":
+        this.jobs.shift()!.isDone = true;
+        if (report.buffer) recycle(report.buffer);
+        break;
+      case "partial":
+        return this.#partial.resolve(report.partial);
+      case "warning":
+        return this.#events.warn(report.message);
+      case "failed":
+        this.#fail(unpackError(report.error));
+        break;
+      case "closed":
+        return this.#closed.resolve(report.error && unpackError(report.error));
+    }
+    this.#events.changed();
+  }
+
+  #fail(error: Error): void {
+    this.state = "gone";
+    this.#partial.resolve(error);
+    if (this.jobs.length > 0) this.jobs[0].failure = { error };
+    else this.#events.failed(error);
+  }
+}
+
+/** Whether a column can be sent as it is. Sending a view of an ordinary buffer copies all of it. */
+function isShared({ validity, values, offsets, children }: Column): boolean {
+  const views = [validity, values, offsets];
+  return views.every((view) =>
+    !view || view.buffer instanceof SharedArrayBuffer || view.buffer.byteLength === view.byteLength
+  ) &&
+    children.every(isShared);
+}

@@ -1,0 +1,251 @@
+import { type Batch, batchSizeBytes } from "../../columns/mod.ts";
+import { runCleanups, Wakeup } from "../../support/mod.ts";
+import type { PartialAggregate } from "../aggregation.ts";
+import type { Batches, RunContext } from "../context.ts";
+import type { FragmentRunner } from "../fragment_runner.ts";
+import { pack, recycle } from "../memory/parcels.ts";
+import type { Task, Tasks } from "../tasks.ts";
+import { poolWorkers } from "./pool.ts";
+import { MAX_UNREAD_BYTES, type Order, weightOf } from "./protocol.ts";
+import { type Job, RemoteLane } from "./remote_lane.ts";
+
+export interface SchedulerOptions {
+  readonly threads: number;
+  /** A later step may want only the first few rows. */
+  readonly mayStopEarly: boolean;
+  /** Waits for the workers and uses them however small the input is. For tests. */
+  readonly forceWorkers: boolean;
+  readonly open: Order & { kind: "open" };
+}
+
+/** Workers are called in for this many rows, or once this thread has worked this long. */
+const WORTHWHILE_ROWS = 200_000;
+const WORTHWHILE_MS = 10;
+/** Rows from another step are sent to a worker only if the work costs more than sending them. */
+const SENDING_MS_PER_BYTE = 1e-6;
+
+/** A task that the calling thread is working on. */
+interface LocalJob {
+  readonly job: Job;
+  readonly batches: AsyncIterator<Batch>;
+  /** It reads the input's own buffers, so the input must not move on. */
+  readonly borrowsInput: boolean;
+  readonly buffer?: ArrayBuffer;
+}
+
+/**
+ * Shares a fragment's tasks among the workers and the calling thread, and gives their output in the
+ * order of the tasks. The calling thread takes a task only when it has no output to hand on, so a
+ * slow step after this one leaves more of the work to the workers.
+ */
+export class Scheduler {
+  readonly #runner: FragmentRunner;
+  readonly #tasks: AsyncIterator<Task>;
+  readonly #areFleeting: boolean;
+  readonly #options: SchedulerOptions;
+  readonly #context: RunContext;
+  readonly #news = new Wakeup();
+  readonly #upcoming: Task[] = [];
+  #jobs: Job[] = [];
+  #lanes: RemoteLane[] | null = null;
+  #local: LocalJob | null = null;
+  #dispatching: Promise<void> | null = null;
+  #isIdle = false;
+  #isExhausted = false;
+  #inputFailure: Job["failure"];
+  #unreadBytes = 0;
+  readonly #seen = { rows: 0, tasks: 0, localBytes: 0, localMs: 0 };
+
+  constructor(
+    runner: FragmentRunner,
+    tasks: Tasks,
+    options: SchedulerOptions,
+    context: RunContext,
+  ) {
+    this.#runner = runner;
+    this.#tasks = tasks.items[Symbol.asyncIterator]();
+    this.#areFleeting = tasks.areFleeting;
+    this.#options = options;
+    this.#context = context;
+    context.signal.addEventListener("abort", () => this.#news.notify());
+  }
+
+  async *output(): Batches {
+    if (this.#options.forceWorkers) await this.#awaitWorkers();
+    while (true) {
+      this.#context.signal.throwIfAborted();
+      this.#jobs = this.#jobs.filter((job) => !job.isDone || job.output.length > 0);
+      const [head] = this.#jobs;
+      // No row comes before an aggregation's end, so none is lost by failing out of turn.
+      const failure = this.#runner.aggregation
+        ? this.#jobs.find((job) => job.failure)?.failure
+        : head?.failure;
+      this.#isIdle = !this.#local && !head?.output.length;
+      this.#dispatch();
+      if (head?.output.length) {
+        const { batch, release } = head.output.shift()!;
+        yield batch;
+        release();
+      } else if (failure) throw failure.error;
+      else if (this.#local && (this.#local.job === head || this.#unreadBytes < MAX_UNREAD_BYTES)) {
+        const { job } = this.#local;
+        const batch = await this.#advanceLocal();
+        if (batch && job === head) yield batch;
+        else if (batch) this.#setAside(job, batch);
+      } else if (!head && this.#isExhausted && this.#upcoming.length === 0) break;
+      else await this.#waitForNews();
+    }
+    if (this.#inputFailure) throw this.#inputFailure.error;
+  }
+
+  /** The workers' shares of an aggregation, once {@link output} has ended. */
+  partials(): Promise<PartialAggregate[]> {
+    return Promise.all(
+      (this.#lanes ?? []).filter((lane) => lane.hasWorked).map((lane) => lane.finish()),
+    );
+  }
+
+  /** Stops every thread's work. The context's signal must have aborted. */
+  async close(): Promise<void> {
+    const closing = Promise.allSettled((this.#lanes ?? []).map((lane) => lane.close()));
+    await runCleanups([
+      async () => {
+        for (const result of await closing) if (result.status === "rejected") throw result.reason;
+      },
+      () => this.#tasks.return?.(),
+      () => this.#dispatching,
+      () => this.#local?.batches.return?.(),
+    ]);
+  }
+
+  #waitForNews(): Promise<void> {
+    const lanes = this.#lanes?.filter((lane) => lane.jobs.length > 0) ?? [];
+    return lanes.reduce((news, lane) => lane.worker.holdFor(news), this.#news.wait());
+  }
+
+  async #advanceLocal(): Promise<Batch | null> {
+    const { job, batches, buffer } = this.#local!;
+    const startedAt = performance.now();
+    try {
+      const next = await batches.next();
+      if (!next.done) return next.value;
+      job.isDone = true;
+    } catch (error) {
+      job.failure = { error };
+    } finally {
+      this.#seen.localMs += performance.now() - startedAt;
+    }
+    if (buffer) recycle(buffer);
+    this.#local = null;
+    return null;
+  }
+
+  /** Keeps a batch whose turn has not come. */
+  #setAside(job: Job, output: Batch): void {
+    const { batch, buffer } = pack(output);
+    this.#unreadBytes += weightOf(buffer);
+    const release = (): void => {
+      this.#unreadBytes -= weightOf(buffer);
+      recycle(buffer);
+    };
+    job.output.push({ batch, release });
+  }
+
+  /** Hands tasks to whoever is free, and fetches more in the background. */
+  #dispatch(): void {
+    if (this.#context.signal.aborted || this.#jobs.some((job) => job.failure)) return;
+    if (!this.#lanes && this.#isWorthSharing()) this.#callWorkers();
+    for (let taker = this.#taker(); taker && this.#upcoming.length > 0; taker = this.#taker()) {
+      const task = this.#upcoming.shift()!;
+      this.#jobs.push(taker === "local" ? this.#startLocal(task) : taker.start(task));
+      this.#news.notify();
+    }
+    const lookahead = this.#areFleeting || this.#options.mayStopEarly
+      ? Number(this.#taker() !== null)
+      : this.#options.threads + 1;
+    if (
+      this.#dispatching || this.#isExhausted || this.#local?.borrowsInput ||
+      this.#upcoming.length >= lookahead
+    ) return;
+    this.#dispatching = this.#fetchTask().then(() => {
+      this.#dispatching = null;
+      this.#changed();
+    });
+  }
+
+  async #fetchTask(): Promise<void> {
+    try {
+      const { done, value: task } = await this.#tasks.next();
+      if (done) this.#isExhausted = true;
+      else {
+        this.#upcoming.push(task);
+        this.#seen.tasks++;
+        this.#seen.rows += "split" in task ? task.split.estimatedRows : task.batch.length;
+      }
+    } catch (error) {
+      this.#isExhausted = true;
+      this.#inputFailure = { error };
+    }
+  }
+
+  #changed(): void {
+    this.#dispatch();
+    this.#news.notify();
+  }
+
+  /** Who should get the next task, if anyone. */
+  #taker(): RemoteLane | "local" | null {
+    const { threads, forceWorkers } = this.#options;
+    if (this.#jobs.filter((job) => !job.isDone || job.output.length > 0).length >= 4 * threads) {
+      return null;
+    }
+    const ready = this.#lanes?.filter((lane) => lane.state === "ready") ?? [];
+    const idle = ready.find((lane) => lane.jobs.length === 0);
+    if (idle && (forceWorkers || !this.#isIdle || this.#jobs.length > 0)) return idle;
+    if (this.#isIdle) return "local";
+    // A second task saves a worker from waiting for this thread, but near the end it unbalances them.
+    const hasPlenty = this.#areFleeting || this.#upcoming.length >= threads;
+    return hasPlenty && ready.find((lane) => lane.jobs.length === 1) || null;
+  }
+
+  #startLocal(given: Task): Job {
+    const isFleeting = this.#areFleeting && "batch" in given;
+    const parcel = isFleeting && this.#lanes ? pack(given.batch) : null;
+    if (isFleeting) this.#seen.localBytes += batchSizeBytes(given.batch);
+    const batches = this.#runner.run([parcel ? { batch: parcel.batch } : given])
+      [Symbol.asyncIterator]();
+    this.#local = {
+      job: { output: [], isDone: false },
+      batches,
+      borrowsInput: isFleeting && !parcel,
+      buffer: parcel?.buffer,
+    };
+    this.#isIdle = false;
+    return this.#local.job;
+  }
+
+  #isWorthSharing(): boolean {
+    const { rows, tasks, localBytes, localMs } = this.#seen;
+    if (tasks < 2 || (this.#isExhausted && this.#upcoming.length === 0)) return false;
+    if (rows >= WORTHWHILE_ROWS && !this.#areFleeting && !this.#options.mayStopEarly) return true;
+    return localMs > WORTHWHILE_MS && localMs > localBytes * SENDING_MS_PER_BYTE;
+  }
+
+  #callWorkers(): RemoteLane[] {
+    const { warn } = this.#context;
+    const failed = (error: unknown): void =>
+      void this.#jobs.push({ output: [], isDone: false, failure: { error } });
+    const events = { warn, failed, changed: () => this.#changed() };
+    return this.#lanes = poolWorkers(this.#options.threads - 1, warn).map((worker) =>
+      new RemoteLane(worker, this.#options.open, events)
+    );
+  }
+
+  async #awaitWorkers(): Promise<void> {
+    for (const lane of this.#callWorkers()) {
+      while (lane.state === "starting" && !this.#context.signal.aborted) {
+        await lane.worker.holdFor(this.#news.wait());
+      }
+    }
+  }
+}

@@ -1,0 +1,57 @@
+import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
+
+/** One end of the channel between two threads. */
+export interface Port<Incoming, Outgoing> {
+  /** The listed buffers are moved rather than copied, and become unusable here. */
+  send(message: Outgoing, moved?: ArrayBuffer[]): void;
+  onMessage(listener: (message: Incoming) => void): void;
+}
+
+/** A worker thread. It keeps the process alive only while asked to. */
+export interface Thread<Incoming, Outgoing> extends Port<Incoming, Outgoing> {
+  /** Hears, once, that the thread has failed or ended. */
+  onEnd(listener: (cause: unknown) => void): void;
+  keepAlive(keep: boolean): void;
+  terminate(): void;
+}
+
+const WORKER_MARK = "weft-worker";
+
+export function startThread<Incoming, Outgoing>(entry: URL): Thread<Incoming, Outgoing> {
+  // Deno takes no web address as a worker's entry, but does take a module that imports one.
+  const importer = `data:text/javascript,${
+    encodeURIComponent(`import ${JSON.stringify(entry.href)};`)
+  }`;
+  const worker = new Worker(entry.protocol === "file:" ? entry : new URL(importer), {
+    workerData: WORKER_MARK,
+  });
+  worker.unref();
+  const ended = new Promise((resolve) => {
+    worker.on("error", resolve);
+    worker.on("exit", (code) => resolve(new Error(`it exited with code ${code}`)));
+  });
+  return {
+    send: (message, moved = []) => worker.postMessage(message, moved),
+    onMessage(listener) {
+      worker.on("message", listener);
+      // Listening can make the worker count as pending work again.
+      worker.unref();
+    },
+    onEnd: (listener) => void ended.then(listener),
+    keepAlive: (keep) => keep ? worker.ref() : worker.unref(),
+    terminate: () => void worker.terminate(),
+  };
+}
+
+/** Whether this is one of Weft's own worker threads. */
+export function isPoolThread(): boolean {
+  return !isMainThread && workerData === WORKER_MARK;
+}
+
+/** A worker's channel to the thread that started it. */
+export function parentThread<Incoming, Outgoing>(): Port<Incoming, Outgoing> {
+  return {
+    send: (message, moved = []) => parentPort!.postMessage(message, moved),
+    onMessage: (listener) => void parentPort!.on("message", listener),
+  };
+}
