@@ -10,10 +10,7 @@
  */
 
 export { DataFrame } from "./src/api/dataframe.ts";
-export { Expression } from "./src/api/expression.ts";
-export { coalesce, col, count, lit, type When, when } from "./src/api/expression_makers.ts";
 export { fromArrow, fromColumns, fromRows } from "./src/api/from_memory.ts";
-export { type Func, func } from "./src/api/func.ts";
 export type { GroupedDataFrame } from "./src/api/grouped_frame.ts";
 export type { JoinOptions } from "./src/api/join_types.ts";
 export type { RunOptions, ValueOptions } from "./src/api/results.ts";
@@ -29,7 +26,9 @@ export {
   setSession,
 } from "./src/api/session.ts";
 export type { SessionOptions } from "./src/api/session_settings.ts";
-export type { ExplodeOptions, SortOptions } from "./src/api/verbs.ts";
+export type { SortOptions } from "./src/api/sort_orders.ts";
+export type { ExplodeOptions } from "./src/api/verbs.ts";
+export type { WindowOptions } from "./src/api/windows.ts";
 export { type ErrorCode, WeftError } from "./src/support/mod.ts";
 export {
   DataType,
@@ -42,5 +41,6 @@ export {
   type TimeUnit,
   type TypeLike,
 } from "./src/types/mod.ts";
-export { currentSignal, type FuncOptions, type UdfContext } from "./src/udf/mod.ts";
-export * from "./src/api/io.ts";
+export * from "./src/api/exports/functions.ts";
+export * from "./src/api/exports/udfs.ts";
+export * from "./src/api/exports/io.ts";

@@ -16,6 +16,7 @@ import { DEFAULT_SHOWN_ROWS, describeFrame, showFrame } from "./display/mod.ts";
 import { checkName, wrapSyntax } from "./expression.ts";
 import { type GroupedDataFrame, groupFrame } from "./grouped_frame.ts";
 import { planOf, plans } from "./internals.ts";
+import * as writers from "./io_writers.ts";
 import type { Joined, JoinOptions } from "./join_types.ts";
 import * as results from "./results.ts";
 import type { RunOptions, ValueOptions } from "./results.ts";
@@ -26,6 +27,7 @@ import {
   type Selection,
   Selector,
 } from "./selection.ts";
+import type { SortOptions } from "./sort_orders.ts";
 import type {
   Exploded,
   Flat,
@@ -39,7 +41,7 @@ import type {
   With,
 } from "./static_types.ts";
 import * as verbs from "./verbs.ts";
-import type { ExplodeOptions, SortOptions } from "./verbs.ts";
+import type { ExplodeOptions } from "./verbs.ts";
 
 /**
  * A lazy, immutable table whose rows have the type `Row`.
@@ -219,6 +221,38 @@ export class DataFrame<Row = OpenRow> {
   /** Streams the rows as apache-arrow record batches, which are copies. Leaving the loop stops the query. */
   batches(options: RunOptions = {}): AsyncIterableIterator<RecordBatch> {
     return results.recordBatches(planOf(this), options);
+  }
+
+  /** Writes Parquet. A target that ends in `.parquet` is one file, and any other a folder. The files appear only when all are complete. */
+  writeParquet(
+    target: string | URL,
+    options: writers.WriteParquetOptions = {},
+  ): Promise<DataFrame<{ path: string }>> {
+    return writers.write(planOf(this), "writeParquet()", "parquet", target, options);
+  }
+
+  /** Writes CSV, to one file or a folder as `writeParquet` does. */
+  writeCsv(
+    target: string | URL,
+    options: writers.WriteCsvOptions = {},
+  ): Promise<DataFrame<{ path: string }>> {
+    return writers.write(planOf(this), "writeCsv()", "csv", target, options);
+  }
+
+  /** Writes JSON lines, to one file or a folder as `writeParquet` does. */
+  writeJson(
+    target: string | URL,
+    options: writers.WriteJsonOptions = {},
+  ): Promise<DataFrame<{ path: string }>> {
+    return writers.write(planOf(this), "writeJson()", "json", target, options);
+  }
+
+  /** Writes Arrow IPC, to one file or a folder as `writeParquet` does. */
+  writeIpc(
+    target: string | URL,
+    options: writers.WriteIpcOptions = {},
+  ): Promise<DataFrame<{ path: string }>> {
+    return writers.write(planOf(this), "writeIpc()", "ipc", target, options);
   }
 
   /** Streams the rows as plain objects. Leaving the loop stops the query. */

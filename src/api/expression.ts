@@ -1,6 +1,6 @@
 import type { Syntax } from "../expr/mod.ts";
 import type { CountMode } from "../functions/mod.ts";
-import { checkChoice, checkOptionNames, preview, WeftError } from "../support/mod.ts";
+import { checkChoice, checkCount, checkOptionNames, preview, WeftError } from "../support/mod.ts";
 import { resolveType, type TypeLike, type ValueOf } from "../types/mod.ts";
 import { syntaxes, syntaxOf } from "./internals.ts";
 import { builtinCall, describeSyntax } from "./operands.ts";
@@ -15,6 +15,7 @@ import type {
   Typed,
   Untyped,
 } from "./static_types.ts";
+import { overSyntax, windowCall, type WindowOptions } from "./windows.ts";
 
 type Numbers = Typed<Numeric | null | undefined>;
 type Booleans = Typed<boolean | null | undefined>;
@@ -273,6 +274,31 @@ export class Expression<Value = Untyped, Name extends string = string>
   /** One of a group's values, or null if it has none. */
   anyValue(): Expression<Value, Name> {
     return call("anyValue", [this]);
+  }
+
+  /** Computes an aggregate or a window function for each row, from the rows of its window. */
+  over(window: WindowOptions = {}): Expression<Value, Name> {
+    return wrapSyntax(overSyntax(syntaxOf(this)!, window));
+  }
+
+  /** The value `offset` rows earlier in the window, or `fallback` if there is no such row. */
+  lag(offset = 1, fallback?: Operand<Comparable<Value>>): Expression<Value | null, Name> {
+    return wrapSyntax(windowCall("lag", [this, fallback], checkCount("An offset", offset)));
+  }
+
+  /** The value `offset` rows later in the window, or `fallback` if there is no such row. */
+  lead(offset = 1, fallback?: Operand<Comparable<Value>>): Expression<Value | null, Name> {
+    return wrapSyntax(windowCall("lead", [this, fallback], checkCount("An offset", offset)));
+  }
+
+  /** The value in the first row of the window's frame. */
+  firstValue(): Expression<Value | null, Name> {
+    return wrapSyntax(windowCall("firstValue", [this]));
+  }
+
+  /** The value in the last row of the window's frame. */
+  lastValue(): Expression<Value | null, Name> {
+    return wrapSyntax(windowCall("lastValue", [this]));
   }
 
   /** The expression as text. */

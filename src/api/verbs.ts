@@ -13,23 +13,10 @@ import {
   planSort,
   projectNode,
 } from "../plan/mod.ts";
-import {
-  checkChoice,
-  checkFlag,
-  checkOptionNames,
-  plural,
-  preview,
-  WeftError,
-} from "../support/mod.ts";
+import { checkChoice, checkOptionNames, preview, WeftError } from "../support/mod.ts";
 import { checkName } from "./expression.ts";
 import { Selector } from "./selection.ts";
-
-/** The order of a sort. Each option is one value for all keys, or an array with one for each. */
-export interface SortOptions {
-  desc?: boolean | readonly boolean[];
-  /** By default nulls come last when ascending, and first when descending. */
-  nullsFirst?: boolean | readonly boolean[];
-}
+import { type SortOptions, sortOrders } from "./sort_orders.ts";
 
 /** What `explode` does with a list that is empty or null. */
 export interface ExplodeOptions {
@@ -68,26 +55,8 @@ export function rename(plan: Plan, names: object): Plan {
 export function sort(plan: Plan, by: unknown, options: SortOptions): Plan {
   checkOptionNames("sort()", options, ["desc", "nullsFirst"]);
   const keys = new Selector(plan).many(by);
-  const perKey = (name: keyof SortOptions, fallback: (i: number) => boolean): boolean[] => {
-    const given = options[name];
-    if (Array.isArray(given) && given.length !== keys.length) {
-      throw new WeftError(
-        "type",
-        `sort() has ${plural(keys.length, "key")}, but ${name} has ${
-          plural(given.length, "value")
-        }. Give one for each key, or one for all.`,
-      );
-    }
-    return keys.map((_, i) =>
-      checkFlag(name, (Array.isArray(given) ? given[i] : given) ?? fallback(i))
-    );
-  };
-  const desc = perKey("desc", () => false);
-  const nullsFirst = perKey("nullsFirst", (i) => desc[i]);
-  return planSort(
-    plan,
-    keys.map(({ expr }, i) => ({ expr, desc: desc[i], nullsFirst: nullsFirst[i] })),
-  );
+  const orders = sortOrders("sort()", keys.length, options);
+  return planSort(plan, keys.map(({ expr }, i) => ({ expr, ...orders[i] })));
 }
 
 export function explode(plan: Plan, columns: unknown, options: ExplodeOptions): Plan {

@@ -56,8 +56,8 @@ export interface FunctionRef {
 
 /** All that the planner may know of a function. */
 export interface Traits {
-  /** One value per row, one per group, or any number per row. */
-  readonly role: "scalar" | "aggregate" | "generator";
+  /** One value per row, one per group, any number per row, or one per row from its neighbours. */
+  readonly role: "scalar" | "aggregate" | "generator" | "window";
   /** It has no effects and is cheap, so it may be copied, moved or run on extra rows. */
   readonly pure: boolean;
   /** Some values make it raise, so it must not see rows that an earlier step drops. */

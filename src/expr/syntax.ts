@@ -15,6 +15,8 @@ export type Syntax =
     readonly definition: FunctionDefinition;
     readonly args: readonly Syntax[];
     readonly options?: unknown;
+    /** How many of the first arguments may give the result its name. By default all may. */
+    readonly namedArgs?: number;
   };
 
 /** A typed call of a function. Wrong arguments throw. */
@@ -64,9 +66,11 @@ export function binder(fields: readonly Field[]): (syntax: Syntax) => NamedExpr 
         const args = bound.map((arg) => arg.expr);
         const resolution = definition.resolve(args, options);
         const { name: given, metadata } = resolution as Partial<NamedExpr>;
-        const name = given ?? bound.find((arg) => arg.isNamed)?.name;
+        const naming = bound.slice(0, syntax.namedArgs);
+        const name = given ?? naming.find((arg) => arg.isNamed)?.name;
+        const ownName = syntax.namedArgs ? naming[0].name : definition.ref.name;
         const expr = toCall(definition, args, options, resolution);
-        return { name: name ?? definition.ref.name, expr, metadata, isNamed: name !== undefined };
+        return { name: name ?? ownName, expr, metadata, isNamed: name !== undefined };
       }
     }
   };

@@ -93,10 +93,10 @@ export interface FormatWriter<Settings = unknown, Note = unknown> {
   framer(fields: readonly Field[], settings: Settings): Promise<Framer<Note>> | Framer<Note>;
 }
 
-/** A run of rows in a format's bytes. Its buffer is its own, so that it can be transferred. */
+/** A run of rows in a format's bytes. A framer may use it only until it gets the next. */
 export interface Chunk<Note = unknown> {
   readonly bytes: Uint8Array;
-  /** Plain data for the framer. */
+  /** Data for the framer, which must survive JSON. */
   readonly note?: Note;
 }
 

@@ -42,6 +42,8 @@ function prune(plan: Plan, wanted: ReadonlySet<string>): Plan {
     case "sort":
     case "generate":
       return over(plan, wanted);
+    case "encode":
+      return mapInputs(plan, pruneColumns);
     case "concat":
       return mapInputs(
         plan,

@@ -94,6 +94,7 @@ function pushBelow(plan: Plan, condition: Expr): Plan | null {
     case "join":
       return harmless ? pushIntoJoin(plan, condition, reads) : null;
     case "limit":
+    case "encode":
       return null;
   }
 }

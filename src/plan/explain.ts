@@ -50,6 +50,8 @@ export function describeNode(plan: Plan): string {
       return `Generate ${describeAll(plan.calls)}`;
     case "concat":
       return "Concat";
+    case "encode":
+      return `Encode ${plan.sink.format}`;
   }
 }
 

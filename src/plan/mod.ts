@@ -1,6 +1,7 @@
 export * from "./explain.ts";
 export * from "./nodes.ts";
 export * from "./plan.ts";
+export * from "./sink.ts";
 export * from "./source.ts";
 export * from "./traversal.ts";
 export * from "./verbs/aggregate.ts";

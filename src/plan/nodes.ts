@@ -3,6 +3,7 @@
 import { columnExpr, type Expr, type NamedExpr } from "../expr/mod.ts";
 import { childTypes, type Field, fieldIndex } from "../types/mod.ts";
 import type { JoinPlan, Plan, SortKey } from "./plan.ts";
+import { shipmentFields, type SinkRef } from "./sink.ts";
 import type { ScanRequest, SourceRef } from "./source.ts";
 
 export function scanNode(source: SourceRef, request?: ScanRequest): Plan {
@@ -70,6 +71,10 @@ export function generateNode(input: Plan, calls: readonly NamedExpr[]): Plan {
 
 export function concatNode(inputs: readonly Plan[]): Plan {
   return { kind: "concat", inputs, fields: inputs[0].fields };
+}
+
+export function encodeNode(input: Plan, sink: SinkRef): Plan {
+  return { kind: "encode", input, sink, fields: shipmentFields(sink) };
 }
 
 /** The plan with exactly these of its columns, in this order. */

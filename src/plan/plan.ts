@@ -1,5 +1,6 @@
 import type { Expr, NamedExpr } from "../expr/mod.ts";
 import type { Field } from "../types/mod.ts";
+import type { SinkRef } from "./sink.ts";
 import type { ScanRequest, SourceRef } from "./source.ts";
 
 /** A query as immutable, plain data. Every node knows the columns that it gives. */
@@ -13,7 +14,8 @@ export type Plan =
   | AggregatePlan
   | ExplodePlan
   | GeneratePlan
-  | ConcatPlan;
+  | ConcatPlan
+  | EncodePlan;
 
 interface Node<Kind> {
   readonly kind: Kind;
@@ -96,4 +98,9 @@ export interface GeneratePlan extends UnaryNode<"generate"> {
 /** The rows of one input after another. All have the same columns. */
 export interface ConcatPlan extends Node<"concat"> {
   readonly inputs: readonly Plan[];
+}
+
+/** Turns rows into pieces of files. Only the writer that made the node can read its output. */
+export interface EncodePlan extends UnaryNode<"encode"> {
+  readonly sink: SinkRef;
 }

@@ -1,4 +1,4 @@
-import type { Field } from "../types/mod.ts";
+import { BINARY, type Field } from "../types/mod.ts";
 
 /** How a query's rows become a format's bytes. It is plain data, so that any thread can encode. */
 export interface SinkRef {
@@ -9,4 +9,14 @@ export interface SinkRef {
   readonly partitionBy: readonly string[];
   /** What the format made of its options. */
   readonly settings: unknown;
+}
+
+/** The columns in which encoded bytes, and rows too few to encode yet, travel to the writer. */
+export function shipmentFields({ fields, partitionBy }: SinkRef): Field[] {
+  const stored = fields.filter(({ name }) => !partitionBy.includes(name));
+  return [
+    { name: "label", type: BINARY },
+    { name: "bytes", type: BINARY },
+    { name: "rows", type: { kind: "list", item: { kind: "struct", fields: stored } } },
+  ];
 }

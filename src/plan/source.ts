@@ -8,6 +8,8 @@ export interface SourceRef {
   /** What `explain` shows, such as a path. */
   readonly label: string;
   readonly fields: readonly Field[];
+  /** The table can be read only on the calling thread. */
+  readonly pinned?: boolean;
 }
 
 /** What a query wants of a table. */

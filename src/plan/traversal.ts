@@ -2,6 +2,7 @@ import type { Expr } from "../expr/mod.ts";
 import {
   aggregateNode,
   concatNode,
+  encodeNode,
   explodeNode,
   filterNode,
   generateNode,
@@ -43,6 +44,8 @@ export function mapInputs(plan: Plan, rewrite: (input: Plan) => Plan): Plan {
       return generateNode(input, plan.calls);
     case "concat":
       return concatNode(inputs);
+    case "encode":
+      return encodeNode(input, plan.sink);
   }
 }
 
@@ -65,6 +68,7 @@ export function exprsOf(plan: Plan): Expr[] {
     case "limit":
     case "explode":
     case "concat":
+    case "encode":
       return [];
   }
 }

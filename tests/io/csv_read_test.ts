@@ -92,6 +92,10 @@ const COLUMNS = [
   [["", ""], "String", [null, null]],
   [["1", "NaN", "-inf", "1e3", ".5", "+2"], "Float64", [1, NaN, -Infinity, 1000, 0.5, 2]],
   [["+4915112345678"], "String", ["+4915112345678"]],
+  [["−1.5", "２"], "Float64", [-1.5, 2]],
+  [["1\u00a0200", "3"], "Int64", [1200, 3]],
+  [["kg", "1", "2", "3"], "String", ["kg", "1", "2", "3"], 'because of "kg"'],
+  [["10001", "10002", "10003", "06075"], "String", ["10001", "10002", "10003", "06075"]],
   [["1e999"], "String", ["1e999"]],
   [["1.234", "2.500"], "Float64", [1.234, 2.5]],
   [['"1,234"', '"2,500"'], "String", ["1,234", "2,500"], "decimal"],
@@ -127,6 +131,18 @@ test("csv: other columns settle what a separator means", async () => {
   assertEquals(rows, [[1.5, 1.234, "1.234"]]);
   assertStringIncludes(warnings.join(), 'column "c"');
   assertEquals((await read("a;c\n1,5;1.234\n", { decimal: "," })).rows, [[1.5, 1234]]);
+});
+
+test("csv: a space after every delimiter is part of it", async () => {
+  assertEquals((await read('a, b\n1, x\n2, " y"\n')).rows, [[1, "x"], [2, " y"]]);
+  assertEquals((await read("a, b\n1, x\n2,y\n")).rows, [[1, " x"], [2, "y"]]);
+  assertEquals((await read("a, b\n1, x\n", { delimiter: "," })).rows, [[1, " x"]]);
+});
+
+test("csv: other delimiters inside cells do not mislead", async () => {
+  assertEquals((await read(`id,tags\n${"1,a|b|c|d|e|f|g|h\n".repeat(300)}`)).names, ["id", "tags"]);
+  assertEquals((await read("tags\na|b|c\nd|e|f\n")).names, ["tags"]);
+  assertEquals((await read("kg, net;kg, gross\n1,5;2,5\n")).rows, [[1.5, 2.5]]);
 });
 
 test("csv: repeated and empty names become distinct, and given names stay", async () => {

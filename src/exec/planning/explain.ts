@@ -58,6 +58,8 @@ function explainStep(step: Step): string[] {
       return [`Generate ${step.calls.map(({ call }) => describeExpr(call)).join(", ")}`];
     case "explode":
       return [`Explode ${step.lists.map(({ list }) => displayName(list)).join(", ")}`];
+    case "encode":
+      return [`Encode ${step.sink.format}`];
     case "branch":
       return step.arms.flatMap((arm, i) => [
         i === 0 ? `When ${displayName(step.condition)}` : "Otherwise",

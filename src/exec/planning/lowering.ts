@@ -2,6 +2,7 @@ import { accumulatorOf } from "../../compile/mod.ts";
 import { type CallExpr, columnExpr, type Expr, withChildren } from "../../expr/mod.ts";
 import {
   type AggregatePlan,
+  type EncodePlan,
   exprsOf,
   findField,
   type JoinPlan,
@@ -60,6 +61,8 @@ function open(plan: Plan): OpenRun {
       return start({ fields, stream: lowerAggregate(plan) });
     case "join":
       return openJoin(plan);
+    case "encode":
+      return start({ fields, stream: lowerEncode(plan) });
   }
   const run = open(plan.input);
   const { program } = run;
@@ -120,6 +123,14 @@ function lowerSort({ input, keys, limit }: SortPlan): Physical {
     keys: keys.map(({ desc, nullsFirst }, i) => ({ column: places[i], desc, nullsFirst })),
     limit,
   };
+}
+
+function lowerEncode({ input, sink, fields: outputs }: EncodePlan): Physical {
+  const { origin, program } = open(input);
+  const inputs = input.fields.map((field) => program.column(columnExpr(field)));
+  const wired = wire(program.instructions, inputs);
+  const steps = [...wired.steps, { kind: "encode", sink, inputs, outputs } as const];
+  return toPipelines(origin, { ...wired, steps });
 }
 
 function lowerAggregate(plan: AggregatePlan): Physical {

@@ -1,6 +1,6 @@
 import type { Loop } from "../../compile/mod.ts";
 import type { CallExpr, LiteralExpr } from "../../expr/mod.ts";
-import type { JoinKind, ScanRequest, SourceRef } from "../../plan/mod.ts";
+import type { JoinKind, ScanRequest, SinkRef, SourceRef } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
 
 /** How a plan runs: streams of batches, joined together on the calling thread. */
@@ -71,7 +71,8 @@ export type Step =
   | BranchStep
   | ProbeStep
   | ExplodeStep
-  | GenerateStep;
+  | GenerateStep
+  | EncodeStep;
 
 /** A step gets `inputs`, and gives `outputs`, chosen by name from those and from what it makes. */
 interface StepBase<Kind> {
@@ -122,4 +123,9 @@ export interface ExplodeStep extends StepBase<"explode"> {
 /** Calls of generators. Each of their arguments is a column. */
 export interface GenerateStep extends StepBase<"generate"> {
   readonly calls: readonly { readonly name: string; readonly call: CallExpr }[];
+}
+
+/** Its inputs are the sink's columns, in order. */
+export interface EncodeStep extends StepBase<"encode"> {
+  readonly sink: SinkRef;
 }

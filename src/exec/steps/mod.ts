@@ -36,6 +36,8 @@ async function openStep(step: Step, context: StepContext): Promise<Operator> {
       return explodeOperator(step, context);
     case "generate":
       return await generateOperator(step, context);
+    case "encode":
+      return await (await import("../../io/writing/mod.ts")).openEncoding(step.sink);
   }
 }
 

@@ -11,17 +11,17 @@ import {
 } from "../../columns/mod.ts";
 import type { SinkRef } from "../../plan/sink.ts";
 import { BINARY, type Type } from "../../types/mod.ts";
-import type { Encoder } from "../file_format.ts";
+import type { Chunk, Encoder } from "../file_format.ts";
 import { type FormatName, loadFormat } from "../registry.ts";
 import { partitioner, storedFields } from "./partitioning.ts";
 import { type RowGroup, RowGrouper, type Rows } from "./row_groups.ts";
 
 /** A partition's next bytes, or rows that were too few to encode on their own. */
-export type Shipment = { readonly folder: string; readonly bytes: Uint8Array } | Rows;
+export type Shipment = { readonly folder: string; readonly chunk: Chunk } | Rows;
 
 /** Encodes a partition's rows completely. */
-export function encodeRows(encoder: Encoder, batch: Batch): Uint8Array[] {
-  return [...encoder.add(batch), ...encoder.flush()].map((chunk) => chunk.bytes);
+export function encodeRows(encoder: Encoder, batch: Batch): Chunk[] {
+  return [...encoder.add(batch), ...encoder.flush()];
 }
 
 /** Prepares this thread to encode. The result is run over one stream of rows after another. */
@@ -38,7 +38,7 @@ export async function openEncoding(
     for (const group of groups) {
       const { folder, batch } = group;
       if ("isScrap" in group && group.isScrap) yield pack(group, rowType);
-      else for (const bytes of encodeRows(encoder, batch)) yield pack({ folder, bytes }, rowType);
+      else for (const chunk of encodeRows(encoder, batch)) yield pack({ folder, chunk }, rowType);
     }
   }
   return async function* (input) {
@@ -56,23 +56,24 @@ function pack(shipment: Shipment, rowType: Type): Batch {
     ? makeColumn(rowType, shipment.batch.length, { children: shipment.batch.columns })
     : nullColumn(rowType, 0, HEAP);
   const offsets = Int32Array.of(0, rows.length);
+  const { bytes = new Uint8Array(0), note } = "chunk" in shipment ? shipment.chunk : {};
   return {
     length: 1,
     columns: [
-      binary(new TextEncoder().encode(shipment.folder)),
-      binary("bytes" in shipment ? shipment.bytes : new Uint8Array(0)),
+      binary(new TextEncoder().encode(JSON.stringify({ folder: shipment.folder, note }))),
+      binary(bytes),
       makeColumn({ kind: "list", item: rowType }, 1, { offsets, children: [rows] }),
     ],
   };
 }
 
 /** What a batch of {@link openEncoding} carries. It is valid as long as that batch is. */
-export function unpack({ columns: [folderColumn, bytesColumn, list] }: Batch): Shipment {
+export function unpack({ columns: [labelColumn, bytesColumn, list] }: Batch): Shipment {
   const bytesOf = ({ values, offsets }: Column): Uint8Array =>
     (values as Uint8Array).subarray(offsets[0], offsets[1]);
-  const name = bytesOf(folderColumn);
-  const folder = decodeText(name, 0, name.length);
+  const label = bytesOf(labelColumn);
+  const { folder, note } = JSON.parse(decodeText(label, 0, label.length));
   const { offsets: [start, end], children: [{ length, children }] } = list;
-  if (start === end) return { folder, bytes: bytesOf(bytesColumn) };
+  if (start === end) return { folder, chunk: { bytes: bytesOf(bytesColumn), note } };
   return { folder, batch: sliceBatch({ length, columns: children }, start, end) };
 }

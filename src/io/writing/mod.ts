@@ -96,7 +96,7 @@ async function receive(
   const store = async (groups: Iterable<Rows>): Promise<void> => {
     for (const { folder, batch } of groups) {
       encoder ??= await writer.encoder(storedFields(sink), sink.settings);
-      for (const bytes of encodeRows(encoder, batch)) await outputs.add(folder, bytes);
+      for (const chunk of encodeRows(encoder, batch)) await outputs.add(folder, chunk);
     }
   };
   for await (const packed of shipments) {
@@ -104,7 +104,7 @@ async function receive(
     if ("batch" in shipment) await store(scraps.add(shipment));
     else {
       await store(scraps.take(shipment.folder));
-      await outputs.add(shipment.folder, shipment.bytes);
+      await outputs.add(shipment.folder, shipment.chunk);
     }
   }
   await store(scraps.takeAll());

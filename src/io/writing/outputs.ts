@@ -1,4 +1,4 @@
-import type { Framer } from "../file_format.ts";
+import type { Chunk, Framer } from "../file_format.ts";
 import type { Draft } from "../stores/store.ts";
 
 /** In a folder, a file ends once it has passed this size. */
@@ -44,9 +44,9 @@ export class Outputs {
     return output;
   }
 
-  async add(folder: string, bytes: Uint8Array): Promise<void> {
+  async add(folder: string, chunk: Chunk): Promise<void> {
     const output = await this.open(folder);
-    await this.#write(output, output.framer.frame({ bytes }));
+    await this.#write(output, output.framer.frame(chunk));
     if (!this.maker.rolls) return;
     if (output.sizeBytes >= FILE_BYTES) await this.#end(folder);
     if (this.#heldBytes < HELD_BYTES) return;

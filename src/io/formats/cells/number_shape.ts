@@ -16,6 +16,8 @@ const PAST_UINT64 = 32;
 const PAST_DECIMAL = 64;
 /** It is an integer that a double would change. */
 export const PAST_FLOAT = 128;
+/** What separates its groups could also be a decimal mark, or the gap between two numbers. */
+export const DOUBTFUL_GROUPS = 256;
 
 /** With a plus sign, so many digits are a telephone number. */
 const PHONE_DIGITS = 8;
@@ -51,6 +53,7 @@ export function plainNumber(text: string, mark: number, allowGroups: boolean): s
   if (SPECIAL_FLOAT.test(text)) {
     return /nan/i.test(text) ? "NaN" : text[0] === "-" ? "-Infinity" : "Infinity";
   }
+  text = withAsciiDigits(text);
   const separator = groupSeparator(text, mark);
   if (separator && allowGroups) text = text.replaceAll(separator, "");
   if (mark === COMMA && text.includes(".")) return null;
@@ -67,16 +70,28 @@ export function numberType(shape: number): Type | null {
   return shape & PAST_FLOAT ? null : FLOAT64;
 }
 
+/** Typesetters have a minus sign of their own, and East Asian keyboards have wide digits. */
+function withAsciiDigits(text: string): string {
+  return text.replace(/^\u2212/, "-").replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize("NFKC"));
+}
+
 function groupSeparator(text: string, mark: number): string | undefined {
   return (mark === COMMA ? GROUPS_BEFORE_COMMA : GROUPS_BEFORE_POINT).exec(text)?.[1];
 }
 
 function unusualShape(text: string, mark: number): number {
   if (SPECIAL_FLOAT.test(text)) return FRACTIONAL;
+  const ascii = withAsciiDigits(text);
+  if (ascii !== text) {
+    const bytes = new TextEncoder().encode(ascii);
+    return numberShape(bytes, 0, bytes.length, mark);
+  }
   const plain = plainNumber(text, mark, true);
   if (plain === null || !Number.isFinite(Number(plain))) return NO_NUMBER;
-  if (!groupSeparator(text, mark)) return FRACTIONAL;
-  return GROUPED | (plain.includes(".") ? FRACTIONAL | SETTLES_MARK : longIntegerShape(plain));
+  const separator = groupSeparator(text, mark);
+  if (!separator) return FRACTIONAL;
+  const grouping = GROUPED | ("., ".includes(separator) ? DOUBTFUL_GROUPS : 0);
+  return grouping | (plain.includes(".") ? FRACTIONAL | SETTLES_MARK : longIntegerShape(plain));
 }
 
 function longIntegerShape(text: string): number {

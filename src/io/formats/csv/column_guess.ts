@@ -4,6 +4,7 @@ import { BOOL, STRING, type Type } from "../../../types/mod.ts";
 import { DateGuess } from "../cells/date_guess.ts";
 import { DatePattern, FIRST_SHORT_YEAR, ISO_DATE } from "../cells/date_pattern.ts";
 import {
+  DOUBTFUL_GROUPS,
   FRACTIONAL,
   GROUPED,
   NO_NUMBER,
@@ -27,6 +28,8 @@ const DATE_PATTERNS = [
   ...["%a, %d %b %Y", "%a, %b %d, %Y", "%a %b %d %Y"],
 ];
 
+const MAX_STRAYS = 8;
+
 /** The patterns to try on a file's columns. */
 export function datePatterns(dateFormat: string | undefined): DatePattern[] {
   const patterns = dateFormat === undefined ? DATE_PATTERNS : new Set([dateFormat, ISO_DATE]);
@@ -48,8 +51,9 @@ type Choice = Partial<Omit<CsvColumn, "name">>;
 export class ColumnGuess {
   /** The first value that is not null. */
   example: string | null = null;
-  /** Whether no further value can change the outcome. */
   isText = false;
+  /** Whether no further value can change the type or the advice. */
+  isSettled = false;
   /** Whether some cell holds anything, if only a spelling of null. */
   hasContent = false;
   #withPoint = 0;
@@ -57,6 +61,9 @@ export class ColumnGuess {
   #isBoolean = true;
   #isTime = true;
   #hasShortDate = false;
+  #numberCount = 0;
+  /** The values that keep a column of numbers from being one. */
+  readonly #strays: string[] = [];
   readonly #dates: DateGuess;
 
   constructor(patterns: readonly DatePattern[], decimal: number | undefined) {
@@ -80,6 +87,16 @@ export class ColumnGuess {
     }
     this.isText = (this.#withPoint & this.#withComma) === NO_NUMBER && !this.#isBoolean &&
       !this.#isTime && this.#dates.patterns.length === 0;
+    if ((this.#withPoint & this.#withComma) !== NO_NUMBER) this.#numberCount++;
+    else if (this.isText) this.#noteStray(bytes, start, end);
+  }
+
+  #noteStray(bytes: Uint8Array, start: number, end: number): void {
+    const isNumber = (mark: number): boolean => numberShape(bytes, start, end, mark) !== NO_NUMBER;
+    if (isNumber(POINT) || isNumber(COMMA)) return void this.#numberCount++;
+    const text = decodeText(bytes, start, Math.min(end, start + 80));
+    // Leading zeros and plus signs mark a column of codes, which is rightly text.
+    this.isSettled = this.#strays.push(text) > MAX_STRAYS || /^[0+]\d+$/.test(text);
   }
 
   /** The decimal mark, if the column holds numbers that leave no doubt about it. */
@@ -97,8 +114,15 @@ export class ColumnGuess {
     // A declared type needs no advice on types; a value that it cannot read will be an error.
     const advise = declared && !wantsDates ? () => {} : warn;
     let choice: Choice = {};
-    if (this.example === null || this.isText) choice = {};
-    else if (wantsDates || (!declared && this.#dates.patterns.length > 0)) {
+    if (this.isText || this.example === null) {
+      const strays = this.isSettled || declared ? 0 : this.#strays.length;
+      if (strays > 0 && this.#numberCount >= 3 * strays) {
+        warn(
+          `holds numbers, but stays text because of ${preview(this.#strays[0])}. List that in ` +
+            "nullValues, or give the column's type in schema.",
+        );
+      }
+    } else if (wantsDates || (!declared && this.#dates.patterns.length > 0)) {
       choice = this.#decideDates(dateFormat, advise);
     } else if (this.#isBoolean) choice = { type: BOOL };
     else if (this.#isTime) choice = { type: { kind: "time", unit: "us" } };
@@ -168,7 +192,8 @@ export class ColumnGuess {
     warn: (message: string) => void,
   ): number | null {
     const [point, comma] = [this.#withPoint, this.#withComma];
-    const isPlain = (shape: number): boolean => shape !== NO_NUMBER && (shape & GROUPED) === 0;
+    const isPlain = (shape: number): boolean =>
+      shape !== NO_NUMBER && (shape & DOUBTFUL_GROUPS) === 0;
     const onlyCommas = settledMarks.has(COMMA) && !settledMarks.has(POINT);
     const settled = this.settledMark();
     const confirm = (): number => {

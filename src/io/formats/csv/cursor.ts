@@ -10,6 +10,8 @@ export interface Dialect {
   /** Never the quote itself: a doubled quote always stands for one. */
   readonly escape: number;
   readonly comment: number;
+  /** Whether spaces after a delimiter belong to it, as in `a, b, c`. */
+  readonly spaced: boolean;
 }
 
 export class OpenQuote extends Fault {
@@ -49,6 +51,7 @@ export class Cursor {
   readonly #quote: number;
   readonly #escape: number;
   readonly #comment: number;
+  readonly #spaced: boolean;
   #unescaped = new Uint8Array(0);
 
   constructor({ bytes, end }: Block, dialect: Dialect) {
@@ -58,6 +61,7 @@ export class Cursor {
     this.#quote = dialect.quote;
     this.#escape = dialect.escape;
     this.#comment = dialect.comment;
+    this.#spaced = dialect.spaced;
   }
 
   /** Moves past comments, and blank lines unless they are kept. False at the end of the block. */
@@ -82,6 +86,7 @@ export class Cursor {
     while (bytes[at] === SPACE && delimiter !== SPACE) at++;
     this.quoted = bytes[at] === this.#quote;
     if (this.quoted) return this.#readQuoted(at);
+    if (this.#spaced) this.start = at;
     for (let byte = bytes[at]; byte !== delimiter && byte !== LF && byte !== CR;) {
       byte = bytes[++at];
     }

@@ -2,7 +2,7 @@
 
 import { decodeText } from "../../../columns/mod.ts";
 import { plural, preview } from "../../../support/mod.ts";
-import { afterLineBreak, COMMA, lineEnd, NO_BYTE, QUOTE, TAB } from "../lines/ascii.ts";
+import { afterLineBreak, COMMA, lineEnd, NO_BYTE, QUOTE, SPACE, TAB } from "../lines/ascii.ts";
 import type { Block } from "../lines/block.ts";
 import { Fault } from "../lines/fault.ts";
 import { MAX_COLUMNS } from "../lines/limits.ts";
@@ -23,6 +23,8 @@ interface Row {
   /** Trimmed. */
   readonly cells: readonly string[];
   readonly afterBlankLine: boolean;
+  /** Whether a space follows every delimiter that has a value after it. */
+  readonly spaced: boolean;
 }
 
 interface Reading {
@@ -53,7 +55,13 @@ export function sniff(
   const given = options.delimiter ?? (declared !== undefined && declared < 128 ? declared : null);
   const delimiters = DELIMITERS.filter((byte) => ![quote, escape, comment].includes(byte));
   const readings = (given === null ? delimiters : [given]).map((delimiter) => {
-    const dialect = { delimiter, quote, escape: escape === quote ? NO_BYTE : escape, comment };
+    const dialect = {
+      delimiter,
+      quote,
+      escape: escape === quote ? NO_BYTE : escape,
+      comment,
+      spaced: false,
+    };
     const rows = readRows(block, start, dialect);
     const findsTitles = options.skipRows === undefined && options.header !== false;
     const header = findsTitles ? headerIndex(rows, options.allowVariableColumns) : 0;
@@ -61,13 +69,16 @@ export function sniff(
   });
   const best = readings.reduce((a, b) => b.score > a.score ? b : a);
   if (best.score === 0 && given === null) return { dialect: oneColumn(readings, warn), start };
-  if (best.titles.length === 0) return { dialect: best.dialect, start };
+  const spaced = options.delimiter === undefined && best.rows.every((row) => row.spaced) &&
+    best.rows[0]?.cells.some((name, index) => index > 0 && name !== "") === true;
+  const dialect = { ...best.dialect, spaced };
+  if (best.titles.length === 0) return { dialect, start };
   warn(
     `${plural(best.titles.length, "title line")} above the header, from ` +
       `${preview(best.titles[0].cells.join(" ").trim())} on, skipped. ` +
       "Pass skipRows to say how many lines precede the header.",
   );
-  return { dialect: best.dialect, start: best.rows[0].start };
+  return { dialect, start: best.rows[0].start };
 }
 
 function readRows(block: Block, start: number, dialect: Dialect): Row[] {
@@ -81,11 +92,14 @@ function readRows(block: Block, start: number, dialect: Dialect): Row[] {
       start: cursor.at,
       cells: [] as string[],
       afterBlankLine: cursor.at > previousEnd,
+      spaced: true,
     };
     try {
       do {
+        const first = block.bytes[cursor.at];
         cursor.readCell();
         cursor.trim();
+        row.spaced &&= row.cells.length === 0 || first === SPACE || cursor.start === cursor.end;
         row.cells.push(cursor.text());
       } while (cursor.nextCell() && row.cells.length <= MAX_COLUMNS);
     } catch (error) {

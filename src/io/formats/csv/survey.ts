@@ -78,7 +78,7 @@ export class Survey {
   }
 
   #observe(guess: ColumnGuess, cursor: Cursor): void {
-    if (guess.isText) return;
+    if (guess.isSettled) return;
     cursor.trim();
     const { source, start, end } = cursor;
     if (start === end) return;

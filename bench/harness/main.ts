@@ -1,0 +1,82 @@
+// Runs each engine of each suite in a process of its own, with the same number of threads.
+
+import { spawnSync } from "node:child_process";
+import { existsSync, readdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { parseArgs } from "node:util";
+import { disagreements, type Entry, formatReport, isOurs } from "./report.ts";
+import { dataPath, type Engine, loadSuite, type Measurement, ROOT } from "./suite.ts";
+
+const { values: flags, positionals: [chosen, ...chosenCases] } = parseArgs({
+  allowPositionals: true,
+  options: { runs: { type: "string" }, engines: { type: "string" }, threads: { type: "string" } },
+});
+const threads = flags.threads ?? String(navigator.hardwareConcurrency);
+const suites = readdirSync(join(ROOT, "bench")).sort()
+  .filter((name) => existsSync(join(ROOT, "bench", name, "suite.ts")));
+
+for (const name of chosen ? [among(suites, chosen)] : suites) await runSuite(name);
+
+async function runSuite(suiteName: string): Promise<void> {
+  const suite = await loadSuite(suiteName);
+  const cases = chosenCases.length > 0
+    ? chosenCases.map((name) => among(suite.cases, name))
+    : suite.cases;
+  await suite.prepare?.(cases);
+  const entries: Entry[] = [];
+  for (const engine of flags.engines?.split(",") ?? Object.keys(suite.engines)) {
+    among(Object.keys(suite.engines), engine);
+    for (const [label, command] of commandsOf(suiteName, engine, suite.engines[engine])) {
+      for (const some of suite.isolatesCases ? cases.map((name) => [name]) : [cases]) {
+        const args = [flags.runs ?? String(suite.runs ?? 5), threads, ...some];
+        entries.push(...measure([...command, ...args]).map((one) => ({ ...one, engine: label })));
+      }
+    }
+  }
+  console.log(`\n## ${suiteName}, ${threads} threads\n\n${formatReport(cases, entries)}`);
+  writeFileSync(dataPath(`${suiteName}.results.json`), JSON.stringify(entries));
+  for (const line of disagreements(entries)) {
+    console.error(line);
+    process.exitCode = 1;
+  }
+}
+
+function commandsOf(suite: string, name: string, engine: Engine): [string, readonly string[]][] {
+  if ("command" in engine) return [[name, engine.command]];
+  const runtimes = engine.runtimes ?? (isOurs(name) ? ["deno", "bun"] : ["bun"]);
+  const script = [join(ROOT, "bench", "harness", "measure.ts"), suite, name];
+  return runtimes.map((runtime) => [
+    runtimes.length > 1 ? `${name} on ${runtime}` : name,
+    runtime === "deno" ? ["deno", "run", "-A", ...script] : ["bun", ...script],
+  ]);
+}
+
+function measure([command, ...args]: readonly string[]): Measurement[] {
+  const env = {
+    ...process.env,
+    PYTHONPATH: join(ROOT, "bench", "harness"),
+    POLARS_MAX_THREADS: threads,
+    DAFT_ANALYTICS_ENABLED: "0",
+    DAFT_PROGRESS_BAR: "0",
+    AWS_EC2_METADATA_DISABLED: "true",
+  };
+  const { stdout, status, signal } = spawnSync(command, args, {
+    env,
+    encoding: "utf8",
+    maxBuffer: 1 << 28,
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  if (status !== 0) {
+    console.error(`${[command, ...args].join(" ")} failed with ${signal ?? status}.`);
+    process.exitCode = 1;
+  }
+  return (stdout ?? "").split("\n").filter((line) => line.startsWith("{"))
+    .map((line) => JSON.parse(line));
+}
+
+function among(names: readonly string[], name: string): string {
+  if (names.includes(name)) return name;
+  console.error(`There is no ${name}. Choose among: ${names.join(", ")}.`);
+  process.exit(2);
+}

@@ -1,0 +1,38 @@
+// These scripts run on plain Node, since Deno and Bun are among the things that they install.
+
+import { spawn, spawnSync } from "node:child_process";
+import { delimiter, join } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export const PYTHON_ENVIRONMENT = join(ROOT, ".cache", "python");
+
+const env = {
+  ...process.env,
+  PATH: [join(ROOT, "node_modules", ".bin"), process.env.PATH].join(delimiter),
+  DENO_NO_UPDATE_CHECK: "1",
+  DO_NOT_TRACK: "1",
+};
+
+/** Runs a command in the project's root, and ends this script if it fails. */
+export function run(command, args, cwd = ROOT) {
+  const { status, error } = spawnSync(command, args, { cwd, env, stdio: "inherit" });
+  if (error) console.error(`Cannot run ${command}: ${error.message}. Is it installed?`);
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+/** Runs a command, shows its output, and also gives that output with whether it succeeded. */
+export function runAndKeep(command, args) {
+  const child = spawn(command, args, { cwd: ROOT, env: { ...env, NO_COLOR: "1" } });
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding("utf8").on("data", (text) => {
+      output += text;
+      process.stdout.write(text);
+    });
+  }
+  return new Promise((resolve, reject) => {
+    child.on("error", reject).on("close", (status) => resolve({ output, ok: status === 0 }));
+  });
+}

@@ -1,0 +1,30 @@
+import { createHash } from "node:crypto";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { PYTHON_ENVIRONMENT, ROOT, run } from "./commands.mjs";
+
+/** Installs a folder's npm packages, unless those of its lock file are already there. */
+export function installPackages(folder = ROOT, flags = []) {
+  const modules = join(folder, "node_modules");
+  unlessCurrent(modules, join(folder, "package-lock.json"), () => {
+    run("npm", ["ci", "--no-audit", "--no-fund", ...flags], folder);
+  });
+}
+
+/** Makes the Python environment of the interop tests and the benchmarks. */
+export function installPython() {
+  const requirements = join(ROOT, "tests", "interop", "requirements.txt");
+  unlessCurrent(PYTHON_ENVIRONMENT, requirements, () => {
+    run("python3", ["-m", "venv", PYTHON_ENVIRONMENT]);
+    const pip = join(PYTHON_ENVIRONMENT, "bin", "pip");
+    run(pip, ["install", "--quiet", "--disable-pip-version-check", "-r", requirements]);
+  });
+}
+
+function unlessCurrent(folder, list, install) {
+  const stamp = join(folder, ".installed-from");
+  const digest = createHash("sha256").update(readFileSync(list)).digest("hex");
+  if (existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
+  install();
+  writeFileSync(stamp, digest);
+}

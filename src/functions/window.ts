@@ -1,0 +1,121 @@
+// Functions of a row's neighbours. `over` joins one, or an aggregate, to its window; the planner
+// then moves that call to a node of its own.
+
+import {
+  type CallExpr,
+  callOf,
+  describeExpr,
+  describeTyped,
+  type Expr,
+  type FunctionDefinition,
+  literal,
+  rewriter,
+} from "../expr/mod.ts";
+import { WeftError } from "../support/mod.ts";
+import { FLOAT64, INT64, isNumeric } from "../types/mod.ts";
+import { builtin } from "./builtin.ts";
+import { unify } from "./coercion.ts";
+import { asKey } from "./key_bytes.ts";
+
+/**
+ * The rows around a row. A bound is negative for preceding and null for unbounded. A range is in
+ * the order key's own unit, or in milliseconds if that is a date, a time or a duration.
+ */
+export interface WindowFrame {
+  readonly unit: "rows" | "range";
+  readonly from: number | null;
+  readonly to: number | null;
+}
+
+/** The option of `over`, whose arguments are the function, the partition keys and the order keys. */
+export interface WindowSpec {
+  readonly partitionCount: number;
+  readonly orders: readonly { readonly desc: boolean; readonly nullsFirst: boolean }[];
+  /** Without one, the frame runs from the partition's start to the last of the row's equals. */
+  readonly frame: WindowFrame | null;
+}
+
+/** The option of a resolved `over`, whose arguments are those of `inner` and then the keys. */
+export interface WindowCall extends WindowSpec {
+  readonly inner: Omit<CallExpr, "args">;
+}
+
+function ranking(name: string, type = INT64): FunctionDefinition {
+  return builtin(name, { traits: { role: "window" }, resolve: () => ({ type }) });
+}
+
+/** Its option is the number of rows, and a second argument is the value past the partition's end. */
+function shift(name: string): FunctionDefinition {
+  return builtin(name, {
+    traits: { role: "window" },
+    resolve([value, fallback = literal(null)]) {
+      const args = value.type.kind === "object"
+        ? [value, fallback.type.kind === "null" ? literal(null, value.type) : fallback]
+        : [value, fallback];
+      const unified = args.every(({ type }) => type.kind === "object") ? args : unify(name, args);
+      return { type: unified[0].type, args: unified };
+    },
+  });
+}
+
+function frameValue(name: string): FunctionDefinition {
+  return builtin(name, { traits: { role: "window" }, resolve: ([{ type }]) => ({ type }) });
+}
+
+export const rowNumber = ranking("rowNumber");
+export const rank = ranking("rank");
+export const denseRank = ranking("denseRank");
+export const percentRank = ranking("percentRank", FLOAT64);
+export const cumeDist = ranking("cumeDist", FLOAT64);
+/** Its option is the number of buckets. */
+export const ntile = ranking("ntile");
+export const lag = shift("lag");
+export const lead = shift("lead");
+export const firstValue = frameValue("firstValue");
+export const lastValue = frameValue("lastValue");
+/** Its option is the place in the frame, from 1. */
+export const nthValue = frameValue("nthValue");
+
+export const over: FunctionDefinition = builtin("over", {
+  traits: { role: "window" },
+  resolve([input, ...given], options) {
+    const spec = options as WindowSpec;
+    checkFrame(spec, given.slice(spec.partitionCount));
+    const keys = given.map(asKey);
+    let found = false;
+    // In `max(a) - min(a)`, each aggregate gets the window.
+    const replacement = rewriter((expr, descend) => {
+      if (expr.kind !== "call" || expr.fn === over.ref) return descend();
+      if (expr.traits.role !== "aggregate" && expr.traits.role !== "window") return descend();
+      found = true;
+      const { args, ...inner } = expr;
+      const call: WindowCall = { ...spec, inner };
+      const traits = { ...expr.traits, role: "window" as const };
+      return { ...expr, fn: over.ref, traits, args: [...args, ...keys], options: call };
+    })(input);
+    if (found) return { replacement };
+    throw new WeftError(
+      "type",
+      `over() follows an aggregate or a window function, but ${describeExpr(input)} is neither. ` +
+        'Write, for example, col("a").sum().over({ partitionBy: "b" }).',
+    );
+  },
+});
+
+/** `input` over a window, typed. */
+export function windowed(input: Expr, keys: readonly Expr[], spec: WindowSpec): Expr {
+  return callOf(over, [input, ...keys], spec);
+}
+
+function checkFrame({ frame }: WindowSpec, orderKeys: readonly Expr[]): void {
+  if (frame?.unit !== "range" || (!frame.from && !frame.to)) return;
+  const [key] = orderKeys;
+  const isMeasurable = key &&
+    (isNumeric(key.type) || ["date", "timestamp", "time", "duration"].includes(key.type.kind));
+  if (orderKeys.length === 1 && isMeasurable) return;
+  throw new WeftError(
+    "type",
+    "A range frame needs exactly one order key that is a number, a date or a time, but got " +
+      `${orderKeys.map(describeTyped).join(", ") || "none"}. Use a rows frame to count rows.`,
+  );
+}
