@@ -1,0 +1,49 @@
+import { writeError, writeOutput } from "../host/terminal.ts";
+import { messageOf, quote, suggest } from "../support/mod.ts";
+import { UsageError } from "./usage.ts";
+
+interface Command {
+  readonly synopsis: string;
+  readonly summary: string;
+  /** Gives the exit status. Each command's code is loaded only when it runs. */
+  run(args: string[]): Promise<number>;
+}
+
+const COMMANDS = new Map<string, Command>([]);
+
+const STATUS = { success: 0, failure: 1, usage: 2 };
+const HELP_WORDS = ["help", "--help", "-h"];
+
+/** Runs one command line of `weft`, and gives its exit status. */
+export async function runCommand([name, ...args]: string[]): Promise<number> {
+  if (name === undefined || HELP_WORDS.includes(name)) {
+    writeOutput(overview());
+    return STATUS.success;
+  }
+  const command = COMMANDS.get(name);
+  if (!command) {
+    writeError(
+      `weft: There is no command ${quote(name)}. ${suggest(name, [...COMMANDS.keys()])}\n`,
+    );
+    return STATUS.usage;
+  }
+  const usage = `Usage: weft ${name} ${command.synopsis}\n`;
+  if (args[0] === "--help" || args[0] === "-h") {
+    writeOutput(`${usage}\n${command.summary}\n`);
+    return STATUS.success;
+  }
+  try {
+    return await command.run(args);
+  } catch (error) {
+    const isUsage = error instanceof UsageError;
+    writeError(`weft ${name}: ${messageOf(error)}\n${isUsage ? usage : ""}`);
+    return isUsage ? STATUS.usage : STATUS.failure;
+  }
+}
+
+function overview(): string {
+  const entries = [...COMMANDS].map(([name, { synopsis, summary }]) =>
+    `  weft ${name} ${synopsis}\n      ${summary}\n`
+  );
+  return `Weft, a dataframe engine for Deno and Bun.\n\n${entries.join("")}`;
+}
