@@ -5,8 +5,9 @@ import { Aggregation } from "./aggregation.ts";
 import { type Batches, pause, type RunContext } from "./context.ts";
 import type { JoinTable } from "./join_table.ts";
 import type { Fragment } from "./planning/physical.ts";
+import { sourceOf } from "./sources.ts";
 import { openSteps, type Operator } from "./steps/mod.ts";
-import { sourceOf, type Task } from "./tasks.ts";
+import type { Task } from "./tasks.ts";
 
 /** Runs a fragment on this thread, over one task after another, in the same buffers. */
 export class FragmentRunner {

@@ -1,7 +1,8 @@
 import { Arena, type Batch, splitBatch } from "../columns/mod.ts";
-import { namesOf, type ScanRequest, type Source, type SourceRef, type Split } from "../plan/mod.ts";
+import { namesOf, type ScanRequest, type SourceRef, type Split } from "../plan/mod.ts";
 import type { Batches, RunContext } from "./context.ts";
 import { tableBatches } from "./memory/table.ts";
+import { sourceOf } from "./sources.ts";
 
 /** One piece of a fragment's input: a split to scan, or rows that are already in memory. */
 export type Task = { readonly split: Split } | { readonly batch: Batch };
@@ -15,11 +16,6 @@ export interface Tasks {
 
 /** A task of a table in memory has up to this many batches, so that messages are few. */
 const BATCHES_PER_TASK = 8;
-
-/** The reader of a source, or null for a table in memory, whose tasks carry their rows. */
-export async function sourceOf(ref: SourceRef): Promise<Source | null> {
-  return ref.format === "memory" ? null : await (await import("../io/mod.ts")).loadSource(ref);
-}
 
 export function scanTasks(ref: SourceRef, request: ScanRequest, context: RunContext): Tasks {
   return {

@@ -64,4 +64,6 @@ export interface Traits {
   readonly fallible: boolean;
   /** It exists only on the calling thread. */
   readonly pinned: boolean;
+  /** Selected on its own, its struct result is spread into a column for each member. */
+  readonly unnests?: boolean;
 }

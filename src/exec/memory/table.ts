@@ -54,7 +54,7 @@ function holder(memory: SharedMemory): (batch: Batch) => Batch {
 
 function register(fields: readonly Field[], batches: Batch[], memory: SharedMemory): SourceRef {
   const rows = batches.reduce((total, { length }) => total + length, 0);
-  const ref = { format: "memory", label: `(${plural(rows, "row")})`, fields };
+  const ref = { format: "memory", label: `(${plural(rows, "row")})`, fields, estimatedRows: rows };
   tables.set(ref, batches);
   memory.releaseWith(ref);
   return ref;
