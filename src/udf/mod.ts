@@ -4,3 +4,4 @@ export * from "./options.ts";
 export * from "./registry.ts";
 export * from "./row_function.ts";
 export type { RowFunction } from "./row_loop.ts";
+export * from "./series.ts";

@@ -1,2 +1,2 @@
-export { currentSignal, type FuncOptions, type UdfContext } from "../../udf/mod.ts";
+export { currentSignal, type FuncOptions, Series, type UdfContext } from "../../udf/mod.ts";
 export { type Func, func } from "../func.ts";
