@@ -31,8 +31,6 @@ export interface ExecutionSettings {
 interface Query extends RunContext, ExecutionSettings {
   readonly shared: SharedMemory;
   readonly joinTables: Map<JoinBuild, JoinTable>;
-  /** A later step may want only the first few rows. */
-  readonly mayStopEarly: boolean;
 }
 
 /** Plans that are running. A table in memory is released once no plan refers to it. */
@@ -63,7 +61,7 @@ export async function* execute(
       signal: controller.signal,
       shared,
       joinTables: new Map(),
-      mayStopEarly: false,
+      query: { threads: settings.threads },
     });
   } catch (error) {
     signal?.throwIfAborted();
@@ -91,12 +89,9 @@ async function* run(node: Physical, query: Query): Batches {
     case "pipeline":
       return yield* runPipeline(node, query);
     case "sort":
-      return yield* sortBatches(node, run(node.input, { ...query, mayStopEarly: false }), query);
+      return yield* sortBatches(node, run(node.input, { ...query, rowsWanted: undefined }), query);
     case "limit":
-      return yield* limitBatches(
-        run(node.input, { ...query, mayStopEarly: query.mayStopEarly || node.count !== null }),
-        node,
-      );
+      return yield* limitBatches(node, query);
     case "concat":
       for (const input of node.inputs) yield* run(input, query);
       return;
@@ -106,12 +101,15 @@ async function* run(node: Physical, query: Query): Batches {
 }
 
 async function* limitBatches(
-  input: Batches,
-  { offset, count }: { offset: number; count: number | null },
+  { input, offset, count }: Physical & { kind: "limit" },
+  query: Query,
 ): Batches {
   let [toSkip, toGive] = [offset, count ?? Infinity];
   if (toGive === 0) return;
-  for await (const batch of input) {
+  const rowsWanted = count === null && !query.rowsWanted
+    ? undefined
+    : () => toSkip + Math.min(toGive, query.rowsWanted?.() ?? Infinity);
+  for await (const batch of run(input, { ...query, rowsWanted })) {
     const start = Math.min(toSkip, batch.length);
     const end = Math.min(batch.length, start + toGive);
     toSkip -= start;
@@ -127,14 +125,17 @@ async function* runPipeline(pipeline: Pipeline, outer: Query): Batches {
   const query = {
     ...outer,
     signal: controller.signal,
-    mayStopEarly: outer.mayStopEarly && !fragment.grouping,
+    rowsWanted: fragment.grouping ? undefined : outer.rowsWanted,
   };
-  const { threads, batchSize, signal, warn, mayStopEarly, forceWorkers } = query;
-  const context = { batchSize, signal, warn };
+  const { batchSize, signal, warn, rowsWanted, forceWorkers } = query;
+  const mayStopEarly = rowsWanted !== undefined;
+  const context = { batchSize, signal, warn, rowsWanted, query: query.query };
   const runner = new FragmentRunner(fragment, context);
   const cleanups: (() => unknown)[] = [() => runner.close()];
   try {
     const calls = callsOfFragment(fragment);
+    const caps = calls.map(({ traits }) => traits.maxThreads ?? Infinity);
+    const threads = Math.min(query.threads, ...caps);
     for (const { fn } of calls) if (fn.source === "udf") await locateUdf(fn as UdfRef);
     const tables = await buildTables(pipeline, query);
     await runner.open(tables);
@@ -187,7 +188,7 @@ async function buildTables(
     const build = builds[step.table];
     const table = await buildJoinTable(
       build,
-      run(build.input, { ...query, mayStopEarly: false }),
+      run(build.input, { ...query, rowsWanted: undefined }),
       query.shared,
     );
     query.joinTables.set(build, tables[step.table] = table);

@@ -64,6 +64,10 @@ export interface Traits {
   readonly fallible: boolean;
   /** It exists only on the calling thread. */
   readonly pinned: boolean;
+  /** The most threads that may run it at once. */
+  readonly maxThreads?: number;
   /** Selected on its own, its struct result is spread into a column for each member. */
   readonly unnests?: boolean;
+  /** An aggregate that must see each group's rows in their order, and so runs on one thread. */
+  readonly ordered?: boolean;
 }

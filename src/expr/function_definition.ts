@@ -1,7 +1,8 @@
 import type { Allocator, Column } from "../columns/mod.ts";
 import type { Type } from "../types/mod.ts";
-import type { CallExpr, Expr, FunctionRef, Traits } from "./expr.ts";
+import type { CallExpr, Expr, FunctionRef, NamedExpr, Traits } from "./expr.ts";
 import type { Accumulator, InlineCode, InlineValue } from "./inline_code.ts";
+import type { KernelStream } from "./kernel_stream.ts";
 import type { RowGenerator } from "./row_generator.ts";
 
 /**
@@ -11,8 +12,11 @@ import type { RowGenerator } from "./row_generator.ts";
 export interface FunctionDefinition {
   readonly ref: FunctionRef;
   readonly traits: Traits;
-  /** Checks the arguments and types the call. A wrong argument throws a `WeftError`. */
-  resolve(args: readonly Expr[], options: unknown): Resolution;
+  /**
+   * Checks the arguments and types the call. A wrong argument throws a `WeftError`. `named` has the
+   * arguments with their names and metadata, where the user wrote the call.
+   */
+  resolve(args: readonly Expr[], options: unknown, named?: readonly NamedExpr[]): Resolution;
   /** Writes a scalar's code for one row into a fused loop. */
   inline?(code: InlineCode, args: readonly InlineValue[], call: CallExpr): InlineValue;
   /** For a function with both `inline` and `openKernel`: whether this call can be inlined. */
@@ -21,10 +25,12 @@ export interface FunctionDefinition {
   accumulator?(call: CallExpr): Accumulator | null;
   /** Prepares a scalar that works on whole columns. Each thread opens its own, per call site. */
   openKernel?(call: CallExpr, context: CallContext): Kernel | Promise<Kernel>;
+  /** In place of `openKernel`, for a scalar that sets its own pace. */
+  openStream?(call: CallExpr, context: CallContext): Promise<KernelStream>;
   /** Prepares an aggregate that works on whole groups. */
   openAggregate?(call: CallExpr, context: CallContext): AggregateKernel | Promise<AggregateKernel>;
   /** Prepares a generator. */
-  openGenerator?(call: CallExpr, context: CallContext): RowGenerator;
+  openGenerator?(call: CallExpr, context: CallContext): RowGenerator | Promise<RowGenerator>;
 }
 
 /** What `resolve` decides: the call's final form, or another expression to take its place. */
@@ -46,6 +52,10 @@ export interface CallContext {
   /** Aborts when the query is cancelled, fails elsewhere, or needs no more rows. */
   readonly signal: AbortSignal;
   warn(message: string): void;
+  /** On the calling thread: what all steps of the query have in common. */
+  readonly query?: { readonly threads: number };
+  /** How many more rows a later limit takes. It is absent when all are wanted. */
+  readonly rowsWanted?: () => number;
 }
 
 /** The rows of one call of a kernel. There is at least one. */

@@ -64,7 +64,7 @@ export function binder(fields: readonly Field[]): (syntax: Syntax) => NamedExpr 
         const { definition, options } = syntax;
         const bound = syntax.args.map(bind);
         const args = bound.map((arg) => arg.expr);
-        const resolution = definition.resolve(args, options);
+        const resolution = definition.resolve(args, options, bound);
         const { name: given, metadata } = resolution as Partial<NamedExpr>;
         const naming = bound.slice(0, syntax.namedArgs);
         const name = given ?? naming.find((arg) => arg.isNamed)?.name;

@@ -47,7 +47,7 @@ function isPinned(part: Fragment): boolean {
   const fields = [...part.steps.flatMap(fieldsOfStep), ...part.grouping?.inputs ?? []];
   return part.scan?.source.pinned === true || fields.some(({ type }) => holdsObjects(type)) ||
     callsOfFragment(part).some(({ traits, type, args }) =>
-      traits.pinned || [type, ...args.map((arg) => arg.type)].some(holdsObjects)
+      traits.pinned || traits.ordered || [type, ...args.map((arg) => arg.type)].some(holdsObjects)
     );
 }
 

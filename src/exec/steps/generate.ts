@@ -17,7 +17,7 @@ export async function generateOperator(
 ): Promise<Operator> {
   const generators: RowGenerator[] = [];
   for (const { call } of step.calls) {
-    generators.push((await definitionOf(call.fn)).openGenerator!(call, context));
+    generators.push(await (await definitionOf(call.fn)).openGenerator!(call, context));
   }
   const assemble = assembler(step.inputs, namesOf(step.calls), step.outputs);
   const pickers = step.calls.map(({ call }) =>
