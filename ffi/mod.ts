@@ -22,8 +22,10 @@ export async function openExtension(
   checkOptionNames("loadExtension", options, ["isolate"]);
   const isolated = options.isolate !== undefined;
   if (isolated) checkChoice("The isolate option", options.isolate, ["process"]);
-  const path = (await import("./extension/locate.ts")).locateLibrary(target);
   const venue = await venueFor(isolated);
+  // First, so that a user of Deno hears at once of all the permissions that are needed.
+  if (!isolated) (await import("./system.ts")).libc();
+  const path = (await import("./extension/locate.ts")).locateLibrary(target);
   const library = venue.open(path);
   // A later definition replaces an earlier one.
   const refs = new Map(library.refs.map((ref) => [ref.name.toLowerCase(), ref]));

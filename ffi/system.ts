@@ -1,6 +1,6 @@
 import process from "node:process";
 import { WeftError } from "../src/support/mod.ts";
-import { adapter, type NativeFunction } from "./adapter/mod.ts";
+import { adapter, type NativeFunction, type Signature } from "./adapter/mod.ts";
 import type { ForeignMemory } from "./arrow_c/mod.ts";
 
 const SIGNATURES = {
@@ -34,12 +34,22 @@ let functions: Record<keyof typeof SIGNATURES, NativeFunction> | undefined;
 let slab: LastingMemory = { address: 0, bytes: new Uint8Array(0) };
 let identity: string | undefined;
 const addresses = new WeakMap<ArrayBufferLike, number>();
+const bound = new Map<Signature, Map<number, NativeFunction>>();
 /** The arguments of calls in progress. An address alone keeps nothing alive. */
 const rooted = new Set<unknown>();
 
 /** The few functions of the C library that Weft calls. */
 export function libc(): Record<keyof typeof SIGNATURES, NativeFunction> {
   return functions ??= adapter().open(PLATFORM.library, SIGNATURES);
+}
+
+/** The C function at an address. Each is bound once, since Bun compiles code to do it. */
+export function functionAt(address: number, signature: Signature): NativeFunction {
+  let known = bound.get(signature);
+  if (!known) bound.set(signature, known = new Map());
+  let native = known.get(address);
+  if (!native) known.set(address, native = adapter().bind(address, signature));
+  return native;
 }
 
 /** This process's own memory. */

@@ -7,6 +7,9 @@ export interface Signature {
   readonly result: "word" | "int" | "void";
 }
 
+/** `void f(void *)`, the shape of every `release` and of `free_string`. */
+export const DISPOSER: Signature = { parameters: ["word"], result: "void" };
+
 export type NativeFunction = (...args: (number | bigint)[]) => number;
 
 /** Receives the bytes of each struct that an extension defines. They last only for the call. */

@@ -1,5 +1,3 @@
-/// <reference types="bun-types/ffi.d.ts" />
-import type * as BunFfi from "bun:ffi";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
@@ -12,6 +10,7 @@ import {
   type Signature,
   STRUCT_BYTES,
 } from "./adapter.ts";
+import type { BunFfi, BunLibrary, BunSignature } from "./bun_ffi.ts";
 
 // bun:ffi cannot pass structs by value, so its built-in compiler turns those calls into pointer
 // calls. The source includes no header: users need neither a compiler nor a libc's headers.
@@ -47,9 +46,9 @@ const TYPES = { word: "ptr", context: "u64", int: "int", void: "void" } as const
 /** The adapter over `bun:ffi`. */
 export function bunAdapter(): Adapter {
   // Not an import, which other runtimes and bundlers would try to resolve.
-  const ffi = process.getBuiltinModule("bun:ffi") as typeof BunFfi;
+  const ffi = process.getBuiltinModule("bun:ffi") as BunFfi;
   const libraries: unknown[] = [];
-  let compiled: BunFfi.Library<typeof BY_VALUE_SYMBOLS> | undefined;
+  let compiled: BunLibrary | undefined;
   const byValue = () => (compiled ??= compileByValueCalls(ffi)).symbols;
   return {
     open<Name extends string>(library: string, signatures: Record<Name, Signature>) {
@@ -57,19 +56,19 @@ export function bunAdapter(): Adapter {
       const wanted = entries.map(([name, signature]) => [name, toDefinition(signature)]);
       const opened = ffi.dlopen(library, Object.fromEntries(wanted));
       libraries.push(opened);
-      const symbols: object = opened.symbols;
+      const { symbols } = opened;
       const bound = Object.entries(symbols).map(([name, call]) => [name, withNumbers(call)]);
       return Object.fromEntries(bound) as Record<Name, NativeFunction>;
     },
     bind: (address, signature) =>
-      withNumbers(ffi.CFunction({ ...toDefinition(signature), ptr: address as BunFfi.Pointer })),
+      withNumbers(ffi.CFunction({ ...toDefinition(signature), ptr: address })),
     addressOf: (buffer) => ffi.ptr(new Uint8Array(buffer, 0, 1)),
     view: (address, sizeBytes) => ffi.toArrayBuffer(address, 0, sizeBytes),
     word: (address) => ffi.read.i32(address, 4) * 2 ** 32 + ffi.read.u32(address, 0),
     text: (address) => String(new ffi.CString(address)),
     readModule(magic) {
       const module = new Uint8Array(new ArrayBuffer(MODULE_BYTES));
-      byValue().read_module(magic as BunFfi.Pointer, module);
+      byValue().read_module(magic, module);
       return module;
     },
     runInit(init, define) {
@@ -78,7 +77,7 @@ export function bunAdapter(): Adapter {
         define(role, new Uint8Array(ffi.toArrayBuffer(address, 0, STRUCT_BYTES[role])));
       }, { args: ["int", "ptr"], returns: "void" });
       try {
-        return byValue().run_init(init as BunFfi.Pointer, receive.ptr);
+        return Number(byValue().run_init(init, receive.ptr));
       } finally {
         receive.close();
       }
@@ -86,16 +85,16 @@ export function bunAdapter(): Adapter {
   };
 }
 
-function toDefinition({ parameters, result }: Signature): BunFfi.FFIFunction {
+function toDefinition({ parameters, result }: Signature): BunSignature {
   return { args: parameters.map((type) => TYPES[type]), returns: TYPES[result] };
 }
 
 /** Bun gives null for a null pointer. */
-function withNumbers(call: CallableFunction): NativeFunction {
+function withNumbers(call: (...args: unknown[]) => unknown): NativeFunction {
   return (...args) => Number(call(...args));
 }
 
-function compileByValueCalls(ffi: typeof BunFfi): BunFfi.Library<typeof BY_VALUE_SYMBOLS> {
+function compileByValueCalls(ffi: BunFfi): BunLibrary {
   // The compiler reads only real files.
   const prefix = path.join(os.tmpdir(), "weft-");
   const folder = attempt("write", os.tmpdir(), () => fs.mkdtempSync(prefix));

@@ -81,7 +81,8 @@ function permitted<T>(open: () => T): T {
     if (!/Requires ffi access/.test(messageOf(cause))) throw cause;
     throw new WeftError(
       "extension",
-      "Native code needs Deno's FFI permission. Run with --allow-ffi, without a list of paths.",
+      "Native code needs Deno's FFI permission. Run with --allow-ffi --allow-read, and give " +
+        "--allow-ffi no list of paths: with one, Deno forbids calls through pointers.",
       { cause },
     );
   }

@@ -16,13 +16,13 @@ let totalHeldBytes = 0;
 
 /** What one exported array, with its children, has borrowed from JS. */
 export class Lease {
-  readonly #buffers: ArrayBufferLike[] = [];
+  readonly #buffers = new Set<ArrayBufferLike>();
   readonly #flags: LastingMemory[] = [];
   readonly #childStructs: (Int32Array | null)[] = [];
 
   /** Keeps a view's buffer alive, and gives the view's address. */
   keep(view: ArrayBufferView): number {
-    if (!this.#buffers.includes(view.buffer)) this.#buffers.push(view.buffer);
+    this.#buffers.add(view.buffer);
     return addressOf(view);
   }
 
@@ -48,7 +48,7 @@ export class Lease {
   /** Ends the lease now or, if native code still has the array, holds its buffers and gives false. */
   end(): boolean {
     if (this.isReturned) {
-      this.#recycle();
+      this.recycle();
       return true;
     }
     for (const buffer of this.#buffers) {
@@ -62,7 +62,7 @@ export class Lease {
         if (holders > 0) HELD_BUFFERS.set(buffer, holders);
         else if (HELD_BUFFERS.delete(buffer)) totalHeldBytes -= buffer.byteLength;
       }
-      this.#recycle();
+      this.recycle();
       return true;
     });
     return false;
@@ -71,10 +71,11 @@ export class Lease {
   /** Ends the lease after a failed call, which owes no release. */
   reclaim(): void {
     // Otherwise the flags are never used again, lest a late release end some other lease.
-    if (this.isReturned) this.#recycle();
+    if (this.isReturned) this.recycle();
   }
 
-  #recycle(): void {
+  /** Ends the lease of an array that native code has released, or has never seen. */
+  recycle(): void {
     for (const flag of this.#flags) spareFlags.push(flag);
   }
 }

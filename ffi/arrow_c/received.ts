@@ -1,23 +1,38 @@
 import { type ArrowField, fromArrowData } from "../../src/columns/arrow/mod.ts";
 import { type Allocator, type Column, HELD_BUFFERS } from "../../src/columns/mod.ts";
 import type { Type } from "../../src/types/mod.ts";
-import { adapter, type NativeFunction, type Signature } from "../adapter/mod.ts";
-import { addressOf, NATIVE_MEMORY } from "../system.ts";
+import { adapter, DISPOSER } from "../adapter/mod.ts";
+import { addressOf, functionAt, NATIVE_MEMORY } from "../system.ts";
 import { retryLater } from "./lease.ts";
 import type { ForeignMemory } from "./memory.ts";
-import { readArrowArray } from "./read.ts";
-import { ARRAY, readWord } from "./structs.ts";
-
-const RELEASE: Signature = { parameters: ["word"], result: "void" };
-const releasers = new Map<number, NativeFunction>();
+import { readArrowArray, readArrowSchema } from "./read.ts";
+import { ARRAY, readWord, SCHEMA } from "./structs.ts";
 
 /** Calls the `release` of a struct that native code filled, unless it is released already. */
 export function releaseStruct(struct: Int32Array, releaseAtBytes: number): void {
   const address = readWord(struct, releaseAtBytes);
   if (address === 0) return;
-  if (!releasers.has(address)) releasers.set(address, adapter().bind(address, RELEASE));
-  releasers.get(address)!(addressOf(struct));
+  functionAt(address, DISPOSER)(addressOf(struct));
   struct.fill(0);
+}
+
+/** A place for native code to put an `ArrowSchema`, which this object then owns. */
+export class ReceivedSchema {
+  readonly #struct = new Int32Array(new ArrayBuffer(SCHEMA[8].sizeBytes));
+  readonly address: number = addressOf(this.#struct);
+
+  /** A copy of what the schema says. */
+  read(): ArrowField {
+    if (readWord(this.#struct, SCHEMA[8].release) === 0) {
+      throw new Error("it reported success but gave no schema.");
+    }
+    return readArrowSchema(NATIVE_MEMORY, this.address);
+  }
+
+  /** Releases the schema and empties the place. Doing so twice is harmless. */
+  release(): void {
+    releaseStruct(this.#struct, SCHEMA[8].release);
+  }
 }
 
 /** A place for native code to put an `ArrowArray`, which this object then owns. */

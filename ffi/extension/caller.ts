@@ -10,14 +10,17 @@ import { type Field, sameType, type Type, typeName } from "../../src/types/mod.t
 import { ARRAY_WORDS, exportArray } from "../arrow_c/export_array.ts";
 import { ExportedSchemas } from "../arrow_c/export_schema.ts";
 import { heldBytes, Lease, sweep } from "../arrow_c/lease.ts";
-import { readArrowSchema, readWord, SCHEMA } from "../arrow_c/mod.ts";
-import { ReceivedArray, releaseStruct } from "../arrow_c/received.ts";
-import { addressOf, NATIVE_MEMORY, processIdentity } from "../system.ts";
+import { readWord } from "../arrow_c/mod.ts";
+import { ReceivedArray, ReceivedSchema } from "../arrow_c/received.ts";
+import { addressOf, processIdentity } from "../system.ts";
 import { type Entry, Instance } from "./library.ts";
 import type { NativeRef } from "./reference.ts";
 
 const AS_DAFT_DOES = { large: true };
 const WARN_AT_HELD_BYTES = 256 * 2 ** 20;
+
+/** A library broke the ABI's rules, as opposed to refusing its arguments. */
+export class AbiFault extends WeftError {}
 
 /** One of the ABI's functions that take arrays, with the types that go in and must come out. */
 export interface Step {
@@ -44,7 +47,7 @@ export class Caller {
   readonly #warn: (message: string) => void;
   readonly #scratch = new Arena();
   readonly #array = new ReceivedArray();
-  readonly #schema = new Int32Array(new ArrayBuffer(SCHEMA[8].sizeBytes));
+  readonly #schema = new ReceivedSchema();
   readonly #error = new Int32Array(new ArrayBuffer(8));
   #hasWarned = false;
   #isOpen = true;
@@ -63,10 +66,10 @@ export class Caller {
         this.#entry.context,
         schemas.fresh().address,
         inputs.length,
-        addressOf(this.#schema),
+        this.#schema.address,
         addressOf(this.#error),
       );
-      if (status === 0) return this.#checked(member, () => fromArrowField(this.#readSchema()));
+      if (status === 0) return this.#checked(member, () => fromArrowField(this.#schema.read()));
       const types = inputs.map((input) => typeName(input.type)).join(", ");
       throw new WeftError(
         "type",
@@ -74,7 +77,7 @@ export class Caller {
           "Change the arguments, or cast them to the types that it takes.",
       );
     } finally {
-      releaseStruct(this.#schema, SCHEMA[8].release);
+      this.#schema.release();
     }
   }
 
@@ -106,7 +109,7 @@ export class Caller {
       this.#array.release();
       throw error;
     } finally {
-      releaseStruct(this.#schema, SCHEMA[8].release);
+      this.#schema.release();
       for (const lease of leases) {
         if (status !== 0) lease.reclaim();
         else if (!lease.end()) this.#warnOfHeldInputs();
@@ -135,22 +138,15 @@ export class Caller {
     const native = this.#entry.member(step.member);
     const { context } = this.#entry;
     const [arrays, schemas] = [addressOf(structs), step.schemas.fresh().address];
-    const [schema, error] = [addressOf(this.#schema), addressOf(this.#error)];
+    const [schema, error] = [this.#schema.address, addressOf(this.#error)];
     return step.member === "call" || step.member === "aggregate"
       ? native(context, arrays, schemas, args.length, this.#array.address, schema, error)
       : native(context, arrays, schemas, this.#array.address, schema, error);
   }
 
-  #readSchema(): ArrowField {
-    if (readWord(this.#schema, SCHEMA[8].release) === 0) {
-      throw new Error("it reported success but gave no schema.");
-    }
-    return readArrowSchema(NATIVE_MEMORY, addressOf(this.#schema));
-  }
-
   #readResult(step: Step, length: number, memory: Allocator): Column {
     if (!this.#array.isFilled) throw new Error("it reported success but gave no array.");
-    const field = this.#readSchema();
+    const field = this.#schema.read();
     if (!sameType(bareTypeOf(field), step.bareType)) {
       const given = typeName(fromArrowField(field).type);
       throw new Error(`it gave ${given} after declaring ${typeName(step.type)}.`);
@@ -166,11 +162,8 @@ export class Caller {
       return read();
     } catch (cause) {
       const advice = cause instanceof WeftError ? "" : " Fix the extension, or tell its author.";
-      throw new WeftError(
-        "extension",
-        `The native function ${this.#name} gave a bad answer from ${member}: ` +
-          messageOf(cause) + advice,
-      );
+      const subject = `The native function ${this.#name} gave a bad answer from ${member}`;
+      throw new AbiFault("extension", `${subject}: ${messageOf(cause)}${advice}`);
     }
   }
 
@@ -184,12 +177,11 @@ export class Caller {
   #warnOfHeldInputs(): void {
     if (this.#hasWarned || heldBytes() < WARN_AT_HELD_BYTES) return;
     this.#hasWarned = true;
+    const heldMiB = Math.round(heldBytes() / 2 ** 20);
     this.#warn(
-      `The native function ${this.#name} does not release its inputs, and ` +
-        `${
-          Math.round(heldBytes() / 2 ** 20)
-        } MiB are now held for it. Fix the extension, or load it with ` +
-        `{ isolate: "process" } so that the memory comes back after each query.`,
+      `The native function ${this.#name} does not release its inputs, and ${heldMiB} MiB are ` +
+        `now held for it. Fix the extension, or load it with { isolate: "process" } so that ` +
+        "the memory comes back after each query.",
     );
   }
 }

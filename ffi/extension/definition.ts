@@ -1,4 +1,4 @@
-import type { Expr, FunctionDefinition } from "../../src/expr/mod.ts";
+import type { Expr, FunctionDefinition, NamedExpr } from "../../src/expr/mod.ts";
 import type { Field } from "../../src/types/mod.ts";
 import type { CallPlan, NativeRef, Venue } from "./reference.ts";
 
@@ -7,8 +7,8 @@ export function defineNative(ref: NativeRef, venue: Venue): FunctionDefinition {
   const shared: FunctionDefinition = {
     ref,
     traits: { role: ref.role, pure: false, fallible: true, pinned: false },
-    resolve(args) {
-      const plan = venue.plan(ref, args.map(toField));
+    resolve(args: readonly Expr[], _options: unknown, named?: readonly NamedExpr[]) {
+      const plan = venue.plan(ref, args.map((arg, i) => toField(arg, named?.[i])));
       const { type, name, metadata } = plan.result;
       return { type, name: name || undefined, metadata, options: plan };
     },
@@ -24,8 +24,9 @@ export function defineNative(ref: NativeRef, venue: Venue): FunctionDefinition {
     };
 }
 
-function toField(expr: Expr): Field {
-  return { name: leftmostColumn(expr) ?? "literal", type: expr.type };
+function toField(expr: Expr, named?: NamedExpr): Field {
+  const name = named?.name ?? leftmostColumn(expr) ?? "literal";
+  return { name, type: expr.type, metadata: named?.metadata };
 }
 
 function leftmostColumn(expr: Expr): string | undefined {

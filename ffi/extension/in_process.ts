@@ -6,10 +6,9 @@ import {
   sliceColumn,
 } from "../../src/columns/mod.ts";
 import type { GroupedInput } from "../../src/expr/mod.ts";
-import { WeftError } from "../../src/support/mod.ts";
 import { type Field, typeName } from "../../src/types/mod.ts";
 import { processIdentity } from "../system.ts";
-import { Caller, makeStep, type Step } from "./caller.ts";
+import { AbiFault, Caller, makeStep, type Step } from "./caller.ts";
 import { Instance } from "./library.ts";
 import type { NativeRef, Venue } from "./reference.ts";
 
@@ -34,7 +33,7 @@ export const IN_PROCESS: Venue = {
       if (ref.role === "scalar") return { inputs, result, state: null };
       const state = caller.ask("get_state_schema", inputs).type;
       if (state.kind === "struct") return { inputs, result, state };
-      throw new WeftError(
+      throw new AbiFault(
         "extension",
         `The native aggregate ${ref.name} declares its state as ${typeName(state)}, ` +
           "where the ABI wants a struct. Fix the extension, or tell its author.",

@@ -1,7 +1,8 @@
 import { viewAs } from "../../src/columns/mod.ts";
 import { WeftError } from "../../src/support/mod.ts";
-import { adapter, type NativeFunction, type Signature } from "../adapter/mod.ts";
-import { allocateLasting, findSymbol, NATIVE_MEMORY } from "../system.ts";
+import { adapter, DISPOSER, type NativeFunction, type Signature } from "../adapter/mod.ts";
+import { allocateLasting, findSymbol, functionAt, NATIVE_MEMORY } from "../system.ts";
+import { isCutShort } from "./elf.ts";
 
 export const ABI_VERSION = 1;
 const MAGIC_SYMBOL = "daft_module_magic";
@@ -52,7 +53,6 @@ export class Entry {
   readonly role: Role;
   readonly context: bigint;
   readonly #addresses: BigUint64Array;
-  readonly #bound = new Map<Member, NativeFunction>();
 
   constructor(words: BigUint64Array) {
     this.role = words[0] === 0n ? "scalar" : "aggregate";
@@ -71,11 +71,8 @@ export class Entry {
   }
 
   member(member: Member): NativeFunction {
-    if (!this.#bound.has(member)) {
-      const address = Number(this.#addresses[MEMBERS[this.role].indexOf(member)]);
-      this.#bound.set(member, adapter().bind(address, SIGNATURES[member]));
-    }
-    return this.#bound.get(member)!;
+    const address = Number(this.#addresses[MEMBERS[this.role].indexOf(member)]);
+    return functionAt(address, SIGNATURES[member]);
   }
 }
 
@@ -85,7 +82,6 @@ export class Instance {
   readonly entries: readonly Entry[];
   readonly #header: BigUint64Array;
   readonly #users: Int32Array;
-  #freeString: NativeFunction | undefined;
 
   /** Loads a library or joins its live instance. The caller owes one {@link release}. */
   static acquire(path: string): Instance {
@@ -140,9 +136,7 @@ export class Instance {
   /** Reads an error message that the library allocated, and has the library free it. */
   takeMessage(address: number): string {
     const message = adapter().text(address);
-    const freeString = Number(this.#header[HEADER.freeString]);
-    this.#freeString ??= adapter().bind(freeString, { parameters: ["word"], result: "void" });
-    this.#freeString(address);
+    functionAt(Number(this.#header[HEADER.freeString]), DISPOSER)(address);
     return message;
   }
 }
@@ -178,6 +172,9 @@ function entryFault({ name, missing, role }: Entry): string | null {
 }
 
 function readModule(path: string): BigUint64Array {
+  if (isCutShort(path)) {
+    throw loadError(path, "the file ends too early. Build it or download it again.");
+  }
   const magic = findSymbol(path, MAGIC_SYMBOL);
   if (typeof magic === "string") {
     throw loadError(

@@ -183,7 +183,7 @@ typedef struct WeftText {
 } WeftText;
 
 /* Visits the rows in which no argument is null, until weft_fail. A row that is not set is null. */
-#define WEFT_EACH_ROW(call, row)                                                 \
+#define WEFT_EACH_ROW(call, row)                                                  \
   for (int64_t row = weft_next_row(call, 0); (row) < (call)->length; /* NOLINT */ \
        (row) = weft_next_row(call, (row) + 1))
 
@@ -283,7 +283,8 @@ static inline void weft_append_text(WeftCall *call, int64_t row, const char *dat
  * A row is null where an argument is. */
 static inline void *weft_result_values(WeftCall *call) {
   if (!call->has_nulls) memset(call->validity, 255, (size_t)(call->length + 7) / 8);
-  if (call->has_nulls) WEFT_EACH_ROW(call, row) weft_set_bit(call->validity, row, true);
+  if (call->has_nulls)
+    WEFT_EACH_ROW(call, row) weft_set_bit(call->validity, row, true);
   return call->values;
 }
 
@@ -303,11 +304,11 @@ typedef struct WeftFunction {
 
 /* Reads one type's name from a list and moves past it. An unknown name gives NULL. */
 static inline const WeftType *weft_parse_type_(const char **list) {
-  static const WeftType types[] = {
-      {"bool", "b", 1},    {"int8", "c", 8},     {"int16", "s", 16},   {"int32", "i", 32},
-      {"int64", "l", 64},  {"uint8", "C", 8},    {"uint16", "S", 16},  {"uint32", "I", 32},
-      {"uint64", "L", 64}, {"float32", "f", 32}, {"float64", "g", 64}, {"string", "U", 0},
-      {"binary", "Z", 0}};
+  static const WeftType types[] = {{"bool", "b", 1},     {"int8", "c", 8},     {"int16", "s", 16},
+                                   {"int32", "i", 32},   {"int64", "l", 64},   {"uint8", "C", 8},
+                                   {"uint16", "S", 16},  {"uint32", "I", 32},  {"uint64", "L", 64},
+                                   {"float32", "f", 32}, {"float64", "g", 64}, {"string", "U", 0},
+                                   {"binary", "Z", 0}};
   const char *name = *list;
   size_t size = strcspn(name, ", ");
   *list += size + strspn(name + size, ", ");
@@ -401,7 +402,8 @@ static inline int weft_compute_(const void *ctx, const struct ArrowArray *args,
     out_schema->release(out_schema);
     return weft_error(error, call.message);
   }
-  while (!bits && call.next_row <= call.length) ((int64_t *)call.values)[call.next_row++] = call.used;
+  while (!bits && call.next_row <= call.length)
+    ((int64_t *)call.values)[call.next_row++] = call.used;
   owned[0] = call.validity, owned[1] = call.values, owned[2] = call.bytes;
   struct ArrowArray array = {call.length,          -1,   0,    bits ? 2 : 3,        0,
                              (const void **)owned, NULL, NULL, weft_release_array_, (void *)owned};

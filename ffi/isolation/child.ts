@@ -5,6 +5,7 @@ import type { AggregateKernel, CallContext, Kernel } from "../../src/expr/mod.ts
 import { packError } from "../../src/support/mod.ts";
 import { IN_PROCESS } from "../extension/in_process.ts";
 import { libc, withAddress } from "../system.ts";
+import { probe } from "./probe.ts";
 import { encode, MessageReader, type Reply, type Request, type RunRequest } from "./protocol.ts";
 
 const PIECE_BYTES = 1 << 20;
@@ -29,6 +30,7 @@ function run({ kind, ref, plan, args, bounds }: RunRequest): Column | Promise<Co
 async function answer(request: Request): Promise<Reply> {
   try {
     if (request.kind === "plan") return { value: IN_PROCESS.plan(request.ref, request.inputs) };
+    if (request.kind === "probe") return { value: await probe(request.ref, context) };
     if (request.kind !== "open") return { value: copyColumn(await run(request), HEAP) };
     const { name, refs, release } = IN_PROCESS.open(request.path);
     release();

@@ -6,8 +6,10 @@ import {
   runChild,
   startChild,
 } from "../../src/host/child_process.ts";
+import { writeError } from "../../src/host/terminal.ts";
 import { unpackError, WeftError } from "../../src/support/mod.ts";
 import type { CallPlan, NativeRef, OpenLibrary, Venue } from "../extension/reference.ts";
+import type { Findings } from "./probe.ts";
 import { encode, MessageReader, type Reply, type Request, type RunRequest } from "./protocol.ts";
 
 const CHILD: ChildModule = {
@@ -56,6 +58,14 @@ export const ISOLATED: Venue = {
     };
   },
 };
+
+/** Tries a function on sample columns. A crash is one more fault. */
+export function probeInChild(ref: NativeRef): Findings {
+  const { output, how, lastWords } = runChild(CHILD, encode({ kind: "probe", ref }));
+  const [reply] = new MessageReader<Reply>().push(output);
+  if (reply !== undefined) return valueOf(reply);
+  return { signatures: [], faults: [`It crashed: its process ${how}.\n${lastWords}`.trim()] };
+}
 
 /** One function in a child of its own, which starts with the first call and ends with the query. */
 class RemoteFunction {
@@ -120,6 +130,8 @@ function askOnce<T>(request: Request, subject: string): T {
   const { output, ...exit } = runChild(CHILD, encode(request));
   const [reply] = new MessageReader<Reply>().push(output);
   if (reply === undefined) throw crashError(subject, exit);
+  // A library's init has no other way to say why it failed.
+  if (exit.lastWords) writeError(`${exit.lastWords}\n`);
   return valueOf(reply);
 }
 

@@ -8,6 +8,7 @@ import type { CallPlan, NativeRef } from "../extension/reference.ts";
 export type Request =
   | { readonly kind: "open"; readonly path: string }
   | { readonly kind: "plan"; readonly ref: NativeRef; readonly inputs: readonly Field[] }
+  | { readonly kind: "probe"; readonly ref: NativeRef }
   | RunRequest;
 
 export interface RunRequest {
@@ -22,7 +23,7 @@ export interface RunRequest {
 export type Reply = { readonly value: unknown } | { readonly error: PackedError };
 
 /** A message starts with its size, as a Float64. */
-export const HEADER_BYTES = 8;
+const HEADER_BYTES = 8;
 
 export function encode(message: Request | Reply): Uint8Array {
   const body = serialize(message);

@@ -9,7 +9,18 @@ interface Command {
   run(args: string[]): Promise<number>;
 }
 
-const COMMANDS = new Map<string, Command>([]);
+const COMMANDS = new Map<string, Command>([
+  ["new-extension", {
+    synopsis: "NAME [--lang c|cpp|rust]",
+    summary: "Makes a folder with a native extension, its typed wrappers and a test.",
+    run: async (args) => (await import("./new_extension.ts")).newExtensionCommand(args),
+  }],
+  ["check-extension", {
+    synopsis: "PATH",
+    summary: "Lists a library's functions, calls them on sample data and reports ABI faults.",
+    run: async (args) => (await import("./check_extension.ts")).checkExtensionCommand(args),
+  }],
+]);
 
 const STATUS = { success: 0, failure: 1, usage: 2 };
 const HELP_WORDS = ["help", "--help", "-h"];

@@ -8,6 +8,8 @@ export interface ChildModule {
   readonly url: string;
   /** What Deno grants the child, such as `ffi` for `--allow-ffi`. */
   readonly permissions: readonly string[];
+  /** How Deno finds its configuration. By default the child has none. */
+  readonly configFlags?: readonly string[];
 }
 
 /** How a child ended. */
@@ -31,7 +33,7 @@ export interface Child {
 const LAST_WORDS_LENGTH = 2000;
 const GRACE_MS = 5000;
 
-/** Runs a child to its end while this thread waits. */
+/** Runs a child to its end while this thread waits. Its standard error is not passed on. */
 export function runChild(
   module: ChildModule,
   input: Uint8Array,
@@ -41,7 +43,6 @@ export function runChild(
     if (ran.error && ran.status === null && ran.signal === null) throw ran.error;
     return ran;
   });
-  if (result.stderr.length > 0) process.stderr.write(result.stderr);
   return { ...toExit(result.status, result.signal, String(result.stderr)), output: result.stdout };
 }
 
@@ -73,7 +74,7 @@ export function startChild(module: ChildModule, receive: (bytes: Uint8Array) => 
   };
 }
 
-function argumentsFor({ url, permissions }: ChildModule): string[] {
+function argumentsFor({ url, permissions, configFlags = ["--no-config"] }: ChildModule): string[] {
   const { Deno } = globalThis as { Deno?: { build: { standalone?: boolean } } };
   // There the executable is the user's program, which would start over.
   if (Deno?.build.standalone || url.includes("/$bunfs/")) {
@@ -82,7 +83,7 @@ function argumentsFor({ url, permissions }: ChildModule): string[] {
   const entry = url.startsWith("file:") ? fileURLToPath(url) : url;
   if (!Deno) return [entry];
   const flags = permissions.map((permission) => `--allow-${permission}`);
-  return ["run", "--quiet", "--no-prompt", "--no-config", "--no-lock", ...flags, entry];
+  return ["run", "--quiet", "--no-prompt", ...configFlags, "--no-lock", ...flags, entry];
 }
 
 function started<T>(start: () => T): T {

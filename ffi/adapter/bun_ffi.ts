@@ -1,0 +1,28 @@
+// The part of bun:ffi that Weft uses. Naming Bun's own types here would break `deno check` in every
+// project that imports Weft and has not installed them.
+
+type BunType = "ptr" | "u64" | "int" | "void";
+type Call = (...args: unknown[]) => unknown;
+
+export interface BunSignature {
+  readonly args: readonly BunType[];
+  readonly returns: BunType;
+}
+
+export interface BunLibrary {
+  readonly symbols: Record<string, Call>;
+}
+
+export interface BunFfi {
+  dlopen(library: string, symbols: Record<string, BunSignature>): BunLibrary;
+  cc(options: { source: string; symbols: Record<string, BunSignature> }): BunLibrary;
+  CFunction(definition: BunSignature & { ptr: number }): Call;
+  ptr(view: Uint8Array): number;
+  toArrayBuffer(address: number, offsetBytes: number, sizeBytes: number): ArrayBuffer;
+  readonly read: Record<"i32" | "u32", (address: number, offsetBytes: number) => number>;
+  readonly CString: new (address: number) => unknown;
+  readonly JSCallback: new (
+    call: (...args: number[]) => void,
+    signature: BunSignature,
+  ) => { readonly ptr: number; close(): void };
+}
