@@ -276,6 +276,11 @@ export class Expression<Value = Untyped, Name extends string = string>
     return call("anyValue", [this]);
   }
 
+  /** A group's values as a list, in the order of their rows and with their nulls. */
+  aggList(): Expression<Value[], Name> {
+    return call("aggList", [this]);
+  }
+
   /** Computes an aggregate or a window function for each row, from the rows of its window. */
   over(window: WindowOptions = {}): Expression<Value, Name> {
     return wrapSyntax(overSyntax(syntaxOf(this)!, window));

@@ -1,8 +1,10 @@
 export const SECONDS_PER_DAY = 86_400;
 
 const DAYS_PER_400_YEARS = 146_097;
-const MS_PER_DAY = SECONDS_PER_DAY * 1000;
+/** From 0000-03-01 to 1970-01-01. */
+const DAYS_BEFORE_EPOCH = 719_468;
 const MAX_DATE_SECONDS = 8.6e12;
+const MAX_CACHED_DAYS = 1 << 17;
 
 /** A day of the proleptic Gregorian calendar. */
 export interface CalendarDay {
@@ -11,41 +13,79 @@ export interface CalendarDay {
   day: number;
 }
 
-// The calendar repeats every 400 years, so `Date` serves for years that lie beyond its range.
+export function daysInMonth(year: number, month: number): number {
+  if (month !== 2) return 30 + ((month + (month >> 3)) & 1);
+  return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 29 : 28;
+}
+
+// Both directions count years from March, which puts the leap day last, in cycles of 400 years.
 
 /** Days since 1970-01-01, or null if there is no such day. */
 export function toEpochDays(year: number, month: number, day: number): number | null {
-  if (month < 1 || month > 12 || day < 1) return null;
-  const cycles = Math.floor((year - 2000) / 400);
-  const time = Date.UTC(year - cycles * 400, month - 1, day);
-  if (day > 28 && time >= Date.UTC(year - cycles * 400, month, 1)) return null;
-  return time / MS_PER_DAY + cycles * DAYS_PER_400_YEARS;
+  if (!(month >= 1 && month <= 12 && day >= 1 && day <= daysInMonth(year, month))) return null;
+  const marchYear = month > 2 ? year : year - 1;
+  const cycle = Math.floor(marchYear / 400);
+  const years = (marchYear - cycle * 400) | 0;
+  const dayOfYear = ((153 * (month > 2 ? month - 3 : month + 9) + 2) / 5 | 0) + day - 1;
+  const dayOfCycle = years * 365 + (years >> 2) - (years / 100 | 0) + dayOfYear;
+  return cycle * DAYS_PER_400_YEARS + dayOfCycle - DAYS_BEFORE_EPOCH;
 }
 
 export function toCalendarDay(epochDays: number): CalendarDay {
-  const cycles = Math.floor(epochDays / DAYS_PER_400_YEARS);
-  const date = new Date((epochDays - cycles * DAYS_PER_400_YEARS) * MS_PER_DAY);
+  const cycle = Math.floor((epochDays + DAYS_BEFORE_EPOCH) / DAYS_PER_400_YEARS);
+  const days = (epochDays + DAYS_BEFORE_EPOCH - cycle * DAYS_PER_400_YEARS) | 0;
+  const years = (days - (days / 1460 | 0) + (days / 36_524 | 0) - (days / 146_096 | 0)) / 365 | 0;
+  const dayOfYear = days - (years * 365 + (years >> 2) - (years / 100 | 0));
+  const months = (5 * dayOfYear + 2) / 153 | 0;
   return {
-    year: date.getUTCFullYear() + cycles * 400,
-    month: date.getUTCMonth() + 1,
-    day: date.getUTCDate(),
+    year: cycle * 400 + years + (months < 10 ? 0 : 1),
+    month: months < 10 ? months + 3 : months - 9,
+    day: dayOfYear - ((153 * months + 2) / 5 | 0) + 1,
   };
 }
 
-const offsetFormats = new Map<string, Intl.DateTimeFormat>();
+/** A zone's offset on one UTC day: `before` up to the instant `change`, and `after` from then on. */
+interface DayOffsets {
+  readonly before: number;
+  readonly change: number;
+  readonly after: number;
+}
+
+const zones = new Map<string, { format: Intl.DateTimeFormat; days: Map<number, DayOffsets> }>();
 
 /** How many seconds the zone's clocks are ahead of UTC at that instant. */
 export function zoneOffsetSeconds(zone: string, epochSeconds: number): number {
   if (zone === "UTC") return 0;
-  let format = offsetFormats.get(zone);
-  if (!format) {
-    format = new Intl.DateTimeFormat("en-US", { timeZone: zone, timeZoneName: "longOffset" });
-    offsetFormats.set(zone, format);
+  let known = zones.get(zone);
+  if (!known) {
+    const format = new Intl.DateTimeFormat("en-US", { timeZone: zone, timeZoneName: "longOffset" });
+    zones.set(zone, known = { format, days: new Map() });
   }
   const seconds = Math.max(-MAX_DATE_SECONDS, Math.min(MAX_DATE_SECONDS, epochSeconds));
-  const [, sign, hours = 0, minutes = 0, rest = 0] =
-    /GMT([+-])(\d+):(\d+)(?::(\d+))?/.exec(format.format(seconds * 1000)) ?? [];
-  return (sign === "-" ? -1 : 1) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(rest));
+  const day = Math.floor(seconds / SECONDS_PER_DAY);
+  // Asking `Intl` takes microseconds, so it is asked about each day only once.
+  let offsets = known.days.get(day);
+  if (!offsets) {
+    if (known.days.size >= MAX_CACHED_DAYS) known.days.clear();
+    known.days.set(day, offsets = findOffsets(known.format, day));
+  }
+  return seconds < offsets.change ? offsets.before : offsets.after;
+}
+
+function findOffsets(format: Intl.DateTimeFormat, day: number): DayOffsets {
+  const offsetAt = (seconds: number): number => {
+    const [, sign, hours = 0, minutes = 0, rest = 0] =
+      /GMT([+-])(\d+):(\d+)(?::(\d+))?/.exec(format.format(seconds * 1000)) ?? [];
+    return (sign === "-" ? -1 : 1) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(rest));
+  };
+  let [early, change] = [day * SECONDS_PER_DAY, (day + 1) * SECONDS_PER_DAY];
+  const [before, after] = [offsetAt(early), offsetAt(change)];
+  while (before !== after && change - early > 1) {
+    const middle = Math.floor((early + change) / 2);
+    if (offsetAt(middle) === before) early = middle;
+    else change = middle;
+  }
+  return { before, change, after };
 }
 
 /**

@@ -68,10 +68,8 @@ export function multiplyWholes(a: Whole, b: Whole): Whole {
 
 /** The quotient, rounded down. `b` is not zero. */
 export function floorDivideWholes(a: Whole, b: Whole): Whole {
-  if (typeof a === "number" && typeof b === "number") {
-    const remainder = a % b;
-    return (a - remainder) / b - (remainder !== 0 && remainder < 0 !== b < 0 ? 1 : 0) + 0;
-  }
+  // The quotient of two safe integers never rounds across a whole number.
+  if (typeof a === "number" && typeof b === "number") return Math.floor(a / b) + 0;
   const [x, y] = [BigInt(a), BigInt(b)];
   return toWhole(x / y - (x % y !== 0n && x < 0n !== y < 0n ? 1n : 0n));
 }

@@ -15,7 +15,8 @@ import {
   type InlineCode,
   inlineResult,
   type InlineValue,
-  type Resolution,
+  literal,
+  literalValue,
 } from "../expr/mod.ts";
 import { WeftError } from "../support/mod.ts";
 import {
@@ -25,10 +26,12 @@ import {
   FLOAT64,
   isFloat,
   MAX_DECIMAL_DIGITS,
+  type TypeOfKind,
 } from "../types/mod.ts";
-import { builtin } from "./builtin.ts";
+import { ANY, builtin } from "./builtin.ts";
 import { ifNumbersSource, inRangeSource, rangeChecker } from "./checked_wholes.ts";
 import { adaptToNeighbours, castTo, requireNumber, unify } from "./coercion.ts";
+import { isTimeLike, resolveTimeArithmetic, tickRatioOperands } from "./time/arithmetic.ts";
 
 /** One operation in its three forms. */
 interface Operation {
@@ -41,16 +44,27 @@ interface Operation {
   /** An integer zero on the right gives null. */
   readonly divides?: boolean;
   /** Types the call when its operands are decimals. */
-  readonly decimals?: (args: Expr[]) => Resolution;
+  readonly decimals?: (args: Expr[]) => DecimalCall;
+}
+
+interface DecimalCall {
+  readonly type: TypeOfKind<"decimal128">;
+  readonly args: Expr[];
 }
 
 function operation(name: string, forms: Operation): FunctionDefinition {
   return builtin(name, {
+    takes: forms.float.length === 1 ? [ANY] : [ANY, ANY],
     resolve(given) {
+      if (given.some(isTimeLike)) return resolveTimeArithmetic(name, given);
       const args = adaptToNeighbours(given).map((arg) => requireNumber(name, arg));
       const type = args.map((arg) => arg.type).reduce((a, b) => commonType(a, b)!);
-      const traits = { fallible: !isFloat(type) };
-      if (type.kind === "decimal128" && forms.decimals) return { ...forms.decimals(args), traits };
+      if (type.kind === "decimal128" && forms.decimals) {
+        const call = forms.decimals(args);
+        // Only a type that was cut to the most digits can be too small.
+        return { ...call, traits: { fallible: call.type.precision === MAX_DECIMAL_DIGITS } };
+      }
+      const traits = { fallible: !isFloat(type) && name !== "mod" };
       return { type, args: args.map((arg) => castTo(arg, type)), traits };
     },
     inline(code, args, call) {
@@ -89,13 +103,13 @@ function inlineWhole(
   return { type: call.type, value, valid };
 }
 
-function decimalSum(given: Expr[]): Resolution {
+function decimalSum(given: Expr[]): DecimalCall {
   const args = unify("add", given);
   const { precision, scale } = asDecimal(args[0].type);
   return { type: decimalWith(precision - scale + 1, scale), args };
 }
 
-function decimalProduct(given: Expr[]): Resolution {
+function decimalProduct(given: Expr[]): DecimalCall {
   const [a, b] = given.map((arg) => asDecimal(arg.type));
   const scale = a.scale + b.scale;
   if (scale > MAX_DECIMAL_DIGITS) {
@@ -114,10 +128,11 @@ function floatOperation(
   source: (a: string, b: string) => string,
 ): FunctionDefinition {
   return builtin(name, {
-    resolve: (args) => ({
-      type: FLOAT64,
-      args: args.map((arg) => castTo(requireNumber(name, arg), FLOAT64)),
-    }),
+    takes: [ANY, ANY],
+    resolve(given) {
+      const args = (name === "div" && tickRatioOperands(given)) || given;
+      return { type: FLOAT64, args: args.map((arg) => castTo(requireNumber(name, arg), FLOAT64)) };
+    },
     inline: (code, args) => inlineResult(code, FLOAT64, args, source(args[0].value, args[1].value)),
   });
 }
@@ -159,11 +174,23 @@ export const mod = operation("mod", {
   divides: true,
 });
 
-export const neg = operation("neg", {
+const negation = operation("neg", {
   float: (a) => `-${a}`,
   safe: (a) => `0 - ${a}`,
   exact: (a) => -a,
 });
+
+/** A negated number stays a literal, since SQL writes `-1` so. */
+export const neg: FunctionDefinition = {
+  ...negation,
+  resolve(args, options) {
+    const [input] = args;
+    const isPlain = args.length === 1 && input.kind === "literal" && input.adaptable;
+    const value = isPlain && literalValue(input);
+    if (typeof value === "number" && value !== 0) return { replacement: literal(-value) };
+    return negation.resolve(args, options);
+  },
+};
 
 export const abs = operation("abs", {
   float: (a) => `Math.abs(${a})`,

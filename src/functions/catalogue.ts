@@ -1,6 +1,9 @@
 import type { FunctionDefinition } from "../expr/mod.ts";
+import * as collecting from "./aggregates/collecting.ts";
 import * as count from "./aggregates/count.ts";
 import * as extremes from "./aggregates/extremes.ts";
+import * as folds from "./aggregates/folds.ts";
+import * as moments from "./aggregates/moments.ts";
 import * as sum from "./aggregates/sum.ts";
 import * as arithmetic from "./arithmetic.ts";
 import * as cast from "./cast/mod.ts";
@@ -8,9 +11,50 @@ import * as comparison from "./comparison.ts";
 import * as conditional from "./conditional.ts";
 import * as keyBytes from "./key_bytes.ts";
 import * as logic from "./logic.ts";
+import * as floats from "./math/floats.ts";
+import * as rounding from "./math/rounding.ts";
+import * as listReductions from "./nested/list_reductions.ts";
+import * as lists from "./nested/lists.ts";
+import * as structs from "./nested/structs.ts";
+import * as building from "./text/building.ts";
+import * as letterCase from "./text/letter_case.ts";
+import * as like from "./text/like.ts";
+import * as search from "./text/search.ts";
+import * as slices from "./text/slices.ts";
+import * as timeArithmetic from "./time/arithmetic.ts";
+import * as intervals from "./time/intervals.ts";
+import * as parts from "./time/parts.ts";
+import * as periods from "./time/periods.ts";
 
 // Every definition that a family exports is in the catalogue.
-const FAMILIES = [arithmetic, cast, comparison, conditional, count, extremes, keyBytes, logic, sum];
+const FAMILIES = [
+  arithmetic,
+  building,
+  cast,
+  collecting,
+  comparison,
+  conditional,
+  count,
+  extremes,
+  floats,
+  folds,
+  intervals,
+  keyBytes,
+  letterCase,
+  like,
+  listReductions,
+  lists,
+  logic,
+  moments,
+  parts,
+  periods,
+  rounding,
+  search,
+  slices,
+  structs,
+  sum,
+  timeArithmetic,
+];
 
 const BUILTINS = new Map(
   FAMILIES.flatMap((family): unknown[] => Object.values(family))
@@ -25,4 +69,9 @@ export function findBuiltin(name: string): FunctionDefinition {
   const definition = BUILTINS.get(name);
   if (!definition) throw new Error(`Weft has no built-in function named ${name}.`);
   return definition;
+}
+
+/** The name of every built-in that {@link findBuiltin} finds. */
+export function builtinNames(): string[] {
+  return [...BUILTINS.keys()];
 }

@@ -76,6 +76,7 @@ export function unify(caller: string, exprs: readonly Expr[]): Expr[] {
   return adapted.map((expr) => castTo(expr, type));
 }
 
-function isUntyped({ type }: Expr): boolean {
+/** Whether the expression takes whatever type its use asks for. */
+export function isUntyped({ type }: Expr): boolean {
   return type.kind === "null" || type.kind === "object";
 }

@@ -10,7 +10,7 @@ import {
   literal,
 } from "../expr/mod.ts";
 import { BOOL, isInteger } from "../types/mod.ts";
-import { builtin } from "./builtin.ts";
+import { ANY, builtin } from "./builtin.ts";
 import { adaptToNeighbours, unify } from "./coercion.ts";
 import { asKey } from "./key_bytes.ts";
 import { and, or } from "./logic.ts";
@@ -57,6 +57,7 @@ function comparable(caller: string, given: readonly Expr[]): Expr[] {
 
 function comparison(name: string, source: typeof equalSource): FunctionDefinition {
   return builtin(name, {
+    takes: [ANY, ANY],
     resolve: (args) => ({ type: BOOL, args: comparable(name, args) }),
     inline: (code, args) => inlineResult(code, BOOL, args, source(code, args[0], args[1])),
   });
@@ -70,6 +71,7 @@ export const le = comparison("le", (code, a, b) => `!${lessSource(code, b, a)}`)
 export const ge = comparison("ge", (code, a, b) => `!${lessSource(code, a, b)}`);
 
 export const eqNullSafe = builtin("eqNullSafe", {
+  takes: [ANY, ANY],
   resolve: (args) => ({ type: BOOL, args: comparable("eqNullSafe", args) }),
   inline(code, [a, b]) {
     const source = `${a.valid} && ${b.valid} ? ${
@@ -80,6 +82,7 @@ export const eqNullSafe = builtin("eqNullSafe", {
 });
 
 export const between = builtin("between", {
+  takes: [ANY, ANY, ANY],
   resolve: ([value, least, most]) => ({
     replacement: callOf(and, [callOf(ge, [value, least]), callOf(le, [value, most])]),
   }),

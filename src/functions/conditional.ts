@@ -1,25 +1,31 @@
 import { callOf, type Expr, type FunctionDefinition, inlineResult, literal } from "../expr/mod.ts";
-import { BOOL, isFloat, OBJECT } from "../types/mod.ts";
-import { builtin } from "./builtin.ts";
-import { castTo, requireBoolean, requireNumber, unify } from "./coercion.ts";
+import { type ErrorCode, WeftError } from "../support/mod.ts";
+import { BOOL, isFloat, OBJECT, type Type } from "../types/mod.ts";
+import { castTo, requireBoolean, unify } from "./coercion.ts";
+import { ANY, builtin, NUMBER, type Parameter, repeated, shorthand } from "./makers/mod.ts";
+import { eq } from "./comparison.ts";
 
 export const isNull = builtin("isNull", {
+  takes: [ANY],
   resolve: () => ({ type: BOOL }),
   inline: (code, [input]) => inlineResult(code, BOOL, [], `!${input.valid}`),
 });
 
 export const notNull = builtin("notNull", {
+  takes: [ANY],
   resolve: () => ({ type: BOOL }),
   inline: (_code, [input]) => ({ type: BOOL, valid: "true", value: input.valid }),
 });
 
 export const isNan = builtin("isNan", {
-  resolve: ([input]) => ({ type: BOOL, args: [requireNumber("isNan", input)] }),
+  takes: [NUMBER],
+  resolve: () => ({ type: BOOL }),
   inline: (code, args) => inlineResult(code, BOOL, args, `${args[0].value} !== ${args[0].value}`),
 });
 
 /** Its arguments are condition, value, condition, value and so on, then perhaps a fallback. */
 export const when = builtin("when", {
+  takes: [ANY, ANY, repeated(ANY)],
   resolve(given) {
     const args = given.length % 2 === 0 ? [...given, literal(null)] : given;
     const isValue = (i: number): boolean => i % 2 === 1 || i === args.length - 1;
@@ -29,12 +35,19 @@ export const when = builtin("when", {
   },
 });
 
-export const coalesce = firstPresent("coalesce");
-export const fillNull = firstPresent("fillNull");
+export const coalesce = firstPresent("coalesce", [ANY, repeated(ANY)]);
+export const fillNull = firstPresent("fillNull", [ANY, ANY]);
+
+/** Null where the two are equal, and else the first. */
+export const nullIf = shorthand(
+  "nullIf",
+  [ANY, ANY],
+  ([value, other]) => callOf(when, [callOf(eq, [value, other]), literal(null), value]),
+);
 
 export const fillNan = builtin("fillNan", {
-  resolve([given, fill]) {
-    const input = requireNumber("fillNan", given);
+  takes: [NUMBER, ANY],
+  resolve([input, fill]) {
     return {
       replacement: isFloat(input.type)
         ? callOf(when, [callOf(isNan, [input]), fill, input])
@@ -43,8 +56,9 @@ export const fillNan = builtin("fillNan", {
   },
 });
 
-function firstPresent(name: string): FunctionDefinition {
+function firstPresent(name: string, takes: Parameter[]): FunctionDefinition {
   return builtin(name, {
+    takes,
     resolve(args) {
       const values = unifyBranches(name, args);
       return {
@@ -58,7 +72,7 @@ function firstPresent(name: string): FunctionDefinition {
 }
 
 /** Choosing between values is no typed use, so one object branch makes the result an object. */
-function unifyBranches(caller: string, values: readonly Expr[]): Expr[] {
+export function unifyBranches(caller: string, values: readonly Expr[]): Expr[] {
   if (!values.some((value) => value.type.kind === "object")) return unify(caller, values);
   return values.map((value) => castTo(value, OBJECT));
 }
@@ -75,3 +89,19 @@ function firstChosen(conditions: Expr[], values: Expr[]): Expr {
     values[conditions.length],
   );
 }
+
+/** Raises for any row that reaches it. Its option is the result's `type`, a `code` and a `message`. */
+export const raise = builtin("raise", {
+  traits: { pure: false, fallible: true },
+  takes: [],
+  resolve(_, options) {
+    if (options) return { type: (options as { type: Type }).type };
+    throw new WeftError("type", "raise is for Weft's own use.");
+  },
+  openKernel: ({ options }) => ({
+    call() {
+      const { code, message } = options as { code: ErrorCode; message: string };
+      throw new WeftError(code, message);
+    },
+  }),
+});

@@ -12,7 +12,7 @@ import {
 import { callOf, type Expr, inlineForm } from "../expr/mod.ts";
 import { preview, WeftError } from "../support/mod.ts";
 import { BINARY, holdsObjects, type IntervalValue, storageOf } from "../types/mod.ts";
-import { builtin } from "./builtin.ts";
+import { ANY, builtin } from "./builtin.ts";
 
 /** Appends the encoding of one row. */
 type Encoder = (row: number, bytes: number[]) => void;
@@ -27,6 +27,7 @@ const textEncoder = new TextEncoder();
  * lists, structs and objects be compared, grouped, joined and sorted by the code that serves text.
  */
 export const keyBytes = builtin("keyBytes", {
+  takes: [ANY],
   resolve: ([input]) => ({ type: BINARY, traits: { fallible: holdsObjects(input.type) } }),
   openKernel: () => ({ call: ({ args, memory }) => encodeKeys(args[0], memory) }),
 });

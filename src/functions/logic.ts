@@ -1,11 +1,11 @@
 import { allValid, type FunctionDefinition, inlineResult } from "../expr/mod.ts";
 import { BOOL } from "../types/mod.ts";
-import { builtin } from "./builtin.ts";
-import { requireBoolean } from "./coercion.ts";
+import { BOOLEAN, builtin } from "./makers/mod.ts";
 
 function logical(name: string, inline: FunctionDefinition["inline"]): FunctionDefinition {
   return builtin(name, {
-    resolve: (args) => ({ type: BOOL, args: args.map((arg) => requireBoolean(name, arg)) }),
+    takes: name === "not" ? [BOOLEAN] : [BOOLEAN, BOOLEAN],
+    resolve: () => ({ type: BOOL }),
     inline,
   });
 }

@@ -1,6 +1,6 @@
 import { addGuarded } from "../../expr/mod.ts";
 import { INT64 } from "../../types/mod.ts";
-import { builtin } from "../builtin.ts";
+import { ANY, builtin, optional } from "../makers/mod.ts";
 
 /** Which rows `count` counts: those with a value, those with null, or all. */
 export type CountMode = "valid" | "null" | "all";
@@ -8,6 +8,7 @@ export type CountMode = "valid" | "null" | "all";
 /** Its option is a {@link CountMode}. With no argument it counts all rows. */
 export const count = builtin("count", {
   traits: { role: "aggregate" },
+  takes: [optional(ANY)],
   resolve: (args, mode) => ({ type: INT64, args: mode === "all" ? [] : args }),
   accumulator: (call) => ({
     cellCount: 1,

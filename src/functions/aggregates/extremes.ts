@@ -11,7 +11,7 @@ import {
   type StateCode,
 } from "../../expr/mod.ts";
 import type { Type } from "../../types/mod.ts";
-import { builtin } from "../builtin.ts";
+import { ANY, builtin } from "../builtin.ts";
 import { lessSource } from "../comparison.ts";
 import { encodeKeys } from "../key_bytes.ts";
 
@@ -26,6 +26,7 @@ export const max = extreme("max", 1);
 /** A value of the group that is not null, if it has one. */
 export const anyValue = builtin("anyValue", {
   traits: { role: "aggregate" },
+  takes: [ANY],
   resolve: ([input]) => ({ type: input.type }),
   openAggregate: (call) => pickingKernel(call.type, () => () => false),
 });
@@ -33,6 +34,7 @@ export const anyValue = builtin("anyValue", {
 function extreme(name: string, direction: Direction): FunctionDefinition {
   return builtin(name, {
     traits: { role: "aggregate" },
+    takes: [ANY],
     resolve: ([input]) => ({ type: input.type }),
     accumulator({ type }) {
       const form = inlineForm(type);

@@ -18,7 +18,7 @@ import {
   type Type,
   UINT64,
 } from "../../types/mod.ts";
-import { builtin } from "../builtin.ts";
+import { ANY, builtin } from "../builtin.ts";
 import { ifNumbersSource, rangeChecker } from "../checked_wholes.ts";
 import { castTo, requireNumber } from "../coercion.ts";
 
@@ -67,7 +67,9 @@ const WHOLE_TOTAL: Total = {
 
 export const sum = builtin("sum", {
   traits: { role: "aggregate", fallible: true },
+  takes: [ANY],
   resolve([given]) {
+    if (given.type.kind === "duration") return { type: given.type };
     const input = summable("sum", given);
     return { type: sumType(input.type), args: [input] };
   },
@@ -85,6 +87,7 @@ export const sum = builtin("sum", {
 
 export const mean = builtin("mean", {
   traits: { role: "aggregate" },
+  takes: [ANY],
   resolve: ([input]) => ({ type: FLOAT64, args: [summable("mean", input)] }),
   accumulator({ args: [{ type }] }) {
     const total = isFloat(type) ? FLOAT_TOTAL : WHOLE_TOTAL;
@@ -105,13 +108,13 @@ export const mean = builtin("mean", {
 });
 
 /** A Boolean counts as 0 or 1. */
-function summable(caller: string, input: Expr): Expr {
+export function summable(caller: string, input: Expr): Expr {
   return input.type.kind === "bool"
     ? castTo(input, { kind: "int8" })
     : requireNumber(caller, input);
 }
 
-function sumType(input: Type): Type {
+export function sumType(input: Type): Type {
   if (input.kind === "decimal128") return decimalWith(MAX_DECIMAL_DIGITS, input.scale);
   if (!isInteger(input)) return FLOAT64;
   return input.kind === "bigint" ? input : INTEGERS[input.kind].signed ? INT64 : UINT64;

@@ -12,7 +12,7 @@ import {
 } from "../../expr/mod.ts";
 import { preview, WeftError } from "../../support/mod.ts";
 import { isFloat, isInteger, isNumeric, sameType, type Type, typeName } from "../../types/mod.ts";
-import { builtin } from "../builtin.ts";
+import { ANY, builtin } from "../builtin.ts";
 import { ifNumbersSource, inRangeSource } from "../checked_wholes.ts";
 import { findCaster, type OnMisfit } from "./cast_column.ts";
 
@@ -29,6 +29,7 @@ function castFunction(name: string, raises: boolean): FunctionDefinition {
     if (raises) throw castError(call.args[0], value, target);
   };
   return builtin(name, {
+    takes: [ANY],
     resolve([input], options) {
       const type = options as Type;
       const caster = findCaster(input.type, type);

@@ -1,0 +1,213 @@
+// Aggregates that need a group's values themselves. Their state is a list of those.
+
+import { type Allocator, type Column, makeColumn, takeColumn } from "../../columns/mod.ts";
+import type {
+  AggregateKernel,
+  CallExpr,
+  FunctionDefinition,
+  GroupedInput,
+  Resolution,
+} from "../../expr/mod.ts";
+import { FLOAT64, INT64, STRING } from "../../types/mod.ts";
+import {
+  ANY,
+  builtin,
+  constant,
+  constantOf,
+  FLOAT,
+  optional,
+  type Parameter,
+  PRINTABLE,
+  TEXT,
+} from "../makers/mod.ts";
+import {
+  bitsWhere,
+  flattenLists,
+  isListLike,
+  itemTypeOf,
+  listOf,
+  type Lists,
+  listsOf,
+  pickItem,
+  toListColumn,
+  withoutNullItems,
+} from "../nested/list_layout.ts";
+import {
+  extremeFinder,
+  fractionsOf,
+  joinTexts,
+  quantileOf,
+  reduceLists,
+} from "../nested/list_reductions.ts";
+import { distinctLists } from "../nested/lists.ts";
+import { distinctItems, rowOrder } from "../row_keys.ts";
+
+interface Collecting {
+  readonly takes: readonly Parameter[];
+  /** The call keeps only its first argument. Constants go into its options. */
+  resolve(args: CallExpr["args"]): Resolution;
+  /** The result shows the order of the rows. */
+  readonly ordered?: boolean;
+  /** Drops the values that cannot matter. By default those are the nulls. */
+  readonly keep?: (groups: Lists, memory: Allocator) => Lists;
+  /** Gets a list per group, which is null if it has no values. */
+  finish(groups: Lists, memory: Allocator, call: CallExpr): Column;
+}
+
+function groupsOf({ args: [items], bounds }: GroupedInput): Lists {
+  return { length: bounds.length - 1, validity: null, offsets: bounds, items };
+}
+
+function collecting(name: string, members: Collecting): FunctionDefinition {
+  const { takes, keep = withoutNullItems, finish, ordered = false } = members;
+  return builtin(name, {
+    traits: { role: "aggregate", ordered },
+    takes,
+    resolve: (args) => ({ args: [args[0]], ...members.resolve(args) }),
+    openAggregate(call): AggregateKernel {
+      const stateType = listOf(call.args[0].type);
+      const state = (groups: Lists, memory: Allocator): Column =>
+        toListColumn(stateType, keep(groups, memory));
+      return {
+        stateType,
+        reduce: (input) => state(groupsOf(input), input.memory),
+        combine: (input) => state(flattenLists(groupsOf(input), input.memory), input.memory),
+        finalize(states, memory) {
+          const { length, offsets } = states;
+          const validity = bitsWhere(length, memory, (row) => offsets[row + 1] > offsets[row]);
+          return finish({ ...listsOf(states, memory), validity }, memory, call);
+        },
+      };
+    },
+  });
+}
+
+const AS_LIST: Omit<Collecting, "keep"> = {
+  takes: [ANY],
+  resolve: ([{ type }]) => ({ type: listOf(type) }),
+  finish: (groups, _, { type }) => toListColumn(type, groups),
+};
+
+/** All of a group's values, nulls included. */
+export const aggList = collecting("aggList", {
+  ...AS_LIST,
+  keep: (groups) => groups,
+  ordered: true,
+});
+
+export const aggSet = collecting("aggSet", { ...AS_LIST, keep: distinctLists });
+
+export const countDistinct = collecting("countDistinct", {
+  takes: [ANY],
+  resolve: () => ({ type: INT64 }),
+  keep: distinctLists,
+  finish: (groups, memory, call) =>
+    reduceLists(call, { ...groups, validity: null }, memory, (start, end) => end - start, 0),
+});
+
+function concatenation(name: string, input: Parameter, separator: string): FunctionDefinition {
+  return collecting(name, {
+    takes: [input, optional(constant(TEXT), separator)],
+    ordered: true,
+    resolve: ([first, between]) => ({
+      type: isListLike(first.type) ? listOf(itemTypeOf(first)) : STRING,
+      options: constantOf(between),
+    }),
+    finish: (groups, memory, { type, options }) =>
+      type.kind === "string"
+        ? joinTexts(groups, options as string, memory)
+        : toListColumn(type, flattenLists(groups, memory)),
+  });
+}
+
+/** A group's lists or texts, end to end. */
+export const aggConcat = concatenation("aggConcat", {
+  accept: (caller, given) => isListLike(given.type) ? given : TEXT.accept(caller, given),
+}, "");
+
+export const stringAgg = concatenation("stringAgg", PRINTABLE, ",");
+
+function interpolatedQuantiles(groups: Lists, memory: Allocator, call: CallExpr): Column {
+  const fractions = call.options as number | number[];
+  const values = (groups.items.values as Float64Array).slice();
+  return reduceLists(call, groups, memory, (start, end) => {
+    const sorted = values.subarray(start, end).sort();
+    if (typeof fractions === "number") return quantileOf(sorted, fractions);
+    return fractions.map((fraction) => quantileOf(sorted, fraction));
+  });
+}
+
+export const median = collecting("median", {
+  takes: [FLOAT],
+  resolve: () => ({ type: FLOAT64, options: 0.5 }),
+  finish: interpolatedQuantiles,
+});
+
+/** Interpolates. A list of fractions gives a list. */
+export const quantile = collecting("quantile", {
+  takes: [FLOAT, ANY],
+  resolve([, given]) {
+    const options = fractionsOf("quantile", given);
+    return { type: Array.isArray(options) ? listOf(FLOAT64) : FLOAT64, options };
+  },
+  finish: interpolatedQuantiles,
+});
+
+/** The least value that at least the fraction of all values do not exceed. */
+export const quantileDisc = collecting("quantileDisc", {
+  takes: [ANY, FLOAT],
+  resolve: ([{ type }, given]) => ({ type, options: fractionsOf("quantileDisc", given) }),
+  finish(groups, memory, { options }) {
+    const order = rowOrder(groups.items, memory);
+    return pickItem(groups, memory, (start, end) => {
+      const count = end - start;
+      const sorted = Array.from({ length: count }, (_, i) => start + i).sort(order);
+      return sorted[Math.max(1, count - Math.floor(count - count * (options as number))) - 1];
+    });
+  },
+});
+
+/** The most frequent value, and of several the least. */
+export const mode = collecting("mode", {
+  takes: [ANY],
+  resolve: ([{ type }]) => ({ type }),
+  finish(groups, memory) {
+    const { counts } = distinctItems(groups, memory);
+    const order = rowOrder(groups.items, memory);
+    return pickItem(groups, memory, (start, end) => {
+      let best = start;
+      for (let item = start + 1; item < end; item++) {
+        if ((counts[item] - counts[best] || order(best, item)) > 0) best = item;
+      }
+      return best;
+    });
+  },
+});
+
+/** The first argument in the row where the second is greatest, or with `sign` -1 least. */
+function valueAtExtreme(name: string, sign: number): FunctionDefinition {
+  return builtin(name, {
+    traits: { role: "aggregate" },
+    takes: [ANY, ANY],
+    resolve: ([{ type }]) => ({ type }),
+    openAggregate({ args }) {
+      const fields = args.map(({ type }, i) => ({ name: String(i), type }));
+      const stateType = { kind: "struct", fields } as const;
+      const pick = (columns: readonly Column[], { bounds, memory }: GroupedInput): Column => {
+        const find = extremeFinder(columns[1], sign, memory);
+        const rows = bounds.slice(1).map((end, group) => find(bounds[group], end));
+        const children = columns.map((column) => takeColumn(column, rows, memory, true));
+        return makeColumn(stateType, rows.length, { children });
+      };
+      return {
+        stateType,
+        reduce: (input) => pick(input.args, input),
+        combine: (input) => pick(input.args[0].children, input),
+        finalize: (states) => states.children[0],
+      };
+    },
+  });
+}
+
+export const argMin = valueAtExtreme("argMin", -1);
+export const argMax = valueAtExtreme("argMax", 1);

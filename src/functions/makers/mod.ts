@@ -1,0 +1,6 @@
+export * from "../builtin.ts";
+export * from "./byte_output.ts";
+export * from "./inline.ts";
+export * from "./kernels.ts";
+export * from "./parameters.ts";
+export * from "./signature.ts";

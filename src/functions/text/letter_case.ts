@@ -1,0 +1,80 @@
+// Upper and lower case by Unicode's rules, which no locale changes.
+
+import { decodeText } from "../../columns/mod.ts";
+import { type FunctionDefinition, literal } from "../../expr/mod.ts";
+import { STRING } from "../../types/mod.ts";
+import { type ByteOutput, knownValue, onStored, onValues, TEXT } from "../makers/mod.ts";
+
+const CASE_BIT = 32;
+const LETTER_COUNT = 26;
+const WORD =
+  /\p{Lu}+(?![\p{Ll}\p{M}])\p{N}*|\p{Lu}?[\p{Ll}\p{Lo}\p{Lm}\p{Lt}\p{M}]+\p{N}*|\p{N}+/gu;
+
+/** `firstLetter` starts the ASCII letters that change, which need no decoding. */
+function caseChange(
+  name: string,
+  firstLetter: string,
+  change: (text: string) => string,
+): FunctionDefinition {
+  const first = firstLetter.charCodeAt(0);
+  const changed = Uint8Array.from(
+    { length: 256 },
+    (_, byte) => byte >= first && byte < first + LETTER_COUNT ? byte ^ CASE_BIT : byte,
+  );
+  return onStored(name, {
+    takes: [TEXT],
+    returns([input]) {
+      const text = knownValue<string>(input);
+      return text === undefined ? STRING : { replacement: literal(change(text), STRING) };
+    },
+    run(output: ByteOutput, bytes: Uint8Array, start: number, end: number) {
+      const target = output.reserve(end - start);
+      let bits = 0;
+      for (let at = start; at < end; at++) {
+        bits |= bytes[at];
+        target[at - start] = changed[bytes[at]];
+      }
+      if (bits < 0x80) output.end = end - start;
+      else output.appendText(change(decodeText(bytes, start, end)));
+    },
+  });
+}
+
+const toLower = (text: string): string => text.toLowerCase();
+const toUpper = (text: string): string => text.toUpperCase();
+
+export const lower = caseChange("lower", "A", toLower);
+export const upper = caseChange("upper", "a", toUpper);
+
+function capitalized(text: string): string {
+  const [first = ""] = text;
+  return first.toUpperCase() + text.slice(first.length).toLowerCase();
+}
+
+export const capitalize = onValues("capitalize", {
+  takes: [TEXT],
+  returns: STRING,
+  run: capitalized,
+});
+
+/** Finds the words of a phrase or an identifier, and joins them anew. */
+function wordStyle(
+  name: string,
+  separator: string,
+  style: (word: string, index: number) => string,
+): FunctionDefinition {
+  const run = (text: string): string => (text.match(WORD) ?? []).map(style).join(separator);
+  return onValues(name, { takes: [TEXT], returns: STRING, run });
+}
+
+export const toCamelCase = wordStyle(
+  "toCamelCase",
+  "",
+  (word, index) => index === 0 ? toLower(word) : capitalized(word),
+);
+export const toUpperCamelCase = wordStyle("toUpperCamelCase", "", capitalized);
+export const toSnakeCase = wordStyle("toSnakeCase", "_", toLower);
+export const toUpperSnakeCase = wordStyle("toUpperSnakeCase", "_", toUpper);
+export const toKebabCase = wordStyle("toKebabCase", "-", toLower);
+export const toUpperKebabCase = wordStyle("toUpperKebabCase", "-", toUpper);
+export const toTitleCase = wordStyle("toTitleCase", " ", capitalized);

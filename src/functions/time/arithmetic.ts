@@ -1,0 +1,160 @@
+// What `add`, `sub` and their kin mean for dates, times, durations and intervals.
+
+import {
+  addWholes,
+  floorDivideWholes,
+  multiplyWholes,
+  SECONDS_PER_DAY,
+  type Whole,
+} from "../../columns/mod.ts";
+import {
+  adaptLiteral,
+  type CallExpr,
+  callOf,
+  describeTyped,
+  type Expr,
+  literal,
+  type Resolution,
+} from "../../expr/mod.ts";
+import { WeftError } from "../../support/mod.ts";
+import { DATE, INT64, isInteger, TICKS_PER_SECOND, type TimeUnit } from "../../types/mod.ts";
+import { rangeChecker } from "../checked_wholes.ts";
+import { castTo, isUntyped, unify } from "../coercion.ts";
+import { COUNT, INTEGER, knownValue, onStored, optional, typeOfFirst } from "../makers/mod.ts";
+import { addMonths, CLOCKED, dayOf, fromWall, TIMESTAMP, toWall, unitOf } from "./clock.ts";
+import { combineIntervals, INTERVAL, intervalMembers, scaledInterval } from "./intervals.ts";
+
+const UNITS: readonly TimeUnit[] = ["s", "ms", "us", "ns"];
+/** A sum is read with the kind that comes first here on its left. */
+const KINDS = ["timestamp", "date", "time", "interval", "duration"];
+const FALLIBLE = { fallible: true };
+
+export function isTimeLike({ type }: Expr): boolean {
+  return KINDS.includes(type.kind);
+}
+
+/** Moves a value by months, then days, both on its own clocks, and then by nanoseconds. */
+export const shiftTime = onStored("shiftTime", {
+  takes: [CLOCKED, COUNT, optional(COUNT, 0), optional(INTEGER, 0)],
+  returns: typeOfFirst,
+  fallible: true,
+  prepare(call) {
+    const [{ type }, check] = [call, rangeChecker(call)];
+    const ticksPerDay = SECONDS_PER_DAY * TICKS_PER_SECOND[unitOf(type)];
+    return (stored: Whole, months: number, days: number, nanoseconds: Whole) => {
+      const ticks = nanoseconds === 0 ? 0 : exactTicks(call, nanoseconds);
+      if (type.kind === "date") return check(addMonths(stored as number, months) + days);
+      if (type.kind === "time") {
+        const sum = addWholes(stored, ticks);
+        return addWholes(sum, multiplyWholes(floorDivideWholes(sum, ticksPerDay), -ticksPerDay));
+      }
+      if (months === 0 && days === 0) return check(addWholes(stored, ticks));
+      const wall = toWall(stored, type);
+      const day = dayOf(wall.seconds);
+      const seconds = wall.seconds + (addMonths(day, months) + days - day) * SECONDS_PER_DAY;
+      return check(addWholes(fromWall({ seconds, nanoseconds: wall.nanoseconds }, type), ticks));
+    };
+  },
+});
+
+function exactTicks(call: CallExpr, nanoseconds: Whole): Whole {
+  const size = 1e9 / TICKS_PER_SECOND[unitOf(call.type)];
+  const ticks = floorDivideWholes(nanoseconds, size);
+  if (call.type.kind !== "date" && multiplyWholes(ticks, size) === nanoseconds) return ticks;
+  throw new WeftError(
+    "cast",
+    `${describeTyped(call.args[0])} is too coarse to move by ${nanoseconds} nanoseconds. ` +
+      "Cast it to a finer unit first.",
+  );
+}
+
+/** Types an arithmetic call. Unless it is replaced, it works on its operands' stored integers. */
+export function resolveTimeArithmetic(name: string, given: readonly Expr[]): Resolution {
+  const resolution = given.length === 1 ? unary(name, given[0]) : binary(name, given);
+  if (resolution) return resolution;
+  throw new WeftError(
+    "type",
+    `${name} does not work on ${given.map(describeTyped).join(" and ")}. ` +
+      "To move a time, add an interval such as interval({ days: 1 }).",
+  );
+}
+
+/** Two durations as counts of one unit, or null if they are not both durations. */
+export function tickRatioOperands(args: readonly Expr[]): Expr[] | null {
+  if (!args.every(({ type }) => type.kind === "duration")) return null;
+  return unify("div", args).map((arg) => castTo(arg, INT64));
+}
+
+function unary(name: string, input: Expr): Resolution | null {
+  if (input.type.kind === "duration") return { type: input.type, traits: FALLIBLE };
+  if (input.type.kind !== "interval" || name !== "neg") return null;
+  return { replacement: scaledInterval(input, literal(-1)) };
+}
+
+function binary(name: string, given: readonly Expr[]): Resolution | null {
+  const rank = (arg: Expr): number => isTimeLike(arg) ? KINDS.indexOf(arg.type.kind) : KINDS.length;
+  const swaps = (name === "add" || name === "mul") && rank(given[1]) < rank(given[0]);
+  const [a, b] = swaps ? given.toReversed() : given;
+  if (name === "add" || name === "sub") return sum(name, adapted(name, a, b), adapted(name, b, a));
+  if (!isInteger(b.type) || name === "mod") return null;
+  if (a.type.kind === "duration") return { type: a.type, args: [a, b], traits: FALLIBLE };
+  return a.type.kind === "interval" && name === "mul"
+    ? { replacement: scaledInterval(a, b) }
+    : null;
+}
+
+function adapted(name: string, expr: Expr, { type }: Expr): Expr {
+  if (isUntyped(expr)) {
+    return castTo(expr, name === "sub" || type.kind === "duration" ? type : INTERVAL);
+  }
+  // A JS `Date` stays a timestamp beside a date, so that its hour cannot change the result's type.
+  return type.kind === "date" && expr.type.kind !== "string" ? expr : adaptLiteral(expr, type);
+}
+
+function sum(name: string, a: Expr, b: Expr): Resolution | null {
+  const [left, right] = [a.type.kind, b.type.kind];
+  const isDated = (kind: string): boolean => kind === "date" || kind === "timestamp";
+  const signed = (interval: Expr): Expr =>
+    name === "sub" ? scaledInterval(interval, literal(-1)) : interval;
+  if (left === "date" && isInteger(b.type)) return { type: DATE, args: [a, b], traits: FALLIBLE };
+  if (left === "date" && right === "date" && name === "sub") return { type: INT64, args: [a, b] };
+  const isSpan = (isDated(left) && isDated(right)) || (left === "time" && right === "time");
+  if ((isSpan && name === "sub") || (left === "duration" && right === "duration")) {
+    const args = unify(name, [a, b]);
+    return { type: { kind: "duration", unit: unitOf(args[0].type) }, args, traits: FALLIBLE };
+  }
+  if (isDated(left) && (right === "duration" || (left === "date" && right === "time"))) {
+    const start = atLeast(a, unitOf(b.type));
+    const span = castTo(castTo(b, INT64), { kind: "duration", unit: unitOf(b.type) });
+    const args = [start, atLeast(right === "time" ? span : b, unitOf(start.type))];
+    return { type: start.type, args, traits: FALLIBLE };
+  }
+  if (left === "time" && right === "duration") {
+    return { replacement: shifted(atLeast(a, unitOf(b.type)), signed(castTo(b, INTERVAL))) };
+  }
+  if (left === "interval" && (right === "interval" || right === "duration")) {
+    const factor = literal(name === "sub" ? -1 : 1);
+    return { replacement: callOf(combineIntervals, [a, castTo(b, INTERVAL), factor]) };
+  }
+  const moves = right === "interval" && (isDated(left) || left === "time");
+  return moves ? { replacement: shifted(a, signed(b)) } : null;
+}
+
+/** A date stays a date if the interval is a literal of whole days. */
+function shifted(start: Expr, interval: Expr): Expr {
+  const members = intervalMembers(interval);
+  const known = knownValue<Whole>(members[2]);
+  if (known === 0) return callOf(shiftTime, [start, ...members]);
+  const fits = (unit: TimeUnit): boolean =>
+    BigInt(known!) % BigInt(1e9 / TICKS_PER_SECOND[unit]) === 0n;
+  const timed = start.type.kind === "date" ? castTo(start, TIMESTAMP) : start;
+  const unit = known === undefined ? "us" : UNITS.find(fits)!;
+  return callOf(shiftTime, [atLeast(timed, unit), ...members]);
+}
+
+/** The value in a unit that is at least as fine as `unit`. A date becomes a timestamp. */
+function atLeast(expr: Expr, unit: TimeUnit): Expr {
+  const { type } = expr;
+  if (!("unit" in type)) return castTo(expr, { kind: "timestamp", unit, zone: null });
+  return UNITS.indexOf(type.unit) < UNITS.indexOf(unit) ? castTo(expr, { ...type, unit }) : expr;
+}

@@ -1,0 +1,196 @@
+// Cutting time into calendar periods: truncating, and counting the boundaries between two values.
+
+import {
+  addWholes,
+  floorDivideWholes,
+  type Moment,
+  multiplyWholes,
+  SECONDS_PER_DAY,
+  toCalendarDay,
+  toTicks,
+  type Whole,
+  zoneOffsetSeconds,
+} from "../../columns/mod.ts";
+import type { Expr } from "../../expr/mod.ts";
+import { quote, WeftError } from "../../support/mod.ts";
+import { DATE, FLOAT64, INT64, TICKS_PER_SECOND, type Type } from "../../types/mod.ts";
+import { rangeChecker } from "../checked_wholes.ts";
+import { castTo, unify } from "../coercion.ts";
+import { choice, constant, constantOf, onStored, optional, TEXT } from "../makers/mod.ts";
+import * as clock from "./clock.ts";
+import { WEEKDAY_NAMES } from "./names.ts";
+
+/** A length of time in months, or else in nanoseconds of wall-clock time. */
+interface Period {
+  readonly unit: string;
+  readonly months: number;
+  readonly nanoseconds: Whole;
+}
+
+const NANOSECONDS_PER_DAY = SECONDS_PER_DAY * 1e9;
+const MONTHS: Record<string, number> = {
+  century: 1200,
+  decade: 120,
+  year: 12,
+  quarter: 3,
+  month: 1,
+};
+const NANOSECONDS: Record<string, number> = {
+  week: 7 * NANOSECONDS_PER_DAY,
+  day: NANOSECONDS_PER_DAY,
+  hour: 3600e9,
+  minute: 60e9,
+  second: 1e9,
+  millisecond: 1e6,
+  microsecond: 1e3,
+  nanosecond: 1,
+};
+/** Weeks start on Mondays, and 1970-01-05 was one. */
+const FIRST_MONDAY: Moment = { seconds: 4 * SECONDS_PER_DAY, nanoseconds: 0 };
+const EPOCH: Moment = { seconds: 0, nanoseconds: 0 };
+
+function periodOf(given: Expr): Period {
+  const text = constantOf<string>(given);
+  const [, count = "1", unit = ""] =
+    /^\s*([1-9]\d{0,8})?\s*([a-z]+?)s?\s*$/.exec(text.toLowerCase()) ?? [];
+  const units = [...Object.keys(MONTHS), ...Object.keys(NANOSECONDS)];
+  if (units.includes(unit)) {
+    const nanoseconds = multiplyWholes(NANOSECONDS[unit] ?? 0, Number(count));
+    return { unit, months: (MONTHS[unit] ?? 0) * Number(count), nanoseconds };
+  }
+  throw new WeftError(
+    "type",
+    `${quote(text)} is no period. Write one such as "month" or "15 minutes", with a unit among ` +
+      `${units.join(", ")}.`,
+  );
+}
+
+/** Numbers the periods, counted from `origin`, and finds the start of each. */
+function periodGrid(
+  { unit, months, nanoseconds }: Period,
+  origin?: Moment,
+): { indexOf(wall: Moment): Whole; startOf(index: Whole): Moment } {
+  if (months > 0) {
+    const first = origin ? clock.monthIndexOf(clock.dayOf(origin.seconds)) : 0;
+    return {
+      indexOf: ({ seconds }) =>
+        Math.floor((clock.monthIndexOf(clock.dayOf(seconds)) - first) / months),
+      startOf: (index) => ({
+        seconds: clock.dayInMonth(first + Number(index) * months, 1) * SECONDS_PER_DAY,
+        nanoseconds: 0,
+      }),
+    };
+  }
+  // The coarsest ticks that serve keep the arithmetic clear of bigints.
+  const from = origin ?? (unit === "week" ? FIRST_MONDAY : EPOCH);
+  const tick = (["s", "ms", "us", "ns"] as const).find((candidate) =>
+    [nanoseconds, from.nanoseconds].every((n) =>
+      BigInt(n) % BigInt(1e9 / TICKS_PER_SECOND[candidate]) === 0n
+    )
+  )!;
+  const size = floorDivideWholes(nanoseconds, 1e9 / TICKS_PER_SECOND[tick]);
+  const first = toTicks(from, tick);
+  const type: Type = { kind: "duration", unit: tick };
+  return {
+    indexOf: (wall) => floorDivideWholes(addWholes(toTicks(wall, tick), -first), size),
+    startOf: (index) => clock.toInstant(addWholes(multiplyWholes(index, size), first), type),
+  };
+}
+
+/** The start of the period that holds the value. Periods are counted from a third argument, if any. */
+export const dateTrunc = onStored("dateTrunc", {
+  takes: [constant(TEXT), clock.CLOCKED, optional(constant(clock.DATED))],
+  returns([period, input, origin]) {
+    periodOf(period);
+    return {
+      type: input.type,
+      args: [period, input, ...origin ? [castTo(origin, input.type)] : []],
+    };
+  },
+  fallible: true,
+  prepare(call) {
+    const { type, args: [given, , origin] } = call;
+    const [period, check, zone] = [periodOf(given), rangeChecker(call), clock.zoneOf(type)];
+    const start = origin && constantOf<Whole>(castTo(origin, INT64));
+    const { indexOf, startOf } = periodGrid(period, origin && clock.toWall(start, type));
+    const isShort = period.months === 0 && period.nanoseconds < NANOSECONDS_PER_DAY;
+    return (_period: Uint8Array, _start: number, _end: number, stored: Whole) => {
+      const wall = clock.toWall(stored, type);
+      const first = startOf(indexOf(wall));
+      if (zone !== "UTC" && isShort) {
+        // In an hour that the clocks repeat, the value keeps its own offset.
+        const offset = wall.seconds - clock.toInstant(stored, type).seconds;
+        const seconds = first.seconds - offset;
+        if (zoneOffsetSeconds(zone, seconds) === offset) {
+          return check(toTicks({ ...first, seconds }, clock.unitOf(type)));
+        }
+      }
+      return check(clock.fromWall(first, type));
+    };
+  },
+});
+
+/** How many boundaries of the period lie between a start and an end. */
+export const dateDiff = onStored("dateDiff", {
+  takes: [constant(TEXT), clock.CLOCKED, clock.CLOCKED],
+  returns([period, ...ends]) {
+    periodOf(period);
+    return { type: INT64, args: [period, ...unify("dateDiff", ends)] };
+  },
+  fallible: true,
+  prepare(call) {
+    const [period, { type }, check] = [periodOf(call.args[0]), call.args[1], rangeChecker(call)];
+    const { indexOf } = periodGrid(period);
+    // Hours are counted as they pass, and days as the clocks show them.
+    const isShort = period.months === 0 && period.nanoseconds < NANOSECONDS_PER_DAY;
+    const read = isShort ? clock.toInstant : clock.toWall;
+    return (_period: Uint8Array, _start: number, _end: number, from: Whole, to: Whole) => {
+      // SQL counts whole weeks, wherever in the week they start.
+      if (period.unit === "week") {
+        const days = clock.dayOf(read(to, type).seconds) - clock.dayOf(read(from, type).seconds);
+        return Math.trunc(days / (Number(period.nanoseconds) / NANOSECONDS_PER_DAY)) + 0;
+      }
+      return check(addWholes(indexOf(read(to, type)), -indexOf(read(from, type))));
+    };
+  },
+});
+
+const DAY = {
+  accept: (caller: string, given: Expr) => castTo(clock.DATED.accept(caller, given), DATE),
+};
+
+export const lastDay = onStored("lastDay", {
+  takes: [DAY],
+  returns: DATE,
+  fallible: true,
+  prepare(call) {
+    const check = rangeChecker(call);
+    return (days: number) => check(clock.dayInMonth(clock.monthIndexOf(days), 31));
+  },
+});
+
+const WEEKDAYS = WEEKDAY_NAMES.map((name) => name.toLowerCase());
+
+/** The first later date that falls on the named day of the week. */
+export const nextDay = onStored("nextDay", {
+  takes: [DAY, choice("day", [...WEEKDAYS, ...WEEKDAYS.map((name) => name.slice(0, 3))])],
+  returns: DATE,
+  fallible: true,
+  prepare(call) {
+    const [check, name] = [rangeChecker(call), constantOf<string>(call.args[1])];
+    const fromMonday = WEEKDAYS.findIndex((full) => full.startsWith(name));
+    return (days: number) =>
+      check(days + clock.floorMod(fromMonday - clock.isoDayOfWeek(days), 7) + 1);
+  },
+});
+
+/** Months from the second date to the first, where a month has 31 days unless both end theirs. */
+export const monthsBetween = onStored("monthsBetween", {
+  takes: [DAY, DAY],
+  returns: FLOAT64,
+  run(end: number, start: number) {
+    const months = clock.monthIndexOf(end) - clock.monthIndexOf(start);
+    if (toCalendarDay(end + 1).day === 1 && toCalendarDay(start + 1).day === 1) return months;
+    return months + (toCalendarDay(end).day - toCalendarDay(start).day) / 31;
+  },
+});
