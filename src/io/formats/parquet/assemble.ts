@@ -31,8 +31,7 @@ export function assemble(
   const reader = readers.get(leavesOf(node)[0].index)!;
   const validity = validityOf(reader, scope, node.defined, length, memory);
   if (node.kind === "leaf") {
-    if (validity) reader.values.spread(validity, length);
-    return toColumn(node, reader.values, { length, validity }, memory);
+    return toColumn(node, reader.values.finish(length, validity), { length, validity }, memory);
   }
   if (node.kind === "struct") {
     const children = node.members.map((member) => assemble(member, readers, length, memory, scope));
@@ -80,7 +79,7 @@ function offsetsOf(
   const [repetitions, definitions] = [reader.repetitions!, reader.definitions!];
   const offsets = memory.array(Int32Array, length + 1);
   let items = 0;
-  for (let i = 0, row = 0; i < reader.count; i++) {
+  for (let i = 0, row = 0; i < definitions.length; i++) {
     if (repetitions[i] > list.repetition || definitions[i] < scope.defined) continue;
     if (repetitions[i] <= scope.repetition) offsets[row++] = items;
     if (definitions[i] > list.defined) items++;

@@ -23,6 +23,8 @@ const JULIAN_DAY_OF_1970 = 2440588n;
 export interface StoredValues {
   readonly bytes: Uint8Array;
   readonly offsets: Int32Array;
+  /** They are decimals that already have Arrow's layout. */
+  readonly areWidened?: boolean;
 }
 
 /** Makes a column of the leaf's type. Most types are stored as they are, so nothing is copied. */
@@ -36,12 +38,11 @@ export function toColumn(
   const storage = storageOf(type);
   const done = (values: Values, offsets?: Int32Array): Column =>
     makeColumn(type, length, { validity, values, offsets });
-  const isVariable = physical === PHYSICAL.bytes;
-  const bytes = stored.bytes.subarray(0, isVariable ? stored.offsets[length] : length * widthBytes);
+  const { bytes, offsets } = stored;
   switch (storage.kind) {
     case "binary":
       if (type.kind === "string" && !isUtf8(bytes)) throw new InvalidText();
-      return done(bytes, stored.offsets.subarray(0, length + 1));
+      return done(bytes, offsets);
     case "bool": {
       const bits = allocateBits(length, memory);
       for (let row = 0; row < length; row++) bits[row >> 3] |= bytes[row] << (row & 7);
@@ -50,7 +51,8 @@ export function toColumn(
     case "fixedSizeBinary":
       return done(leaf.stored === "interval" ? toIntervals(bytes, length, memory) : bytes);
     case "decimal128":
-      return done(toDecimals(leaf, { bytes, offsets: stored.offsets }, length, memory));
+      if (stored.areWidened) return done(viewAs(Int32Array, bytes));
+      return done(toDecimals(leaf, stored, length, memory));
     case "null":
     case "list":
     case "fixedSizeList":

@@ -1,7 +1,6 @@
 import { viewOf } from "../../../support/codecs/copy.ts";
 import { checkOffset } from "../../../columns/mod.ts";
 import type { Scratch } from "../../scratch.ts";
-import { readBits } from "./runs.ts";
 import type { Cursor } from "./thrift.ts";
 
 /** A signed 64-bit varint as its low and high words. */
@@ -100,4 +99,12 @@ export function expandDeltaArrays(
     for (const end = from + lengths[i]; from < end;) plain[to++] = suffixes[from++];
   }
   return plain;
+}
+
+/** One value of up to 32 bits, without touching a byte beyond it. */
+function readBits(view: DataView, byte: number, bit: number, width: number): number {
+  if (width === 0) return 0;
+  let value = view.getUint8(byte) >> bit;
+  for (let have = 8 - bit; have < width; have += 8) value |= view.getUint8(++byte) << have;
+  return value & (-1 >>> (32 - width));
 }

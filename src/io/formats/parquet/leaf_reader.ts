@@ -1,34 +1,39 @@
-import { type Allocator, grow } from "../../../columns/mod.ts";
-import type { ScratchLease } from "../../scratch.ts";
-import { type Leaf, PHYSICAL } from "./nodes.ts";
-import type { Page, PageReader } from "./pages.ts";
+import type { Scratch } from "../../scratch.ts";
+import { Region } from "../../wasm/workspace.ts";
+import { PHYSICAL } from "./nodes.ts";
+import type { PageReader } from "./pages.ts";
+import { RunReader } from "./runs.ts";
 import { BinaryReader, FixedReader, type ValueReader } from "./values.ts";
 
 const LEVELS_AHEAD = 4096;
-const NO_LEVELS: Int32Array = new Int32Array(0);
 
 /** Reads one leaf of a row group, some whole rows at a time. */
 export class LeafReader {
   readonly values: ValueReader;
   /** How many entries the batch has. Outside lists, that is one for each row. */
   count = 0;
-  /** Null when the leaf is outside lists and every value is there. */
-  definitions: Int32Array | null = null;
-  /** Null when the leaf is outside lists. */
-  repetitions: Int32Array | null = null;
-  #page!: Page;
+  readonly #definitionRuns: RunReader;
+  readonly #repetitionRuns: RunReader;
+  readonly #definitions: Region;
+  readonly #repetitions: Region;
+  #hasDefinitions = false;
   #leftInPage = 0;
   #leftInChunk: number;
   /** A row ends only where the next one starts, so repetition levels are read ahead. */
-  readonly #ahead: Int32Array;
+  readonly #ahead: Region;
   #aheadStart = 0;
   #aheadEnd = 0;
 
-  constructor(readonly leaf: Leaf, readonly pages: PageReader, count: number, lease: ScratchLease) {
+  constructor(readonly pages: PageReader, count: number, scratch: Scratch) {
+    const { leaf, space } = pages;
     const Reader = leaf.physical === PHYSICAL.bytes ? BinaryReader : FixedReader;
-    this.values = new Reader(leaf, lease);
+    this.values = new Reader(leaf, space, scratch);
     this.#leftInChunk = count;
-    this.#ahead = leaf.repetition > 0 ? lease.take().words(LEVELS_AHEAD) : NO_LEVELS;
+    this.#definitionRuns = new RunReader(space);
+    this.#repetitionRuns = new RunReader(space);
+    this.#definitions = new Region(space);
+    this.#repetitions = new Region(space);
+    this.#ahead = new Region(space);
   }
 
   /** Whether the chunk's every entry has been read. */
@@ -36,72 +41,78 @@ export class LeafReader {
     return this.#leftInChunk + this.#leftInPage === 0;
   }
 
-  read(rows: number, memory: Allocator): void {
-    this.values.startBatch(rows, memory);
-    this.count = 0;
-    this.definitions = null;
-    if (this.leaf.repetition === 0) this.#readFlat(rows, memory);
-    else this.#readRepeated(rows, memory);
+  /** Null when the leaf is outside lists and every value is there. */
+  get definitions(): Int32Array | null {
+    return this.#hasDefinitions ? this.#definitions.view(Int32Array, this.count) : null;
   }
 
-  #readFlat(rows: number, memory: Allocator): void {
-    const { defined } = this.leaf;
+  /** Null when the leaf is outside lists. */
+  get repetitions(): Int32Array | null {
+    return this.pages.leaf.repetition > 0 ? this.#repetitions.view(Int32Array, this.count) : null;
+  }
+
+  read(rows: number): void {
+    this.values.startBatch(rows);
+    this.count = 0;
+    this.#hasDefinitions = this.pages.leaf.repetition > 0;
+    if (this.#hasDefinitions) this.#readRepeated(rows);
+    else this.#readFlat(rows);
+  }
+
+  #readFlat(rows: number): void {
+    const { defined } = this.pages.leaf;
     while (this.count < rows) {
       if (!this.#hasEntries()) throw tooFewRows();
       const taken = Math.min(this.#leftInPage, rows - this.count);
-      const levels = this.#page.definitions;
-      if (!levels || (!this.definitions && levels.skipRepeats(taken, defined))) {
-        this.#advance(taken, taken);
-      } else {
-        this.definitions ??= memory.array(Int32Array, rows).fill(defined, 0, this.count);
-        this.#readEntries(taken, this.definitions);
+      if (!this.#hasDefinitions) {
+        if (defined === 0 || this.#definitionRuns.skipRepeats(taken, defined)) {
+          this.#advance(taken, taken);
+          continue;
+        }
+        this.#hasDefinitions = true;
+        this.#definitions.reserve(4 * rows);
+        this.#definitions.view(Int32Array, this.count).fill(defined);
       }
+      this.#readEntries(taken);
     }
   }
 
-  #readRepeated(rows: number, memory: Allocator): void {
-    const ahead = this.#ahead;
-    let repetitions: Int32Array = memory.array(Int32Array, rows);
-    let definitions: Int32Array = memory.array(Int32Array, rows);
+  #readRepeated(rows: number): void {
     let started = 0;
     while (this.#hasEntries()) {
       if (this.#aheadStart === this.#aheadEnd) {
         this.#aheadStart = 0;
         this.#aheadEnd = Math.min(this.#leftInPage, LEVELS_AHEAD);
-        this.#page.repetitions!.read(ahead, 0, this.#aheadEnd);
+        this.#repetitionRuns.read(this.#ahead.reserve(4 * this.#aheadEnd), this.#aheadEnd);
       }
+      const ahead = this.#ahead.view(Int32Array, this.#aheadEnd);
       const start = this.#aheadStart;
+      if (this.count === 0 && ahead[start] !== 0) throw new Error("a row starts inside a list");
       let end = start;
-      for (; end < this.#aheadEnd; end++) {
+      for (; end < ahead.length; end++) {
         if (ahead[end] !== 0) continue;
         if (started === rows) break;
         started++;
       }
       if (end === start) break;
       const total = this.count + end - start;
-      if (total > repetitions.length) {
-        repetitions = grow(repetitions, total * 2, memory);
-        definitions = grow(definitions, total * 2, memory);
-      }
-      repetitions.set(ahead.subarray(start, end), this.count);
+      const to = this.#repetitions.reserve(4 * total, 4 * this.count) + 4 * this.count;
+      const from = this.#ahead.address;
+      this.pages.space.bytes.copyWithin(to, from + 4 * start, from + 4 * end);
+      this.#definitions.reserve(4 * total, 4 * this.count);
       this.values.reserve(total);
-      this.#readEntries(end - start, definitions);
+      this.#readEntries(end - start);
       this.#aheadStart = end;
     }
     if (started < rows) throw tooFewRows();
-    if (repetitions[0] !== 0) throw new Error("a row starts in the middle of a list");
-    this.repetitions = repetitions;
-    this.definitions = definitions;
   }
 
-  #readEntries(count: number, definitions: Int32Array): void {
-    const { defined } = this.leaf;
-    this.#page.definitions!.read(definitions, this.count, count);
-    let present = 0;
-    for (let i = this.count, end = i + count; i < end; i++) {
-      if (definitions[i] > defined) throw new Error("a definition level is too high");
-      present += +(definitions[i] === defined);
-    }
+  #readEntries(count: number): void {
+    const { leaf, space } = this.pages;
+    const levels = this.#definitions.address + 4 * this.count;
+    this.#definitionRuns.read(levels, count);
+    const present = space.run.countPresent(levels, count, leaf.defined);
+    if (present < 0) throw new Error("a definition level is too high");
     this.#advance(count, present);
   }
 
@@ -113,11 +124,14 @@ export class LeafReader {
 
   /** Moves on to a page that has entries left, if there is one. */
   #hasEntries(): boolean {
+    const { leaf } = this.pages;
     while (this.#leftInPage === 0 && this.#leftInChunk > 0) {
-      const page = this.#page = this.pages.next();
+      const page = this.pages.next();
       if (page.isDictionary) this.values.setDictionary(page.values, page.count);
       else {
         if (page.count > this.#leftInChunk) throw new Error("a page has too many values");
+        this.#repetitionRuns.start(page.repetitions, 32 - Math.clz32(leaf.repetition));
+        this.#definitionRuns.start(page.definitions, 32 - Math.clz32(leaf.defined));
         this.values.startPage(page);
         this.#leftInPage = page.count;
         this.#leftInChunk -= page.count;

@@ -1,15 +1,15 @@
 import { crc32, expandBlock } from "../../../host/codecs.ts";
 import { SLACK_BYTES, viewOf } from "../../../support/codecs/copy.ts";
 import { expandHadoopLz4, expandLz4Block } from "../../../support/codecs/lz4.ts";
-import { expandSnappy } from "../../../support/codecs/snappy.ts";
-import type { Scratch } from "../../scratch.ts";
+import { Region } from "../../wasm/workspace.ts";
+import type { Decoders } from "./decoding_kernels.ts";
 import type { Leaf } from "./nodes.ts";
-import { RunReader } from "./runs.ts";
-import { Cursor, readStruct, required, type Struct } from "./thrift.ts";
+import type { Span } from "./runs.ts";
+import { Cursor, endsEarly, readStruct, required, type Struct } from "./thrift.ts";
 
-const PAGE = { type: 1, expandedBytes: 2, sizeBytes: 3, crc: 4, data: 5, dictionary: 7, dataV2: 8 };
-const PAGE_TYPE = { data: 0, dictionary: 2, dataV2: 3 };
-const DATA = { values: 1, encoding: 2, definitionEncoding: 3, repetitionEncoding: 4 };
+export const PAGE = { type: 1, expandedBytes: 2, sizeBytes: 3, crc: 4, data: 5, dictionary: 7, dataV2: 8 };
+export const PAGE_TYPE = { data: 0, dictionary: 2, dataV2: 3 };
+export const DATA = { values: 1, encoding: 2, definitionEncoding: 3, repetitionEncoding: 4 };
 const DATA_V2 = { values: 1, encoding: 4, definitionBytes: 5, repetitionBytes: 6, compressed: 7 };
 
 export const ENCODING = {
@@ -24,8 +24,11 @@ export const ENCODING = {
   byteStreams: 9,
 };
 
-const OWN_CODECS = new Map([[1, expandSnappy], [5, expandHadoopLz4], [7, expandLz4Block]]);
-const HOST_CODECS = new Map([[2, "gzip"], [4, "brotli"], [6, "zstd"]] as const);
+export const CODEC = { none: 0, snappy: 1, gzip: 2, lzo: 3, brotli: 4, zstd: 6 };
+
+const LZ4_CODECS = new Map([[5, expandHadoopLz4], [7, expandLz4Block]]);
+const HOST_CODECS = ["gzip", "brotli", "zstd"] as const;
+const NO_LEVELS: Span = { start: 0, end: 0 };
 const MAX_PAGE_VALUES = 1 << 28;
 
 /** Thrown for a feature that a sound file may use, so that the error does not call it damaged. */
@@ -36,23 +39,26 @@ export interface Page {
   /** How many entries it has, counting nulls and empty lists. */
   readonly count: number;
   readonly encoding: number;
-  readonly repetitions: RunReader | null;
-  readonly definitions: RunReader | null;
-  readonly values: Uint8Array;
+  readonly repetitions: Span;
+  readonly definitions: Span;
+  readonly values: Span;
 }
 
 /** Walks the pages of one column chunk. A page is valid until the next one is asked for. */
 export class PageReader {
   readonly #cursor: Cursor;
+  readonly #page: Region;
 
+  /** `stored` is for a page before it is expanded, so all of a workspace's readers can share it. */
   constructor(
-    chunk: Uint8Array,
+    bytes: Uint8Array,
     readonly leaf: Leaf,
-    readonly codec: number,
-    readonly expandedBytes: number,
-    readonly scratch: Scratch,
+    readonly chunk: { readonly codec: number; readonly expandedBytes: number },
+    readonly space: Decoders,
+    readonly stored: Region,
   ) {
-    this.#cursor = new Cursor(chunk);
+    this.#cursor = new Cursor(bytes);
+    this.#page = new Region(space);
   }
 
   next(): Page {
@@ -70,8 +76,8 @@ export class PageReader {
             isDictionary: true,
             count: countOf(required(header.struct(PAGE.dictionary))),
             encoding: ENCODING.plain,
-            repetitions: null,
-            definitions: null,
+            repetitions: NO_LEVELS,
+            definitions: NO_LEVELS,
             values: this.#expand(stored, sizeBytes),
           };
         case PAGE_TYPE.data:
@@ -83,13 +89,16 @@ export class PageReader {
   }
 
   #dataPage(header: Struct, stored: Uint8Array, sizeBytes: number): Page {
-    const cursor = new Cursor(this.#expand(stored, sizeBytes));
-    const levels = (most: number, encodingId: number): RunReader | null => {
-      if (most === 0) return null;
+    let { start, end } = this.#expand(stored, sizeBytes);
+    const levels = (most: number, encodingId: number): Span => {
+      if (most === 0) return NO_LEVELS;
       if (header.int(encodingId) !== ENCODING.runs) {
         throw new Unsupported("the BIT_PACKED encoding");
       }
-      return levelReader(cursor.take(viewOf(cursor.take(4)).getInt32(0, true)), most);
+      const length = viewOf(this.space.bytes).getUint32(start, true);
+      if (4 + length > end - start) throw endsEarly();
+      start += 4 + length;
+      return { start: start - length, end: start };
     };
     return {
       isDictionary: false,
@@ -97,43 +106,52 @@ export class PageReader {
       encoding: header.count(DATA.encoding),
       repetitions: levels(this.leaf.repetition, DATA.repetitionEncoding),
       definitions: levels(this.leaf.defined, DATA.definitionEncoding),
-      values: cursor.rest(),
+      values: { start, end },
     };
   }
 
   #dataPageV2(header: Struct, stored: Uint8Array, sizeBytes: number): Page {
     const cursor = new Cursor(stored);
-    const repetitions = cursor.take(header.count(DATA_V2.repetitionBytes));
-    const definitions = cursor.take(header.count(DATA_V2.definitionBytes));
-    const valueBytes = sizeBytes - cursor.position;
-    const compressed = header.flag(DATA_V2.compressed) ?? true;
+    const repetitionBytes = header.count(DATA_V2.repetitionBytes);
+    const levels = cursor.take(repetitionBytes + header.count(DATA_V2.definitionBytes));
+    const codec = header.flag(DATA_V2.compressed) === false ? CODEC.none : this.chunk.codec;
+    const values = this.#expand(cursor.rest(), sizeBytes - levels.length, codec, levels.length);
+    const start = values.start - levels.length;
+    this.space.bytes.set(levels, start);
     return {
       isDictionary: false,
       count: countOf(header),
       encoding: header.count(DATA_V2.encoding),
-      repetitions: levelReader(repetitions, this.leaf.repetition),
-      definitions: levelReader(definitions, this.leaf.defined),
-      values: compressed ? this.#expand(cursor.rest(), valueBytes) : cursor.rest(),
+      repetitions: { start, end: start + repetitionBytes },
+      definitions: { start: start + repetitionBytes, end: values.start },
+      values,
     };
   }
 
-  #expand(stored: Uint8Array, sizeBytes: number): Uint8Array {
-    if (this.codec === 0) return stored;
-    if (sizeBytes === 0) return stored.subarray(0, 0);
+  /** Expands a page into the workspace, after a gap of `gapBytes`. */
+  #expand(stored: Uint8Array, sizeBytes: number, codec = this.chunk.codec, gapBytes = 0): Span {
+    if (codec === CODEC.none) sizeBytes = stored.length;
     // Two places must agree on a size before that much memory is taken.
-    if (sizeBytes > this.expandedBytes) throw new Error("a page is larger than its column");
-    const name = HOST_CODECS.get(this.codec as 2);
-    if (name) return expandBlock(name, stored, sizeBytes);
-    const expand = OWN_CODECS.get(this.codec);
-    if (!expand) throw new Unsupported(this.codec === 3 ? "LZO" : `compression ${this.codec}`);
-    const output = this.scratch.bytes(sizeBytes + SLACK_BYTES);
-    expand(stored, output, sizeBytes);
-    return output.subarray(0, sizeBytes);
+    else if (sizeBytes < 0 || sizeBytes > this.chunk.expandedBytes) {
+      throw new Error("a page is larger than its column");
+    }
+    const { space } = this;
+    const start = this.#page.reserve(gapBytes + sizeBytes + SLACK_BYTES) + gapBytes;
+    const end = start + sizeBytes;
+    const hostCodec = HOST_CODECS.find((name) => CODEC[name] === codec);
+    const expandLz4 = LZ4_CODECS.get(codec);
+    if (sizeBytes === 0) return { start, end };
+    if (codec === CODEC.none) space.bytes.set(stored, start);
+    else if (hostCodec) space.bytes.set(expandBlock(hostCodec, stored, sizeBytes), start);
+    else if (expandLz4) expandLz4(stored, space.bytes.subarray(start), sizeBytes);
+    else if (codec === CODEC.snappy) {
+      const from = this.stored.put(stored);
+      if (!space.run.expandSnappy(from, from + stored.length, start, end)) {
+        throw new Error("a page is not valid Snappy data");
+      }
+    } else throw new Unsupported(codec === CODEC.lzo ? "LZO" : `compression ${codec}`);
+    return { start, end };
   }
-}
-
-function levelReader(bytes: Uint8Array, most: number): RunReader | null {
-  return most === 0 ? null : new RunReader(bytes, 32 - Math.clz32(most));
 }
 
 function countOf(header: Struct): number {

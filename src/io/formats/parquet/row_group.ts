@@ -4,10 +4,12 @@ import { quote, WeftError } from "../../../support/mod.ts";
 import type { ByteReader } from "../../byte_reader.ts";
 import { damagedFile } from "../../file_errors.ts";
 import { ScratchLease } from "../../scratch.ts";
+import { Region, Workspace } from "../../wasm/workspace.ts";
 import { assemble } from "./assemble.ts";
 import { InvalidText } from "./conversions.ts";
+import { DECODERS } from "./decoding_kernels.ts";
 import { LeafReader } from "./leaf_reader.ts";
-import { leavesOf, type Node } from "./nodes.ts";
+import { type Leaf, leavesOf, type Node } from "./nodes.ts";
 import { PageReader, Unsupported } from "./pages.ts";
 
 /** Chunks this close together are fetched in one request. */
@@ -42,47 +44,51 @@ export async function* readRowGroup(
   { memory, batchSize }: ScanContext,
 ): AsyncGenerator<Batch> {
   const lease = new ScratchLease();
+  const space = new Workspace(DECODERS);
   try {
     const chunks = [...group.chunks.values()];
     const stored = await fetchChunks(file, chunks, lease);
-    const sources = group.columns.map(({ node }) =>
-      new Map(
-        leavesOf(node).map((leaf) => {
-          const chunk = group.chunks.get(leaf.index)!;
-          const { codec, expandedBytes, values } = chunk;
-          const pages = new PageReader(
-            stored.get(chunk)!,
-            leaf,
-            codec,
-            expandedBytes,
-            lease.take(),
-          );
-          return [leaf.index, new LeafReader(leaf, pages, values, lease)];
-        }),
-      )
-    );
+    const [scratch, storedPage] = [lease.take(), new Region(space)];
+    const readerOf = (leaf: Leaf): LeafReader => {
+      const chunk = group.chunks.get(leaf.index)!;
+      const pages = new PageReader(stored.get(chunk)!, leaf, chunk, space, storedPage);
+      return new LeafReader(pages, chunk.values, scratch);
+    };
+    const columns = group.columns.map(({ name, node }) => {
+      const readers = new Map(leavesOf(node).map((leaf) => [leaf.index, readerOf(leaf)]));
+      return { name, node, readers };
+    });
+    const forEachColumn = <Result>(step: (column: typeof columns[number]) => Result): Result[] =>
+      columns.map((column) => {
+        try {
+          return step(column);
+        } catch (error) {
+          throw placed(error, file.label, `column ${quote(column.name)}, row group ${group.number}`);
+        }
+      });
     const sizeBytes = chunks.reduce((sum, c) => sum + c.expandedBytes + c.values * 8, 1);
     const batchRows = Math.min(batchSize, Math.ceil(group.rows * BATCH_BYTES / sizeBytes));
     const wanted = Math.min(group.rows, limit ?? Infinity);
     for (let done = 0; done < wanted; done += batchRows) {
       const length = Math.min(batchRows, wanted - done);
       memory.reset();
-      const columns = group.columns.map(({ name, node }, i) => {
-        try {
-          for (const reader of sources[i].values()) {
-            reader.read(length, memory);
-            if (done + length === group.rows && !reader.finished) {
-              throw new Error("a column has more rows than its row group");
-            }
+      space.reclaim();
+      // Columns are views of the workspace, so none is made while that may still grow.
+      forEachColumn(({ readers }) => {
+        for (const reader of readers.values()) {
+          reader.read(length);
+          if (done + length === group.rows && !reader.finished) {
+            throw new Error("a column has more rows than its row group");
           }
-          return assemble(node, sources[i], length, memory);
-        } catch (error) {
-          throw placed(error, file.label, `column ${quote(name)}, row group ${group.number}`);
         }
       });
-      yield { length, columns };
+      yield {
+        length,
+        columns: forEachColumn(({ node, readers }) => assemble(node, readers, length, memory)),
+      };
     }
   } finally {
+    space.release();
     lease.release();
   }
 }

@@ -1,0 +1,111 @@
+// `read` loads a file into memory, `scan` reduces each of its columns to one value, and `write`
+// saves a table that is in memory. Each includes opening the file and finding its types.
+
+import { rmSync } from "node:fs";
+import { openDuckDb, sqlText } from "../harness/duckdb.ts";
+import { dataPath, type JsEngine, type Suite, type Trial } from "../harness/suite.ts";
+import { type Format, inputPath, makeInput, NUMBERS, TEXTS } from "./data.ts";
+
+const FORMATS: Format[] = ["csv", "json", "parquet"];
+const DUCK_SUMMARY = [
+  ...TEXTS.map((name) => `max(${name})`),
+  ...NUMBERS.map((name) => `sum(${name})::double`),
+].join(", ");
+
+function parts(name: string): { work: string; format: Format } {
+  const [work, format] = name.split("-");
+  return { work, format: format as Format };
+}
+
+/** Every engine's output is read back by DuckDB. */
+function writing(format: Format, write: (path: string) => unknown): Trial {
+  const path = dataPath(`io-written.${format}`);
+  return {
+    run: () => write(path),
+    async answer() {
+      const query = `select ${DUCK_SUMMARY} from ${sqlText(path)}`;
+      const [row] = (await (await openDuckDb()).runAndReadAll(query)).getRowsJS();
+      rmSync(path);
+      return row;
+    },
+  };
+}
+
+const weft: JsEngine = {
+  async open(name, threads) {
+    const { col, configure, readCsv, readJson, readParquet } = await import("../../mod.ts");
+    configure({ threads });
+    const { work, format } = parts(name);
+    const readers = { csv: readCsv, json: readJson, parquet: readParquet };
+    const open = (from: Format) => readers[from](inputPath(from));
+    const summarize = async (frame: Awaited<ReturnType<typeof open>>): Promise<unknown> => {
+      const texts = TEXTS.map((name) => col(name).max());
+      const [row] = await frame.agg(...texts, ...NUMBERS.map((name) => col(name).sum())).toRows();
+      return Object.values(row);
+    };
+    if (work === "scan") return { run: async () => await summarize(await open(format)) };
+    if (work === "read") return { run: async () => (await open(format)).collect(), answer: summarize };
+    const table = await (await open("parquet")).collect();
+    const method = ({ csv: "writeCsv", json: "writeJson", parquet: "writeParquet" } as const)[format];
+    return writing(format, (path) => table[method](path));
+  },
+};
+
+const duckdb: JsEngine = {
+  async open(name, threads) {
+    const duck = await openDuckDb(threads);
+    const { work, format } = parts(name);
+    const summarize = async (from: string): Promise<unknown> =>
+      (await duck.runAndReadAll(`select ${DUCK_SUMMARY} from ${from}`)).getRowsJS()[0];
+    const load = (from: Format): Promise<unknown> =>
+      duck.run(`create or replace table t as from ${sqlText(inputPath(from))}`);
+    if (work === "scan") return { run: () => summarize(sqlText(inputPath(format))) };
+    if (work === "read") return { run: () => load(format), answer: () => summarize("t") };
+    await load("parquet");
+    return writing(format, (path) => duck.run(`copy t to ${sqlText(path)} (format ${format})`));
+  },
+};
+
+const polars: JsEngine = {
+  async open(name) {
+    const { default: pl } = await import("nodejs-polars");
+    const { work, format } = parts(name);
+    const path = inputPath(format);
+    const summary = [
+      ...TEXTS.map((name) => pl.col(name).max()),
+      ...NUMBERS.map((name) => pl.col(name).sum()),
+    ];
+    if (work === "scan") {
+      const scan = { csv: pl.scanCSV, json: pl.scanJson, parquet: pl.scanParquet }[format];
+      return { run: async () => (await scan(path).select(...summary).collect()).row(0) };
+    }
+    if (work === "read") {
+      const run = {
+        csv: () => pl.readCSV(path),
+        json: () => pl.readJSON(path, { format: "lines" }),
+        parquet: () => pl.readParquet(path),
+      }[format];
+      return { run, answer: (frame: ReturnType<typeof run>) => frame.select(...summary).row(0) };
+    }
+    const table = pl.readParquet(inputPath("parquet"));
+    return writing(format, (target) => {
+      if (format === "csv") table.writeCSV(target);
+      else if (format === "json") table.writeJSON(target, { format: "lines" });
+      else table.writeParquet(target, { compression: "snappy" });
+    });
+  },
+};
+
+const suite: Suite = {
+  cases: ["read", "scan", "write"].flatMap((work) => FORMATS.map((format) => `${work}-${format}`)),
+  runs: 3,
+  isolatesCases: true,
+  async prepare(cases) {
+    for (const { work, format } of cases.map(parts)) {
+      await makeInput(work === "write" ? "parquet" : format);
+    }
+  },
+  engines: { weft, duckdb, polars },
+};
+
+export default suite;
