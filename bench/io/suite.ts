@@ -44,9 +44,12 @@ const weft: JsEngine = {
       return Object.values(row);
     };
     if (work === "scan") return { run: async () => await summarize(await open(format)) };
-    if (work === "read") return { run: async () => (await open(format)).collect(), answer: summarize };
+    if (work === "read") {
+      return { run: async () => (await open(format)).collect(), answer: summarize };
+    }
     const table = await (await open("parquet")).collect();
-    const method = ({ csv: "writeCsv", json: "writeJson", parquet: "writeParquet" } as const)[format];
+    const method =
+      ({ csv: "writeCsv", json: "writeJson", parquet: "writeParquet" } as const)[format];
     return writing(format, (path) => table[method](path));
   },
 };

@@ -1,10 +1,16 @@
+import type { RecordBatch } from "apache-arrow";
+import { loadArrowBridge } from "../columns/apache/mod.ts";
+import { type Batches, pinnedSource } from "../exec/mod.ts";
 import type { CsvWriteSettings } from "../io/formats/csv/options.ts";
 import type { JsonWriteSettings } from "../io/formats/json/options.ts";
 import type { FormatName, IoOptions } from "../io/mod.ts";
-import { encodeNode, type Plan } from "../plan/mod.ts";
+import { encodeNode, namesOf, type Plan, scanNode } from "../plan/mod.ts";
+import { checkOptionNames, messageOf, preview, WeftError } from "../support/mod.ts";
+import { holdsObjects, type Schema, toSchema } from "../types/mod.ts";
 import type { DataFrame } from "./dataframe.ts";
 import { fromColumns } from "./from_memory.ts";
 import { run, type RunOptions } from "./results.ts";
+import { withoutObjects } from "./settle_objects.ts";
 
 /** The options that every writer takes. */
 export interface WriteOptions extends RunOptions {
@@ -18,12 +24,16 @@ export interface WriteOptions extends RunOptions {
 
 /** The options of `writeParquet`. */
 export interface WriteParquetOptions extends WriteOptions {
-  readonly compression?: string;
+  /** How pages are compressed. The default is `"snappy"`. */
+  readonly compression?: "snappy" | "zstd" | "gzip" | "brotli" | "none";
+  /** The most rows of a row group. The default is 131,072; a group also ends at 32 MiB. */
+  readonly rowGroupSize?: number;
 }
 
 /** The options of `writeIpc`. */
 export interface WriteIpcOptions extends WriteOptions {
-  readonly compression?: string;
+  /** How buffers are compressed. The default is `"none"`. */
+  readonly compression?: "zstd" | "none";
 }
 
 /** The options of `writeCsv`. */
@@ -31,6 +41,23 @@ export interface WriteCsvOptions extends WriteOptions, CsvWriteSettings {}
 
 /** The options of `writeJson`. */
 export interface WriteJsonOptions extends WriteOptions, JsonWriteSettings {}
+
+/**
+ * A destination of your own, for `writeSink`. Its methods run on the calling thread, and each is
+ * awaited before the next call, so a slow sink holds the query back.
+ */
+export interface Sink {
+  /** Names it in errors. */
+  readonly name?: string;
+  /** Called first, even if there are no rows. */
+  start?(schema: Schema): unknown;
+  /** Takes the next rows, in order. The batch is a copy, which the sink may keep. */
+  write(batch: RecordBatch): unknown;
+  /** Called after the last batch. It may give the paths, or other names, of what it wrote. */
+  finish?(): void | readonly string[] | Promise<void | readonly string[]>;
+  /** Called once `start` has been, if the query or any other method fails or is cancelled. */
+  abort?(reason: unknown): unknown;
+}
 
 /** Runs a plan into files, and gives their paths. */
 export async function write(
@@ -41,13 +68,82 @@ export async function write(
   options: WriteOptions,
 ): Promise<DataFrame<{ path: string }>> {
   const { writeFiles } = await import("../io/writing/mod.ts");
-  const path = await writeFiles({
-    caller,
-    format,
-    target,
-    options,
-    fields: () => Promise.resolve(plan.fields),
-    run: (sink) => run(encodeNode(plan, sink), caller, { signal: options.signal }),
-  });
+  const start = (some: Plan): Batches => run(some, caller, { signal: options.signal });
+  let sampled: AsyncIterator<unknown> | undefined;
+  try {
+    const paths = await writeFiles({
+      caller,
+      format,
+      target,
+      options,
+      async fields() {
+        if (!plan.fields.some(({ type }) => holdsObjects(type))) return plan.fields;
+        const rows = start(plan);
+        sampled = rows[Symbol.asyncIterator]();
+        plan = await settledPlan(plan, rows);
+        return plan.fields;
+      },
+      run: (sink) => start(encodeNode(plan, sink)),
+    });
+    return frameOfPaths(paths);
+  } finally {
+    await sampled?.return?.();
+  }
+}
+
+/** Runs a plan into a user's sink, and gives the paths that the sink reports. */
+export async function writeToSink(
+  plan: Plan,
+  sink: Sink,
+  options: RunOptions,
+): Promise<DataFrame<{ path: string }>> {
+  checkOptionNames("writeSink()", options, ["signal"]);
+  if (typeof sink?.write !== "function") {
+    const fault = `writeSink() takes an object with a write method, not ${preview(sink)}.`;
+    throw new WeftError("type", fault);
+  }
+  const step = async <Result>(method: string, call: () => Result): Promise<Awaited<Result>> => {
+    options.signal?.throwIfAborted();
+    try {
+      return await call();
+    } catch (cause) {
+      const message = `${method}() of ${sink.name ?? "the sink"} failed: ${messageOf(cause)}`;
+      throw new WeftError("io", message, { cause });
+    }
+  };
+  const bridge = await loadArrowBridge();
+  options.signal?.throwIfAborted();
+  const rows = run(plan, "writeSink()", options);
+  const { fields, batches } = await withoutObjects(plan.fields, rows);
+  try {
+    await step("start", () => sink.start?.(toSchema(fields)));
+    for await (const batch of batches) {
+      const copy = bridge.toRecordBatch(fields, batch);
+      await step("write", () => sink.write(copy));
+    }
+    const paths = await step("finish", () => sink.finish?.());
+    return frameOfPaths(Array.isArray(paths) ? paths.map(String) : []);
+  } catch (error) {
+    // The first failure is the one to report.
+    await Promise.allSettled([
+      rows[Symbol.asyncIterator]().return?.(),
+      (async () => await sink.abort?.(error))(),
+    ]);
+    throw error;
+  }
+}
+
+/** A plan that goes on with a running query's rows, once their object columns have types. */
+async function settledPlan(plan: Plan, rows: Batches): Promise<Plan> {
+  const { fields, batches } = await withoutObjects(plan.fields, rows);
+  return scanNode(pinnedSource({ label: "settled rows", fields }, async function* (request) {
+    const places = request.columns.map((name) => namesOf(fields).indexOf(name));
+    for await (const { length, columns } of batches) {
+      yield { length, columns: places.map((place) => columns[place]) };
+    }
+  }));
+}
+
+function frameOfPaths(path: string[]): DataFrame<{ path: string }> {
   return fromColumns({ path }, { schema: { path: String } });
 }

@@ -65,10 +65,6 @@ export async function withoutObjects(
 function settle(field: Field, values: unknown[]): Field {
   const type = inferType(values, `The column ${quote(field.name)}`, FLOAT64);
   if (!holdsObjects(type)) return { ...field, type };
-  throw new WeftError(
-    "type",
-    `The column ${
-      quote(field.name)
-    } holds class instances or functions, which have no Arrow form. Convert or exclude it.`,
-  );
+  const fault = "holds class instances or functions, which have no Arrow form";
+  throw new WeftError("type", `The column ${quote(field.name)} ${fault}. Convert or exclude it.`);
 }

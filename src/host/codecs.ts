@@ -1,8 +1,9 @@
 import zlib from "node:zlib";
 
+type Codec = "gzip" | "brotli" | "zstd";
 type Expander = (input: Uint8Array, options: zlib.BrotliOptions) => Uint8Array;
 
-const EXPANDERS: Record<"gzip" | "brotli" | "zstd", Expander> = {
+const EXPANDERS: Record<Codec, Expander> = {
   gzip: zlib.gunzipSync,
   brotli: zlib.brotliDecompressSync,
   zstd: zlib.zstdDecompressSync,
@@ -10,7 +11,7 @@ const EXPANDERS: Record<"gzip" | "brotli" | "zstd", Expander> = {
 
 /** Expands a block whose size is known, and never takes more memory than that. */
 export function expandBlock(
-  codec: keyof typeof EXPANDERS,
+  codec: Codec,
   input: Uint8Array,
   sizeBytes: number,
 ): Uint8Array {
@@ -23,9 +24,25 @@ export function expandBlock(
   return new Uint8Array(output.buffer, output.byteOffset, output.length);
 }
 
-/** Compresses a block as one zstd frame. */
-export function compressZstd(input: Uint8Array): Uint8Array {
-  return zlib.zstdCompressSync(input, { chunkSize: Math.max(1 << 14, input.length >> 1) });
+// The default levels of gzip and brotli take many times as long for a few per cent of size.
+const COMPRESSORS: Record<Codec, (input: Uint8Array, chunkSize: number) => Uint8Array> = {
+  gzip: (input, chunkSize) => zlib.gzipSync(input, { chunkSize, level: 4 }),
+  brotli: (input, chunkSize) =>
+    zlib.brotliCompressSync(input, {
+      chunkSize,
+      params: { [zlib.constants.BROTLI_PARAM_QUALITY]: 4 },
+    }),
+  zstd: (input, chunkSize) =>
+    zlib.zstdCompressSync(input, {
+      chunkSize,
+      params: { [zlib.constants.ZSTD_c_checksumFlag]: 1 },
+    }),
+};
+
+/** One complete stream, member or frame. Several of gzip or zstd in a row are a valid file. */
+export function compressBlock(codec: Codec, input: Uint8Array): Uint8Array {
+  const output = COMPRESSORS[codec](input, Math.max(1 << 14, input.length >> 1));
+  return new Uint8Array(output.buffer, output.byteOffset, output.length);
 }
 
 export function crc32(bytes: Uint8Array): number {

@@ -6,17 +6,6 @@ import { zstdFrames } from "./zstd_frames.ts";
 export type StreamCompression = "gzip" | "zstd";
 
 const OUTPUT_CHUNK_BYTES = 1 << 18;
-// zlib's default of 6 takes over twice as long for a few per cent of size.
-const GZIP_LEVEL = 4;
-
-/** One complete gzip member or zstd frame. Several in a row are a valid file. */
-export function compress(bytes: Uint8Array, compression: StreamCompression): Uint8Array {
-  const packed = compression === "gzip"
-    ? zlib.gzipSync(bytes, { level: GZIP_LEVEL })
-    : zlib.zstdCompressSync(bytes, { params: { [zlib.constants.ZSTD_c_checksumFlag]: 1 } });
-  // A Buffer may be a view of a pool that others use.
-  return new Uint8Array(packed);
-}
 
 /** Decompresses as far as it is asked to. Damaged or truncated input throws. */
 export async function* decompress(

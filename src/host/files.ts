@@ -35,6 +35,14 @@ const ADVICE: Record<string, string> = {
   ELOOP: "its symbolic links form a loop. Check the path.",
 };
 
+/** Deno gives some failures no code, only the system's words. */
+const CODES_BY_WORDS: [RegExp, string][] = [
+  [/No space left|not enough space/i, "ENOSPC"],
+  [/quota exceeded/i, "EDQUOT"],
+  [/File too large/i, "EFBIG"],
+  [/Read-only file system/i, "EROFS"],
+];
+
 export function errorCode(error: unknown): unknown {
   return (error as { code?: unknown } | null)?.code;
 }
@@ -46,9 +54,10 @@ export function attempt<T>(action: "read" | "write", path: string, call: () => T
   } catch (cause) {
     if (cause instanceof WeftError) throw cause;
     const needed = /Requires (\w+) access/.exec(messageOf(cause))?.[1];
+    const named = CODES_BY_WORDS.find(([words]) => words.test(messageOf(cause)))?.[1];
     const advice = needed
       ? `Deno has no ${needed} permission for it. Run with --allow-${needed}.`
-      : ADVICE[String(errorCode(cause))] ?? messageOf(cause);
+      : ADVICE[String(errorCode(cause))] ?? ADVICE[named ?? ""] ?? messageOf(cause);
     throw new WeftError("io", `Cannot ${action} ${path}: ${advice}`, { cause });
   }
 }

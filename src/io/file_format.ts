@@ -39,7 +39,7 @@ export interface FileFormat<Layout = unknown, Piece extends Split = Split> {
     request: FileRequest,
     context: ScanContext,
   ): AsyncIterable<Batch> | Iterable<Batch>;
-  readonly writer?: FormatWriter;
+  loadWriter?(): Promise<FormatWriter>;
 }
 
 export interface InspectRequest {
@@ -55,6 +55,8 @@ export interface FileDescription<Layout = unknown> {
   /** The file's columns, with distinct names. */
   readonly fields: readonly Field[];
   readonly layout: Layout;
+  /** Exact if the format records it. */
+  readonly estimatedRows: number;
 }
 
 /** What a query wants of one file. */
@@ -93,7 +95,7 @@ export interface FormatWriter<Settings = unknown, Note = unknown> {
   framer(fields: readonly Field[], settings: Settings): Promise<Framer<Note>> | Framer<Note>;
 }
 
-/** A run of rows in a format's bytes. A framer may use it only until it gets the next. */
+/** A run of rows in a format's bytes. It is valid until its encoder is next called. */
 export interface Chunk<Note = unknown> {
   readonly bytes: Uint8Array;
   /** Data for the framer, which must survive JSON. */

@@ -55,12 +55,12 @@ export async function openTable(request: OpenRequest): Promise<FileTable> {
   const inspection = { options, types, fileCount: found.length, warn: request.warn };
   const share = schemaSharer();
   const inspected = await mapConcurrently(found, async (file) => {
-    const { fields, layout } = await withFile(file, io, (r) => format.inspect(r, inspection));
+    const { fields, ...details } = await withFile(file, io, (r) => format.inspect(r, inspection));
     const hivePath = hivePartitioning ? file.path : hivePartitioning === false ? "" : file.relative;
     const partitions = partitionsOf(hivePath);
     // A column that the file itself holds is read from there.
     if (partitions.size > 0) { for (const { name } of fields) partitions.delete(name); }
-    return { file, path: file.path, fields: share(fields), layout, partitions };
+    return { file, path: file.path, fields: share(fields), ...details, partitions };
   }, found[0].store === "local" ? 1 : undefined);
 
   const fields = mergeSchemas(inspected, types, format);
@@ -82,7 +82,15 @@ export async function openTable(request: OpenRequest): Promise<FileTable> {
     return { file, fields, layout, constants };
   });
   const others = found.length > 1 ? ` and ${plural(found.length - 1, "more file")}` : "";
-  return { format: request.format, label: found[0].path + others, fields, files, io };
+  const estimatedRows = inspected.reduce((sum, file) => sum + file.estimatedRows, 0);
+  return {
+    format: request.format,
+    label: found[0].path + others,
+    fields,
+    files,
+    io,
+    estimatedRows,
+  };
 }
 
 /**

@@ -42,9 +42,10 @@ export async function readWith(format, input, settings = {}) {
 /** The bytes of a file with the given `[name, type, values]` columns. */
 export async function writeWith(format, columns, options = {}, fileName = null) {
   const fields = columns.map(([name, type]) => ({ name, type: resolveType(type) }));
-  const { settings } = format.writer.prepare(fields, options, fileName);
-  const encoder = await format.writer.encoder(fields, structuredClone(settings));
-  const framer = await format.writer.framer(fields, settings);
+  const writer = await format.loadWriter();
+  const { settings } = writer.prepare(fields, options, fileName);
+  const encoder = await writer.encoder(fields, structuredClone(settings));
+  const framer = await writer.framer(fields, settings);
   const length = columns[0][2].length;
   const parts = [framer.header()];
   // Two chunks, so that what stands between chunks is tested too.

@@ -1,5 +1,5 @@
 import { Builder } from "flatbuffers";
-import { compressZstd } from "../../host/codecs.ts";
+import { compressBlock } from "../../host/codecs.ts";
 import { viewOf } from "../../support/codecs/copy.ts";
 import type { Field } from "../../types/mod.ts";
 import { type ArrowData, type ArrowField, toArrowData, toArrowField } from "../arrow/mod.ts";
@@ -23,19 +23,17 @@ import { FLOAT_LETTERS, PLAIN_FORMATS, SIGNED_LETTERS, TYPE_ID, UNIT_LETTERS } f
 /** A table's member: its slot, then its width in bits or "offset", then its value. */
 type Member = readonly [slot: number, kind: 8 | 16 | 32 | 64 | "offset", value: number];
 
-const NO_BYTES = new Uint8Array(0);
 export const END_OF_STREAM: Uint8Array = Uint8Array.of(255, 255, 255, 255, 0, 0, 0, 0);
 
 export function encodeSchema(fields: readonly Field[]): Uint8Array {
   const builder = new Builder();
-  return frameMessage(builder, MESSAGE_KIND.schema, addSchema(builder, fields), 0, NO_BYTES);
+  return frameMessage(builder, MESSAGE_KIND.schema, addSchema(builder, fields), 0);
 }
 
-/** A record batch message, which is a copy of the rows. It follows `before` in the result. */
+/** A record batch message, which is a copy of the rows. */
 export function encodeBatch(
   batch: Batch,
   compression: "zstd" | "none" = "none",
-  before: Uint8Array = NO_BYTES,
 ): Uint8Array {
   const nodes: number[] = [];
   const ranges: number[] = [];
@@ -46,7 +44,7 @@ export function encodeBatch(
     for (const buffer of data.buffers) {
       let sizeBytes = buffer?.length ?? 0;
       if (buffer?.length && compression === "zstd") {
-        const packed = compressZstd(buffer);
+        const packed = compressBlock("zstd", buffer);
         // A prefix of -1 says that the buffer is stored as it is.
         const [bytes, prefix] = packed.length < sizeBytes ? [packed, sizeBytes] : [buffer, -1];
         parts.push({ bytes, at: bodyBytes + 8, prefix });
@@ -73,7 +71,6 @@ export function encodeBatch(
     MESSAGE_KIND.batch,
     addTable(builder, members),
     bodyBytes,
-    before,
   );
   const body = message.subarray(message.length - bodyBytes);
   for (const { bytes, at, prefix } of parts) {
@@ -110,7 +107,6 @@ function frameMessage(
   kind: number,
   header: number,
   bodyBytes: number,
-  before: Uint8Array,
 ): Uint8Array {
   builder.finish(addTable(builder, [
     [MESSAGE.version, 16, VERSION_5],
@@ -120,11 +116,10 @@ function frameMessage(
   ]));
   const metadata = builder.asUint8Array();
   const headerBytes = PREFIX_BYTES + padded(metadata.length);
-  const bytes = HEAP.array(Uint8Array, before.length + headerBytes + bodyBytes);
-  bytes.set(before);
-  viewOf(bytes).setInt32(before.length, CONTINUATION, true);
-  viewOf(bytes).setInt32(before.length + 4, headerBytes - PREFIX_BYTES, true);
-  bytes.set(metadata, before.length + PREFIX_BYTES);
+  const bytes = HEAP.array(Uint8Array, headerBytes + bodyBytes);
+  viewOf(bytes).setInt32(0, CONTINUATION, true);
+  viewOf(bytes).setInt32(4, headerBytes - PREFIX_BYTES, true);
+  bytes.set(metadata, PREFIX_BYTES);
   return bytes;
 }
 

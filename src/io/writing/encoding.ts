@@ -28,7 +28,7 @@ export function encodeRows(encoder: Encoder, batch: Batch): Chunk[] {
 export async function openEncoding(
   sink: SinkRef,
 ): Promise<(input: AsyncIterable<Batch>) => AsyncIterable<Batch>> {
-  const writer = (await loadFormat(sink.format as FormatName)).writer!;
+  const writer = await (await loadFormat(sink.format as FormatName)).loadWriter!();
   const fields = storedFields(sink);
   const encoder = await writer.encoder(fields, sink.settings);
   const partition = partitioner(sink);

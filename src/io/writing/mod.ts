@@ -33,13 +33,14 @@ export interface WriteRequest {
 
 /** Writes a query's rows, and gives the paths of the new files. They appear only at the end. */
 export async function writeFiles(request: WriteRequest): Promise<string[]> {
-  const { extensions, writer: maybeWriter } = await loadFormat(request.format);
-  const writer = maybeWriter!;
+  const { extensions, loadWriter } = await loadFormat(request.format);
+  const writer = await loadWriter!();
   checkOptionNames(request.caller, request.options, [...SHARED_OPTIONS, ...writer.options]);
   const { mode: givenMode, partitionBy: givenKeys, io, signal, ...options } = request
     .options as Record<string, unknown> & { io?: IoOptions; signal?: AbortSignal };
   const { store: storeName, path } = locate(request.target);
   const isFile = hasEnding(path, extensions);
+  if (!isFile) refuseOtherEnding(request.caller, path);
   const mode = checkChoice("mode", givenMode ?? (isFile ? "overwrite" : "append"), MODES);
   const completed = await completeIo(checkIoOptions(io), [storeName]);
   const store = await loadWritableStore(storeName, completed, signal);
@@ -110,6 +111,17 @@ async function receive(
   await store(scraps.takeAll());
 }
 
+/** A folder of CSV files that is called `out.parquet` is a slip. */
+function refuseOtherEnding(caller: string, path: string): void {
+  const ending = /\.(csv|tsv|json|jsonl|ndjson|parquet|arrow|feather|gz|zst)$/i.exec(path)?.[0];
+  if (!ending) return;
+  throw new WeftError(
+    "type",
+    `${caller} does not write ${ending} files such as ${path}. Change the ending, or choose among ` +
+      "writeParquet, writeCsv, writeJson and writeIpc. A folder of that name needs a closing slash.",
+  );
+}
+
 function checkPartitionBy(given: unknown, fields: readonly Field[], isFile: boolean): string[] {
   const names: unknown[] = [given ?? []].flat();
   if (names.length > 0 && isFile) {
@@ -140,7 +152,6 @@ let lastWriteMs = 0;
 /** It starts with the time, so that appended files sort, and so are read, in the order written. */
 function newWriteId(): string {
   lastWriteMs = Math.max(Date.now(), lastWriteMs + 1);
-  return `${new Date(lastWriteMs).toISOString().replace(/\D/g, "")}-${
-    crypto.randomUUID().slice(0, 8)
-  }`;
+  const time = new Date(lastWriteMs).toISOString().replace(/\D/g, "");
+  return `${time}-${crypto.randomUUID().slice(0, 8)}`;
 }

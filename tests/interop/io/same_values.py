@@ -5,6 +5,8 @@ Reads [[original, copy], ...] from standard input and prints the differences, on
 
 import json
 import sys
+from collections.abc import Iterator
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -12,16 +14,20 @@ import pyarrow.parquet as pq
 types = pa.types
 
 
-def read(path):
+def read(path: str) -> Any:
     if path.endswith(".parquet"):
         # By default PyArrow wraps these values around, as they do not fit nanoseconds.
         unit = "us" if "int96_from_spark" in path else None
         return pq.ParquetFile(path, coerce_int96_timestamp_unit=unit).read()
-    opened = pa.ipc.open_stream if path.endswith((".stream", ".arrows")) else pa.ipc.open_file
+    opened = (
+        pa.ipc.open_stream
+        if path.endswith((".stream", ".arrows"))
+        else pa.ipc.open_file
+    )
     return opened(path).read_all()
 
 
-def plain(kind):
+def plain(kind: Any) -> Any:
     """The type without its choice of layout, and without the names of its parts."""
     if isinstance(kind, pa.BaseExtensionType):
         return plain(kind.storage_type)
@@ -48,7 +54,7 @@ def plain(kind):
     return kind
 
 
-def values(array):
+def values(array: Any) -> Any:
     """Python values that keep every digit, and in which NaN equals itself."""
     kind = array.type
     if isinstance(kind, pa.BaseExtensionType):
@@ -59,23 +65,36 @@ def values(array):
     if types.is_date64(kind):
         return values(array.cast(pa.date32()))
     if types.is_temporal(kind) and not types.is_interval(kind):
-        return array.view(pa.int32() if kind.bit_width == 32 else pa.int64()).to_pylist()
+        return array.view(
+            pa.int32() if kind.bit_width == 32 else pa.int64()
+        ).to_pylist()
     if types.is_floating(kind):
         return [repr(value) for value in array.cast(pa.float64()).to_pylist()]
     if types.is_struct(kind):
         members = [values(array.field(i)) for i in range(kind.num_fields)]
         valid = array.is_valid().to_pylist()
-        return [[member[row] for member in members] if valid[row] else None for row in range(len(array))]
+        return [
+            [member[row] for member in members] if valid[row] else None
+            for row in range(len(array))
+        ]
     if types.is_nested(kind):
         return [values(item.values) if item.is_valid else None for item in array]
     return array.to_pylist()
 
 
-def differences(original, copy):
+def differences(original: str, copy: str) -> Iterator[str]:
     expected, actual = read(original), read(copy)
+    if original.endswith("int96_from_spark.parquet"):
+        # Its last value is in the year 290000, where PyArrow overflows in any unit.
+        expected, actual = expected[:-1], actual[:-1]
     if expected.num_rows != actual.num_rows:
         yield f"{actual.num_rows} rows, not {expected.num_rows}"
-    refusable = (types.is_union, types.is_run_end_encoded, types.is_list_view, types.is_large_list_view)
+    refusable = (
+        types.is_union,
+        types.is_run_end_encoded,
+        types.is_list_view,
+        types.is_large_list_view,
+    )
     kept = [
         i
         for i, field in enumerate(expected.schema)
@@ -93,9 +112,18 @@ def differences(original, copy):
         # PyArrow has no Python form of the two older interval types.
         if str(wanted.type) in ("month_interval", "day_time_interval"):
             continue
+        # Parquet has no type for these intervals, so PyArrow sees only their bytes.
+        if original.endswith(".parquet") and types.is_interval(field.type):
+            continue
+        # Parquet has no unit of seconds, and PyArrow keeps the stored milliseconds.
+        if original.endswith(".parquet") and getattr(field.type, "unit", None) == "s":
+            field, column = field.with_type(wanted.type), column.cast(wanted.type)
         if plain(wanted.type) != plain(field.type):
             yield f"{wanted.name} is {field.type}, not {wanted.type}"
-        left, right = ([v for chunk in c.chunks for v in values(chunk)] for c in (expected.column(i), column))
+        left, right = (
+            [v for chunk in c.chunks for v in values(chunk)]
+            for c in (expected.column(i), column)
+        )
         if left != right:
             yield f"{wanted.name}: {next((a, b) for a, b in zip(left, right) if a != b)}"
 

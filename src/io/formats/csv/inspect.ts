@@ -7,7 +7,7 @@ import { afterLineBreak, BACKSLASH, lineEnd, NO_BYTE, TAB } from "../lines/ascii
 import { type Block, toBlock } from "../lines/block.ts";
 import { Fault, shifted } from "../lines/fault.ts";
 import { MAX_COLUMNS } from "../lines/limits.ts";
-import { PIECE_BYTES } from "../lines/pieces.ts";
+import { estimateRows, PIECE_BYTES } from "../lines/pieces.ts";
 import { inspectSample, type Sample, wholeLines } from "../lines/sample.ts";
 import { Cursor, type Dialect, TextAfterQuote } from "./cursor.ts";
 import { csvCutter, lastRowEnd, TOO_LONG_ADVICE } from "./cutter.ts";
@@ -57,7 +57,8 @@ export async function inspectCsv(
         (table.survey.guesses[0].isText || !table.survey.guesses[0].hasContent ||
           columns[0].type.kind === "string"),
     };
-    return { fields: columns.map(({ name, type }) => ({ name, type })), layout };
+    const fields = columns.map(({ name, type }) => ({ name, type }));
+    return { fields, layout, estimatedRows: estimateRows(file, layout) };
   });
 }
 

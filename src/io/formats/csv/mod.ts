@@ -7,7 +7,6 @@ import { inspectCsv } from "./inspect.ts";
 import type { CsvLayout } from "./layout.ts";
 import { READ_OPTIONS } from "./options.ts";
 import { parseRows } from "./row_parser.ts";
-import { writer } from "./writer.ts";
 
 export const format: FileFormat<CsvLayout, TextPiece> = {
   extensions: withCompressedEndings([".csv", ".tsv"]),
@@ -20,7 +19,7 @@ export const format: FileFormat<CsvLayout, TextPiece> = {
       cutter: cutterFor(layout),
       parse: (block) => parseRows(block, layout, fields, context),
     }, context),
-  writer,
+  loadWriter: async () => (await import("./writer.ts")).writer,
 };
 
 function cutterFor(layout: CsvLayout): Cutter {

@@ -4,7 +4,7 @@ import { checkFlag, preview, WeftError } from "../../../support/mod.ts";
 import { type Field, isNumeric, STRING } from "../../../types/mod.ts";
 import type { FormatWriter } from "../../file_format.ts";
 import { TAB } from "../lines/ascii.ts";
-import { chooseCompression, chunkEncoder, packed, refuseObjects } from "../printing/chunks.ts";
+import { chooseCompression, chunkEncoder, packed } from "../printing/chunks.ts";
 import { Output } from "../printing/output.ts";
 import { Printable } from "../printing/printable.ts";
 import { checkCharacter, WRITE_OPTIONS } from "./options.ts";
@@ -18,14 +18,7 @@ interface Settings extends CellStyle {
 export const writer: FormatWriter<Settings, CsvNote> = {
   options: WRITE_OPTIONS,
 
-  prepare(fields, options, fileName) {
-    refuseObjects(fields);
-    if (fields.length === 0) {
-      throw new WeftError(
-        "schema",
-        "A CSV file needs a column. Keep one that is not in partitionBy.",
-      );
-    }
+  prepare(_fields, options, fileName) {
     const { compression, ending } = chooseCompression(options.compression, fileName);
     const usual = /\.tsv(\.gz|\.zst)?$/i.test(fileName ?? "") ? "\t" : ",";
     const { delimiter: separator = usual, nullValue = "" } = options;

@@ -1,6 +1,5 @@
 import type { FileFormat } from "../../file_format.ts";
 import { inspect, type IpcLayout, type IpcPiece, read, splits } from "./reader.ts";
-import { writer } from "./writer.ts";
 
 /** Arrow IPC: files, also known as Feather version 2, and streams. */
 export const format: FileFormat<IpcLayout, IpcPiece> = {
@@ -9,5 +8,5 @@ export const format: FileFormat<IpcLayout, IpcPiece> = {
   inspect,
   splits,
   read,
-  writer,
+  loadWriter: async () => (await import("./writer.ts")).writer,
 };

@@ -51,7 +51,8 @@ export async function inspect(file: ByteReader): Promise<FileDescription<IpcLayo
     const start = await file.slice(0, FILE_HEADER_BYTES);
     const layout =
       await (startsWithFileMagic(start) ? fileLayout(file) : streamLayout(file, start));
-    return { fields: layout.fields.map(toReadableField), layout };
+    const estimatedRows = estimateRows(layout, file.sizeBytes);
+    return { fields: layout.fields.map(toReadableField), layout, estimatedRows };
   } catch (error) {
     throw damagedFile(file.label, error);
   }
@@ -122,7 +123,6 @@ export async function* splits(
   for (const field of wantedFields(layout, request)) {
     refuseUnreadable(toReadableField(field), file.label);
   }
-  const rowBytes = 8 * layout.fields.length + 1;
   const dictionaries: number[] = [];
   let messages: number[] = [];
   let sizeBytes = 0;
@@ -132,13 +132,17 @@ export async function* splits(
       if (isBatch) sizeBytes += Math.max(0, bodyBytes) + 1;
       else dictionaries.push(position);
       if (sizeBytes < PIECE_BYTES) continue;
-      yield { messages, estimatedRows: Math.ceil(sizeBytes / rowBytes) };
+      yield { messages, estimatedRows: estimateRows(layout, sizeBytes) };
       [messages, sizeBytes] = [[...dictionaries], 0];
     }
   } catch (error) {
     throw damagedFile(file.label, error);
   }
-  if (sizeBytes > 0) yield { messages, estimatedRows: Math.ceil(sizeBytes / rowBytes) };
+  if (sizeBytes > 0) yield { messages, estimatedRows: estimateRows(layout, sizeBytes) };
+}
+
+function estimateRows({ fields }: IpcLayout, sizeBytes: number): number {
+  return Math.ceil(sizeBytes / (8 * fields.length + 1));
 }
 
 function wantedFields(layout: IpcLayout, request: FileRequest): IpcField[] {

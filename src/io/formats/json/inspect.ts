@@ -4,7 +4,7 @@ import { checkDatePattern } from "../cells/date_pattern.ts";
 import { OPEN_BRACKET } from "../lines/ascii.ts";
 import { toBlock } from "../lines/block.ts";
 import { Fault, shifted } from "../lines/fault.ts";
-import { PIECE_BYTES } from "../lines/pieces.ts";
+import { estimateRows, PIECE_BYTES } from "../lines/pieces.ts";
 import { inspectSample, type Sample } from "../lines/sample.ts";
 import { CUTTERS, TOO_LONG_ADVICE } from "./cutters.ts";
 import type { JsonLayout } from "./layout.ts";
@@ -49,7 +49,8 @@ export async function inspectJson(
       columns,
       dateFormat,
     };
-    return { fields: [...columns].map(([name, { type }]) => ({ name, type })), layout };
+    const fields = [...columns].map(([name, { type }]) => ({ name, type }));
+    return { fields, layout, estimatedRows: estimateRows(file, layout) };
   });
 }
 

@@ -7,7 +7,6 @@ import type { JsonLayout } from "./layout.ts";
 import { READ_OPTIONS } from "./options.ts";
 import { reconcile } from "./reconcile.ts";
 import { parseRecords } from "./record_parser.ts";
-import { writer } from "./writer.ts";
 
 export const format: FileFormat<JsonLayout, TextPiece> = {
   extensions: withCompressedEndings([".json", ".jsonl", ".ndjson"]),
@@ -23,5 +22,5 @@ export const format: FileFormat<JsonLayout, TextPiece> = {
       parse: (block) => parseRecords(block, layout, fields, { batchSize, memory, warn }),
     }, context);
   },
-  writer,
+  loadWriter: async () => (await import("./writer.ts")).writer,
 };

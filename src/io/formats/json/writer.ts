@@ -2,7 +2,7 @@ import type { StreamCompression } from "../../../host/compression.ts";
 import { checkFlag } from "../../../support/mod.ts";
 import type { FormatWriter } from "../../file_format.ts";
 import { COMMA, LF } from "../lines/ascii.ts";
-import { chooseCompression, chunkEncoder, packed, refuseObjects } from "../printing/chunks.ts";
+import { chooseCompression, chunkEncoder, packed } from "../printing/chunks.ts";
 import { memberPrefixes } from "../printing/printable.ts";
 import { printObject } from "../printing/values.ts";
 import { WRITE_OPTIONS } from "./options.ts";
@@ -15,8 +15,7 @@ interface Settings {
 export const writer: FormatWriter<Settings, void> = {
   options: WRITE_OPTIONS,
 
-  prepare(fields, options, fileName) {
-    refuseObjects(fields);
+  prepare(_fields, options, fileName) {
     const { compression, ending } = chooseCompression(options.compression, fileName);
     const array = checkFlag("array", options.array ?? false);
     return { settings: { array, compression }, extension: `.json${ending}` };

@@ -1,3 +1,5 @@
+export { viewOf } from "../../../support/codecs/copy.ts";
+
 export const TAB = 9;
 export const LF = 10;
 export const CR = 13;
@@ -43,8 +45,4 @@ export function lastLineStart(bytes: Uint8Array, start: number, end: number): nu
   if (end === bytes.length && bytes[end - 1] === CR) end--;
   while (end > start && !isLineBreak(bytes[end - 1])) end--;
   return end > start ? end : 0;
-}
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }

@@ -47,6 +47,15 @@ const PROBE_BYTES = 16 << 10;
 /** A usual ratio, which only has to tell small files from large ones. */
 const COMPRESSION_RATIO = 4;
 
+/** Roughly how many records a file has. */
+export function estimateRows(file: ByteReader, layout: TextLayout): number {
+  return Math.ceil(estimateTextBytes(file, layout) / layout.bytesPerRow);
+}
+
+function estimateTextBytes({ sizeBytes }: ByteReader, { decoding }: TextLayout): number {
+  return sizeBytes * (decoding.compression ? COMPRESSION_RATIO : 1);
+}
+
 /** Cuts a file into pieces of whole records. No cut is a guess. */
 export async function* splitText(
   file: ByteReader,
@@ -55,7 +64,7 @@ export async function* splitText(
   { signal }: ScanContext,
 ): AsyncGenerator<TextPiece> {
   const rows = (sizeBytes: number): number => Math.ceil(sizeBytes / layout.bytesPerRow);
-  const textBytes = file.sizeBytes * (layout.decoding.compression ? COMPRESSION_RATIO : 1);
+  const textBytes = estimateTextBytes(file, layout);
   if (textBytes <= layout.pieceBytes) return yield { kind: "file", estimatedRows: rows(textBytes) };
   const seekable = isSeekable(layout.decoding);
   try {

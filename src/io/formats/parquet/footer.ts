@@ -5,10 +5,21 @@ import { wrongFormat } from "../../file_errors.ts";
 import { Cursor, readStruct, type Struct } from "./thrift.ts";
 
 // Field ids and codes of parquet.thrift.
-export const FILE = { schema: 2, rows: 3, rowGroups: 4, keyValues: 5, createdBy: 6, orders: 7 };
-export const ROW_GROUP = { chunks: 1, rows: 3, offset: 5, sizeBytes: 6, ordinal: 7 };
-export const CHUNK = { path: 1, offset: 2, metadata: 3, firstIndex: 4, lastIndex: 7, crypto: 8 };
+export const FILE = {
+  version: 1,
+  schema: 2,
+  rows: 3,
+  rowGroups: 4,
+  keyValues: 5,
+  createdBy: 6,
+  orders: 7,
+};
+export const ROW_GROUP = { chunks: 1, expandedBytes: 2, rows: 3, offset: 5, sizeBytes: 6 };
+export const CHUNK = { path: 1, offset: 2, metadata: 3, crypto: 8 };
 export const CHUNK_METADATA = {
+  physical: 1,
+  encodings: 2,
+  path: 3,
   codec: 4,
   values: 5,
   expandedBytes: 6,
@@ -38,7 +49,7 @@ export async function readFooter(file: ByteReader): Promise<Struct> {
   if (magic !== MAGIC || sizeBytes < MAGIC.length + TAIL_BYTES) {
     throw await wrongFormat(file, "Parquet");
   }
-  const footerBytes = footerSizeBytes(tail);
+  const footerBytes = viewOf(tail).getUint32(tail.length - TAIL_BYTES, true);
   const end = sizeBytes - TAIL_BYTES;
   if (footerBytes > end - MAGIC.length) throw new Error("its footer is larger than the file");
   if (footerBytes > MAX_FOOTER_BYTES) {
@@ -51,11 +62,6 @@ export async function readFooter(file: ByteReader): Promise<Struct> {
     ? tail.subarray(tail.length - TAIL_BYTES - footerBytes, -TAIL_BYTES)
     : await file.slice(end - footerBytes, end);
   return readStruct(new Cursor(footer));
-}
-
-/** The size of the footer of a file that ends with these bytes. */
-export function footerSizeBytes(tail: Uint8Array): number {
-  return viewOf(tail).getUint32(tail.length - TAIL_BYTES, true);
 }
 
 export function keyValues(footer: Struct): Map<string | undefined, string | undefined> {

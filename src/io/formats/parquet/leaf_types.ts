@@ -59,8 +59,8 @@ export const CONVERTED = {
   json: 19,
   interval: 21,
 };
-
-const UNITS: (TimeUnit | undefined)[] = [undefined, "ms", "us", "ns"];
+export const REPETITION = { required: 0, optional: 1, repeated: 2 };
+export const UNITS: (TimeUnit | undefined)[] = [undefined, "ms", "us", "ns"];
 const WIDTHS = [1, 4, 8, 12, 4, 8, 0];
 
 /** Thrown for a sound column of a type that Weft cannot hold. The message names the type. */

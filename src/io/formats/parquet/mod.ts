@@ -1,10 +1,9 @@
 import { damagedFile } from "../../file_errors.ts";
 import type { FileFormat } from "../../file_format.ts";
-import { readFooter } from "./footer.ts";
+import { FILE, readFooter } from "./footer.ts";
 import { readRowGroup, type RowGroup } from "./row_group.ts";
 import { readColumns } from "./schema.ts";
 import { splitRowGroups } from "./splits.ts";
-import { writer } from "./writer.ts";
 
 /** Parquet. Each query reads the footer afresh, so a plan holds no more than the schema. */
 export const format: FileFormat<null, RowGroup> = {
@@ -12,8 +11,9 @@ export const format: FileFormat<null, RowGroup> = {
   readOptions: [],
   async inspect(file) {
     try {
-      const columns = readColumns(await readFooter(file));
-      return { fields: columns.map((column) => column.field), layout: null };
+      const footer = await readFooter(file);
+      const fields = readColumns(footer).map((column) => column.field);
+      return { fields, layout: null, estimatedRows: footer.count(FILE.rows) };
     } catch (error) {
       throw damagedFile(file.label, error);
     }
@@ -22,5 +22,5 @@ export const format: FileFormat<null, RowGroup> = {
     yield* await splitRowGroups(file, request);
   },
   read: (file, _layout, group, { limit }, context) => readRowGroup(file, group, limit, context),
-  writer,
+  loadWriter: async () => (await import("./writing/mod.ts")).writer,
 };

@@ -7,7 +7,15 @@ import type { Leaf } from "./nodes.ts";
 import type { Span } from "./runs.ts";
 import { Cursor, endsEarly, readStruct, required, type Struct } from "./thrift.ts";
 
-export const PAGE = { type: 1, expandedBytes: 2, sizeBytes: 3, crc: 4, data: 5, dictionary: 7, dataV2: 8 };
+export const PAGE = {
+  type: 1,
+  expandedBytes: 2,
+  sizeBytes: 3,
+  crc: 4,
+  data: 5,
+  dictionary: 7,
+  dataV2: 8,
+};
 export const PAGE_TYPE = { data: 0, dictionary: 2, dataV2: 3 };
 export const DATA = { values: 1, encoding: 2, definitionEncoding: 3, repetitionEncoding: 4 };
 const DATA_V2 = { values: 1, encoding: 4, definitionBytes: 5, repetitionBytes: 6, compressed: 7 };

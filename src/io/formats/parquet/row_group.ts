@@ -63,7 +63,11 @@ export async function* readRowGroup(
         try {
           return step(column);
         } catch (error) {
-          throw placed(error, file.label, `column ${quote(column.name)}, row group ${group.number}`);
+          throw placed(
+            error,
+            file.label,
+            `column ${quote(column.name)}, row group ${group.number}`,
+          );
         }
       });
     const sizeBytes = chunks.reduce((sum, c) => sum + c.expandedBytes + c.values * 8, 1);

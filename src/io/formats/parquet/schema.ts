@@ -6,12 +6,11 @@ import {
 import { childTypes, type Field, type TimeUnit } from "../../../types/mod.ts";
 import { adopt, arrowFields } from "./arrow_schema.ts";
 import { FILE, keyValues } from "./footer.ts";
-import { CONVERTED, describeLeaf, ELEMENT, LOGICAL, Unreadable } from "./leaf_types.ts";
+import { CONVERTED, describeLeaf, ELEMENT, LOGICAL, REPETITION, Unreadable } from "./leaf_types.ts";
 import type { ListNode, Node, StructNode } from "./nodes.ts";
 import { required, type Struct } from "./thrift.ts";
 
-const OPTIONAL = 1;
-const REPEATED = 2;
+const { optional: OPTIONAL, repeated: REPEATED } = REPETITION;
 
 /** A top-level column. It has no node if its type is unreadable. */
 export interface FileColumn {

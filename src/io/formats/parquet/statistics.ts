@@ -6,8 +6,8 @@ import { CHUNK_METADATA } from "./footer.ts";
 import { type Leaf, PHYSICAL } from "./nodes.ts";
 import type { Struct } from "./thrift.ts";
 
-const STATISTICS = { oldMost: 1, oldLeast: 2, nulls: 3, most: 5, least: 6 };
-const TYPE_DEFINED_ORDER = 1;
+export const STATISTICS = { oldMost: 1, oldLeast: 2, nulls: 3, most: 5, least: 6 };
+export const TYPE_DEFINED_ORDER = 1;
 
 /** What the statistics of a top-level leaf's chunk prove. `order` is its `ColumnOrder`. */
 export function chunkRange(leaf: Leaf, metadata: Struct, order: Struct | undefined): ValueRange {

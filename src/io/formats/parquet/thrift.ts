@@ -36,6 +36,10 @@ export class Struct {
     return this;
   }
 
+  setList(id: number, itemType: number, items: readonly Value[]): this {
+    return this.set(id, WIRE.list, { itemType, items });
+  }
+
   #get<T>(id: number, least: number, most = least): T | undefined {
     const value = this.values[id];
     if (value === undefined || (this.types[id] >= least && this.types[id] <= most)) {

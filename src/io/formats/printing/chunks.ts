@@ -1,7 +1,7 @@
 import type { Batch } from "../../../columns/mod.ts";
-import { compress, type StreamCompression } from "../../../host/compression.ts";
+import { compressBlock } from "../../../host/codecs.ts";
+import type { StreamCompression } from "../../../host/compression.ts";
 import { checkChoice, quote, WeftError } from "../../../support/mod.ts";
-import { type Field, holdsObjects } from "../../../types/mod.ts";
 import type { Chunk, Encoder } from "../../file_format.ts";
 import { Output } from "./output.ts";
 import { Printable } from "./printable.ts";
@@ -33,22 +33,13 @@ export function chooseCompression(
   return { compression: chosen === "none" ? null : chosen, ending: ENDINGS[chosen] };
 }
 
-export function refuseObjects(fields: readonly Field[]): void {
-  const field = fields.find(({ type }) => holdsObjects(type));
-  if (!field) return;
-  throw new WeftError(
-    "type",
-    `Column ${quote(field.name)} holds JS objects, which have no text. Cast it to another type.`,
-  );
-}
-
 /** Bytes of their own, ready for the file. Compressed parts in a row make one compressed file. */
 export function packed(
   text: Uint8Array | string,
   compression: StreamCompression | null,
 ): Uint8Array {
   const bytes = typeof text === "string" ? encoder.encode(text) : text;
-  return compression === null ? bytes.slice() : compress(bytes, compression);
+  return compression === null ? bytes.slice() : compressBlock(compression, bytes);
 }
 
 /** Prints rows into a format's text. */

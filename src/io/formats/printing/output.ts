@@ -21,6 +21,12 @@ export class Output {
     this.bytes[this.at++] = byte;
   }
 
+  append(bytes: Uint8Array): void {
+    this.reserve(bytes.length);
+    this.bytes.set(bytes, this.at);
+    this.at += bytes.length;
+  }
+
   text(text: string): void {
     this.reserve(text.length * 3);
     this.at += encoder.encodeInto(text, this.bytes.subarray(this.at)).written;

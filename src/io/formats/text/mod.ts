@@ -9,6 +9,7 @@ import { type Block, toBlock } from "../lines/block.ts";
 import { withCompressedEndings } from "../lines/endings.ts";
 import {
   type Cutter,
+  estimateRows,
   PIECE_BYTES,
   readPiece,
   splitText,
@@ -52,7 +53,8 @@ export const format: FileFormat<LinesLayout, TextPiece> = {
       return Promise.resolve({ decoding, start, bytesPerRow, pieceBytes: PIECE_BYTES });
     });
     const fields = [{ name: "text", type: STRING }];
-    return { fields, layout: { ...layout, skipBlankLines, wholeText } };
+    const estimatedRows = wholeText ? 1 : estimateRows(file, layout);
+    return { fields, layout: { ...layout, skipBlankLines, wholeText }, estimatedRows };
   },
 
   splits: (file, layout, _, context) =>

@@ -1,4 +1,15 @@
-import { type List, type Struct, type Value, WIRE, WIRE_FALSE } from "./thrift.ts";
+import { type List, Struct, type Value, WIRE, WIRE_FALSE } from "../thrift.ts";
+
+/** A struct of integers of one width, by field id. */
+export function ints(members: Record<number, number | undefined>, type: number = WIRE.i32): Struct {
+  const struct = new Struct();
+  for (const [id, value] of Object.entries(members)) struct.set(Number(id), type, value);
+  return struct;
+}
+
+export function text(value: string): Uint8Array {
+  return new TextEncoder().encode(value);
+}
 
 /** A struct in Thrift's compact protocol. */
 export function writeStruct(struct: Struct): Uint8Array {

@@ -1,0 +1,110 @@
+import { encodeSchema } from "../../../../columns/apache/ipc_encoding.ts";
+import { viewOf } from "../../../../support/codecs/copy.ts";
+import type { Field } from "../../../../types/mod.ts";
+import type { Framer } from "../../../file_format.ts";
+import { CHUNK, CHUNK_METADATA, FILE, KEY_VALUE, MAGIC, ROW_GROUP, TAIL_BYTES } from "../footer.ts";
+import { CODEC, ENCODING } from "../pages.ts";
+import { STATISTICS, TYPE_DEFINED_ORDER } from "../statistics.ts";
+import { Struct, WIRE } from "../thrift.ts";
+import type { ChunkNote, Compression } from "./chunks.ts";
+import { type ParquetSchema, parquetSchema } from "./elements.ts";
+import { ints, text, writeStruct } from "./thrift_writer.ts";
+
+/** Spark trusts the statistics of text only if this has the form that its own writer uses. */
+const CREATED_BY = "weft version 0.1.0 (build 0)";
+
+/** What the footer says of a row group. Its chunks follow each other without gaps. */
+export interface GroupNote {
+  readonly rows: number;
+  readonly chunks: readonly ChunkNote[];
+}
+
+/** Puts row groups one after the other, and ends the file with their footer. */
+export function parquetFramer(
+  fields: readonly Field[],
+  compression: Compression,
+): Framer<GroupNote> {
+  const groups: GroupNote[] = [];
+  return {
+    header: () => text(MAGIC),
+    frame({ bytes, note }) {
+      groups.push(note!);
+      return [bytes];
+    },
+    footer() {
+      const metadata = writeStruct(fileMetadata(fields, groups, CODEC[compression]));
+      const bytes = new Uint8Array(metadata.length + TAIL_BYTES);
+      bytes.set(metadata);
+      viewOf(bytes).setUint32(metadata.length, metadata.length, true);
+      bytes.set(text(MAGIC), bytes.length - MAGIC.length);
+      return bytes;
+    },
+  };
+}
+
+function fileMetadata(
+  fields: readonly Field[],
+  groups: readonly GroupNote[],
+  codec: number,
+): Struct {
+  const { elements, leaves } = parquetSchema(fields);
+  let position = MAGIC.length;
+  const rowGroups = groups.map(({ rows, chunks }) => {
+    const start = position;
+    const columns = chunks.map((chunk, i) => {
+      const metadata = chunkMetadata(chunk, leaves[i], codec, position);
+      position += chunk.sizeBytes;
+      return ints({ [CHUNK.offset]: 0 }, WIRE.i64).set(CHUNK.metadata, WIRE.struct, metadata);
+    });
+    return ints({
+      [ROW_GROUP.expandedBytes]: chunks.reduce((sum, chunk) => sum + chunk.expandedBytes, 0),
+      [ROW_GROUP.rows]: rows,
+      [ROW_GROUP.offset]: start,
+      [ROW_GROUP.sizeBytes]: position - start,
+    }, WIRE.i64).setList(ROW_GROUP.chunks, WIRE.struct, columns);
+  });
+  const arrowSchema = new Struct()
+    .set(KEY_VALUE.key, WIRE.binary, text("ARROW:schema"))
+    .set(KEY_VALUE.value, WIRE.binary, text(toBase64(encodeSchema(fields))));
+  const order = new Struct().set(TYPE_DEFINED_ORDER, WIRE.struct, new Struct());
+  return ints({ [FILE.version]: 1 })
+    .setList(FILE.schema, WIRE.struct, elements)
+    .set(FILE.rows, WIRE.i64, groups.reduce((sum, group) => sum + group.rows, 0))
+    .setList(FILE.rowGroups, WIRE.struct, rowGroups)
+    .setList(FILE.keyValues, WIRE.struct, [arrowSchema])
+    .set(FILE.createdBy, WIRE.binary, text(CREATED_BY))
+    .setList(FILE.orders, WIRE.struct, leaves.map(() => order));
+}
+
+function chunkMetadata(
+  { count, nulls, bounds, dictionaryBytes, sizeBytes, expandedBytes }: ChunkNote,
+  { path, physical }: ParquetSchema["leaves"][number],
+  codec: number,
+  position: number,
+): Struct {
+  const [least, most] = bounds?.map((bound) => Uint8Array.from(bound)) ?? [];
+  const statistics = ints({ [STATISTICS.nulls]: nulls }, WIRE.i64)
+    .set(STATISTICS.most, WIRE.binary, most)
+    .set(STATISTICS.least, WIRE.binary, least);
+  const encodings = [
+    ENCODING.plain,
+    ENCODING.runs,
+    ...dictionaryBytes ? [ENCODING.dictionary] : [],
+  ];
+  return ints({
+    [CHUNK_METADATA.values]: count,
+    [CHUNK_METADATA.expandedBytes]: expandedBytes,
+    [CHUNK_METADATA.sizeBytes]: sizeBytes,
+    [CHUNK_METADATA.dataOffset]: position + dictionaryBytes,
+    [CHUNK_METADATA.dictionaryOffset]: dictionaryBytes ? position : undefined,
+  }, WIRE.i64)
+    .set(CHUNK_METADATA.physical, WIRE.i32, physical)
+    .setList(CHUNK_METADATA.encodings, WIRE.i32, encodings)
+    .setList(CHUNK_METADATA.path, WIRE.binary, path.map(text))
+    .set(CHUNK_METADATA.codec, WIRE.i32, codec)
+    .set(CHUNK_METADATA.statistics, WIRE.struct, statistics);
+}
+
+function toBase64(bytes: Uint8Array): string {
+  return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+}
