@@ -10,6 +10,7 @@ const SIGNATURES = {
   mmap: { parameters: ["word", "word", "int", "int", "int", "word"], result: "word" },
   mprotect: { parameters: ["word", "word", "int"], result: "int" },
   gethostname: { parameters: ["word", "word"], result: "int" },
+  signal: { parameters: ["int", "word"], result: "word" },
   dup: { parameters: ["int"], result: "int" },
   dup2: { parameters: ["int", "int"], result: "int" },
   read: { parameters: ["int", "word", "word"], result: "int" },

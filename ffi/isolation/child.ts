@@ -1,5 +1,6 @@
 // The entry of the process in which an isolated extension runs. It answers requests from standard
 // input until that ends.
+import { constants } from "node:os";
 import { Arena, type Column, copyColumn, HEAP } from "../../src/columns/mod.ts";
 import type { AggregateKernel, CallContext, Kernel } from "../../src/expr/mod.ts";
 import { packError } from "../../src/support/mod.ts";
@@ -9,6 +10,8 @@ import { probe } from "./probe.ts";
 import { encode, MessageReader, type Reply, type Request, type RunRequest } from "./protocol.ts";
 
 const PIECE_BYTES = 1 << 20;
+const CRASH_SIGNALS = ["SIGSEGV", "SIGBUS", "SIGABRT", "SIGILL", "SIGFPE", "SIGTRAP"] as const;
+const DEFAULT_HANDLER = 0;
 
 // What a library holds on to comes back when this process ends, so there is nothing to warn of.
 const context: CallContext = { signal: new AbortController().signal, warn() {} };
@@ -50,6 +53,8 @@ function send(descriptor: number, bytes: Uint8Array): void {
 }
 
 async function serve(): Promise<void> {
+  // Bun's own handler would report the library's crash as a bug in Bun.
+  for (const name of CRASH_SIGNALS) libc().signal(constants.signals[name], DEFAULT_HANDLER);
   // Replies get a descriptor of their own, so that a printf in the library cannot garble them.
   const replies = libc().dup(1);
   libc().dup2(2, 1);

@@ -5,3 +5,5 @@ export {
   fromArrowStream,
   toArrowStream,
 } from "../extensions_streams.ts";
+// For wrappers whose signatures are written by hand.
+export type { Operand, Typed } from "../static_types.ts";

@@ -35,7 +35,7 @@ export function extensionTag(type: Type): ExtensionTag | null {
 /** The type that a tag makes of its storage. A tag that Weft does not know is kept as it is. */
 export function taggedType(tag: ExtensionTag, storage: Type): Type {
   const known = knownType(tag, storage);
-  if (known && sameType(storageOf(known), storage)) return known;
+  if (known && (known.kind === "extension" || sameType(storageOf(known), storage))) return known;
   return { kind: "extension", name: tag.name, storage, metadata: tag.metadata };
 }
 
@@ -83,6 +83,12 @@ function fromDaftType(datatype: unknown, storage: Type): Type | null {
     }
     case "FixedShapeTensor":
       return fixedTensor(details[1], storage);
+    case "Extension": {
+      // Daft wraps the extension types of others in its own.
+      const [name, , given] = details;
+      if (typeof name !== "string") return null;
+      return taggedType({ name, metadata: typeof given === "string" ? given : null }, storage);
+    }
     case "Image":
       return mode || detail === null ? { kind: "image", mode, size: null } : null;
     case "FixedShapeImage": {
