@@ -1,63 +1,20 @@
-import { preview, WeftError } from "../support/mod.ts";
-import type { TypeLike, ValueOf } from "../types/mod.ts";
+import { checkOptionNames, WeftError } from "../support/mod.ts";
+import type { TypeLike } from "../types/mod.ts";
 import {
-  type ArgumentList,
-  checkUdfOptions,
-  defineRowFunction,
-  DIRECT_CALL,
+  CALL_OPTIONS,
+  DirectCalls,
   type FuncOptions,
-  registerUdf,
-  type RowFunction,
+  isClass,
+  newOwner,
+  PLACEMENT_OPTIONS,
+  RESULT_OPTIONS,
+  toSettings,
   type UdfContext,
+  userFunction,
 } from "../udf/mod.ts";
-import { type Expression, wrapSyntax } from "./expression.ts";
-import { syntaxOf } from "./internals.ts";
-import type { NullOf, OperandValue, Typed, Untyped } from "./static_types.ts";
-
-/** A value as a function may give it: nulls anywhere, and a number or a bigint for either. */
-export type Givable<Value> =
-  | null
-  | undefined
-  | (Value extends number | bigint ? number | bigint
-    : Value extends `${number}` ? string | number
-    : Value extends string | boolean | Date | ArrayBufferView | Map<unknown, unknown> ? Value
-    : Value extends readonly (infer Item)[] ? ArrayLike<Givable<Item>> & object
-    : Value extends object ? { readonly [Name in keyof Value]?: Givable<Value[Name]> }
-    : unknown);
-
-/** What a plain, async or generator function may return for a column of `Value`. */
-export type Outcome<Value> =
-  | Givable<Value>
-  | PromiseLike<Givable<Value>>
-  | Generator<Givable<Value>, unknown, undefined>
-  | AsyncGenerator<Givable<Value>, unknown, undefined>;
-
-/** The values that a function gives. A generator's row can be null. */
-export type Given<Result> = Result extends Generator<infer Item> | AsyncGenerator<infer Item>
-  ? Item | null
-  : Awaited<Result>;
-
-/** The values of a function's column. */
-export type ColumnValue<Returns, Result> = [Returns] extends [never] ? Untyped
-  : unknown extends ValueOf<Returns> ? Untyped
-  : ValueOf<Returns> | NullOf<Given<Result>>;
-
-/** The name of the first expression among a call's arguments. */
-export type FirstName<Args> = Args extends readonly [infer First, ...infer Rest]
-  ? First extends Typed<unknown, infer Name> ? Name : FirstName<Rest>
-  : string;
-
-/** What `func` returns. */
-export interface Func<Params extends unknown[], Result, Value> {
-  /** With an expression among its arguments it gives an expression, and with none it just runs. */
-  <Args extends { [I in keyof Params]: Params[I] | Typed<Params[I] | null | undefined> }>(
-    ...args: Args & unknown[]
-  ): [Extract<Args[number & keyof Args], Typed>] extends [never] ? Result
-    : Expression<
-      Value | NullOf<OperandValue<Extract<Args[number & keyof Args], Typed>>>,
-      FirstName<Args>
-    >;
-}
+import type { Untyped } from "./static_types.ts";
+import { type Callable, checkFunction, toCallable } from "./udf_calls.ts";
+import type { ColumnValue, Func, RowOutcome, RowValue } from "./udf_types.ts";
 
 /**
  * Makes a function of values into a function of columns. It may be plain, async, a generator or an
@@ -70,30 +27,30 @@ export interface Func<Params extends unknown[], Result, Value> {
  * ```
  */
 export function func<
-  Params extends unknown[],
-  Result extends [Returns] extends [never] ? unknown : Outcome<ValueOf<Returns>>,
+  Params extends unknown[] = Untyped[],
   const Returns extends TypeLike = never,
+  Result extends RowOutcome<Returns> = RowOutcome<Returns>,
+  OnError extends FuncOptions["onError"] = "raise",
 >(
   fn: (this: UdfContext, ...args: Params) => Result,
-  options: FuncOptions<Returns> = {},
-): Func<Params, Result, ColumnValue<Returns, Result>> {
-  if (typeof fn !== "function") {
-    throw new WeftError("type", `func() takes a function, not ${preview(fn)}.`);
+  options: FuncOptions<Returns> & { onError?: OnError } = {},
+): Func<Params, Result, ColumnValue<Returns, RowValue<Result>, OnError>> {
+  return rowFunction("func()", fn, options) as never;
+}
+
+/** What `Expression.apply` does: calls a row function on one expression. */
+export function applyFunction(input: object, fn: unknown, options: FuncOptions = {}): never {
+  return rowFunction("apply()", fn, options)(input) as never;
+}
+
+function rowFunction(caller: string, fn: unknown, options: FuncOptions): Callable {
+  checkFunction(`The first argument of ${caller}`, fn);
+  if (isClass(fn) && ![Number, String, Boolean, BigInt].includes(fn as never)) {
+    throw new WeftError("type", `${caller} takes a function. For the class ${fn.name}, use cls().`);
   }
-  const definition = defineRowFunction(
-    fn as RowFunction,
-    checkUdfOptions("func()", fn.name, options),
-  );
-  const callable = (...given: Params): unknown => {
-    if (!given.some(syntaxOf)) return fn.apply(DIRECT_CALL, given);
-    const list: ArgumentList = given.map((value) => syntaxOf(value) ? null : { value });
-    return wrapSyntax({
-      kind: "call",
-      definition,
-      args: given.flatMap((value) => syntaxOf(value) ?? []),
-      options: list,
-    });
-  };
-  registerUdf(callable, definition);
-  return callable as Func<Params, Result, ColumnValue<Returns, Result>>;
+  const known = [...RESULT_OPTIONS, ...CALL_OPTIONS, ...PLACEMENT_OPTIONS, "empty"];
+  checkOptionNames(caller, options, known);
+  const settings = toSettings(fn.name, options);
+  const owner = newOwner(settings.name, [fn]);
+  return toCallable(userFunction(fn, { takes: "rows", settings, owner }), new DirectCalls());
 }

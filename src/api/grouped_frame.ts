@@ -1,6 +1,8 @@
 import type { NamedExpr } from "../expr/mod.ts";
 import { findBuiltin } from "../functions/mod.ts";
-import { namesOf, type Plan, planAggregate } from "../plan/mod.ts";
+import { namesOf, type Plan, planAggregate, planExplode } from "../plan/mod.ts";
+import { WeftError } from "../support/mod.ts";
+import { callPerGroup, isBatchCall } from "../udf/mod.ts";
 import type { DataFrame } from "./dataframe.ts";
 import { builtinCall } from "./operands.ts";
 import { type Selection, Selector } from "./selection.ts";
@@ -10,7 +12,7 @@ import type { Flat, NullOf, Selected } from "./static_types.ts";
 export type Targets<Row, Keys, Given extends unknown[]> = Given extends [] ? Omit<Row, keyof Keys>
   : Selected<Row, Given>;
 
-/** A frame's rows in groups. Each method gives a row per group, in no promised order. */
+/** A frame's rows in groups. Results have a row per group, except from `mapGroups`, in no promised order. */
 export interface GroupedDataFrame<Row, Keys> {
   /** The keys, then the given aggregates or expressions over them. */
   agg<const Given extends Selection<Row>[]>(
@@ -34,7 +36,21 @@ export interface GroupedDataFrame<Row, Keys> {
   max<const Given extends Selection<Row>[]>(
     ...columns: Given
   ): DataFrame<Flat<Keys & Targets<Row, Keys, Given>>>;
+  /** The keys, then a list of the values of each given column, or of every other column. */
+  list<const Given extends Selection<Row>[]>(
+    ...columns: Given
+  ): DataFrame<Flat<Keys & Lists<Targets<Row, Keys, Given>>>>;
+  /**
+   * Calls a batch function once for each group, with the group's rows in order. Each value that it
+   * returns gives a row, after the keys. All the function's arguments are held in memory.
+   */
+  mapGroups<const Given extends Selection<Row>>(
+    call: Given,
+  ): DataFrame<Flat<Keys & Selected<Row, Given>>>;
 }
+
+/** `Row` with each column's values in lists. */
+export type Lists<Row> = { [Name in keyof Row]: Row[Name][] };
 
 /** `Row` with the columns whose values are `From` turned into numbers. */
 export type Numbers<Row, From> = {
@@ -66,5 +82,19 @@ export function groupFrame<Row, Keys>(
     mean: each("mean"),
     min: each("min"),
     max: each("max"),
+    list: each("aggList"),
+    mapGroups: (call) => toFrame(mapGroups(plan, keys, selector.many(call))),
   };
+}
+
+function mapGroups(plan: Plan, keys: readonly NamedExpr[], given: readonly NamedExpr[]): Plan {
+  if (given.length !== 1 || !isBatchCall(given[0].expr)) {
+    throw new WeftError(
+      "type",
+      'mapGroups() takes one call of a batch function, as in udf(fn, { returns: Number })(col("x")).',
+    );
+  }
+  const { name, expr } = given[0];
+  const lists = planAggregate(plan, keys, [{ name, expr: callPerGroup(expr) }]);
+  return planExplode(lists, [name], false);
 }

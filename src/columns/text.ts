@@ -17,7 +17,7 @@ export function decodeText(bytes: Uint8Array, start: number, end: number): strin
   return decoder.decode(bytes.subarray(start, end));
 }
 
-/** Reads a text column's rows. ASCII is decoded in one call and then cut, which is far faster. */
+/** Reads a text column's rows. They are decoded in one call and then cut, which is far faster. */
 export function textReader(column: Column): (row: number) => string {
   const { offsets, length } = column;
   const bytes = column.values as Uint8Array;
@@ -28,8 +28,25 @@ export function textReader(column: Column): (row: number) => string {
     if (all.length === sizeBytes) {
       return (row) => all.substring(offsets[row] - first, offsets[row + 1] - first);
     }
+    // What lies under a null may be no text at all, and would put the count out.
+    if (!all.includes("\ufffd")) {
+      const places = utf16Offsets(bytes, offsets, length);
+      return (row) => all.substring(places[row], places[row + 1]);
+    }
   }
   return (row) => decodeText(bytes, offsets[row], offsets[row + 1]);
+}
+
+/** Where each row starts once the bytes are decoded. */
+function utf16Offsets(bytes: Uint8Array, offsets: Int32Array, length: number): Int32Array {
+  const places = new Int32Array(length + 1);
+  for (let row = 0, at = offsets[0], units = 0; row < length; row++) {
+    for (const end = offsets[row + 1]; at < end; at++) {
+      units += +((bytes[at] & 0xc0) !== 0x80) + +(bytes[at] >= 0xf0);
+    }
+    places[row + 1] = units;
+  }
+  return places;
 }
 
 /** Negative, zero or positive, as the first range of bytes sorts before, with or after the second. */

@@ -5,7 +5,7 @@ import type { Column } from "../columns/mod.ts";
  * results in order, in pieces of its own choosing.
  */
 export interface KernelStream {
-  /** Takes a batch. Its columns stay valid until {@link next} gives null. */
+  /** Takes a batch. Its columns stay valid until {@link next} gives null or their last row. */
   add(args: readonly Column[], length: number): void;
   /**
    * The next results, which are valid until it is called again and all belong to one batch. It gives

@@ -1,20 +1,30 @@
 import type { Column } from "../columns/mod.ts";
 
+/** Stands in for a value when a row has no more. */
+export const END_OF_ROW: unique symbol = Symbol("end of row");
+/** Stands in for a value that has not arrived. Ask again after {@link RowValues.arrival}. */
+export const NOT_YET: unique symbol = Symbol("not yet");
+
 /** A function that gives any number of values for each row. */
 export interface RowGenerator {
-  readonly isAsync: boolean;
   /** Whether a row that gives no values stays, with null. */
   readonly keepsEmptyRows: boolean;
-  /** Runs work that starts or advances the function's iterators. */
-  within<Result>(work: () => Result): Result;
-  /** Prepares for a batch, whose columns stay valid until its last row is done. */
-  over(args: readonly Column[]): RowValues;
+  /** Prepares for a batch, whose columns stay valid until its values are closed. */
+  over(args: readonly Column[], length: number): Promise<RowValues>;
+  /** Runs once, however the query ends. */
+  close(): Promise<void>;
 }
 
-/** The generators of one batch. */
+/** The values of one batch, which are taken row by row. */
 export interface RowValues {
-  /** Starts a row's values, or gives null when the row has none. */
-  start(row: number): Iterator<unknown> | AsyncIterator<unknown> | null;
-  /** The error for what a row's iterator threw, or for a value that did not fit. */
-  failure(thrown: unknown, row: number): Error;
+  /** Runs work that calls {@link next}. */
+  within<Result>(work: () => Result): Result;
+  /** The row's next value, {@link END_OF_ROW} or {@link NOT_YET}. */
+  next(row: number): unknown;
+  /** Resolves when {@link next} may have something new to say. */
+  arrival(): Promise<void>;
+  /** Hears that a value could not be stored. If it does not throw, null takes the value's place. */
+  refuse(thrown: unknown, row: number): void;
+  /** Ends the generators that are under way, which runs their `finally` blocks. */
+  close(): Promise<void>;
 }

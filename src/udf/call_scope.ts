@@ -1,19 +1,26 @@
 import { asyncVariable } from "../host/mod.ts";
 
-/** What `this` is inside a user-defined function. */
+/** What `this` is inside a user-defined function that is not a method. */
 export interface UdfContext {
-  /** Aborts when the call's result is no longer wanted. */
+  /** Aborts on a time-out, and when the query no longer wants the call's result. */
   readonly signal: AbortSignal;
+  /** The devices that the `gpus` option has given this instance, such as `["0"]`. */
+  readonly gpus: readonly string[];
 }
 
 const scope = asyncVariable<UdfContext>();
 
 /** The context of a call that no query makes. Its signal never aborts. */
-export const DIRECT_CALL: UdfContext = { signal: new AbortController().signal };
+export const DIRECT_CALL: UdfContext = { signal: new AbortController().signal, gpus: [] };
 
-/** Inside a user-defined function, the same as `this.signal`. Arrow functions can use it too. */
+/** Inside a user-defined function, the same as `this.signal`. Arrow functions and classes use this. */
 export function currentSignal(): AbortSignal {
   return (scope.getStore() ?? DIRECT_CALL).signal;
+}
+
+/** Inside a user-defined function, or a class's constructor, `init` or method: its own GPUs. */
+export function currentGpus(): readonly string[] {
+  return (scope.getStore() ?? DIRECT_CALL).gpus;
 }
 
 export function inCallScope<Result>(context: UdfContext, call: () => Result): Result {

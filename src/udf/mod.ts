@@ -1,7 +1,11 @@
-export type { ArgumentList } from "./arguments.ts";
-export { currentSignal, DIRECT_CALL, type UdfContext } from "./call_scope.ts";
+export type { CallShape } from "./arguments.ts";
+export { currentGpus, currentSignal, type UdfContext } from "./call_scope.ts";
+export { survivesCloning } from "./cloning.ts";
+export { defineUdf } from "./definition.ts";
+export { DirectCalls } from "./direct_calls.ts";
+export { RetryAfter } from "./failures.ts";
+export * from "./group_map.ts";
 export * from "./options.ts";
 export * from "./registry.ts";
-export * from "./row_function.ts";
-export type { RowFunction } from "./row_loop.ts";
 export * from "./series.ts";
+export * from "./user_function.ts";

@@ -1,38 +1,51 @@
-import type { FunctionDefinition, FunctionRef } from "../expr/mod.ts";
+// How a plan's reference leads to the user's code, on this thread or on another.
+
+import type { FunctionDefinition } from "../expr/mod.ts";
 import { entryScriptUrl } from "../host/mod.ts";
 import { messageOf, quote, WeftError } from "../support/mod.ts";
-
-/** Names a user's function. A copy on another thread finds it again by its module and export. */
-export interface UdfRef extends FunctionRef {
-  readonly source: "udf";
-  readonly module?: string;
-  /** Set by {@link locateUdf}. */
-  exportName?: string;
-}
+import { defineUdf } from "./definition.ts";
+import type { UdfRef, UserFunction } from "./user_function.ts";
 
 const IMPORT_TIMEOUT_MS = 30_000;
 
-/** Definitions by their ref, and by the value that the user holds and exports. */
+/** Definitions by their ref, and by the function that the user calls. */
 const definitions = new WeakMap<object, FunctionDefinition>();
+/** The code behind each ref, and behind each value that a module might export. */
+const codes = new WeakMap<object, object>();
 
-export function registerUdf(handle: object, definition: FunctionDefinition): void {
+/** Makes the definition known under its ref and under `handle`. */
+export function registerUdf(
+  handle: object,
+  definition: FunctionDefinition,
+  code: object = handle,
+): void {
   definitions.set(handle, definition).set(definition.ref, definition);
+  codes.set(handle, code).set(definition.ref, code);
 }
 
-/** The definition behind what `func` returned, or undefined for any other value. */
+/** Lets a module export `handle` to make `code` reachable. */
+export function registerCode(handle: object, code: object): void {
+  codes.set(handle, code);
+}
+
+/** The definition behind a user-defined function, or undefined for any other value. */
 export function definitionOfUdf(handle: unknown): FunctionDefinition | undefined {
   return definitions.get(handle as object);
 }
 
 /** Finds the function that a ref names, on any thread. */
 export async function udfDefinition(ref: UdfRef): Promise<FunctionDefinition> {
-  const definition = definitions.get(ref) ??
-    definitionOfUdf((await importModule(ref))[ref.exportName!]);
-  if (!definition) throw notExported(ref);
-  return definition;
+  return definitions.get(ref) ?? defineUdf(await importUdf(ref));
 }
 
-/** Works out under which name the function's module exports it, so that workers can import it. */
+/** Imports the code of a ref that has come from another thread or process. */
+export async function importUdf(ref: UdfRef): Promise<UserFunction> {
+  const code = codeOf((await importModule(ref))[ref.exportName!]);
+  if (!code) throw notExported(ref);
+  return { ref, code };
+}
+
+/** Works out under which name the function's module exports it, so that others can import it. */
 export async function locateUdf(ref: UdfRef): Promise<void> {
   if (ref.module === undefined || ref.exportName !== undefined) return;
   if (ref.module === entryScriptUrl()) {
@@ -43,8 +56,12 @@ export async function locateUdf(ref: UdfRef): Promise<void> {
     );
   }
   const exported = Object.entries(await importModule(ref));
-  ref.exportName = exported.find(([, value]) => definitionOfUdf(value)?.ref === ref)?.[0];
+  ref.exportName = exported.find(([, value]) => codeOf(value) === codes.get(ref))?.[0];
   if (ref.exportName === undefined) throw notExported(ref);
+}
+
+function codeOf(exported: unknown): object | undefined {
+  return codes.get(exported as object) ?? (exported as object | undefined);
 }
 
 async function importModule({ module, name }: UdfRef): Promise<Record<string, unknown>> {
@@ -54,11 +71,10 @@ async function importModule({ module, name }: UdfRef): Promise<Record<string, un
   try {
     return await Promise.race([import(module!), stuck.promise]);
   } catch (cause) {
+    const reason = messageOf(cause).replace(/\.$/, "");
     throw new WeftError(
       "udf",
-      `Cannot import ${quote(module!)}, the module of ${name}: ${
-        messageOf(cause).replace(/\.$/, "")
-      }. ` +
+      `Cannot import ${quote(module!)}, the module of ${name}: ${reason}. ` +
         "It should define and export functions, and run no query while it loads.",
       { cause },
     );
@@ -67,10 +83,12 @@ async function importModule({ module, name }: UdfRef): Promise<Record<string, un
   }
 }
 
-function notExported({ module, name }: UdfRef): WeftError {
+function notExported({ module, name, takes, method }: UdfRef): WeftError {
+  const maker = { rows: "func", batches: "udf", groups: "udaf" }[takes];
+  const call = method === undefined ? `${maker}(fn` : `${method === "call" ? "udf" : "cls"}(Class`;
   return new WeftError(
     "udf",
-    `${quote(module!)} does not export ${name}. Export what func() returns, as in: ` +
-      "export const name = func(fn, { module: import.meta.url });",
+    `${quote(module!)} does not export ${name}. Export it there, as in: ` +
+      `export const name = ${call}, { module: import.meta.url });`,
   );
 }

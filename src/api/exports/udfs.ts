@@ -1,2 +1,14 @@
-export { currentSignal, type FuncOptions, Series, type UdfContext } from "../../udf/mod.ts";
-export { type Func, func } from "../func.ts";
+export {
+  currentGpus,
+  currentSignal,
+  type FuncOptions,
+  RetryAfter,
+  Series,
+  type UdfContext,
+  type UdfOptions,
+} from "../../udf/mod.ts";
+export { type Udf, udf } from "../batch_udf.ts";
+export { cls, type ClsOptions, type MethodOptions } from "../cls.ts";
+export { func } from "../func.ts";
+export { type Udaf, udaf, type UdafOptions, type UdafSteps } from "../udaf.ts";
+export type { Func } from "../udf_types.ts";

@@ -45,6 +45,19 @@ export abstract class Builder {
     this.length++;
   }
 
+  /** Adds each of the values. */
+  appendAll(values: ArrayLike<unknown>): void {
+    for (let i = 0; i < values.length; i++) this.append(values[i]);
+  }
+
+  /**
+   * Where the values lie, for a generated loop that checks and writes them itself, and then sets
+   * `length`. It is good for as many rows as the builder was made for.
+   */
+  get cells(): unknown {
+    return null;
+  }
+
   /** Forgets the rows from `length` on, such as the items of a list that turned out not to fit. */
   truncate(length: number): void {
     for (let row = length; this.#nulls !== null && row < this.length; row++) {
@@ -65,8 +78,12 @@ export abstract class Builder {
   }
 
   protected reserveRow(): void {
-    if (this.length < this.capacity) return;
-    this.capacity = Math.max(16, this.capacity * 2);
+    if (this.length >= this.capacity) this.reserveRows(1);
+  }
+
+  protected reserveRows(count: number): void {
+    if (this.length + count <= this.capacity) return;
+    this.capacity = Math.max(16, this.capacity * 2, this.length + count);
     this.#nulls &&= grow(this.#nulls, Math.ceil(this.capacity / 8), this.memory);
     this.resize();
   }

@@ -53,7 +53,7 @@ export class ListBuilder extends NestedBuilder {
   protected writeChildren(items: unknown, original: unknown): void {
     if (!isArrayLike(items)) throw new Misfit(original, this.type);
     const [child] = this.children;
-    for (let i = 0; i < items.length; i++) child.append(items[i]);
+    child.appendAll(items);
     this.#offsets[this.length + 1] = checkOffset(child.length);
   }
 
@@ -82,7 +82,7 @@ export class FixedListBuilder extends NestedBuilder {
     if (items.length !== this.#size) {
       throw new Misfit(original, this.type, `its length is ${items.length}`);
     }
-    for (let i = 0; i < items.length; i++) this.children[0].append(items[i]);
+    this.children[0].appendAll(items);
   }
 
   protected override writeNull(): void {

@@ -1,4 +1,4 @@
-import { type NumberStorageKind, storageOf, type Type } from "../../types/mod.ts";
+import { isNumeric, type NumberStorageKind, storageOf, type Type } from "../../types/mod.ts";
 import { allocateBits } from "../bits.ts";
 import { type Column, NUMBER_LAYOUTS, type Values } from "../column.ts";
 import { type Allocator, checkOffset, grow } from "../memory.ts";
@@ -21,6 +21,10 @@ export class NullBuilder extends Builder {
 export class ObjectBuilder extends Builder {
   readonly #objects: unknown[] = [];
 
+  override get cells(): unknown[] {
+    return this.#objects;
+  }
+
   protected write(value: unknown): void {
     this.#objects[this.length] = value;
   }
@@ -37,6 +41,10 @@ export class ObjectBuilder extends Builder {
 
 export class BoolBuilder extends Builder {
   #bits = allocateBits(this.capacity, this.memory);
+
+  override get cells(): Uint8Array {
+    return this.#bits;
+  }
 
   protected write(value: unknown): void {
     if (value === true) this.#bits[this.length >> 3] |= 1 << (this.length & 7);
@@ -62,6 +70,20 @@ abstract class NumberBuilder extends Builder {
     const { Class, words } = NUMBER_LAYOUTS[storageOf(type).kind as NumberStorageKind];
     this.words = words;
     this.values = memory.array(Class, capacity * words);
+  }
+
+  override get cells(): Values {
+    return this.values;
+  }
+
+  /** A typed array of the column's own kind, such as an embedding or an image, is copied whole. */
+  override appendAll(values: ArrayLike<unknown>): void {
+    const isOwnKind = this.words === 1 && values instanceof this.values.constructor &&
+      isNumeric(this.type);
+    if (!isOwnKind) return super.appendAll(values);
+    this.reserveRows(values.length);
+    this.values.set(values as Values, this.length);
+    this.length += values.length;
   }
 
   protected override resize(): void {
@@ -127,6 +149,36 @@ export class BytesBuilder extends Builder {
     this.reserveRow();
     this.#writeBytes(source, start, end);
     this.length++;
+  }
+
+  /**
+   * Adds texts that stand end to end in `joined`. `ends` has where each stops, or -1 for a null. If
+   * one holds half a surrogate pair, it adds none and gives false.
+   */
+  appendJoined(joined: string, ends: Int32Array): boolean {
+    this.reserveRows(ends.length);
+    const [offsets, first] = [this.#offsets, this.length];
+    const start = offsets[first];
+    const bytes = this.#reserveBytes(start + joined.length * 3);
+    const isAscii = encoder.encodeInto(joined, bytes.subarray(start)).written === joined.length;
+    if (!isAscii && !joined.isWellFormed()) return false;
+    for (let i = 0, at = start, units = 0; i < ends.length; i++) {
+      const end = ends[i];
+      if (isAscii && end >= 0) at = start + end;
+      while (!isAscii && units < end) {
+        const lead = bytes[at];
+        units += lead < 0xf0 ? 1 : 2;
+        at += lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+        // Two rows each hold half of this pair.
+        if (units > end) return false;
+      }
+      offsets[first + i + 1] = at;
+    }
+    for (let i = 0; i < ends.length; i++) {
+      if (ends[i] < 0) this.appendNull();
+      else this.length++;
+    }
+    return true;
   }
 
   protected write(value: unknown): void {

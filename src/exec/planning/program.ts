@@ -12,6 +12,7 @@ import {
 import type { JoinKind } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
 import type { CallStep, ConstantStep, ExplodeStep, GenerateStep, JoinBuild } from "./physical.ts";
+import { RepeatedCalls } from "./repeated_calls.ts";
 
 type Unwired<Step> = Omit<Step, "inputs" | "outputs">;
 
@@ -47,6 +48,7 @@ export class Program {
   readonly newName: (hint: string) => string;
   #lowered = new Map<Expr, Expr>();
   #unconditional = new Set<Expr>();
+  #repeatedCalls: RepeatedCalls | null = null;
 
   constructor(columns: ReadonlyMap<string, Field>, newName: (hint: string) => string) {
     this.columns = columns;
@@ -57,6 +59,7 @@ export class Program {
   begin(exprs: readonly Expr[]): void {
     this.#lowered = new Map();
     this.#unconditional = unconditionalNodes(exprs);
+    this.#repeatedCalls = new RepeatedCalls(exprs, (expr) => void this.column(expr));
   }
 
   /** The expression in a form that a loop can inline. What cannot be becomes an instruction. */
@@ -88,6 +91,9 @@ export class Program {
   #lower(expr: Expr): Expr {
     if (expr.kind === "column") return columnExpr(this.columns.get(expr.name)!);
     if (expr.kind === "literal") return expr;
+    if (expr.kind === "if" && this.#repeatedCalls?.reachesOne(expr)) {
+      return this.inline(this.#repeatedCalls.flatten(expr));
+    }
     if (expr.kind === "if" && !this.#fitsLoop(expr)) return this.#branch(expr);
     if (expr.kind === "if" || canInline(expr)) {
       return withChildren(
@@ -118,7 +124,7 @@ export class Program {
     const condition = this.column(expr.condition, "condition");
     const arms = [expr.value, expr.otherwise].map((chosen) => {
       const arm = new Program(this.columns, this.newName);
-      arm.begin([chosen]);
+      arm.#unconditional = unconditionalNodes([chosen]);
       arm.#lowered = new Map(this.#lowered);
       return { result: arm.column(chosen), instructions: arm.instructions };
     });

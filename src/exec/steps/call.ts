@@ -1,16 +1,22 @@
 import {
   Arena,
   type Batch,
+  batchSizeBytes,
   type Column,
   copyBatch,
   HEAP,
   repeatColumn,
+  sliceBatch,
   sliceColumn,
 } from "../../columns/mod.ts";
-import type { ColumnExpr, LiteralExpr } from "../../expr/mod.ts";
+import type { ColumnExpr, KernelStream, LiteralExpr } from "../../expr/mod.ts";
+import { type Batches, pause } from "../context.ts";
 import { definitionOf } from "../definitions.ts";
 import type { CallStep, ConstantStep } from "../planning/physical.ts";
 import { assembler, columnPicker, type Operator, type StepContext } from "./operator.ts";
+
+/** A step reads no further ahead while it holds this much of the columns that it hands on. */
+const MAX_HELD_BYTES = 256 << 20;
 
 export function constantOperator({ inputs, outputs, name, literal }: ConstantStep): Operator {
   const assemble = assembler(inputs, [name], outputs);
@@ -20,44 +26,71 @@ export function constantOperator({ inputs, outputs, name, literal }: ConstantSte
   };
 }
 
-/** Calls a kernel on each batch. If its calls can overlap, it reads ahead and keeps the order. */
-export async function callOperator(
-  { inputs, outputs, name, call }: CallStep,
-  context: StepContext,
-): Promise<Operator> {
-  const kernel = await (await definitionOf(call.fn)).openKernel!(call, context);
-  context.onClose(() => kernel.close?.());
-  const assemble = assembler(inputs, [name], outputs);
-  const args = call.args.map((arg) =>
+/** Calls a function on each batch. */
+export async function callOperator(step: CallStep, context: StepContext): Promise<Operator> {
+  const { inputs, outputs, name, call } = step;
+  const definition = await definitionOf(call.fn);
+  const pickers = call.args.map((arg) =>
     arg.kind === "literal" ? repeater(arg) : columnPicker(inputs, (arg as ColumnExpr).name)
   );
-  const memory = new Arena();
-  const withResult = (batch: Batch, result: Column): Batch =>
-    assemble(batch.length, batch.columns, [result]);
+  const argsOf = (batch: Batch): Column[] => pickers.map((pick) => pick(batch));
+  if (definition.openStream) {
+    const stream = await definition.openStream(call, context);
+    context.onClose(() => stream.close());
+    return streamOperator(step, stream, argsOf, context);
+  }
 
+  const kernel = await definition.openKernel!(call, context);
+  context.onClose(() => kernel.close?.());
+  const assemble = assembler(inputs, [name], outputs);
+  const memory = new Arena();
   return async function* (input) {
-    const pending: Promise<Batch>[] = [];
     for await (const batch of input) {
       memory.reset();
-      const result = kernel.call({
-        args: args.map((pick) => pick(batch)),
-        length: batch.length,
-        memory,
-      });
-      if (!kernel.wantsMore || (!(result instanceof Promise) && pending.length === 0)) {
-        yield withResult(batch, await result);
-        continue;
-      }
-      const kept = copyBatch(batch, HEAP);
-      pending.push(Promise.resolve(result).then((column) => withResult(kept, column)));
-      // A failure is reported when its batch's turn comes, if it ever does.
-      pending.at(-1)!.catch(() => {});
-      const wantsMore = kernel.wantsMore();
-      while (pending.length > 0 && await Promise.race([pending[0], wantsMore])) {
-        yield await pending.shift()!;
+      const result = await kernel.call({ args: argsOf(batch), length: batch.length, memory });
+      yield assemble(batch.length, batch.columns, [result]);
+    }
+  };
+}
+
+/** Feeds a stream, reading ahead when it asks, and puts each piece of its results beside its rows. */
+function streamOperator(
+  { inputs, outputs, name }: CallStep,
+  stream: KernelStream,
+  argsOf: (batch: Batch) => Column[],
+  context: StepContext,
+): Operator {
+  const carried = outputs.filter((field) => field.name !== name);
+  const pickers = carried.map((field) => columnPicker(inputs, field.name));
+  const assemble = assembler(carried, [name], outputs);
+
+  return async function* (input) {
+    /** The rows whose results are still to come. */
+    const waiting: { rows: Batch; heldBytes: number }[] = [];
+    let heldBytes = 0;
+    async function* results(hasMoreInput: boolean): Batches {
+      for (let piece; (piece = await stream.next(hasMoreInput && heldBytes < MAX_HELD_BYTES));) {
+        const [head] = waiting;
+        const { length, columns } = sliceBatch(head.rows, 0, piece.length);
+        head.rows = sliceBatch(head.rows, length, head.rows.length);
+        if (head.rows.length === 0) heldBytes -= waiting.shift()!.heldBytes;
+        yield assemble(length, columns, [piece]);
+        if (waiting.length === 0) return;
+        await pause(context);
       }
     }
-    for (const batch of pending) yield await batch;
+    for await (const batch of input) {
+      const { length } = batch;
+      const rows: Batch = { length, columns: pickers.map((pick) => pick(batch)) };
+      const last = { rows, heldBytes: 0 };
+      waiting.push(last);
+      stream.add(argsOf(batch), length);
+      yield* results(true);
+      if (last.rows.length === 0) continue;
+      last.rows = copyBatch(last.rows, HEAP);
+      heldBytes += last.heldBytes = batchSizeBytes(last.rows);
+    }
+    if (waiting.length > 0) yield* results(false);
   };
 }
 

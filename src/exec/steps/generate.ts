@@ -1,14 +1,30 @@
-import { Arena, type Builder, createBuilder, takeColumn } from "../../columns/mod.ts";
-import type { ColumnExpr, RowGenerator, RowValues } from "../../expr/mod.ts";
+import {
+  Arena,
+  type Batch,
+  batchSizeBytes,
+  type Builder,
+  createBuilder,
+  takeColumn,
+} from "../../columns/mod.ts";
+import {
+  type ColumnExpr,
+  END_OF_ROW,
+  NOT_YET,
+  type RowGenerator,
+  type RowValues,
+} from "../../expr/mod.ts";
 import { namesOf } from "../../plan/mod.ts";
-import { untilAborted, WeftError } from "../../support/mod.ts";
+import { runCleanups, WeftError } from "../../support/mod.ts";
 import { pause } from "../context.ts";
 import { definitionOf } from "../definitions.ts";
 import type { GenerateStep } from "../planning/physical.ts";
 import { assembler, columnPicker, type Operator, type StepContext } from "./operator.ts";
 
-/** An async generator's values are handed on after this long, even if the batch is not full. */
-const MAX_ASYNC_WAIT_MS = 50;
+/** Batches are kept to about this long in the making, and to about this size. */
+const BATCH_MS = 50;
+const BATCH_BYTES = 16 << 20;
+/** Under a limit, this share of extra values may be pulled, to keep batches large. */
+const SPARE_SHARE = 1 / 256;
 
 /** Gives a row for each value of a row's generators, pulling only a batch ahead. */
 export async function generateOperator(
@@ -17,169 +33,165 @@ export async function generateOperator(
 ): Promise<Operator> {
   const generators: RowGenerator[] = [];
   for (const { call } of step.calls) {
-    generators.push(await (await definitionOf(call.fn)).openGenerator!(call, context));
+    const generator = await (await definitionOf(call.fn)).openGenerator!(call, context);
+    context.onClose(() => generator.close());
+    generators.push(generator);
   }
   const assemble = assembler(step.inputs, namesOf(step.calls), step.outputs);
   const pickers = step.calls.map(({ call }) =>
     call.args.map((arg) => columnPicker(step.inputs, (arg as ColumnExpr).name))
   );
-  const isSimple = generators.length === 1 && !generators[0].isAsync;
+  const keepsEmptyRows = generators.some((generator) => generator.keepsEmptyRows);
   const memory = new Arena();
-  // Batches start small and double, so that a limit soon stops a costly generator.
-  let capacity = 1;
+  // Nothing is known of the values at first, so batches start small.
+  let [capacity, givenRows] = [1, 0];
+
+  async function nextBatch(cursor: Cursor, input: Batch): Promise<Batch> {
+    const startedAt = performance.now();
+    const wanted = Math.max(context.rowsWanted?.() ?? Infinity, givenRows * SPARE_SHARE, 1);
+    memory.reset();
+    const rows = memory.array(Int32Array, Math.min(capacity, Math.floor(wanted)));
+    const builders = step.calls.map(({ call }) => createBuilder(call.type, rows.length, memory));
+    await cursor.fill(rows, builders);
+    const kept = rows.subarray(0, builders[0].length);
+    const made = builders.map((builder) => builder.finish());
+    const batch = assemble(
+      kept.length,
+      input.columns,
+      made,
+      (all) => takeColumn(all, kept, memory),
+    );
+    const load = Math.max(
+      (performance.now() - startedAt) / BATCH_MS,
+      batchSizeBytes(batch) / BATCH_BYTES,
+    );
+    const fitting = Math.ceil(Math.max(kept.length, 1) / load);
+    capacity = Math.min(fitting, capacity * 2, context.batchSize);
+    givenRows += kept.length;
+    return batch;
+  }
 
   return async function* (input) {
     for await (const batch of input) {
-      const sources = generators.map((generator, k) =>
-        generator.over(pickers[k].map((pick) => pick(batch)))
-      );
-      const cursor = new Cursor(step, generators, sources, batch.length);
+      const sources: RowValues[] = [];
+      for (const [k, generator] of generators.entries()) {
+        sources.push(await generator.over(pickers[k].map((pick) => pick(batch)), batch.length));
+      }
+      const cursor = new Cursor(step, sources, batch.length, keepsEmptyRows);
       try {
         while (!cursor.isDone) {
-          memory.reset();
-          const rows = memory.array(Int32Array, capacity);
-          const builders = step.calls.map(({ call }) => createBuilder(call.type, capacity, memory));
-          capacity = Math.min(capacity * 2, context.batchSize);
-          if (isSimple) generators[0].within(() => cursor.fill(rows, builders[0]));
-          else await cursor.fillZipped(rows, builders, context.signal);
-          const kept = rows.subarray(0, builders[0].length);
-          const made = builders.map((builder) => builder.finish());
-          if (kept.length > 0) {
-            yield assemble(
-              kept.length,
-              batch.columns,
-              made,
-              (column) => takeColumn(column, kept, memory),
-            );
-          }
+          const output = await nextBatch(cursor, batch);
+          if (output.length > 0) yield output;
           await pause(context);
         }
       } finally {
-        await cursor.close();
+        await runCleanups(sources.map((source) => () => source.close()));
       }
     }
   };
 }
 
-type AnyIterator = Iterator<unknown> | AsyncIterator<unknown>;
-
 /** A place in one batch's generated values. */
 class Cursor {
   readonly #step: GenerateStep;
-  readonly #generators: readonly RowGenerator[];
   readonly #sources: readonly RowValues[];
   readonly #length: number;
   readonly #keepsEmptyRows: boolean;
-  /** The current row's iterators; empty between rows. */
-  #iterators: (AnyIterator | null)[] = [];
+  /** With several generators: the values of the first few, while a later one's is awaited. */
+  #gathered: unknown[] = [];
   #row = 0;
   #rowHasValues = false;
-  /** An async iterator is still working on a value. */
-  #isBusy = false;
 
   constructor(
     step: GenerateStep,
-    generators: readonly RowGenerator[],
     sources: readonly RowValues[],
     length: number,
+    keepsEmptyRows: boolean,
   ) {
     this.#step = step;
-    this.#generators = generators;
     this.#sources = sources;
     this.#length = length;
-    this.#keepsEmptyRows = generators.some((generator) => generator.keepsEmptyRows);
+    this.#keepsEmptyRows = keepsEmptyRows;
   }
 
   get isDone(): boolean {
     return this.#row === this.#length;
   }
 
-  /** Appends values of one sync generator, and notes each one's row, until `rows` is full. */
-  fill(rows: Int32Array, builder: Builder): void {
-    const [source] = this.#sources;
-    let iterator = (this.#iterators[0] ?? null) as Iterator<unknown> | null;
-    let [row, hasValues] = [this.#row, this.#rowHasValues];
+  /** Appends values, and notes each one's row, until `rows` is full or the next is long in coming. */
+  async fill(rows: Int32Array, builders: readonly Builder[]): Promise<void> {
+    const [first] = this.#sources;
+    const overdue = Promise.withResolvers<boolean>();
+    const deadline = performance.now() + BATCH_MS;
+    let timer: ReturnType<typeof setTimeout> | undefined;
     try {
-      while (row < this.#length && builder.length < rows.length) {
-        iterator ??= source.start(row) as Iterator<unknown> | null;
-        const next = iterator?.next();
-        rows[builder.length] = row;
-        if (next && !next.done) {
-          builder.append(next.value);
-          hasValues = true;
-          continue;
-        }
-        if (!hasValues && this.#keepsEmptyRows) builder.appendNull();
-        iterator = null;
-        hasValues = false;
-        row++;
+      while (true) {
+        const awaited = builders.length === 1
+          ? first.within(() => this.#fillSingle(rows, builders[0]))
+          : this.#fillZipped(rows, builders);
+        if (!awaited || performance.now() > deadline) return;
+        timer ??= setTimeout(() => overdue.resolve(true), BATCH_MS);
+        const patience = builders[0].length > 0 ? [overdue.promise] : [];
+        if (await Promise.race([awaited.arrival(), ...patience])) return;
       }
-    } catch (thrown) {
-      throw source.failure(thrown, row);
     } finally {
-      [this.#iterators, this.#row, this.#rowHasValues] = [[iterator], row, hasValues];
+      clearTimeout(timer);
     }
   }
 
-  /** The same for any number of generators of either kind, side by side. */
-  async fillZipped(
-    rows: Int32Array,
-    builders: readonly Builder[],
-    signal: AbortSignal,
-  ): Promise<void> {
-    const deadline = performance.now() + MAX_ASYNC_WAIT_MS;
-    do {
+  /** Takes the values that are there. It gives the source that must be waited for, if any. */
+  #fillSingle(rows: Int32Array, builder: Builder): RowValues | null {
+    const [source] = this.#sources;
+    while (this.#row < this.#length && builder.length < rows.length) {
+      const value = source.next(this.#row);
+      if (value === NOT_YET) return source;
+      rows[builder.length] = this.#row;
+      if (value !== END_OF_ROW) this.#store(value, builder, source);
+      else if (this.#endRow()) builder.appendNull();
+    }
+    return null;
+  }
+
+  /** The same for several generators side by side. */
+  #fillZipped(rows: Int32Array, builders: readonly Builder[]): RowValues | null {
+    while (this.#row < this.#length && builders[0].length < rows.length) {
+      for (const source of this.#sources.slice(this.#gathered.length)) {
+        const value = source.within(() => source.next(this.#row));
+        if (value === NOT_YET) return source;
+        this.#gathered.push(value);
+      }
+      const values = this.#gathered.splice(0);
+      const ended = values.map((value) => value === END_OF_ROW);
+      if (ended.includes(!ended[0])) throw this.#unequalLengths(ended);
       rows[builders[0].length] = this.#row;
-      const advanced: boolean[] = [];
-      for (const [k, builder] of builders.entries()) {
-        advanced.push(await this.#advance(k, builder, signal));
-      }
-      if (advanced.includes(!advanced[0])) throw this.#unequalLengths(advanced);
-      if (!advanced[0]) {
-        if (!this.#rowHasValues && this.#keepsEmptyRows) {
-          builders.forEach((builder) => builder.appendNull());
-        }
-        this.#iterators = [];
-        this.#row++;
-      }
-      this.#rowHasValues = advanced[0];
-    } while (!this.isDone && builders[0].length < rows.length && performance.now() < deadline);
-  }
-
-  /** Ends the current row's generators, which runs their `finally` blocks. */
-  async close(): Promise<void> {
-    for (const [k, iterator] of this.#iterators.entries()) {
-      const ending = (async () => await this.#generators[k].within(() => iterator?.return?.()))();
-      // An iterator that is still working ends only when it is done, which a cancel cannot wait for.
-      if (this.#isBusy) ending.catch(() => {});
-      else {await ending.catch((thrown) =>
-          Promise.reject(this.#sources[k].failure(thrown, this.#row))
-        );}
+      if (!ended[0]) {
+        values.forEach((value, k) => this.#store(value, builders[k], this.#sources[k]));
+      } else if (this.#endRow()) builders.forEach((builder) => builder.appendNull());
     }
+    return null;
   }
 
-  async #advance(k: number, builder: Builder, signal: AbortSignal): Promise<boolean> {
-    const generator = this.#generators[k];
+  #store(value: unknown, builder: Builder, source: RowValues): void {
+    this.#rowHasValues = true;
     try {
-      const pending = generator.within(() =>
-        (this.#iterators[k] ??= this.#sources[k].start(this.#row))?.next()
-      );
-      this.#isBusy = generator.isAsync;
-      const next = pending instanceof Promise ? await untilAborted(pending, signal) : pending;
-      this.#isBusy = false;
-      if (!next || next.done) return false;
-      builder.append(next.value);
-      return true;
+      builder.append(value);
     } catch (thrown) {
-      signal.throwIfAborted();
-      this.#isBusy = false;
-      throw this.#sources[k].failure(thrown, this.#row);
+      source.refuse(thrown, this.#row);
+      builder.appendNull();
     }
   }
 
-  #unequalLengths(advanced: boolean[]): WeftError {
-    const [longer, shorter] = [true, false].map((flag) =>
-      this.#step.calls[advanced.indexOf(flag)].call.fn.name
+  /** Moves on a row, and tells whether the last one needs a null to stand for it. */
+  #endRow(): boolean {
+    const needsNull = this.#keepsEmptyRows && !this.#rowHasValues;
+    this.#rowHasValues = false;
+    this.#row++;
+    return needsNull;
+  }
+
+  #unequalLengths(ended: boolean[]): WeftError {
+    const [longer, shorter] = [false, true].map((flag) =>
+      this.#step.calls[ended.indexOf(flag)].call.fn.name
     );
     return new WeftError(
       "udf",

@@ -1,0 +1,24 @@
+import { readdirSync } from "node:fs";
+import process from "node:process";
+
+/** The memory that this process may use in all. */
+export function totalMemoryBytes(): number {
+  const machine = process.getBuiltinModule("node:os").totalmem();
+  return Math.min(machine, process.constrainedMemory?.() || Infinity);
+}
+
+/** The GPUs that this process may use, as CUDA names them. */
+export function visibleGpus(): string[] {
+  const listed = process.env.CUDA_VISIBLE_DEVICES?.split(",").map((id) => id.trim());
+  if (listed) return listed.filter((id) => id !== "" && id !== "-1");
+  try {
+    return readdirSync("/dev").filter((name) => /^nvidia\d+$/.test(name)).map((_, i) => String(i));
+  } catch {
+    return [];
+  }
+}
+
+/** Hides all other GPUs from the libraries that this process loads from now on. */
+export function restrictGpus(ids: readonly string[]): void {
+  process.env.CUDA_VISIBLE_DEVICES = ids.join(",");
+}

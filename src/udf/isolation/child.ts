@@ -1,0 +1,102 @@
+// The entry of a process that holds one instance of an isolated function.
+
+import { openParentChannel } from "../../host/child_channel.ts";
+import { restrictGpus } from "../../host/hardware.ts";
+import { packError, preview } from "../../support/mod.ts";
+import { holdsObjects } from "../../types/mod.ts";
+import { inCallScope } from "../call_scope.ts";
+import { survivesCloning } from "../cloning.ts";
+import { LocalInstance } from "../instance.ts";
+import { importUdf } from "../registry.ts";
+import { ownColumn } from "../running/batch_results.ts";
+import { loadSeriesMaker, type SeriesMaker } from "../series.ts";
+import { calleeOf, isGeneratorFunction, type UdfRef } from "../user_function.ts";
+import { pack, type Packed, type Reply, type Request, role, unpack } from "./protocol.ts";
+
+/** A call that is running, or a generator that has not ended. */
+interface Call {
+  readonly ref: UdfRef;
+  readonly controller: AbortController;
+  iterator?: AsyncIterator<unknown>;
+}
+
+const sites: UdfRef[] = [];
+const calls = new Map<number, Call>();
+let gpus: readonly string[] = [];
+let code: object;
+let instance: LocalInstance;
+let makeSeries: SeriesMaker | undefined;
+
+async function open(request: Request & { kind: "open" }): Promise<void> {
+  const { ref } = request;
+  gpus = request.gpus;
+  if (gpus.length > 0) restrictGpus(gpus);
+  if (ref.takes === "batches" || ref.method !== undefined) makeSeries = await loadSeriesMaker();
+  const fn = await importUdf(ref);
+  const context = { signal: new AbortController().signal, gpus };
+  code = fn.code;
+  instance = await inCallScope(context, () => LocalInstance.build(fn));
+}
+
+async function begin({ id, site, args }: Request & { kind: "call" }): Promise<Packed> {
+  const call: Call = { ref: sites[site], controller: new AbortController() };
+  const [fn, context] = [{ code, ref: call.ref }, { signal: call.controller.signal, gpus }];
+  calls.set(id, call);
+  try {
+    const given = args.map((arg) => unpack(arg, makeSeries));
+    const result = await inCallScope(context, () => instance.invoke(fn, given, context));
+    if (call.ref.takes === "batches") return pack(sendable(result, call), ownColumn(result));
+    if (!isGeneratorFunction(calleeOf(fn))) return { value: sendable(result, call) };
+    call.iterator = result as AsyncIterator<unknown>;
+    return { value: null };
+  } finally {
+    if (!call.iterator) calls.delete(id);
+  }
+}
+
+async function advance(id: number, how: "next" | "return"): Promise<Packed> {
+  const call = calls.get(id);
+  if (!call) return { value: { done: true } };
+  const context = { signal: call.controller.signal, gpus };
+  const { done, value } = await inCallScope(context, () => call.iterator![how]!());
+  if (done) calls.delete(id);
+  return { value: done ? { done } : { value: sendable(value, call) } };
+}
+
+/** A result with a type is stored by that type. An object would lose its class on the way. */
+function sendable(result: unknown, { ref }: Call): unknown {
+  if (!holdsObjects(ref.settings.returns)) return result;
+  if (survivesCloning(ref.takes === "batches" ? ownColumn(result) ?? result : result)) {
+    return result;
+  }
+  throw new TypeError(`${preview(result)} cannot leave its process; return plain data`);
+}
+
+async function answer(request: Request): Promise<Packed> {
+  switch (request.kind) {
+    case "call":
+      return await begin(request);
+    case "next":
+    case "return":
+      return await advance(request.call, request.kind);
+    case "open":
+      await open(request);
+      break;
+    case "define":
+      sites[request.site] = request.ref;
+      break;
+    case "abort":
+      calls.get(request.call)?.controller.abort();
+      break;
+    case "close":
+      await instance.close();
+  }
+  return { value: null };
+}
+
+role.isChild = true;
+const send = openParentChannel<Request, Reply>((request) => {
+  const { id } = request;
+  answer(request).then((result) => send({ id, result }))
+    .catch((error) => send({ id, error: packError(error) }));
+});

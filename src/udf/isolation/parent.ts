@@ -1,0 +1,135 @@
+import { type ChildChannel, openChildChannel } from "../../host/child_channel.ts";
+import { preview, unpackError, WeftError } from "../../support/mod.ts";
+import { holdsObjects } from "../../types/mod.ts";
+import type { UdfContext } from "../call_scope.ts";
+import { survivesCloning } from "../cloning.ts";
+import { Mishap } from "../failures.ts";
+import type { Instance } from "../instance.ts";
+import { endsSoon } from "../timing.ts";
+import { columnOfSeries, loadSeriesMaker, type SeriesMaker } from "../series.ts";
+import { calleeOf, isGeneratorFunction, type UdfRef, type UserFunction } from "../user_function.ts";
+import { pack, type Question, type Reply, type Request, role, unpack } from "./protocol.ts";
+
+/** An instance in a child process. Each call is a message, so a crash is laid to the calls in flight. */
+export class ChildInstance implements Instance {
+  readonly #child: ChildChannel<Request>;
+  readonly #waiting = new Map<number, PromiseWithResolvers<unknown>>();
+  /** The number under which the child knows each function or method. */
+  readonly #sites = new Map<UdfRef, number>();
+  readonly #isAsync: boolean;
+  readonly #makeSeries: SeriesMaker | undefined;
+  #death: Mishap | undefined;
+  #isKilled = false;
+  #lastId = 0;
+
+  private constructor(ref: UdfRef, makeSeries: SeriesMaker | undefined) {
+    this.#isAsync = ref.owner.isAsync;
+    this.#makeSeries = makeSeries;
+    const entry = new URL("./child.ts", import.meta.url);
+    this.#child = openChildChannel(entry, ref.module!, (reply: Reply) => this.#receive(reply));
+    this.#child.exit.then(({ how, lastWords }) => {
+      const advice = "Fix the function, or set `retries` or `onError`.";
+      const words = lastWords && `\nIt last wrote:\n${lastWords}`;
+      this.#death = new Mishap("CrashError", `crashed: its process ${how}`, advice + words);
+      for (const { reject } of this.#waiting.values()) reject(this.#death);
+      this.#waiting.clear();
+    });
+  }
+
+  /** Starts a child, and has it import the function and build its instance. */
+  static async start(ref: UdfRef, { signal, gpus }: UdfContext): Promise<ChildInstance> {
+    const { name } = ref.owner;
+    if (role.isChild) {
+      throw new WeftError(
+        "udf",
+        `${name} cannot start a process from within one. Keep queries out of its module's top level.`,
+      );
+    }
+    const usesSeries = ref.takes === "batches" || ref.method !== undefined;
+    const instance = new ChildInstance(ref, usesSeries ? await loadSeriesMaker() : undefined);
+    try {
+      await instance.#ask({ kind: "open", ref, gpus }, signal, () => instance.#kill());
+      return instance;
+    } catch (cause) {
+      instance.#kill();
+      if (!(cause instanceof Mishap)) throw cause;
+      const [, words = ""] = /(\n[^]*)/.exec(cause.advice) ?? [];
+      const message = `${name} ${cause.message}, before its first call. Check its module.${words}`;
+      throw new WeftError("udf", message, { cause });
+    }
+  }
+
+  get isGone(): boolean {
+    return this.#isKilled || this.#death !== undefined;
+  }
+
+  async invoke(fn: UserFunction, args: unknown[], { signal }: UdfContext): Promise<unknown> {
+    args.forEach(checkSendable);
+    const site = this.#siteOf(fn.ref);
+    const call = this.#lastId + 1;
+    const stop = (): void => {
+      // Only its end stops sync code that has run out of time.
+      if (!this.#isAsync && signal.reason instanceof Mishap) this.#kill();
+      else this.#ask({ kind: "abort", call }).catch(() => {});
+    };
+    const question = { kind: "call", site, args: args.map((arg) => pack(arg)) } as const;
+    const result = await this.#ask(question, signal, stop);
+    if (fn.ref.takes !== "rows" || !isGeneratorFunction(calleeOf(fn))) return result;
+    return {
+      next: () => this.#ask({ kind: "next", call }, signal, stop),
+      return: () => this.#ask({ kind: "return", call }),
+    };
+  }
+
+  async close(): Promise<void> {
+    try {
+      if (this.isGone) return;
+      const calls = Promise.allSettled([...this.#waiting.values()].map(({ promise }) => promise));
+      if (await endsSoon(calls) || this.#isAsync) await this.#ask({ kind: "close" });
+      else this.#kill();
+    } catch (error) {
+      if (!(error instanceof Mishap)) throw error;
+    } finally {
+      this.#child.finish();
+      await this.#child.exit;
+    }
+  }
+
+  #siteOf(ref: UdfRef): number {
+    if (!this.#sites.has(ref)) {
+      this.#sites.set(ref, this.#sites.size);
+      this.#ask({ kind: "define", ref, site: this.#sites.get(ref)! }).catch(() => {});
+    }
+    return this.#sites.get(ref)!;
+  }
+
+  #ask(question: Question, signal?: AbortSignal, stop?: () => void): Promise<unknown> {
+    if (this.#death) return Promise.reject(this.#death);
+    const [id, reply] = [++this.#lastId, Promise.withResolvers()];
+    this.#child.send({ ...question, id });
+    this.#waiting.set(id, reply);
+    if (!signal || !stop) return reply.promise;
+    if (signal.aborted) stop();
+    signal.addEventListener("abort", stop);
+    return reply.promise.finally(() => signal.removeEventListener("abort", stop));
+  }
+
+  #receive(reply: Reply): void {
+    const { resolve, reject } = this.#waiting.get(reply.id)!;
+    this.#waiting.delete(reply.id);
+    if ("error" in reply) reject(unpackError(reply.error));
+    else resolve(unpack(reply.result, this.#makeSeries));
+  }
+
+  #kill(): void {
+    this.#isKilled = true;
+    this.#child.kill();
+  }
+}
+
+function checkSendable(arg: unknown): void {
+  const column = columnOfSeries(arg);
+  if (survivesCloning(!column ? arg : holdsObjects(column.type) ? column : null)) return;
+  const what = `cannot send ${preview(arg)} to its process`;
+  throw new Mishap("TypeError", what, "Turn class instances into plain data first.");
+}

@@ -1,0 +1,199 @@
+import type { Column } from "../../columns/mod.ts";
+import { nextTurn } from "../../host/mod.ts";
+import { Wakeup } from "../../support/mod.ts";
+import type { Caller } from "./caller.ts";
+import { MAX_PIECE_BYTES, MAX_PIECE_MS } from "./pieces.ts";
+
+/** A call that has begun. */
+export interface Begun {
+  /** How many of the batch's rows it covers. */
+  readonly rows: number;
+  readonly args: unknown[];
+  readonly argBytes: number;
+  readonly result: Promise<unknown> | null;
+}
+
+/** One batch, as the calls that it needs. */
+export interface CallSource {
+  readonly length: number;
+  /** Begins the call that starts at that row. `result` is null if there is none to make. */
+  begin(row: number): Begun;
+  weigh(result: unknown): number;
+  /** Takes the calls' results in order. */
+  put(call: Begun, result: unknown): void;
+  /** The results put since the last time. */
+  takePiece(): Column;
+}
+
+interface Slot {
+  readonly call: Begun;
+  isDone: boolean;
+  value: unknown;
+  sizeBytes: number;
+}
+
+interface Job {
+  readonly source: CallSource;
+  /** The calls whose results have not been put, by their first row. */
+  readonly slots: Map<number, Slot>;
+  begunRows: number;
+  putRows: number;
+}
+
+/** While one call is slow, later ones run ahead of it by no more than this. */
+const MIN_ROWS_AHEAD = 16_384;
+const MIN_WINDOWS_AHEAD = 4;
+const MAX_BYTES_AHEAD = 256 << 20;
+/** Calls that never truly wait would otherwise keep timers, and with them a cancel, from running. */
+const MAX_BUSY_MS = 10;
+
+/** Keeps a number of calls in flight, across batches, and gives their results in order. */
+export class CallWindow {
+  readonly #caller: Caller;
+  readonly #jobs: Job[] = [];
+  readonly #news = new Wakeup();
+  /** Calls that have begun and are not yet put. */
+  readonly #ahead = { calls: 0, bytes: 0 };
+  readonly #piece = { rows: 0, bytes: 0, isDue: false };
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #inFlight = 0;
+  /** Rows that have begun and that a later limit has not yet seen. */
+  #unseenRows = 0;
+  #givenRows = 0;
+  #rowsPerCall = 1;
+  #busySince: number | null = null;
+
+  constructor(caller: Caller) {
+    this.#caller = caller;
+    caller.signal.addEventListener("abort", () => {
+      clearTimeout(this.#timer);
+      this.#news.notify();
+    });
+  }
+
+  /** Takes a batch from `row` on. `begun` is that row's call, if it is already under way. */
+  add(source: CallSource, row = 0, begun?: Begun): void {
+    const job = { source, slots: new Map(), begunRows: row, putRows: row };
+    this.#jobs.push(job);
+    if (begun) this.#track(job, begun);
+  }
+
+  /** See `KernelStream.next`. */
+  async next(mayAskForRows: boolean): Promise<Column | null> {
+    this.#unseenRows -= this.#givenRows;
+    this.#givenRows = 0;
+    while (true) {
+      this.#caller.signal.throwIfAborted();
+      const [head] = this.#jobs;
+      if (!head) return null;
+      this.#putReady(head);
+      if (this.#isPieceReady(head)) return this.#takePiece(head);
+      this.#fill();
+      const last = this.#jobs.at(-1)!;
+      if (head.slots.get(head.putRows)?.isDone || this.#caller.signal.aborted) continue;
+      if (mayAskForRows && last.begunRows === last.source.length && this.#mayBegin()) return null;
+      await this.#news.wait();
+    }
+  }
+
+  #putReady(job: Job): void {
+    const piece = this.#piece;
+    for (let slot; piece.bytes < MAX_PIECE_BYTES && (slot = job.slots.get(job.putRows))?.isDone;) {
+      job.slots.delete(job.putRows);
+      job.source.put(slot.call, slot.value);
+      job.putRows += slot.call.rows;
+      piece.rows += slot.call.rows;
+      piece.bytes += slot.sizeBytes;
+      this.#ahead.calls--;
+      this.#ahead.bytes -= slot.sizeBytes + slot.call.argBytes;
+    }
+    if (piece.rows === 0) return;
+    this.#timer ??= setTimeout(() => {
+      piece.isDue = true;
+      this.#news.notify();
+    }, MAX_PIECE_MS);
+  }
+
+  #isPieceReady({ putRows, source }: Job): boolean {
+    const { rows, bytes, isDue } = this.#piece;
+    return rows > 0 &&
+      (isDue || putRows === source.length || bytes >= MAX_PIECE_BYTES || this.#isHeldByLimit() ||
+        rows >= (this.#caller.context.rowsWanted?.() ?? Infinity));
+  }
+
+  #takePiece({ putRows, source }: Job): Column {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    this.#givenRows = this.#piece.rows;
+    Object.assign(this.#piece, { rows: 0, bytes: 0, isDue: false });
+    if (putRows === source.length) this.#jobs.shift();
+    return source.takePiece();
+  }
+
+  /** Past the rows that a limit surely needs, only one window of calls may begin. */
+  #isHeldByLimit(): boolean {
+    const { context, width } = this.#caller;
+    return context.rowsWanted !== undefined &&
+      this.#unseenRows >= context.rowsWanted() + (width - 1) * this.#rowsPerCall;
+  }
+
+  #mayBegin(): boolean {
+    const { width, overlaps, signal } = this.#caller;
+    const { calls, bytes } = this.#ahead;
+    if (this.#inFlight >= width || signal.aborted || this.#isHeldByLimit()) return false;
+    // A sync function may reuse what it returned, so that is stored before the next call.
+    if (calls === 0 || !overlaps) return calls === 0;
+    return bytes < MAX_BYTES_AHEAD &&
+      (calls < MIN_WINDOWS_AHEAD * width || calls * this.#rowsPerCall < MIN_ROWS_AHEAD);
+  }
+
+  #fill(): void {
+    if (this.#isOverdueForTurn()) return;
+    try {
+      for (const job of this.#jobs) {
+        while (job.begunRows < job.source.length) {
+          if (!this.#mayBegin()) return;
+          this.#track(job, job.source.begin(job.begunRows));
+        }
+      }
+    } catch (error) {
+      this.#caller.abort(error);
+    }
+  }
+
+  #isOverdueForTurn(): boolean {
+    if (this.#busySince !== null) return performance.now() - this.#busySince > MAX_BUSY_MS;
+    this.#busySince = performance.now();
+    nextTurn().then(() => {
+      const wasOverdue = this.#isOverdueForTurn();
+      this.#busySince = null;
+      if (wasOverdue) this.#goOn();
+    });
+    return false;
+  }
+
+  #goOn(): void {
+    if (this.#caller.overlaps) this.#fill();
+    this.#news.notify();
+  }
+
+  #track(job: Job, call: Begun): void {
+    const slot: Slot = { call, isDone: call.result === null, value: null, sizeBytes: 0 };
+    job.slots.set(job.begunRows, slot);
+    job.begunRows += call.rows;
+    this.#unseenRows += call.rows;
+    this.#rowsPerCall = call.rows;
+    this.#ahead.calls++;
+    this.#ahead.bytes += call.argBytes;
+    if (call.result === null) return;
+    this.#inFlight++;
+    call.result.then((value) => {
+      slot.isDone = true;
+      slot.value = value;
+      slot.sizeBytes = job.source.weigh(value);
+      this.#ahead.bytes += slot.sizeBytes;
+      this.#inFlight--;
+      this.#goOn();
+    }).catch((error) => this.#caller.abort(error));
+  }
+}

@@ -1,0 +1,164 @@
+import { Misfit } from "../../columns/mod.ts";
+import type { CallContext } from "../../expr/mod.ts";
+import { childController, isThenable, plural } from "../../support/mod.ts";
+import type { UdfContext } from "../call_scope.ts";
+import { callFailure, requestedWaitMs } from "../failures.ts";
+import type { Instance, LocalInstance } from "../instance.ts";
+import type { UdfSettings } from "../options.ts";
+import { calleeOf, isAsyncFunction, type UserFunction } from "../user_function.ts";
+import { Attempt } from "./attempt.ts";
+import { Crew, type Seat } from "./crew.ts";
+import { RateLimiter, retryWaitMs, sleepUntil } from "../timing.ts";
+
+/** What a call gives when it has failed and `onError` lets the query go on. */
+export const FAILED: unique symbol = Symbol("failed");
+
+/** Beyond this many, the failures of one step are only counted. */
+const MAX_WARNINGS = 100;
+
+/** The parts of a call that differ from the usual. */
+export interface CallVariant {
+  /** Gives or throws the outcome of a first attempt that has already been made. */
+  readonly made?: () => unknown;
+  /** For a generator: takes its values, as part of the attempt. */
+  readonly drain?: (iterator: unknown, attempt: Attempt) => Promise<void>;
+}
+
+/** Makes the calls of one place in a query, under the function's limits and its rules for failure. */
+export class Caller {
+  readonly fn: UserFunction;
+  readonly settings: UdfSettings;
+  readonly context: CallContext;
+  /** Aborts at the first failure, and when the query ends. From then on no call starts. */
+  readonly signal: AbortSignal;
+  /** Whether calls are known to run side by side. A plain function shows it with its first promise. */
+  overlaps: boolean;
+  readonly #crew: Crew;
+  readonly #controller: AbortController;
+  readonly #limiter: RateLimiter | undefined;
+  readonly #attempts = new Set<Attempt>();
+  #warnings = 0;
+
+  private constructor(fn: UserFunction, context: CallContext, crew: Crew) {
+    const { settings, owner } = fn.ref;
+    this.fn = fn;
+    this.settings = settings;
+    this.context = context;
+    this.overlaps = settings.isIsolated || isAsyncFunction(calleeOf(fn));
+    this.#crew = crew;
+    this.#limiter = settings.rateLimit && RateLimiter.of(owner, settings.rateLimit);
+    this.#controller = childController(context.signal);
+    this.signal = this.#controller.signal;
+    this.signal.addEventListener("abort", () => {
+      for (const attempt of this.#attempts) attempt.abort(this.signal.reason);
+    });
+  }
+
+  static async open(fn: UserFunction, context: CallContext): Promise<Caller> {
+    return new Caller(fn, context, await Crew.join(fn, context));
+  }
+
+  /** How many calls are worth having under way. */
+  get width(): number {
+    return this.overlaps ? this.#crew.width : 1;
+  }
+
+  /** Whether a tight loop may call the function, with nothing to do before or after each call. */
+  get mayLoop(): boolean {
+    return !this.overlaps && this.settings.timeoutMs === undefined && !this.#limiter;
+  }
+
+  /** The `this` and the context for such a loop. */
+  async loopTarget(): Promise<{ self: object; context: UdfContext }> {
+    const seat = this.#crew.tryTake() ?? await this.#crew.take();
+    try {
+      const { object } = await this.#crew.instanceAt(seat) as LocalInstance;
+      this.signal.throwIfAborted();
+      const context = { signal: this.signal, gpus: seat.lease?.gpus ?? [] };
+      return { self: object ?? context, context };
+    } finally {
+      this.#crew.release(seat);
+    }
+  }
+
+  /** Calls the function until it succeeds or may be tried no more. */
+  async call(args: unknown[], { made, drain }: CallVariant = {}): Promise<unknown> {
+    const { retries, timeoutMs } = this.settings;
+    for (let attempts = 1;; attempts++, made = undefined) {
+      // A generator holds its seat while later steps work, so waiting for one could deadlock.
+      const seat = made || drain
+        ? this.#crew.seize()
+        : this.#crew.tryTake() ?? await this.#crew.take();
+      const attempt = new Attempt(this.signal, seat.lease?.gpus ?? [], timeoutMs);
+      let waitMs: number;
+      try {
+        if (!made) this.signal.throwIfAborted();
+        const instance = seat.instance?.isGone === false ? seat.instance : await this.#build(seat);
+        if (timeoutMs !== undefined) this.#attempts.add(attempt);
+        try {
+          const result = await (made ? made() : this.#start(instance, args, attempt));
+          return drain ? await drain(result, attempt) : result;
+        } catch (thrown) {
+          this.signal.throwIfAborted();
+          if (attempts > retries || !attempt.mayRetry) return this.giveUp(args, thrown, attempts);
+          waitMs = retryWaitMs(attempts, requestedWaitMs(thrown));
+        }
+      } finally {
+        this.#attempts.delete(attempt);
+        this.#crew.release(seat);
+      }
+      await sleepUntil(performance.now() + waitMs, this.signal);
+    }
+  }
+
+  /** Raises a call's failure, unless `onError` says to go on. */
+  giveUp(args: readonly unknown[], thrown: unknown, attempts = 1): typeof FAILED {
+    const { onError, name } = this.settings;
+    if (onError === "null" || (onError === "log" && ++this.#warnings > MAX_WARNINGS)) return FAILED;
+    const error = callFailure(name, args, thrown, attempts);
+    if (onError === "raise") throw this.abort(error);
+    this.context.warn(error.message);
+    return FAILED;
+  }
+
+  /** The same for what a builder threw. Only a value that does not fit is the call's own failure. */
+  refuse(args: readonly unknown[], thrown: unknown): typeof FAILED {
+    if (thrown instanceof Misfit) return this.giveUp(args, thrown);
+    throw this.abort(callFailure(this.settings.name, args, thrown));
+  }
+
+  /** Stops every call, and gives the first reason that there was for it. */
+  abort(reason?: unknown): unknown {
+    this.#controller.abort(reason);
+    return this.signal.reason;
+  }
+
+  async close(): Promise<void> {
+    this.abort();
+    const unreported = this.#warnings - MAX_WARNINGS;
+    if (unreported > 0) {
+      this.context.warn(`${this.settings.name} failed in ${plural(unreported, "more call")}.`);
+    }
+    await this.#crew.leave();
+  }
+
+  /** An instance that cannot be built is no row's fault, so neither `retries` nor `onError` applies. */
+  async #build(seat: Seat): Promise<Instance> {
+    try {
+      return await this.#crew.instanceAt(seat);
+    } catch (error) {
+      throw this.abort(error);
+    }
+  }
+
+  #start(instance: Instance, args: unknown[], attempt: Attempt): unknown {
+    const invoke = (): unknown => {
+      this.signal.throwIfAborted();
+      const result = attempt.run(() => instance.invoke(this.fn, args, attempt.context));
+      this.overlaps ||= isThenable(result);
+      return result;
+    };
+    if (!this.#limiter) return invoke();
+    return this.#limiter.admit(() => new Promise((resolve) => resolve(invoke())), this.signal);
+  }
+}

@@ -1,0 +1,164 @@
+import type { CallContext } from "../../expr/mod.ts";
+import { coreCount } from "../../host/mod.ts";
+import { runCleanups, Wakeup } from "../../support/mod.ts";
+import { inCallScope } from "../call_scope.ts";
+import { type Instance, LocalInstance } from "../instance.ts";
+import { threadsAllowed } from "../placement.ts";
+import {
+  awaitLease,
+  type Claim,
+  endLease,
+  instancesThatFit,
+  type Lease,
+  tryLease,
+} from "../resources.ts";
+import type { UserFunction } from "../user_function.ts";
+import { endsSoon } from "../timing.ts";
+
+const DEFAULT_ASYNC_CONCURRENCY = 32;
+
+/** The place of one instance, which is built when a call first needs it. */
+export interface Seat {
+  readonly lease: Lease | null;
+  instance?: Instance;
+  building?: Promise<Instance>;
+  calls: number;
+}
+
+/** The crews at work on this thread, by query and then by owner. */
+const crews = new WeakMap<object, Map<number, Crew>>();
+
+/** A function's instances in one query. Every place that calls it shares them, and their limits. */
+export class Crew {
+  /** The most calls in flight. */
+  readonly width: number;
+  readonly #fn: UserFunction;
+  readonly #claim: Claim | null;
+  readonly #maxSeats: number;
+  /** Whether an instance takes only one call at a time. */
+  readonly #isExclusive: boolean;
+  readonly #seats: Seat[] = [];
+  readonly #queue: ((seat: Seat) => void)[] = [];
+  readonly #closing = new AbortController();
+  readonly #idle = new Wakeup();
+  readonly #forget: () => void;
+  #opening: Promise<void> | undefined;
+  #users = 0;
+  #calls = 0;
+
+  private constructor(fn: UserFunction, query: object, threads: number, forget: () => void) {
+    const { method, owner, settings: { concurrency, instances, isIsolated, needs } } = fn.ref;
+    const isFunction = method === undefined;
+    const isSyncChild = isIsolated && !owner.isAsync;
+    const usual = isSyncChild ? (isFunction ? threads : 1) : DEFAULT_ASYNC_CONCURRENCY;
+    // A plain function may give promises on each thread that it runs on, so each gets a share.
+    const sharers = concurrency === undefined ? 1 : threadsAllowed(fn.ref);
+    const share = Math.floor((concurrency ?? usual) / (sharers < Infinity ? sharers : 1));
+    this.#isExclusive = isSyncChild || (isFunction && needs !== undefined);
+    const fitting = this.#isExclusive && needs ? instancesThatFit(owner.name, needs) : Infinity;
+    this.width = Math.min(share, fitting);
+    this.#maxSeats = this.#isExclusive ? this.width : instances;
+    this.#claim = needs ? { name: owner.name, needs, query } : null;
+    this.#fn = fn;
+    this.#forget = forget;
+  }
+
+  /** Joins the query's crew for the function, once there is room for its first instance. */
+  static async join(fn: UserFunction, context: CallContext): Promise<Crew> {
+    const query = context.query ?? context.signal;
+    const known = crews.get(query) ?? new Map<number, Crew>();
+    const { id } = fn.ref.owner;
+    const threads = context.query?.threads ?? coreCount();
+    const crew = known.get(id) ?? new Crew(fn, query, threads, () => known.delete(id));
+    crews.set(query, known.set(id, crew));
+    crew.#users++;
+    try {
+      await (crew.#opening ??= crew.#open(context.signal));
+    } catch (error) {
+      await crew.leave();
+      throw error;
+    }
+    return crew;
+  }
+
+  /** A seat for one call, if the limits allow another. Give it back with {@link release}. */
+  tryTake(): Seat | null {
+    if (this.#calls >= this.width) return null;
+    const seat = this.#leastBusy();
+    return this.#isExclusive && seat.calls > 0 ? null : this.#occupy(seat);
+  }
+
+  /** Waits in line for a seat. */
+  take(): Promise<Seat> {
+    return new Promise((resolve) => this.#queue.push(resolve));
+  }
+
+  /** A seat whatever the limits say, for a call that has begun or that others cannot wait for. */
+  seize(): Seat {
+    return this.#occupy(this.#leastBusy());
+  }
+
+  release(seat: Seat): void {
+    seat.calls--;
+    if (--this.#calls === 0) this.#idle.notify();
+    const next = this.#queue.length > 0 ? this.tryTake() : null;
+    if (next) this.#queue.shift()!(next);
+  }
+
+  /** Builds the seat's instance, or replaces one that is gone. */
+  instanceAt(seat: Seat): Promise<Instance> {
+    if (seat.instance?.isGone) seat.instance = seat.building = undefined;
+    return seat.building ??= this.#build(seat).then((instance) => seat.instance = instance);
+  }
+
+  /** The last to leave closes every instance. */
+  async leave(): Promise<void> {
+    if (--this.#users > 0) return;
+    this.#forget();
+    this.#closing.abort();
+    // Calls that have been told to stop may still be using an instance.
+    if (this.#calls > 0 && this.#fn.ref.method !== undefined) await endsSoon(this.#idle.wait());
+    const closings = await Promise.allSettled(this.#seats.map((seat) => this.#vacate(seat)));
+    await runCleanups(closings.map((closing) => () => {
+      if (closing.status === "rejected") throw closing.reason;
+    }));
+  }
+
+  async #open(signal: AbortSignal): Promise<void> {
+    this.#seats.push({ lease: this.#claim && await awaitLease(this.#claim, signal), calls: 0 });
+  }
+
+  /** An idle seat, else a new one if there is room, else the one with the fewest calls. */
+  #leastBusy(): Seat {
+    const best = this.#seats.reduce((best, seat) => seat.calls < best.calls ? seat : best);
+    const mayGrow = this.#seats.length < this.#maxSeats && !this.#closing.signal.aborted;
+    if (best.calls === 0 || !mayGrow) return best;
+    const lease = this.#claim && tryLease(this.#claim);
+    if (this.#claim && !lease) return best;
+    this.#seats.push({ lease, calls: 0 });
+    return this.#seats.at(-1)!;
+  }
+
+  #occupy(seat: Seat): Seat {
+    seat.calls++;
+    this.#calls++;
+    return seat;
+  }
+
+  async #build({ lease }: Seat): Promise<Instance> {
+    const context = { signal: this.#closing.signal, gpus: lease?.gpus ?? [] };
+    context.signal.throwIfAborted();
+    if (!this.#fn.ref.settings.isIsolated) {
+      return await inCallScope(context, () => LocalInstance.build(this.#fn));
+    }
+    const { ChildInstance } = await import("../isolation/parent.ts");
+    return await ChildInstance.start(this.#fn.ref, context);
+  }
+
+  async #vacate({ lease, instance, building }: Seat): Promise<void> {
+    const closing = (async () => await (instance ?? await building?.catch(() => {}))?.close())()
+      .finally(() => lease && endLease(lease));
+    // One whose `init` ignores its signal is closed whenever that ends.
+    if (instance || !building || await endsSoon(closing)) await closing;
+  }
+}

@@ -1,0 +1,121 @@
+import { END_OF_ROW, NOT_YET, type RowValues } from "../../expr/mod.ts";
+import { untilAborted, Wakeup } from "../../support/mod.ts";
+import type { RowArguments } from "../arguments.ts";
+import { inCallScope } from "../call_scope.ts";
+import { callFailure } from "../failures.ts";
+import type { Attempt } from "./attempt.ts";
+import { type Caller, FAILED } from "./caller.ts";
+import { weigh } from "./pieces.ts";
+import { endsSoon } from "../timing.ts";
+
+/** A row's generator rests while this much of its output is unread. */
+const MAX_UNREAD_VALUES = 256;
+const MAX_UNREAD_BYTES = 2 << 20;
+
+/** One row's values on their way from its generator. */
+class Feed {
+  readonly room = new Wakeup();
+  values: unknown[] = [];
+  readCount = 0;
+  sizeBytes = 0;
+  isDone = false;
+  ended: Promise<unknown> = Promise.resolve();
+}
+
+/** The values of generators that need waiting for. Several rows' generators run side by side. */
+export class FedValues implements RowValues {
+  readonly #caller: Caller;
+  readonly #args: RowArguments;
+  readonly #length: number;
+  readonly #feeds = new Map<number, Feed>();
+  readonly #news = new Wakeup();
+  /** Under a limit any value may be the last that is wanted, so none is made ahead. */
+  readonly #runsAhead: boolean;
+  #nextRow = 0;
+
+  constructor(caller: Caller, args: RowArguments, length: number) {
+    this.#caller = caller;
+    this.#args = args;
+    this.#length = length;
+    this.#runsAhead = caller.overlaps && caller.context.rowsWanted === undefined;
+  }
+
+  within<Result>(work: () => Result): Result {
+    return work();
+  }
+
+  next(row: number): unknown {
+    if (!this.#args.isCalled(row)) return END_OF_ROW;
+    const width = this.#runsAhead ? this.#caller.width : 1;
+    for (; this.#feeds.size < width && this.#nextRow < this.#length; this.#nextRow++) {
+      if (this.#args.isCalled(this.#nextRow)) this.#start(this.#nextRow);
+    }
+    const feed = this.#feeds.get(row)!;
+    if (feed.readCount < feed.values.length) return feed.values[feed.readCount++];
+    if (feed.isDone) {
+      this.#feeds.delete(row);
+      return END_OF_ROW;
+    }
+    feed.values = [];
+    feed.readCount = feed.sizeBytes = 0;
+    feed.room.notify();
+    return NOT_YET;
+  }
+
+  arrival(): Promise<void> {
+    return untilAborted(this.#news.wait(), this.#caller.signal);
+  }
+
+  refuse(thrown: unknown, row: number): void {
+    this.#caller.refuse(this.#args.at(row), thrown);
+  }
+
+  async close(): Promise<void> {
+    if (this.#feeds.size === 0) return;
+    this.#caller.abort();
+    const feeds = [...this.#feeds.values()];
+    for (const feed of feeds) feed.room.notify();
+    await endsSoon(Promise.all(feeds.map((feed) => feed.ended)));
+  }
+
+  #start(row: number): void {
+    const [feed, args] = [new Feed(), this.#args.at(row)];
+    this.#feeds.set(row, feed);
+    const drain = (iterator: unknown, attempt: Attempt): Promise<void> =>
+      this.#drain(iterator as AsyncIterator<unknown>, attempt, feed, args);
+    feed.ended = this.#caller.call(args, { drain }).then((outcome) => {
+      if (outcome === FAILED) feed.values.push(null);
+      feed.isDone = true;
+      this.#news.notify();
+    }, (error) => this.#caller.abort(error));
+  }
+
+  async #drain(
+    iterator: AsyncIterator<unknown>,
+    attempt: Attempt,
+    feed: Feed,
+    args: unknown[],
+  ): Promise<void> {
+    const { signal, context, settings } = this.#caller;
+    const most = this.#runsAhead ? MAX_UNREAD_VALUES : 1;
+    const pull = (): unknown => iterator.next();
+    const end = async (): Promise<unknown> =>
+      await inCallScope(attempt.context, () => iterator.return?.());
+    try {
+      while (!signal.aborted) {
+        const step = await attempt.run(pull) as IteratorResult<unknown>;
+        if (step.done) return;
+        attempt.mayRetry = false;
+        feed.sizeBytes += weigh(step.value);
+        if (feed.values.push(step.value) === 1 || feed.values.length === most) this.#news.notify();
+        const isFull = feed.values.length >= most || feed.sizeBytes >= MAX_UNREAD_BYTES;
+        if (isFull && !signal.aborted) await feed.room.wait();
+      }
+    } catch (thrown) {
+      // After a time-out the generator is still busy, and ends only when that step does.
+      end().catch(() => {});
+      throw thrown;
+    }
+    await end().catch((thrown) => context.warn(callFailure(settings.name, args, thrown).message));
+  }
+}

@@ -1,0 +1,141 @@
+import { Arena, type Builder, type Column, createBuilder } from "../../columns/mod.ts";
+import type { KernelStream } from "../../expr/mod.ts";
+import { untilAborted } from "../../support/mod.ts";
+import { type CallShape, RowArguments } from "../arguments.ts";
+import { inCallScope, type UdfContext } from "../call_scope.ts";
+import { calleeOf } from "../user_function.ts";
+import { type Begun, type CallSource, CallWindow } from "./call_window.ts";
+import type { Caller, CallVariant } from "./caller.ts";
+import { MAX_PIECE_BYTES, MAX_PIECE_MS, weigh } from "./pieces.ts";
+import { type Interruption, rowLoop } from "./row_loop.ts";
+import { appendResult, RowResults } from "./row_results.ts";
+
+/** The loop looks at the clock between strides, which are short for a slow function. */
+const MAX_STRIDE_ROWS = 512;
+const STRIDE_MS = 1;
+/** Under a limit, a cheap function may run on this share of extra rows, to keep pieces large. */
+const SPARE_SHARE = 1 / 256;
+
+/** Runs a row function in a tight loop, until it gives a promise; from then on, in a window. */
+export class RowStream implements KernelStream {
+  readonly #caller: Caller;
+  readonly #shape: CallShape;
+  readonly #window: CallWindow;
+  readonly #memory = new Arena();
+  /** The batch that the loop is working on. */
+  #batch: RowCalls | null = null;
+  #row = 0;
+  #rowsDone = 0;
+  #strideRows = 1;
+  #target: { self: object; context: UdfContext } | undefined;
+
+  constructor(caller: Caller, shape: CallShape) {
+    this.#caller = caller;
+    this.#shape = shape;
+    this.#window = new CallWindow(caller);
+  }
+
+  add(columns: readonly Column[], length: number): void {
+    const args = new RowArguments(this.#shape, columns, this.#caller.settings.passesNulls);
+    const calls = new RowCalls(this.#caller, args, length, this.#memory);
+    if (this.#caller.mayLoop) [this.#batch, this.#row] = [calls, 0];
+    else this.#window.add(calls);
+  }
+
+  async next(mayAskForRows: boolean): Promise<Column | null> {
+    const piece = this.#batch && await this.#loopOver(this.#batch);
+    return piece?.length ? piece : await this.#window.next(mayAskForRows);
+  }
+
+  close(): Promise<void> {
+    return this.#caller.close();
+  }
+
+  async #loopOver(batch: RowCalls): Promise<Column> {
+    const caller = this.#caller;
+    const { context } = this.#target ??= await untilAborted(caller.loopTarget(), caller.signal);
+    const spareRows = Math.min(this.#strideRows, Math.floor(this.#rowsDone * SPARE_SHARE));
+    const wanted = Math.max(caller.context.rowsWanted?.() ?? Infinity, spareRows, 1);
+    const end = Math.min(batch.length, this.#row + wanted);
+    this.#memory.reset();
+    const results = new RowResults(caller, batch.args, this.#row, end, this.#memory);
+    const stop = inCallScope(context, () => this.#stride(batch.args, results, end));
+    if (stop) await this.#resolve(stop, batch, results);
+    if (this.#row === batch.length) this.#batch = null;
+    this.#rowsDone += this.#row - results.start;
+    return results.finish(this.#row);
+  }
+
+  /** Runs the loop until the piece is full, or until a row needs waiting for. */
+  #stride(args: RowArguments, results: RowResults, end: number): Interruption | null {
+    const caller = this.#caller;
+    const loop = rowLoop(calleeOf(caller.fn), args, caller.settings.returns);
+    const startedAt = performance.now();
+    let now = startedAt;
+    do {
+      const strideEnd = Math.min(end, this.#row + this.#strideRows);
+      const stop = loop(this.#target!.self, args, results, this.#row, strideEnd);
+      this.#row = stop?.row ?? strideEnd;
+      if (stop && ("promise" in stop || caller.settings.retries > 0)) return stop;
+      if (stop) results.put(caller.giveUp(args.at(stop.row), stop.thrown), this.#row++);
+      const tookMs = -now + (now = performance.now());
+      const factor = tookMs < STRIDE_MS ? 2 : 0.5;
+      this.#strideRows = Math.min(Math.ceil(this.#strideRows * factor), MAX_STRIDE_ROWS);
+    } while (
+      this.#row < end && now - startedAt < MAX_PIECE_MS && results.grownBytes < MAX_PIECE_BYTES
+    );
+    return null;
+  }
+
+  /** Retries a row that threw, or moves the rest of the batch to the window. */
+  async #resolve(stop: Interruption, batch: RowCalls, results: RowResults): Promise<void> {
+    if ("promise" in stop) {
+      this.#caller.overlaps = true;
+      this.#window.add(batch, stop.row, batch.begin(stop.row, { made: () => stop.promise }));
+      this.#batch = null;
+      return;
+    }
+    const { result } = batch.begin(stop.row, { made: () => Promise.reject(stop.thrown) });
+    results.put(await untilAborted(result!, this.#caller.signal), this.#row++);
+  }
+}
+
+/** A batch as one call for each row. */
+class RowCalls implements CallSource {
+  readonly args: RowArguments;
+  readonly length: number;
+  readonly weigh = weigh;
+  readonly #caller: Caller;
+  readonly #memory: Arena;
+  #builder: Builder | null = null;
+
+  constructor(caller: Caller, args: RowArguments, length: number, memory: Arena) {
+    this.#caller = caller;
+    this.args = args;
+    this.length = length;
+    this.#memory = memory;
+  }
+
+  begin(row: number, variant?: CallVariant): Begun {
+    if (!this.args.isCalled(row)) return { rows: 1, args: [], argBytes: 0, result: null };
+    const args = this.args.at(row);
+    // A plain value is the same one in every call, so it takes no room.
+    const argBytes = args.reduce<number>(
+      (sum, arg, i) => sum + (this.args.columns[i] ? weigh(arg) : 0),
+      0,
+    );
+    return { rows: 1, args, argBytes, result: this.#caller.call(args, variant) };
+  }
+
+  put({ args }: Begun, result: unknown): void {
+    if (!this.#builder) this.#memory.reset();
+    this.#builder ??= createBuilder(this.#caller.settings.returns, 1, this.#memory);
+    appendResult(this.#builder, result, this.#caller, () => args);
+  }
+
+  takePiece(): Column {
+    const piece = this.#builder!.finish();
+    this.#builder = null;
+    return piece;
+  }
+}

@@ -1,0 +1,71 @@
+import { untilAborted } from "../support/mod.ts";
+import type { Owner } from "./user_function.ts";
+
+const FIRST_RETRY_MS = 100;
+const LONGEST_RETRY_MS = 60_000;
+const JITTER = 0.25;
+/** A timer that is set for longer than this fires at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** How long work that has been told to stop is waited for. */
+const GRACE_MS = 1000;
+
+/** Resolves no sooner than that moment of `performance.now()`, or rejects when the signal aborts. */
+export async function sleepUntil(moment: number, signal: AbortSignal): Promise<void> {
+  for (let left; (left = moment - performance.now()) > 0;) {
+    const { promise, resolve } = Promise.withResolvers<void>();
+    const timer = setTimeout(resolve, Math.min(Math.ceil(left), LONGEST_TIMER_MS));
+    await untilAborted(promise, signal).finally(() => clearTimeout(timer));
+  }
+}
+
+/** The wait after that many failures. Jitter only lengthens it, so a requested wait is kept. */
+export function retryWaitMs(failures: number, requestedMs: number | undefined): number {
+  const stretch = 1 + JITTER * Math.random();
+  if (requestedMs !== undefined) return requestedMs * stretch;
+  return Math.min(FIRST_RETRY_MS * 2 ** (failures - 1) * stretch, LONGEST_RETRY_MS);
+}
+
+/** Waits a short while for work that may never end, and tells whether it did. */
+export async function endsSoon(work: Promise<unknown>): Promise<boolean> {
+  const { promise, resolve } = Promise.withResolvers<boolean>();
+  const timer = setTimeout(() => resolve(false), GRACE_MS);
+  work.then(() => resolve(true), () => resolve(true));
+  return await promise.finally(() => clearTimeout(timer));
+}
+
+const limiters = new WeakMap<Owner, RateLimiter>();
+
+/** Lets calls start in the order they asked, and no more than `calls` in any `perMs`. */
+export class RateLimiter {
+  readonly #calls: number;
+  readonly #perMs: number;
+  /** When each of the last `calls` calls started, as a ring. */
+  readonly #starts: number[] = [];
+  #next = 0;
+  #queue: Promise<unknown> = Promise.resolve();
+
+  private constructor(calls: number, perMs: number) {
+    this.#calls = calls;
+    this.#perMs = perMs;
+  }
+
+  /** All queries share it, as they share the service behind the function. */
+  static of(owner: Owner, { calls, perMs }: { calls: number; perMs: number }): RateLimiter {
+    if (!limiters.has(owner)) limiters.set(owner, new RateLimiter(calls, perMs));
+    return limiters.get(owner)!;
+  }
+
+  /** Runs `start` when its turn has come, and gives what it gives. */
+  async admit<Result>(start: () => Promise<Result>, signal: AbortSignal): Promise<Result> {
+    const turn = this.#queue.then(async () => {
+      await sleepUntil((this.#starts[this.#next] ?? -Infinity) + this.#perMs, signal);
+      signal.throwIfAborted();
+      const result = start();
+      this.#starts[this.#next] = performance.now();
+      this.#next = (this.#next + 1) % this.#calls;
+      return { result };
+    });
+    this.#queue = turn.catch(() => {});
+    return await (await turn).result;
+  }
+}
