@@ -46,21 +46,6 @@ export interface Udf<Params extends unknown[], Result, Value, InitArgs extends u
   withInitArgs(...args: InitArgs): Udf<Params, Result, Value, InitArgs>;
 }
 
-/** Makes a batch function of a class with a `call` method. Its instances are built on first use. */
-export function udf<
-  InitArgs extends unknown[],
-  Instance extends { call(...args: never[]): BatchOutcome<Returns> },
-  const Returns extends TypeLike = never,
-  OnError extends UdfOptions["onError"] = "raise",
->(
-  Class: new (...args: InitArgs) => Instance,
-  options?: UdfOptions<Returns> & { onError?: OnError },
-): Udf<
-  Parameters<Instance["call"]>,
-  DirectResult<Instance, ReturnType<Instance["call"]>>,
-  ColumnValue<Returns, BatchValue<ReturnType<Instance["call"]>>, OnError>,
-  InitArgs
->;
 /**
  * Makes a function of whole batches, sync or async. It gets a `Series` for each column, and returns
  * a value for each row: as an array, a typed array, an Arrow vector or a `Series`.
@@ -78,6 +63,21 @@ export function udf<
   fn: (this: UdfContext, ...args: Params) => Result,
   options?: UdfOptions<Returns> & { onError?: OnError },
 ): Udf<Params, Result, ColumnValue<Returns, BatchValue<Result>, OnError>>;
+/** Makes a batch function of a class with a `call` method. Its instances are built on first use. */
+export function udf<
+  InitArgs extends unknown[],
+  Instance extends { call(...args: never[]): BatchOutcome<Returns> },
+  const Returns extends TypeLike = never,
+  OnError extends UdfOptions["onError"] = "raise",
+>(
+  Class: new (...args: InitArgs) => Instance,
+  options?: UdfOptions<Returns> & { onError?: OnError },
+): Udf<
+  Parameters<Instance["call"]>,
+  DirectResult<Instance, ReturnType<Instance["call"]>>,
+  ColumnValue<Returns, BatchValue<ReturnType<Instance["call"]>>, OnError>,
+  InitArgs
+>;
 export function udf(code: unknown, options: UdfOptions = {}): unknown {
   checkFunction("The first argument of udf()", code);
   checkOptionNames("udf()", options, KNOWN_OPTIONS);
