@@ -4,56 +4,96 @@ import * as count from "./aggregates/count.ts";
 import * as extremes from "./aggregates/extremes.ts";
 import * as folds from "./aggregates/folds.ts";
 import * as moments from "./aggregates/moments.ts";
+import * as sketches from "./aggregates/sketches.ts";
 import * as sum from "./aggregates/sum.ts";
 import * as arithmetic from "./arithmetic.ts";
+import * as binary from "./binary.ts";
 import * as cast from "./cast/mod.ts";
 import * as comparison from "./comparison.ts";
 import * as conditional from "./conditional.ts";
+import * as hashes from "./hashing/hashes.ts";
+import * as codec from "./json/codec.ts";
+import * as queries from "./json/queries.ts";
 import * as keyBytes from "./key_bytes.ts";
 import * as logic from "./logic.ts";
+import * as bounds from "./math/bounds.ts";
 import * as floats from "./math/floats.ts";
+import * as integers from "./math/integers.ts";
+import * as random from "./math/random.ts";
 import * as rounding from "./math/rounding.ts";
+import * as membership from "./membership.ts";
+import * as lambdas from "./nested/lambdas.ts";
 import * as listReductions from "./nested/list_reductions.ts";
 import * as lists from "./nested/lists.ts";
+import * as maps from "./nested/maps.ts";
 import * as structs from "./nested/structs.ts";
 import * as building from "./text/building.ts";
+import * as distances from "./text/distances.ts";
 import * as letterCase from "./text/letter_case.ts";
 import * as like from "./text/like.ts";
+import * as normalizing from "./text/normalizing.ts";
+import * as regexp from "./text/regexp.ts";
 import * as search from "./text/search.ts";
 import * as slices from "./text/slices.ts";
+import * as splitting from "./text/splitting.ts";
 import * as timeArithmetic from "./time/arithmetic.ts";
+import * as constructors from "./time/constructors.ts";
+import * as formatting from "./time/formatting.ts";
 import * as intervals from "./time/intervals.ts";
+import * as parsing from "./time/parsing.ts";
 import * as parts from "./time/parts.ts";
 import * as periods from "./time/periods.ts";
+import * as zones from "./time/zones.ts";
+import * as measures from "./vectors/measures.ts";
 
 // Every definition that a family exports is in the catalogue.
 const FAMILIES = [
   arithmetic,
+  binary,
+  bounds,
   building,
   cast,
+  codec,
   collecting,
   comparison,
   conditional,
+  constructors,
   count,
+  distances,
   extremes,
   floats,
   folds,
+  formatting,
+  hashes,
+  integers,
   intervals,
   keyBytes,
+  lambdas,
   letterCase,
   like,
   listReductions,
   lists,
   logic,
+  maps,
+  measures,
+  membership,
   moments,
+  normalizing,
+  parsing,
   parts,
   periods,
+  queries,
+  random,
+  regexp,
   rounding,
   search,
+  sketches,
   slices,
+  splitting,
   structs,
   sum,
   timeArithmetic,
+  zones,
 ];
 
 const BUILTINS = new Map(

@@ -7,13 +7,13 @@ import {
   inlineForm,
   inlineResult,
   type InlineValue,
-  literal,
 } from "../expr/mod.ts";
 import { BOOL, isInteger } from "../types/mod.ts";
 import { ANY, builtin } from "./builtin.ts";
 import { adaptToNeighbours, unify } from "./coercion.ts";
 import { asKey } from "./key_bytes.ts";
-import { and, or } from "./logic.ts";
+import { and } from "./logic.ts";
+import { holdsAt } from "./text/utf8.ts";
 
 /** Source that is true when two values of one form are equal. NaN equals itself. */
 export function equalSource(code: InlineCode, a: InlineValue, b: InlineValue): string {
@@ -22,9 +22,8 @@ export function equalSource(code: InlineCode, a: InlineValue, b: InlineValue): s
     case "float":
       return `(${x} === ${y} || (${x} !== ${x} && ${y} !== ${y}))`;
     case "bytes":
-      return `(${a.end} - ${a.start} === ${b.end} - ${b.start} && ${
-        orderSource(code, a, b)
-      } === 0)`;
+      return `(${a.end} - ${a.start} === ${b.end} - ${b.start} && ` +
+        `${code.bind("holdsAt", holdsAt)}(${x}, ${a.start}, ${y}, ${b.start}, ${b.end}))`;
     default:
       return `(${x} === ${y})`;
   }
@@ -86,15 +85,4 @@ export const between = builtin("between", {
   resolve: ([value, least, most]) => ({
     replacement: callOf(and, [callOf(ge, [value, least]), callOf(le, [value, most])]),
   }),
-});
-
-export const isIn = builtin("isIn", {
-  resolve([value, ...choices]) {
-    // A balanced tree keeps long lists from nesting deeply.
-    const anyOf = (some: Expr[]): Expr =>
-      some.length === 1
-        ? callOf(eq, [value, some[0]])
-        : callOf(or, [anyOf(some.slice(0, some.length >> 1)), anyOf(some.slice(some.length >> 1))]);
-    return { replacement: choices.length === 0 ? literal(false, BOOL) : anyOf(choices) };
-  },
 });

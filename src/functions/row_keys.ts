@@ -12,7 +12,7 @@ import {
 import { inlineForm } from "../expr/mod.ts";
 import { storageOf } from "../types/mod.ts";
 import { encodeKeys } from "./key_bytes.ts";
-import { evenOffsets, type Lists, RowList } from "./nested/list_layout.ts";
+import { evenOffsets, type Lists, RowList } from "./list_layout.ts";
 import { holdsAt } from "./text/utf8.ts";
 
 /** A range of bytes per row. Two values of one type are equal exactly when their bytes are. */

@@ -1,4 +1,5 @@
 import {
+  BINARY,
   type Field,
   FLOAT64,
   type IntegerKind,
@@ -33,9 +34,20 @@ export function commonType(a: Type, b: Type): Type | null {
   if ((a.kind === "time" || a.kind === "duration") && b.kind === a.kind) {
     return { kind: a.kind, unit: finer(a.unit, b.unit) };
   }
-  if (a.kind === "list" && b.kind === "list") {
+  if (
+    (a.kind === "fixedSizeList" || a.kind === "embedding") && b.kind === a.kind && a.size === b.size
+  ) {
+    const item = commonType(a.item, b.item);
+    if (item?.kind !== "decimal128") return item && { ...a, item };
+  }
+  if (isSequence(a) && isSequence(b)) {
     const item = commonType(a.item, b.item);
     return item && { kind: "list", item };
+  }
+  if (isBinary(a) && isBinary(b)) return BINARY;
+  if (a.kind === "map" && b.kind === "map") {
+    const [key, value] = [commonType(a.key, b.key), commonType(a.value, b.value)];
+    return key && value && { kind: "map", key, value };
   }
   if (a.kind === "struct" && b.kind === "struct") return commonStruct(a.fields, b.fields);
   return null;
@@ -55,6 +67,14 @@ export function decimalWith(wholeDigits: number, scale: number): TypeOfKind<"dec
     precision: Math.min(MAX_DECIMAL_DIGITS, wholeDigits + scale),
     scale,
   };
+}
+
+function isSequence(type: Type): type is TypeOfKind<"list" | "fixedSizeList" | "embedding"> {
+  return type.kind === "list" || type.kind === "fixedSizeList" || type.kind === "embedding";
+}
+
+function isBinary({ kind }: Type): boolean {
+  return kind === "binary" || kind === "fixedSizeBinary";
 }
 
 function finer(a: TimeUnit, b: TimeUnit): TimeUnit {

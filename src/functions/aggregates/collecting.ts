@@ -31,7 +31,7 @@ import {
   pickItem,
   toListColumn,
   withoutNullItems,
-} from "../nested/list_layout.ts";
+} from "../list_layout.ts";
 import {
   extremeFinder,
   fractionsOf,

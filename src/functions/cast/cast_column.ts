@@ -1,18 +1,17 @@
 import {
-  allocateBits,
   type Allocator,
   type Builder,
   type Column,
   createBuilder,
+  getBit,
   intersectValidity,
   isValid,
-  itemStart,
   makeColumn,
   Misfit,
   nullColumn,
   presentValueReader,
   type Reader,
-  setBit,
+  sliceColumn,
   takeColumn,
   valueReader,
   wholeReader,
@@ -21,12 +20,16 @@ import { inlineForm } from "../../expr/mod.ts";
 import { preview, WeftError } from "../../support/mod.ts";
 import {
   childTypes,
+  isFloat,
+  isInteger,
   sameType,
   storageOf,
   TICKS_PER_SECOND,
   type Type,
   typeName,
 } from "../../types/mod.ts";
+import { bitsWhere, isListLike, listsOf, pickItems } from "../list_layout.ts";
+import { elementsOf, elementsType, isFreelyShaped, toFreeTensor } from "./shaped.ts";
 import { type Conversion, scalarConversion } from "./scalar_conversions.ts";
 
 /** Hears of a value that has no form in the target type. If it returns, the value becomes null. */
@@ -66,16 +69,36 @@ export function findCaster(from: Type, to: Type): Caster | null {
       ((column, ...rest) => ({ ...caster({ ...column, type: source }, ...rest), type: to }));
   }
   if (from.kind === "struct" && to.kind === "struct") return structCaster(from, to);
-  if (isListLike(from) && isListLike(to)) return listCaster(from, to);
-  if (from.kind === to.kind && (to.kind === "tensor" || to.kind === "image")) {
-    return throughJsValues(to);
-  }
+  if (from.kind === "image" && to.kind === "image") return throughJsValues(to);
+  if (isListLike(elementsType(from)) && isListLike(elementsType(to))) return shapedCaster(from, to);
+  if (isFloat(to) && (isFloat(from) || isInteger(from))) return floatCaster(to);
   const conversion = scalarConversion(from, to);
   return conversion && scalarCaster(to, conversion);
 }
 
-function isListLike(type: Type): boolean {
-  return ["list", "fixedSizeList"].includes(storageOf(type).kind);
+/** Casts among lists, maps, embeddings and tensors, and from images to those. */
+function shapedCaster(from: Type, to: Type): Caster | null {
+  if (isFreelyShaped(to) && to.kind === "image") return null;
+  const castElements = listCaster(elementsType(from), elementsType(to), to);
+  if (!castElements) return null;
+  return (column, memory, onMisfit) => {
+    let source = elementsOf(column);
+    if (from.kind === "tensor" && !from.shape && to.kind === "tensor" && to.shape) {
+      const [shapeOf, read] = [valueReader(column.children[1]), valueReader(column)];
+      const validity = bitsWhere(column.length, memory, (row) => {
+        if (!isValid(column, row)) return false;
+        const fits = String(shapeOf(row)) === String(to.shape);
+        if (!fits) onMisfit(read(row), to);
+        return fits;
+      });
+      source = { ...source, validity };
+    }
+    const elements = castElements(source, memory, onMisfit);
+    if (!isFreelyShaped(to)) return elements;
+    if (from.kind !== "tensor" || from.shape) return toFreeTensor(to, elements, column, memory);
+    const children = [elements, column.children[1]];
+    return makeColumn(to, column.length, { validity: elements.validity, children });
+  };
 }
 
 function throughJsValues(to: Type): Caster {
@@ -83,6 +106,25 @@ function throughJsValues(to: Type): Caster {
     const builder = createBuilder(to, column.length, memory);
     const read = presentValueReader(column);
     return convertRows(column, builder, read, (row) => onMisfit(read(row), to));
+  };
+}
+
+/** The elements of embeddings come by the million, so they are not boxed on the way. */
+function floatCaster(to: Type): Caster {
+  return (column, memory, onMisfit) => {
+    const { length, validity } = column;
+    const values = memory.array<Float32Array | Float64Array>(
+      to.kind === "float32" ? Float32Array : Float64Array,
+      length,
+    );
+    if (inlineForm(column.type) === "wide") {
+      const read = wholeReader(column);
+      for (let row = 0; row < length; row++) values[row] = Number(read(row));
+    } else values.set(column.values.subarray(0, length));
+    const mayOverflow = to.kind === "float32" &&
+      (values.includes(Infinity) || values.includes(-Infinity));
+    if (mayOverflow) return scalarCaster(to, Number)(column, memory, onMisfit);
+    return makeColumn(to, length, { validity, values });
   };
 }
 
@@ -105,9 +147,9 @@ function scalarCaster(to: Type, conversion: Conversion): Caster {
 }
 
 /** The type whose JS values are the stored values of `type`. */
-function storedType(type: Type): Type {
+export function storedType(type: Type): Type {
   if (type.kind === "decimal128") return { ...type, scale: 0 };
-  return type.kind === "string" ? type : storageOf(type);
+  return type.kind === "string" || type.kind === "interval" ? type : storageOf(type);
 }
 
 function storedReader(column: Column): Reader {
@@ -164,45 +206,52 @@ function structCaster(
   };
 }
 
-function listCaster(from: Type, to: Type): Caster | null {
+/** `whole` is the type that the lists are part of, which says whether they may hold nulls. */
+function listCaster(from: Type, to: Type, whole: Type): Caster | null {
   const castItems = findCaster(childTypes(from)[0], childTypes(to)[0]);
+  const reshapes = from.kind === "tensor" && to.kind === "tensor" &&
+    `${from.shape}` !== `${to.shape}`;
+  if (!castItems || reshapes) return null;
   const storage = storageOf(to);
   const size = storage.kind === "fixedSizeList" ? storage.size : null;
-  const reshapes = from.kind === to.kind && "shape" in from && "shape" in to &&
-    `${from.shape}` !== `${to.shape}`;
-  if (!castItems || reshapes || (from.kind === "image" && to.kind === "image")) return null;
+  const takesNulls = whole.kind === "list" || whole.kind === "fixedSizeList";
   return (column, memory, onMisfit) => {
     const { length } = column;
-    const start = itemStart(column);
-    const validity = allocateBits(length, memory);
-    const offsets = memory.array(Int32Array, length + 1);
-    const items = memory.array(
-      Int32Array,
-      size === null ? start(length) - start(0) : length * size,
-    );
-    let [at, hasNulls] = [0, false];
-    for (let row = 0; row < length; row++) {
-      const [first, end] = [start(row), start(row + 1)];
-      if (isValid(column, row) && (size === null || end - first === size)) {
-        setBit(validity, row);
-        for (let item = first; item < end; item++) items[at++] = item;
-      } else {
-        if (isValid(column, row)) onMisfit(valueReader(column)(row), to);
-        for (let i = 0; i < (size ?? 0); i++) items[at++] = -1;
-        hasNulls = true;
-      }
-      offsets[row + 1] = at;
-    }
-    const taken = takeColumn(
-      column.children[0],
-      items.subarray(0, at),
+    const source = listsOf(column, memory);
+    // What lies under a null is no value, and must not raise.
+    const lists = source.validity === null
+      ? source
+      : pickItems(source, memory, (all, start, end) => all.addRange(start, end));
+    const first = lists.offsets[0];
+    const offsets = first === 0 ? lists.offsets : lists.offsets.map((offset) => offset - first);
+    let items = castItems(
+      sliceColumn(lists.items, first, first + offsets[length]),
       memory,
-      hasNulls && size !== null,
+      onMisfit,
     );
+    const required = takesNulls ? null : to.kind === "map" ? items.children[0] : items;
+    let isComplete = true;
+    const validity = bitsWhere(length, memory, (row) => {
+      const [start, end] = [offsets[row], offsets[row + 1]];
+      let fits = isValid(column, row) && (size === null || end - start === size);
+      for (let item = start; fits && required?.validity && item < end; item++) {
+        fits = isValid(required, item);
+      }
+      if (!fits && isValid(column, row)) onMisfit(valueReader(column)(row), whole);
+      isComplete &&= fits;
+      return fits;
+    });
+    if (!isComplete && size !== null) {
+      const places = memory.array(Int32Array, length * size).map((_, i) => {
+        const row = Math.floor(i / size);
+        return getBit(validity, row) ? offsets[row] + i % size : -1;
+      });
+      items = takeColumn(items, places, memory, true);
+    }
     return makeColumn(to, length, {
-      validity: hasNulls ? validity : null,
+      validity: isComplete ? null : validity,
       offsets: size === null ? offsets : undefined,
-      children: [castItems(taken, memory, onMisfit)],
+      children: [items],
     });
   };
 }

@@ -29,9 +29,10 @@ import {
   type TimeUnit,
   type Type,
 } from "../../types/mod.ts";
+import { formatInterval, type Interval, parseInterval } from "./interval_text.ts";
 
 /** A value as its column stores it: integers, decimals and times are `Whole`s. */
-export type Stored = Whole | boolean | string | Uint8Array;
+export type Stored = Whole | boolean | string | Uint8Array | Interval;
 
 /** Converts one stored value, or gives null if it has no such form. Ranges are checked later. */
 export type Conversion = (value: never) => Stored | null;
@@ -77,7 +78,7 @@ function isTime(type: Type): boolean {
   return type.kind === "date" || "unit" in type;
 }
 
-function scaleOf(type: Type): number {
+export function scaleOf(type: Type): number {
   return type.kind === "decimal128" ? type.scale : 0;
 }
 
@@ -106,6 +107,16 @@ function timeConversion(from: Type, to: Type): Conversion | null {
   if ((from.kind === "time" || from.kind === "duration") && to.kind === from.kind) {
     return rescale(from.unit, to.unit);
   }
+  if (from.kind === "duration" && to.kind === "interval") {
+    return (ticks: Whole) => ({
+      months: 0,
+      days: 0,
+      nanoseconds: toTicks(toMoment(ticks, from.unit), "ns"),
+    });
+  }
+  if (from.kind === "interval" && to.kind === "duration") {
+    return (interval: Interval) => intervalTicks(interval, to.unit);
+  }
   if (from.kind === "date" && to.kind === "timestamp") {
     return (days: number) =>
       fromWall({ seconds: days * SECONDS_PER_DAY, nanoseconds: 0 }, to.unit, to.zone);
@@ -132,6 +143,12 @@ function timeConversion(from: Type, to: Type): Conversion | null {
   }
 }
 
+/** A day counts as 24 hours. A month has no length. */
+function intervalTicks({ months, days, nanoseconds }: Interval, unit: TimeUnit): Whole | null {
+  const total = addWholes(multiplyWholes(days, SECONDS_PER_DAY * 1e9), nanoseconds);
+  return months === 0 ? toTicks(toMoment(total, "ns"), unit) : null;
+}
+
 function fromWall({ seconds, nanoseconds }: Moment, unit: TimeUnit, zone: string | null): Whole {
   return toTicks({ seconds: wallToEpochSeconds(zone ?? "UTC", seconds), nanoseconds }, unit);
 }
@@ -153,6 +170,13 @@ function textParser(to: Type): ((text: string) => Stored | null) | null {
       return (text) => parseDecimal(text, to.scale, "round");
     case "uuid":
       return parseUuid;
+    case "interval":
+      return parseInterval;
+    case "duration":
+      return (text) => {
+        const interval = parseInterval(text);
+        return interval && intervalTicks(interval, to.unit);
+      };
     case "date":
       // The day as written, whatever time and offset follow it.
       return (text) => {
@@ -201,6 +225,8 @@ function toText(from: Type): Conversion | null {
     case "duration":
       return (ticks: Whole) =>
         `${ticks < 0 ? "-" : ""}${formatTime(toMoment(ticks < 0 ? -ticks : ticks, from.unit))}`;
+    case "interval":
+      return formatInterval;
     case "uuid":
       return formatUuid;
     case "binary":

@@ -4,3 +4,4 @@ export * from "./inline.ts";
 export * from "./kernels.ts";
 export * from "./parameters.ts";
 export * from "./signature.ts";
+export * from "./list_parameters.ts";

@@ -24,32 +24,23 @@ import {
   constant,
   constantOf,
   FLOAT,
+  LIST,
+  listParameter,
   onColumns,
   optional,
-  type Parameter,
   PRINTABLE,
   TEXT,
 } from "../makers/mod.ts";
 import { distinctItems, rowOrder } from "../row_keys.ts";
 import {
   itemTypeOf,
-  LIST,
   type Lists,
   listsOf,
   pickItem,
   toListColumn,
-  withItems,
   withoutNullItems,
-} from "./list_layout.ts";
+} from "../list_layout.ts";
 import { comparesObjects } from "./lists.ts";
-
-/** Takes a list whose items `item` takes. */
-export function listParameter(item: Parameter): Parameter {
-  return {
-    accept: (caller, given) =>
-      withItems(LIST.accept(caller, given), (each) => item.accept(caller, each)),
-  };
-}
 
 /** The JS value that `reduce` gives for each list that is neither null nor empty, and else `empty`. */
 export function reduceLists(

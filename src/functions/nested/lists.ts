@@ -20,12 +20,14 @@ import {
   constant,
   constantOf,
   COUNT,
+  LIST,
   onColumns,
   onValues,
   optional,
   type Parameter,
   repeated,
   shorthand,
+  withItems,
   wrongType,
 } from "../makers/mod.ts";
 import { distinctItems, rowKeys, rowOrder, sameKeys } from "../row_keys.ts";
@@ -35,7 +37,6 @@ import {
   isListLike,
   itemTypeOf,
   joinLists,
-  LIST,
   listOf,
   type Lists,
   listsOf,
@@ -43,9 +44,8 @@ import {
   pickItems,
   sharedValidity,
   toListColumn,
-  withItems,
   withoutNullItems,
-} from "./list_layout.ts";
+} from "../list_layout.ts";
 
 const MAX_RANGE_LENGTH = 2 ** 28;
 

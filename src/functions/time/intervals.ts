@@ -1,9 +1,10 @@
 // An interval is three counts, of months, days and nanoseconds, since none is a fixed number of another.
 
-import { addWholes, multiplyWholes, parseDecimal, type Whole } from "../../columns/mod.ts";
+import { addWholes, multiplyWholes, type Whole } from "../../columns/mod.ts";
 import { callOf, type Expr, type FunctionDefinition, literal } from "../../expr/mod.ts";
 import { WeftError } from "../../support/mod.ts";
 import { INT64, type IntervalValue, type Type } from "../../types/mod.ts";
+import { addUnits, INTERVAL_UNITS } from "../cast/interval_text.ts";
 import { INTEGER, NUMBER, onValues, optional, parameter } from "../makers/mod.ts";
 
 export const INTERVAL: Type = { kind: "interval" };
@@ -11,44 +12,24 @@ export const INTERVAL: Type = { kind: "interval" };
 const AN_INTERVAL = parameter("an interval", INTERVAL, ({ kind }) => kind === "interval");
 const MEMBERS = ["months", "days", "nanoseconds"] as const;
 
-/** For each argument of `makeInterval`, the member that it adds to and by how much. */
-const UNITS = [
-  ["months", 12],
-  ["months", 1],
-  ["days", 7],
-  ["days", 1],
-  ["nanoseconds", 3600e9],
-  ["nanoseconds", 60e9],
-  ["nanoseconds", 1e9],
-  ["nanoseconds", 1e6],
-  ["nanoseconds", 1e3],
-  ["nanoseconds", 1],
-] as const;
-
-/** Takes years, months, weeks, days, hours, minutes, seconds, ms, µs and ns. Hours and less may have a fraction. */
+/** Takes years, months, weeks, days, hours, minutes, seconds, ms, µs and ns. */
 export const makeInterval = onValues("makeInterval", {
-  takes: UNITS.map(([member]) => optional(member === "nanoseconds" ? NUMBER : INTEGER, 0)),
+  takes: Object.keys(INTERVAL_UNITS).map(() => optional(NUMBER, 0)),
   returns: INTERVAL,
   fallible: true,
   folds: true,
   run(...counts: (Whole | string)[]) {
-    const sums: Record<string, Whole> = { months: 0, days: 0, nanoseconds: 0 };
-    UNITS.forEach(([member, size], i) => {
-      sums[member] = addWholes(sums[member], scaled(counts[i], size));
+    const interval = { months: 0, days: 0, nanoseconds: 0 };
+    Object.keys(INTERVAL_UNITS).forEach((unit, i) => {
+      if (counts[i] === 0 || addUnits(interval, String(counts[i]), unit)) return;
+      throw new WeftError(
+        "cast",
+        `An interval cannot last ${counts[i]} ${unit}s. Use a finer unit.`,
+      );
     });
-    return sums;
+    return interval;
   },
 });
-
-function scaled(count: Whole | string, size: number): Whole {
-  if (typeof count === "bigint" || Number.isSafeInteger(count)) {
-    return multiplyWholes(count as Whole, size);
-  }
-  const digits = 15;
-  const fixed = parseDecimal(String(count), digits, "round");
-  if (fixed === null) throw new WeftError("cast", `An interval cannot last ${count} of a unit.`);
-  return parseDecimal(`${multiplyWholes(fixed, size)}e-${digits}`, 0, "round")!;
-}
 
 function member(name: string, key: keyof IntervalValue): FunctionDefinition {
   return onValues(name, {

@@ -13,12 +13,9 @@ import {
   makeColumn,
   setBit,
   takeColumn,
-} from "../../columns/mod.ts";
-import type { Expr } from "../../expr/mod.ts";
-import { childTypes, NULL, OBJECT, storageOf, type Type } from "../../types/mod.ts";
-import { wrongType } from "../builtin.ts";
-import { castTo } from "../coercion.ts";
-import type { Parameter } from "../makers/mod.ts";
+} from "../columns/mod.ts";
+import type { Expr } from "../expr/mod.ts";
+import { childTypes, storageOf, type Type } from "../types/mod.ts";
 
 /** Row `r` holds the items from `offsets[r]` up to `offsets[r + 1]`, unless it is null. */
 export interface Lists {
@@ -33,30 +30,12 @@ export function isListLike(type: Type): boolean {
   return kind === "list" || kind === "fixedSizeList";
 }
 
-export const LIST: Parameter = {
-  accept(caller, given) {
-    const { type } = given;
-    if (type.kind === "null") return castTo(given, listOf(NULL));
-    if (type.kind === "object") return castTo(given, listOf(OBJECT));
-    if (isListLike(type)) return given;
-    throw wrongType(caller, "a list", given);
-  },
-};
-
 export function listOf(item: Type): Type {
   return { kind: "list", item };
 }
 
 export function itemTypeOf({ type }: Expr): Type {
   return childTypes(type)[0];
-}
-
-/** A list whose items have been through `accept`, which may cast or refuse them. */
-export function withItems(list: Expr, accept: (item: Expr) => Expr): Expr {
-  const name = list.kind === "column" ? `${list.name}[]` : "item";
-  const item: Expr = { kind: "column", name, type: itemTypeOf(list) };
-  const accepted = accept(item);
-  return accepted === item ? list : castTo(list, listOf(accepted.type));
 }
 
 export function listsOf(column: Column, memory: Allocator): Lists {

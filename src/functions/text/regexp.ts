@@ -1,0 +1,209 @@
+// Regular expressions are JS's, matched by code point. Flags may lead the pattern, as in `(?i)`.
+
+import type { Expr, FunctionDefinition } from "../../expr/mod.ts";
+import { messageOf, quote, WeftError } from "../../support/mod.ts";
+import { BOOL, INT64, STRING, type Type } from "../../types/mod.ts";
+import {
+  BOOLEAN,
+  constant,
+  constantOf,
+  COUNT,
+  knownValue,
+  listParameter,
+  onValues,
+  optional,
+  type Parameter,
+  rememberLast,
+  TEXT,
+} from "../makers/mod.ts";
+import { listOf } from "../list_layout.ts";
+
+const LEADING_FLAGS = /^\(\?([imsv]+)\)/;
+const FLAGS = optional(constant(TEXT), "");
+const GROUP = optional(constant(COUNT), 0);
+const POSIX_CLASSES = new Map(Object.entries({
+  alpha: "A-Za-z",
+  digit: "0-9",
+  alnum: "0-9A-Za-z",
+  upper: "A-Z",
+  lower: "a-z",
+  space: "\\t-\\r ",
+  punct: "!-\\/:-@\\[-`\\{-~",
+  xdigit: "0-9A-Fa-f",
+}));
+
+/** Rewrites the spellings of other engines that JS refuses when it matches by code point. */
+function toJsSyntax(pattern: string): string {
+  return pattern.replace(/\\[^]|\(\?P<|\[:(\w+):\]/g, (piece, className) => {
+    if (className) return POSIX_CLASSES.get(className) ?? piece;
+    if (piece === "(?P<") return "(?<";
+    if (piece === "\\A") return "(?<![^])";
+    if (piece === "\\z") return "(?![^])";
+    return /^\\[ -/:-@[-`{-~]$/.test(piece) ? `\\x${piece.charCodeAt(1).toString(16)}` : piece;
+  });
+}
+
+function compile(pattern: string, sqlFlags: string, isWhole: boolean): RegExp {
+  if (/[^cgis]/.test(sqlFlags)) {
+    throw new WeftError(
+      "type",
+      `${quote(sqlFlags)} has an unknown flag. Choose from c, g, i and s.`,
+    );
+  }
+  const flags = new Set(
+    `g${LEADING_FLAGS.exec(pattern)?.[1] ?? ""}${sqlFlags.replaceAll("c", "")}`,
+  );
+  if (!flags.has("v")) flags.add("u");
+  const source = toJsSyntax(pattern.replace(LEADING_FLAGS, ""));
+  try {
+    const regexp = new RegExp(source, [...flags].join(""));
+    return isWhole ? new RegExp(`(?<![^])(?:${source})(?![^])`, regexp.flags) : regexp;
+  } catch (cause) {
+    const message = `${quote(pattern)} is no regular expression. ${messageOf(cause)}`;
+    throw new WeftError("parse", message, { cause });
+  }
+}
+
+interface Matching<Rest extends unknown[]> {
+  /** What follows the text and the pattern. */
+  readonly others: readonly Parameter[];
+  readonly returns: Type;
+  readonly isWhole?: boolean;
+  run(text: string, regexp: RegExp, ...rest: Rest): unknown;
+}
+
+function matching<Rest extends unknown[]>(
+  name: string,
+  { others, returns, isWhole = false, run }: Matching<Rest>,
+): FunctionDefinition {
+  const takes = [TEXT, TEXT, ...others];
+  const compiler = (args: readonly Expr[]): (pattern: string) => RegExp =>
+    rememberLast((pattern) => {
+      const regexp = compile(pattern, knownValue(args[takes.indexOf(FLAGS)]) ?? "", isWhole);
+      checkGroup(regexp, knownValue(args[takes.indexOf(GROUP)]) ?? 0);
+      return regexp;
+    });
+  return onValues(name, {
+    takes,
+    returns(args) {
+      const pattern = knownValue<string>(args[1]);
+      if (pattern !== undefined) compiler(args)(pattern);
+      return returns;
+    },
+    fallible: ([, pattern]) => pattern.kind !== "literal",
+    prepare({ args }) {
+      const regexpOf = compiler(args);
+      return (text: string, pattern: string, a: unknown, b: unknown) => {
+        const regexp = regexpOf(pattern);
+        regexp.lastIndex = 0;
+        return (run as (...values: unknown[]) => unknown)(text, regexp, a, b);
+      };
+    },
+  });
+}
+
+function checkGroup({ source, flags }: RegExp, group: number): void {
+  const count = new RegExp(`${source}|`, flags).exec("")!.length - 1;
+  if (group >= 0 && group <= count) return;
+  throw new WeftError(
+    "type",
+    `The pattern ${quote(source)} has groups 0 to ${count}, not ${group}.`,
+  );
+}
+
+const TEST = {
+  others: [FLAGS],
+  returns: BOOL,
+  run: (text: string, regexp: RegExp) => regexp.test(text),
+};
+
+export const regexpMatches = matching("regexpMatches", TEST);
+export const regexpFullMatch = matching("regexpFullMatch", { ...TEST, isWhole: true });
+
+export const regexpCount = matching("regexpCount", {
+  others: [FLAGS],
+  returns: INT64,
+  run: (text, regexp) => text.match(regexp)?.length ?? 0,
+});
+
+/** A group of the first match, or null. */
+export const regexpGroup = matching("regexpGroup", {
+  others: [GROUP],
+  returns: STRING,
+  run: (text, regexp, group: number) => regexp.exec(text)?.[group],
+});
+
+/** SQL's, which gives empty text where nothing matches. */
+export const regexpExtract = matching("regexpExtract", {
+  others: [GROUP, FLAGS],
+  returns: STRING,
+  run: (text, regexp, group: number) => regexp.exec(text)?.[group] ?? "",
+});
+
+export const regexpExtractAll = matching("regexpExtractAll", {
+  others: [GROUP, FLAGS],
+  returns: listOf(STRING),
+  run: (text, regexp, group: number) => Array.from(text.matchAll(regexp), (match) => match[group]),
+});
+
+/** Every match, with `$1` for a group as in JS. */
+export const regexpReplaceAll = matching("regexpReplaceAll", {
+  others: [TEXT],
+  returns: STRING,
+  run: (text, regexp, replacement: string) => text.replace(regexp, replacement),
+});
+
+/** SQL's: the first match unless the flags hold `g`, with `\1` for a group. */
+export const regexpReplace = matching("regexpReplace", {
+  others: [TEXT, FLAGS],
+  returns: STRING,
+  run(text, regexp, replacement: string, flags: string) {
+    let [result, done] = ["", 0];
+    for (const match of text.matchAll(regexp)) {
+      const filled = replacement.replace(
+        /\\([\d\\])/g,
+        (_, name) => name === "\\" ? name : match[name] ?? "",
+      );
+      result += text.slice(done, match.index) + filled;
+      done = match.index + match[0].length;
+      if (!flags.includes("g")) break;
+    }
+    return result + text.slice(done);
+  },
+});
+
+/** Unlike JS's `split`, it leaves out what groups capture. */
+export const regexpSplit = matching("regexpSplit", {
+  others: [FLAGS],
+  returns: listOf(STRING),
+  run(text, regexp) {
+    const pieces: string[] = [];
+    let done = 0;
+    for (const { index, 0: separator } of text.matchAll(regexp)) {
+      if (separator === "" && (index === done || index === text.length)) continue;
+      pieces.push(text.slice(done, index));
+      done = index + separator.length;
+    }
+    pieces.push(text.slice(done));
+    return pieces;
+  },
+});
+
+/** Takes plain words, whether they must stand alone, and whether case matters. The longest wins. */
+export const countMatches = onValues("countMatches", {
+  takes: [
+    TEXT,
+    constant(listParameter(TEXT)),
+    optional(constant(BOOLEAN), false),
+    optional(constant(BOOLEAN), true),
+  ],
+  returns: INT64,
+  prepare({ args: [, given, wholeWords, caseSensitive] }) {
+    const words = constantOf<string[]>(given).filter(Boolean).sort((a, b) => b.length - a.length);
+    const any = words.map((word) => word.replace(/[$()*+./?[-^{-}]/g, "\\$&")).join("|") || "[]";
+    const letter = String.raw`[\p{L}\p{M}\p{N}_]`;
+    const source = constantOf(wholeWords) ? `(?<!${letter})(?:${any})(?!${letter})` : any;
+    const regexp = new RegExp(source, constantOf(caseSensitive) ? "gu" : "giu");
+    return (text: string) => text.match(regexp)?.length ?? 0;
+  },
+});

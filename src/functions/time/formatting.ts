@@ -1,0 +1,131 @@
+// Dates and times as text, by patterns in the manner of strftime.
+
+import { type CalendarDay, SECONDS_PER_DAY, toCalendarDay, type Whole } from "../../columns/mod.ts";
+import { quote, WeftError } from "../../support/mod.ts";
+import { STRING } from "../../types/mod.ts";
+import { type ByteOutput, constant, constantOf, onStored, TEXT } from "../makers/mod.ts";
+import * as clock from "./clock.ts";
+import { MONTH_NAMES, WEEKDAY_NAMES } from "./names.ts";
+
+/** All that a pattern can show of one value. */
+interface Reading extends CalendarDay {
+  readonly days: number;
+  readonly secondOfDay: number;
+  readonly nanoseconds: number;
+  readonly offset: number;
+  readonly zone: string;
+}
+
+const COMPOSITES: Record<string, string> = {
+  F: "%Y-%m-%d",
+  T: "%H:%M:%S",
+  R: "%H:%M",
+  D: "%m/%d/%y",
+};
+
+/** A pattern's pieces: plain text at the even places, and at the odd ones a directive without its `%`. */
+export function patternPieces(pattern: string, known: readonly string[]): string[] {
+  const expanded = pattern.replace(/%(.)/gs, (whole, letter) => COMPOSITES[letter] ?? whole);
+  const pieces = expanded.split(/%([-:.]?[369]?.?)/s);
+  const unknown = pieces.find((piece, i) => i % 2 === 1 && !known.includes(piece));
+  if (unknown === undefined) return pieces;
+  const listed = [...known, ...Object.keys(COMPOSITES)].map((name) => `%${name}`).join(" ");
+  throw new WeftError(
+    "parse",
+    `The pattern ${quote(pattern)} cannot use %${unknown}. Choose from ${listed}.`,
+  );
+}
+
+const hourOf = ({ secondOfDay }: Reading): number => Math.floor(secondOfDay / 3600);
+
+/** Weeks that start on `firstDay`, an ISO day. Days before the year's first such day are in week 0. */
+const weekFrom = (firstDay: number) => ({ days }: Reading): number =>
+  Math.floor(
+    (clock.dayOfYear(days) + 6 - clock.floorMod(clock.isoDayOfWeek(days) - firstDay, 7)) / 7,
+  );
+
+/** Numbers with their widths. A `-` before the letter leaves out the zeros. */
+const NUMBERS: Record<string, [width: number, read: (reading: Reading) => number]> = {
+  Y: [4, ({ year }) => year],
+  y: [2, ({ year }) => clock.floorMod(year, 100)],
+  G: [4, ({ days }) => clock.isoYear(days)],
+  m: [2, ({ month }) => month],
+  d: [2, ({ day }) => day],
+  j: [3, ({ days }) => clock.dayOfYear(days)],
+  H: [2, hourOf],
+  I: [2, (reading) => (hourOf(reading) + 11) % 12 + 1],
+  M: [2, ({ secondOfDay }) => Math.floor(secondOfDay / 60) % 60],
+  S: [2, ({ secondOfDay }) => secondOfDay % 60],
+  u: [1, ({ days }) => clock.isoDayOfWeek(days)],
+  w: [1, ({ days }) => clock.isoDayOfWeek(days) % 7],
+  V: [2, ({ days }) => clock.isoWeek(days)],
+  U: [2, weekFrom(7)],
+  W: [2, weekFrom(1)],
+  s: [1, ({ days, secondOfDay, offset }) => days * SECONDS_PER_DAY + secondOfDay - offset],
+};
+
+type Printer = (reading: Reading) => string;
+
+function padded(value: number, width: number): string {
+  return (value < 0 ? "-" : "") + String(Math.abs(value)).padStart(width, "0");
+}
+
+const fraction = (digits: number, point = ""): Printer => ({ nanoseconds }) =>
+  point + padded(nanoseconds, 9).slice(0, digits);
+
+const offsetWith = (colon: string): Printer => ({ offset }) => {
+  const minutes = Math.floor(Math.abs(offset) / 60);
+  return `${offset < 0 ? "-" : "+"}${padded(Math.floor(minutes / 60), 2)}${colon}${
+    padded(minutes % 60, 2)
+  }`;
+};
+
+const PRINTERS: Record<string, Printer> = {
+  ...Object.fromEntries(
+    Object.entries(NUMBERS).flatMap(([letter, [width, read]]) => [
+      [letter, (reading: Reading) => padded(read(reading), width)],
+      [`-${letter}`, (reading: Reading) => String(read(reading))],
+    ]),
+  ),
+  ...Object.fromEntries(
+    [3, 6, 9].flatMap((n) => [[`${n}f`, fraction(n)], [`.${n}f`, fraction(n, ".")]]),
+  ),
+  f: fraction(6),
+  g: fraction(3),
+  n: fraction(9),
+  ".f": (reading) => fraction(9, ".")(reading).replace(/(000)+$/, "").replace(/\.$/, ""),
+  e: ({ day }) => String(day).padStart(2),
+  a: ({ days }) => WEEKDAY_NAMES[clock.isoDayOfWeek(days) - 1].slice(0, 3),
+  A: ({ days }) => WEEKDAY_NAMES[clock.isoDayOfWeek(days) - 1],
+  b: ({ month }) => MONTH_NAMES[month - 1].slice(0, 3),
+  B: ({ month }) => MONTH_NAMES[month - 1],
+  p: (reading) => hourOf(reading) < 12 ? "AM" : "PM",
+  z: offsetWith(""),
+  ":z": offsetWith(":"),
+  Z: ({ zone }) => zone,
+  "%": () => "%",
+};
+
+export const strftime = onStored("strftime", {
+  takes: [clock.CLOCKED, constant(TEXT)],
+  returns([, pattern]) {
+    patternPieces(constantOf(pattern), Object.keys(PRINTERS));
+    return STRING;
+  },
+  prepare({ args: [{ type }, pattern] }) {
+    const printers = patternPieces(constantOf(pattern), Object.keys(PRINTERS))
+      .map((piece, i) => i % 2 === 1 ? PRINTERS[piece] : () => piece);
+    const zone = type.kind === "timestamp" ? type.zone ?? "" : "";
+    return (output: ByteOutput, stored: Whole) => {
+      const { seconds, nanoseconds } = clock.toWall(stored, type);
+      const days = clock.dayOf(seconds);
+      const { year, month, day } = toCalendarDay(days);
+      const secondOfDay = seconds - days * SECONDS_PER_DAY;
+      const offset = seconds - clock.toInstant(stored, type).seconds;
+      const reading = { year, month, day, days, secondOfDay, nanoseconds, offset, zone };
+      let text = "";
+      for (const print of printers) text += print(reading);
+      output.appendText(text);
+    };
+  },
+});

@@ -1,0 +1,18 @@
+// Digests and compression of one value at a time. Loaded on first use.
+
+import { createHash } from "node:crypto";
+import zlib from "node:zlib";
+
+type Transform = (input: Uint8Array) => Uint8Array;
+
+export const VALUE_CODECS: Record<string, { compress: Transform; decompress: Transform }> = {
+  gzip: { compress: zlib.gzipSync, decompress: zlib.gunzipSync },
+  zlib: { compress: zlib.deflateSync, decompress: zlib.inflateSync },
+  deflate: { compress: zlib.deflateRawSync, decompress: zlib.inflateRawSync },
+  brotli: { compress: zlib.brotliCompressSync, decompress: zlib.brotliDecompressSync },
+  zstd: { compress: zlib.zstdCompressSync, decompress: zlib.zstdDecompressSync },
+};
+
+export function hexDigest(algorithm: string, input: string | Uint8Array): string {
+  return createHash(algorithm).update(input).digest("hex");
+}
