@@ -10,9 +10,12 @@
  */
 
 export { DataFrame } from "./src/api/dataframe.ts";
+export { fromIterable, range } from "./src/api/from_iterable.ts";
 export { fromArrow, fromColumns, fromRows } from "./src/api/from_memory.ts";
 export type { GroupedDataFrame } from "./src/api/grouped_frame.ts";
-export type { JoinOptions } from "./src/api/join_types.ts";
+export type { AsofOptions, JoinOptions } from "./src/api/join_types.ts";
+export type { OperatorProfile } from "./src/api/reports.ts";
+export type { ColumnSummary, PivotOptions, UnpivotOptions } from "./src/api/reshaping.ts";
 export type { RunOptions, ValueOptions } from "./src/api/results.ts";
 export type { Columns } from "./src/api/selection.ts";
 export {
@@ -27,7 +30,7 @@ export {
 } from "./src/api/session.ts";
 export type { SessionOptions } from "./src/api/session_settings.ts";
 export type { SortOptions } from "./src/api/sort_orders.ts";
-export type { ExplodeOptions } from "./src/api/verbs.ts";
+export type { ExplodeOptions, SampleOptions } from "./src/api/verbs.ts";
 export type { WindowOptions } from "./src/api/windows.ts";
 export { type ErrorCode, WeftError } from "./src/support/mod.ts";
 export {
@@ -44,3 +47,4 @@ export {
 export * from "./src/api/exports/functions.ts";
 export * from "./src/api/exports/udfs.ts";
 export * from "./src/api/exports/io.ts";
+export * from "./src/api/exports/extensions.ts";

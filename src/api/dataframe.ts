@@ -6,18 +6,26 @@ import {
   namesOf,
   type Plan,
   planAggregate,
+  planDistinct,
   planFilter,
   planProject,
+  planSetOperation,
+  planWithColumns,
+  rebatchNode,
   scanNode,
 } from "../plan/mod.ts";
 import { checkCount, checkOptionNames } from "../support/mod.ts";
 import { type Schema, toSchema } from "../types/mod.ts";
+import type { Series } from "../udf/mod.ts";
+import * as combining from "./combining.ts";
 import { DEFAULT_SHOWN_ROWS, describeFrame, showFrame } from "./display/mod.ts";
 import { checkName, wrapSyntax } from "./expression.ts";
 import { type GroupedDataFrame, groupFrame } from "./grouped_frame.ts";
 import { planOf, plans } from "./internals.ts";
 import * as writers from "./io_writers.ts";
-import type { Joined, JoinOptions } from "./join_types.ts";
+import type { AsofOptions, Joined, JoinOptions } from "./join_types.ts";
+import * as reports from "./reports.ts";
+import * as reshaping from "./reshaping.ts";
 import * as results from "./results.ts";
 import type { RunOptions, ValueOptions } from "./results.ts";
 import {
@@ -37,11 +45,14 @@ import type {
   Renamed,
   Selected,
   SelectedValue,
+  Stacked,
   Typed,
+  Unnested,
+  Unpivoted,
   With,
 } from "./static_types.ts";
 import * as verbs from "./verbs.ts";
-import type { ExplodeOptions } from "./verbs.ts";
+import type { ExplodeOptions, SampleOptions } from "./verbs.ts";
 
 /**
  * A lazy, immutable table whose rows have the type `Row`.
@@ -78,6 +89,16 @@ export class DataFrame<Row = OpenRow> {
     return explain(planOf(this), options.all === true);
   }
 
+  /** A frame of the columns' names and types. It runs nothing. */
+  describe(): DataFrame<{ column: string; type: string }> {
+    return derive(this, reports.describe);
+  }
+
+  /** A frame of statistics, with a row for each column. It takes one pass. */
+  summarize(): DataFrame<reshaping.ColumnSummary> {
+    return derive(this, reshaping.summarize);
+  }
+
   /** Just these columns, in this order. */
   select<const Given extends Selection<Row>[]>(...columns: Given): DataFrame<Selected<Row, Given>> {
     return derive(this, (plan) => planProject(plan, new Selector(plan).many(columns)));
@@ -98,7 +119,7 @@ export class DataFrame<Row = OpenRow> {
     return derive(
       this,
       (plan) =>
-        verbs.withColumns(plan, [{ ...new Selector(plan).one(value), name: checkName(name) }]),
+        planWithColumns(plan, [{ ...new Selector(plan).one(value), name: checkName(name) }]),
     );
   }
 
@@ -106,7 +127,7 @@ export class DataFrame<Row = OpenRow> {
   withColumns<const Given extends Selection<Row>[]>(
     ...columns: Given
   ): DataFrame<With<Row, Selected<Row, Given>>> {
-    return derive(this, (plan) => verbs.withColumns(plan, new Selector(plan).many(columns)));
+    return derive(this, (plan) => planWithColumns(plan, new Selector(plan).many(columns)));
   }
 
   /** Renames columns, given as `{ old: "new" }`. */
@@ -114,6 +135,20 @@ export class DataFrame<Row = OpenRow> {
     names: Names,
   ): DataFrame<Renamed<Row, Names>> {
     return derive(this, (plan) => verbs.rename(plan, names));
+  }
+
+  /** Adds a first column that numbers the rows from 0. */
+  withRowIndex<const Name extends string = "index">(
+    name: Name = "index" as Name,
+  ): DataFrame<Flat<{ [Key in Name]: number } & Row>> {
+    return derive(this, (plan) => verbs.withRowIndex(plan, name));
+  }
+
+  /** Replaces struct columns by their members. */
+  unnest<Name extends NameOf<Row>>(
+    ...names: (Name | readonly Name[])[]
+  ): DataFrame<Unnested<Row, Name>> {
+    return derive(this, (plan) => reshaping.unnest(plan, names));
   }
 
   /** Calls `step` with this frame, so that your own steps can be chained. */
@@ -153,6 +188,57 @@ export class DataFrame<Row = OpenRow> {
     return derive(this, (plan) => verbs.sort(plan, by, options));
   }
 
+  /** Each distinct row once, in no promised order. With keys, the first row of each of their values. */
+  distinct(...on: Selection<Row>[]): DataFrame<Row> {
+    return derive(this, (plan) => planDistinct(plan, verbs.expressionsOf(plan, on)));
+  }
+
+  /** The rows with no null in these columns, or in any column. */
+  dropNull<Name extends NameOf<Row> = NameOf<Row>>(
+    ...columns: (Name | readonly Name[] | Typed)[]
+  ): DataFrame<{ [Key in keyof Row]: Key extends Name ? Exclude<Row[Key], null> : Row[Key] }> {
+    return derive(this, (plan) => verbs.dropNull(plan, columns));
+  }
+
+  /** The rows with no NaN in these columns, or in any float column. Nulls stay. */
+  dropNan(...columns: Selection<Row>[]): DataFrame<Row> {
+    return derive(this, (plan) => verbs.dropNan(plan, columns));
+  }
+
+  /** Rows picked at random, each at most once, in their order. */
+  sample(options: SampleOptions): DataFrame<Row> {
+    return derive(this, (plan) => verbs.sample(plan, options));
+  }
+
+  /** Hands the next step its rows in batches of exactly this size, but for the last. */
+  intoBatches(rows: number): DataFrame<Row> {
+    return derive(this, (plan) => rebatchNode(plan, checkCount("A batch's size", rows, 1)));
+  }
+
+  /** Asks a cluster for that many parts, with equal keys in one part. On one machine it changes nothing. */
+  repartition(count: number, ...by: Selection<Row>[]): DataFrame<Row> {
+    return derive(this, (plan) => verbs.repartition(plan, count, by));
+  }
+
+  /** A column for each value of `on`. Without `names` it runs a query to find them, and so is async. */
+  pivot<const Options extends reshaping.PivotOptions<Row>>(
+    options: Options,
+  ): Options extends { names: readonly unknown[] } ? DataFrame : Promise<DataFrame> {
+    const plan = reshaping.pivot(planOf(this), options as reshaping.PivotOptions<never>);
+    return (plan instanceof Promise ? plan.then(frameOf) : frameOf(plan)) as never;
+  }
+
+  /** A row for each row and value column: the ids, the column's name and its value. */
+  unpivot<
+    const Ids extends Selection<Row>,
+    const Options extends reshaping.UnpivotOptions<NameOf<Row>> = Record<never, never>,
+  >(
+    ids: Ids,
+    options: Options = {} as Options,
+  ): DataFrame<Unpivoted<Row, Selected<Row, Ids>, Options>> {
+    return derive(this, (plan) => reshaping.unpivot(plan, ids, options));
+  }
+
   /** A row for each item of a list column. Several columns go side by side, and need equal lengths. */
   explode<const Given extends Selection<Row>>(
     columns: Given,
@@ -161,12 +247,68 @@ export class DataFrame<Row = OpenRow> {
     return derive(this, (plan) => verbs.explode(plan, columns, options));
   }
 
-  /** Joins by equal keys, in no promised order. `other` is held in memory, so make it the smaller frame. */
+  /** Joins by equal keys, in no promised order. The smaller frame is held in memory. */
   join<Other, const Options extends JoinOptions<Row, Other>>(
     other: DataFrame<Other>,
     options: Options,
   ): DataFrame<Joined<Row, Other, Options>> {
-    return derive(this, (plan) => verbs.join(plan, planOf(other), options));
+    return derive(this, (plan) => combining.join(plan, planOf(other), options));
+  }
+
+  /** Gives each row the row of `other` whose `on` value is nearest in a direction, or nulls. */
+  joinAsof<Other, const Options extends AsofOptions<Row, Other>>(
+    other: DataFrame<Other>,
+    options: Options,
+  ): DataFrame<Joined<Row, Other, Options & { how: "left" }>> {
+    return derive(this, (plan) => combining.joinAsof(plan, planOf(other), options));
+  }
+
+  /** These rows, then those of the others. Columns go by name, and their types are widened. */
+  concat<Other = Row>(...others: DataFrame<Other>[]): DataFrame<Stacked<Row, Other>> {
+    return derive(this, (plan) => combining.concat([plan, ...others.map(planOf)]));
+  }
+
+  /** The distinct rows of both. Columns go by position, and keep this frame's names. */
+  union<Other>(other: DataFrame<Other>): DataFrame<Row> {
+    return derive(this, (plan) => planSetOperation("union", plan, planOf(other)));
+  }
+
+  /** These rows, then those of `other`. Columns go by position. */
+  unionAll<Other>(other: DataFrame<Other>): DataFrame<Row> {
+    return derive(this, (plan) => planSetOperation("union", plan, planOf(other), { all: true }));
+  }
+
+  /** The distinct rows of both. Columns go by name, with null where a frame lacks one. */
+  unionByName<Other>(other: DataFrame<Other>): DataFrame<Stacked<Row, Other>> {
+    return derive(this, (plan) => combining.unionByName(plan, planOf(other), { all: false }));
+  }
+
+  /** Like `unionByName`, but it keeps every row, in order. */
+  unionAllByName<Other>(other: DataFrame<Other>): DataFrame<Stacked<Row, Other>> {
+    return derive(this, (plan) => combining.unionByName(plan, planOf(other), { all: true }));
+  }
+
+  /** The distinct rows that `other` has too. Columns go by position, and null equals null. */
+  intersect<Other>(other: DataFrame<Other>): DataFrame<Row> {
+    return derive(this, (plan) => planSetOperation("intersect", plan, planOf(other)));
+  }
+
+  /** Like `intersect`, but a row comes as often as both have it. */
+  intersectAll<Other>(other: DataFrame<Other>): DataFrame<Row> {
+    return derive(
+      this,
+      (plan) => planSetOperation("intersect", plan, planOf(other), { all: true }),
+    );
+  }
+
+  /** The distinct rows that `other` lacks. Columns go by position, and null equals null. */
+  except<Other>(other: DataFrame<Other>): DataFrame<Row> {
+    return derive(this, (plan) => planSetOperation("except", plan, planOf(other)));
+  }
+
+  /** Like `except`, but each row of `other` takes away only one copy. */
+  exceptAll<Other>(other: DataFrame<Other>): DataFrame<Row> {
+    return derive(this, (plan) => planSetOperation("except", plan, planOf(other), { all: true }));
   }
 
   /** One row of aggregates over the whole frame. */
@@ -213,6 +355,19 @@ export class DataFrame<Row = OpenRow> {
     return results.toRows(planOf(this), options) as Promise<Row[]>;
   }
 
+  /** One column's values, in memory. */
+  toSeries<Name extends NameOf<Row>>(
+    name: Name,
+    options: RunOptions = {},
+  ): Promise<Series<Row[Name]>> {
+    return results.toSeries(planOf(this), checkName(name), options) as Promise<Series<Row[Name]>>;
+  }
+
+  /** Runs the query, drops its rows, and gives a frame of each operator's rows and time. */
+  async profile(options: RunOptions = {}): Promise<DataFrame<reports.OperatorProfile>> {
+    return frameOf(await reports.profile(planOf(this), options));
+  }
+
   /** The rows as an apache-arrow table, which is a copy. */
   toArrow(options: RunOptions = {}): Promise<Table> {
     return results.toArrow(planOf(this), options);
@@ -253,6 +408,11 @@ export class DataFrame<Row = OpenRow> {
     options: writers.WriteIpcOptions = {},
   ): Promise<DataFrame<{ path: string }>> {
     return writers.write(planOf(this), "writeIpc()", "ipc", target, options);
+  }
+
+  /** Hands the rows to a sink, such as one that a package for another format offers. */
+  writeSink(sink: writers.Sink, options: RunOptions = {}): Promise<DataFrame<{ path: string }>> {
+    return writers.writeToSink(planOf(this), sink, options);
   }
 
   /** Streams the rows as plain objects. Leaving the loop stops the query. */

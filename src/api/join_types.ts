@@ -22,13 +22,30 @@ export interface JoinOptions<Left = OpenRow, Right = OpenRow> {
   prefix?: string;
 }
 
+/** How `joinAsof` finds a row's partner. A null key finds none. */
+export interface AsofOptions<Left = OpenRow, Right = OpenRow>
+  extends Omit<JoinOptions<Left, Right>, "how"> {
+  /** Keys that must be equal. */
+  by?: JoinOptions<Left, Right>["on"];
+  leftBy?: Selection<Left>;
+  rightBy?: Selection<Right>;
+  /** The last row at or before (the default), the first at or after, or the nearer of those. */
+  direction?: "backward" | "forward" | "nearest";
+  /** The greatest distance, in milliseconds for dates and times. */
+  tolerance?: number;
+}
+
 type KeyNames<Keys> = Keys extends string ? Keys
   : Keys extends Typed<unknown, infer Name> ? Name
   : Keys extends (columns: never) => infer Result ? KeyNames<Result>
   : Keys extends readonly (infer Item)[] ? KeyNames<Item>
   : never;
 
-type MergedKeys<Options> = Options extends { on: infer On } ? KeyNames<On>
+type MergedKeys<Options> =
+  | OnKeys<Options>
+  | (Options extends { by: infer By } ? KeyNames<By> : never);
+
+type OnKeys<Options> = Options extends { on: infer On } ? KeyNames<On>
   : Options extends { leftOn: infer Left; rightOn: infer Right } ? KeyNames<Left> & KeyNames<Right>
   : never;
 

@@ -4,16 +4,18 @@ import type { RecordBatch, Table } from "apache-arrow";
 import { loadArrowBridge } from "../columns/apache/mod.ts";
 import {
   type Batch,
+  concatBatches,
   copyBatch,
   HEAP,
   type ReadOptions,
   recordReader,
   valueReader,
 } from "../columns/mod.ts";
-import { type Batches, execute } from "../exec/mod.ts";
+import { type Batches, execute, type Profile } from "../exec/mod.ts";
 import { binder } from "../expr/mod.ts";
-import { namesOf, type Plan, planAggregate } from "../plan/mod.ts";
+import { namesOf, type Plan, planAggregate, selectNames } from "../plan/mod.ts";
 import { checkFlag, checkOptionNames, preview, WeftError } from "../support/mod.ts";
+import { loadSeriesMaker, type Series } from "../udf/mod.ts";
 import { builtinCall } from "./operands.ts";
 import { currentSession } from "./session.ts";
 import { settingsOf } from "./session_settings.ts";
@@ -37,13 +39,14 @@ export function run(
   caller: string,
   options: RunOptions,
   moreOptions: readonly string[] = [],
+  profile: Profile | null = null,
 ): Batches {
   checkOptionNames(caller, options, ["signal", ...moreOptions]);
   const { signal } = options;
   if (signal !== undefined && !(signal instanceof AbortSignal)) {
     throw new WeftError("type", `signal must be an AbortSignal, not ${preview(signal)}.`);
   }
-  return execute(plan, settingsOf(currentSession()), signal);
+  return execute(plan, settingsOf(currentSession()), { signal, profile });
 }
 
 /** The rows as objects, a batch at a time. */
@@ -82,6 +85,13 @@ export async function toColumns(
     });
   }
   return Object.fromEntries(plan.fields.map(({ name }, i) => [name, arrays[i]]));
+}
+
+export async function toSeries(plan: Plan, name: string, options: RunOptions): Promise<Series> {
+  const selected = selectNames(plan, [name]);
+  const parts = await keepBatches(run(selected, "toSeries()", options));
+  const { columns: [column] } = concatBatches([selected.fields[0].type], parts, HEAP);
+  return (await loadSeriesMaker())(name, column);
 }
 
 export async function countRows(plan: Plan, options: RunOptions): Promise<number> {

@@ -85,13 +85,21 @@ export class Selector {
   #unwrap(given: unknown): unknown {
     if (typeof given !== "function") return given;
     const { fields } = this.#plan;
-    const columns = Object.fromEntries(
-      fields.map(({ name }) => [name, wrapSyntax({ kind: "column", name })]),
-    );
-    // In plain JS no compiler catches a misspelt name, so reading one throws.
-    const checked = new Proxy(columns, {
-      get: (_, name) =>
-        typeof name === "string" ? columns[fields[fieldIndex(fields, name)].name] : undefined,
+    const names = (): string[] => namesOf(fields);
+    const made = new Map<string, Expression>();
+    const column = (given: string): Expression => {
+      // In plain JS no compiler catches a misspelt name, so reading one throws.
+      const { name } = fields[fieldIndex(fields, given)];
+      if (!made.has(name)) made.set(name, wrapSyntax({ kind: "column", name }));
+      return made.get(name)!;
+    };
+    const has = (name: string | symbol): name is string => names().includes(name as string);
+    const checked = new Proxy({}, {
+      get: (_, name) => typeof name === "string" ? column(name) : undefined,
+      has: (_, name) => has(name),
+      ownKeys: names,
+      getOwnPropertyDescriptor: (_, name) =>
+        has(name) ? { value: column(name), enumerable: true, configurable: true } : undefined,
     });
     const result = given(checked);
     if (typeof result !== "boolean") return result;

@@ -110,3 +110,44 @@ export type RowOfColumns<Columns> = {
     ? [Item] extends [never] ? unknown : Item extends undefined ? null : Item
     : never;
 };
+
+/** The row of two frames' rows together. A column that one lacks can be null. */
+export type Stacked<Row, Other> = Flat<
+  {
+    [Name in keyof Row | keyof Other]:
+      | (Name extends keyof Row ? Row[Name] : null)
+      | (Name extends keyof Other ? Other[Name] : null);
+  }
+>;
+
+type Members<Row, Name> = Name extends keyof Row ? {
+    [Key in keyof NonNullable<Row[Name]>]-?: Entry<
+      Key,
+      NonNullable<Row[Name]>[Key] | NullOf<Row[Name]>
+    >;
+  }[keyof NonNullable<Row[Name]>]
+  : never;
+
+/** `Row` with the named struct columns replaced by their members. */
+export type Unnested<Row, Names> = string extends keyof Row ? OpenRow
+  : With<
+    Omit<Row, Names & string>,
+    RowOf<Extract<Members<Row, Names>, Entry<PropertyKey, unknown>>>
+  >;
+
+type NameOption<Options, Key extends string, Default> = Options extends
+  { [K in Key]: infer Name extends string } ? Name : Default;
+
+type UnpivotedNames<Row, Ids, Options> = Options extends { values: infer Given }
+  ? Given extends readonly (infer Name)[] ? Name : Given
+  : Exclude<keyof Row, keyof Ids>;
+
+/** The row of `unpivot`. */
+export type Unpivoted<Row, Ids, Options> = Flat<
+  & Ids
+  & { [Name in NameOption<Options, "variableName", "variable">]: string }
+  & {
+    [Name in NameOption<Options, "valueName", "value">]:
+      Row[UnpivotedNames<Row, Ids, Options> & keyof Row];
+  }
+>;

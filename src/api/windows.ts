@@ -24,7 +24,7 @@ export interface WindowOptions extends SortOptions {
 
 /** A call of a window function, which is of use only once it has its `over`. */
 export function windowCall(
-  name: Exclude<keyof typeof window, "over" | "windowed">,
+  name: Exclude<keyof typeof window, "over" | "windowed" | "isMeasurable">,
   args: readonly unknown[],
   options?: unknown,
 ): Syntax {

@@ -14,6 +14,8 @@ export interface KeyLayout {
   readonly nullWords: number;
   /** The first word of each key. */
   readonly starts: readonly number[];
+  /** The first word of each key that is bytes. */
+  readonly bytesStarts: readonly number[];
   readonly stride: number;
 }
 
@@ -26,7 +28,8 @@ export function keyLayout(
   const nullWords = withNulls ? Math.ceil(types.length / 32) : 0;
   let stride = 1 + nullWords;
   const starts = types.map((type) => (stride += keyWords(type)) - keyWords(type));
-  return { types, nullWords, starts, stride };
+  const bytesStarts = starts.filter((_, k) => inlineForm(types[k]) === "bytes");
+  return { types, nullWords, starts, bytesStarts, stride };
 }
 
 export function keyWords(type: Type): number {

@@ -34,10 +34,9 @@ export function writeKeyLookup(
     layout.nullWords > 0 ? key : { ...key, valid: "true" };
   const words = [
     ...nullWords(code, keys, layout),
-    ...keys.flatMap((key) => wordsOf(code, nullable(key))),
+    ...keys.flatMap((key) => keyWordsOf(code, nullable(key))),
   ];
-  const mix = code.bind("mixHash", mixHash);
-  const hash = code.define("hash", words.reduce((hash, word) => `${mix}(${hash}, ${word})`, "0"));
+  const hash = defineHash(code, words);
 
   const at = code.name("at");
   const tests = words.map((word, i) => `${entries}[${at} + ${i + 1}] === ${word}`);
@@ -80,6 +79,16 @@ export function writeKeyLookup(
   );
 }
 
+/** Writes code that hashes the keys, and names the hash. */
+export function writeKeyHash(code: CodeWriter, keys: readonly LoadedValue[]): string {
+  return defineHash(code, keys.flatMap((key) => keyWordsOf(code, key)));
+}
+
+function defineHash(code: CodeWriter, words: readonly string[]): string {
+  const mix = code.bind("mixHash", mixHash);
+  return code.define("hash", words.reduce((hash, word) => `${mix}(${hash}, ${word})`, "0"));
+}
+
 function nullWords(code: CodeWriter, keys: readonly LoadedValue[], layout: KeyLayout): string[] {
   return Array.from({ length: layout.nullWords }, (_, word) => {
     const bits = keys.slice(word * 32, word * 32 + 32)
@@ -89,7 +98,7 @@ function nullWords(code: CodeWriter, keys: readonly LoadedValue[], layout: KeyLa
 }
 
 /** The key as words that are equal exactly when the values are. A null is all zeros. */
-function wordsOf(code: CodeWriter, key: LoadedValue): string[] {
+export function keyWordsOf(code: CodeWriter, key: LoadedValue): string[] {
   const names = Array.from({ length: keyWords(key.type) }, () => code.name("key"));
   const assign = (sources: readonly string[]): void =>
     code.add(...sources.map((source, i) => `${names[i]} = ${source};`));

@@ -15,14 +15,18 @@ import { WeftError } from "../support/mod.ts";
 import { storageOf } from "../types/mod.ts";
 import { firstSlot, INLINE_KEY_BYTES, type KeyLayout, keyWords, sameBytes } from "./key_layout.ts";
 
-/** A hash table's contents as plain data. Other threads can search it or merge it. */
-export interface KeyTableData {
-  /** Open addressing: each slot holds a key's number plus one, or zero. */
-  readonly slots: Int32Array;
-  readonly shift: number;
+/** Some keys as plain data, which a table can merge. */
+export interface KeyEntries {
   readonly entries: Int32Array;
   readonly heap: Uint8Array;
   readonly count: number;
+}
+
+/** A hash table's contents as plain data, which other threads can search. */
+export interface KeyTableData extends KeyEntries {
+  /** Open addressing: each slot holds a key's number plus one, or zero. */
+  readonly slots: Int32Array;
+  readonly shift: number;
 }
 
 const MAX_ENTRY_WORDS = 2 ** 30;
@@ -41,6 +45,25 @@ export class KeyTable implements KeyTableData {
   constructor(layout: KeyLayout, memory: Allocator = HEAP) {
     this.#layout = layout;
     this.#memory = memory;
+  }
+
+  /** The memory that its keys take. */
+  get sizeBytes(): number {
+    return this.count * (this.#layout.stride + 2) * 4 + this.#heapBytes;
+  }
+
+  /** Forgets the keys, and keeps the room. */
+  clear(): void {
+    this.slots.fill(0);
+    this.count = this.#heapBytes = 0;
+  }
+
+  /** A hash of each key that says nothing of its slot, so that a share of the keys fills a table evenly. */
+  hashes(memory: Allocator): Int32Array {
+    const hashes = memory.array(Int32Array, this.count);
+    const { entries } = this, { stride } = this.#layout;
+    for (let id = 0; id < hashes.length; id++) hashes[id] = entries[id * stride];
+    return hashes;
   }
 
   /** Makes room for that many new keys, so that a loop never sees the arrays change. */
@@ -87,56 +110,59 @@ export class KeyTable implements KeyTableData {
       slots: this.slots,
       shift: this.shift,
       entries: this.entries,
-      heap: this.heap,
+      heap: this.heap.subarray(0, this.#heapBytes),
       count: this.count,
     };
   }
 
-  /** Adds the keys of another table of this layout, and gives the number that each has here. */
-  merge(other: KeyTableData): Int32Array {
+  /** Adds keys of this layout, and gives the number that each has here. */
+  merge(other: KeyEntries): Int32Array {
     this.reserve(other.count);
-    const { stride, types, starts } = this.#layout;
-    const { slots, entries } = this;
+    const { stride, bytesStarts } = this.#layout;
+    const { slots, entries, shift } = this;
     const theirs = other.entries;
-    // For each word: whether it is a place in the heap when its key is long.
-    const isPlace = new Uint8Array(stride);
-    types.forEach((type, k) => inlineForm(type) === "bytes" && (isPlace[starts[k] + 2] = 1));
-    const isLong = (word: number, from: number): boolean =>
-      isPlace[word] === 1 && theirs[from + word - 2] > INLINE_KEY_BYTES;
-    const matches = (at: number, from: number): boolean => {
-      for (let word = 0; word < stride; word++) {
-        const same = isLong(word, from)
-          ? sameBytes(
-            this.heap,
-            entries[at + word],
-            other.heap,
-            theirs[from + word],
-            theirs[from + word - 2],
-          )
-          : entries[at + word] === theirs[from + word];
-        if (!same) return false;
-      }
-      return true;
-    };
+    const longStarts = other.heap.length > 0 ? bytesStarts : [];
     const ids = new Int32Array(other.count);
     for (let i = 0, from = 0; i < other.count; i++, from += stride) {
-      let slot = firstSlot(theirs[from], this.shift);
-      while (slots[slot] !== 0 && !matches((slots[slot] - 1) * stride, from)) {
-        slot = (slot + 1) & (slots.length - 1);
+      let slot = firstSlot(theirs[from], shift);
+      for (; slots[slot] !== 0; slot = (slot + 1) & (slots.length - 1)) {
+        const at = (slots[slot] - 1) * stride;
+        if (entries[at] === theirs[from] && this.#matches(at, other, from)) break;
       }
       if (slots[slot] === 0) {
         const at = this.count * stride;
         slots[slot] = ++this.count;
-        for (let word = 0; word < stride; word++) {
-          const value = theirs[from + word];
-          entries[at + word] = isLong(word, from)
-            ? this.store(other.heap, value, value + theirs[from + word - 2])
-            : value;
+        for (let word = 0; word < stride; word++) entries[at + word] = theirs[from + word];
+        for (let k = 0; k < longStarts.length; k++) {
+          const start = at + longStarts[k], place = entries[start + 2];
+          if (entries[start] <= INLINE_KEY_BYTES) continue;
+          entries[start + 2] = this.store(other.heap, place, place + entries[start]);
         }
       }
       ids[i] = slots[slot] - 1;
     }
     return ids;
+  }
+
+  #matches(at: number, other: KeyEntries, from: number): boolean {
+    const { stride, bytesStarts } = this.#layout;
+    const [ours, theirs] = [this.entries, other.entries];
+    for (let word = 1, k = 0; word < stride; word++) {
+      // The third word of a long key is its place in a heap, so the bytes are compared instead.
+      const isPlace = k < bytesStarts.length && word === bytesStarts[k] + 2 && ++k > 0 &&
+        ours[at + word - 2] > INLINE_KEY_BYTES;
+      const isSame = isPlace
+        ? sameBytes(
+          this.heap,
+          ours[at + word],
+          other.heap,
+          theirs[from + word],
+          ours[at + word - 2],
+        )
+        : ours[at + word] === theirs[from + word];
+      if (!isSame) return false;
+    }
+    return true;
   }
 
   /** The keys numbered from `first` up to `end`, a column for each. */

@@ -11,8 +11,9 @@ import type { Field } from "../types/mod.ts";
 import { accumulatorOf, type GroupStates, stateCodes } from "./accumulators.ts";
 import { CodeWriter, type Compiled } from "./code_writer.ts";
 import { allocateOutput, finishOutput, type OutputBuffers, storeValue } from "./column_access.ts";
+import { type DenseIndex, writeDenseLookup } from "./dense_index.ts";
 import { keyLayout } from "./key_layout.ts";
-import { writeKeyLookup } from "./key_lookup.ts";
+import { writeKeyHash, writeKeyLookup } from "./key_lookup.ts";
 import type { KeyTableData } from "./key_table.ts";
 import { isTrueSource, RowScope } from "./row_scope.ts";
 
@@ -21,13 +22,17 @@ export type LoopStep =
   | { readonly kind: "define"; readonly name: string; readonly expr: Expr }
   | { readonly kind: "filter"; readonly expr: Expr };
 
-/** What a loop does with a hash table, after its steps. Only `group` takes nulls as keys. */
+/**
+ * What a loop does with keys, after its steps. Only `group` takes nulls as keys. `hash` needs no
+ * table, and gives hashes in place of keys' numbers.
+ */
 export type KeyUse =
   | {
     readonly kind: "group";
     readonly keys: readonly Expr[];
     readonly aggregates: readonly CallExpr[];
   }
+  | { readonly kind: "hash"; readonly keys: readonly Expr[] }
   | { readonly kind: "build"; readonly keys: readonly Expr[] }
   | {
     readonly kind: "probe";
@@ -45,7 +50,7 @@ export interface Loop {
 
 /** The hash table and the group states that a loop works on. */
 export interface LoopTarget {
-  readonly table?: KeyTableData;
+  readonly table?: KeyTableData | DenseIndex;
   readonly states?: GroupStates;
 }
 
@@ -62,7 +67,7 @@ type Run = (
   outputs: OutputBuffers[],
   selected: Int32Array,
   ids: Int32Array,
-  table: KeyTableData | undefined,
+  table: LoopTarget["table"],
   states: GroupStates | undefined,
 ) => number;
 
@@ -79,8 +84,9 @@ export function loopRunner(loop: Loop): LoopRunner {
     const ids = memory.array(Int32Array, numbers ? length : 0);
     if (isIdle) return { length, ids, columns: sources.map((source) => columns[source]) };
     const nullable = columns.map(({ validity }) => validity !== null);
-    const pattern = nullable.join();
-    if (!variants.has(pattern)) variants.set(pattern, compileLoop(loop, nullable));
+    const isDense = target.table !== undefined && "numbers" in target.table;
+    const pattern = `${nullable} ${isDense}`;
+    if (!variants.has(pattern)) variants.set(pattern, compileLoop(loop, nullable, isDense));
     const { run, computed } = variants.get(pattern)!;
 
     const outputs = computed.map((value) => allocateOutput(value, length, memory));
@@ -102,7 +108,7 @@ export function loopRunner(loop: Loop): LoopRunner {
 
 /** The loop's source for input without nulls. */
 export function loopSource(loop: Loop): string {
-  return compileLoop(loop, loop.inputs.map(() => false)).source;
+  return compileLoop(loop, loop.inputs.map(() => false), false).source;
 }
 
 /** For each output its place among the inputs, or -1; and which lists of rows the loop must keep. */
@@ -119,7 +125,7 @@ function shapeOf(
   return { sources, selects: drops && sources.some((source) => source >= 0), numbers };
 }
 
-function compileLoop(loop: Loop, nullable: readonly boolean[]): Variant {
+function compileLoop(loop: Loop, nullable: readonly boolean[], isDense: boolean): Variant {
   const code = new CodeWriter();
   const slots = loop.inputs.map(({ name, type }, i) =>
     [name, { source: `columns[${i}]`, type, nullable: nullable[i] }] as const
@@ -132,7 +138,7 @@ function compileLoop(loop: Loop, nullable: readonly boolean[]): Variant {
     if (step.kind === "define") scope.define(step.name, step.expr);
     else code.add(`if (!(${isTrueSource(scope.evaluate(step.expr))})) continue;`);
   }
-  if (loop.keyUse) writeKeyUse(code, scope, loop.keyUse);
+  if (loop.keyUse) writeKeyUse(code, scope, loop.keyUse, isDense);
   const computed = loop.outputs.filter((_, i) => sources[i] < 0).map((field) =>
     scope.evaluate(columnExpr(field))
   );
@@ -146,11 +152,14 @@ function compileLoop(loop: Loop, nullable: readonly boolean[]): Variant {
   };
 }
 
-function writeKeyUse(code: CodeWriter, scope: RowScope, use: KeyUse): void {
+function writeKeyUse(code: CodeWriter, scope: RowScope, use: KeyUse, isDense: boolean): void {
   const keys = use.keys.map((key) => scope.evaluate(key));
+  if (use.kind === "hash") return code.add(`const id = ${writeKeyHash(code, keys)};`);
   const layout = keyLayout(keys.map(({ type }) => type), { withNulls: use.kind === "group" });
   const lookUp = (): void =>
-    writeKeyLookup(code, keys, { layout, id: "id", inserts: use.kind !== "probe" });
+    isDense
+      ? writeDenseLookup(code, keys[0], "id")
+      : writeKeyLookup(code, keys, { layout, id: "id", inserts: use.kind !== "probe" });
   if (use.kind !== "group") {
     code.add("let id = -1;");
     addGuarded(code, allValid(code, keys), lookUp);

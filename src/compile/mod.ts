@@ -5,8 +5,11 @@ export {
   compileMerge,
   type GroupStates,
 } from "./accumulators.ts";
-export { keyLayout } from "./key_layout.ts";
+export { buildDenseIndex, type DenseIndex } from "./dense_index.ts";
+export { INLINE_KEY_BYTES, type KeyLayout, keyLayout } from "./key_layout.ts";
 export * from "./key_table.ts";
 export * from "./loop.ts";
+export * from "./row_order.ts";
 export { canInline } from "./row_scope.ts";
-export * from "./sort.ts";
+export * from "./sliding_aggregate.ts";
+export * from "./sort_words.ts";

@@ -1,37 +1,21 @@
-import { sliceBatch } from "../columns/mod.ts";
 import { isPoolThread } from "../host/mod.ts";
 import { optimize } from "../optimizer/mod.ts";
 import { explainPlan, type Plan } from "../plan/mod.ts";
 import { childController, runCleanups, WeftError } from "../support/mod.ts";
-import { locateUdf, type UdfRef } from "../udf/mod.ts";
-import type { Batches, RunContext } from "./context.ts";
-import { FragmentRunner } from "./fragment_runner.ts";
-import { buildJoinTable, type JoinTable, unmatchedRows } from "./join_table.ts";
-import { SharedMemory } from "./memory/shared_memory.ts";
-import { explainPhysical } from "./planning/explain.ts";
+import { evaluateConstant } from "./constants.ts";
+import type { Batches } from "./context.ts";
+import { MemoryBudget } from "./memory/budget.ts";
+import { sharedMemory } from "./memory/shared_memory.ts";
+import { describeNode, explainPhysical } from "./planning/explain.ts";
 import { lower } from "./planning/lowering.ts";
-import type { JoinBuild, Physical, Pipeline } from "./planning/physical.ts";
-import { callsOfFragment } from "./planning/step_calls.ts";
-import { sortBatches } from "./sorting.ts";
-import { scanTasks, streamTasks } from "./tasks.ts";
-import { Scheduler } from "./threads/scheduler.ts";
-
-/** How a query runs. */
-export interface ExecutionSettings {
-  readonly threads: number;
-  readonly batchSize: number;
-  warn(message: string): void;
-  /** Turned off by tests, to check the optimizer against the plain plan. */
-  readonly optimizes: boolean;
-  /** Turned on by tests, to run small tables on the workers. */
-  readonly forceWorkers: boolean;
-}
-
-/** One running query, as a node of it sees it. */
-interface Query extends RunContext, ExecutionSettings {
-  readonly shared: SharedMemory;
-  readonly joinTables: Map<JoinBuild, JoinTable>;
-}
+import type { Physical } from "./planning/physical.ts";
+import { metered, newMeter, type Profile, unmetered } from "./profile.ts";
+import { Progress } from "./progress.ts";
+import type { ExecutionSettings, Query } from "./query.ts";
+import { limitBatches, numberRows, rebatch } from "./row_streams.ts";
+import { mapParcels, runPipeline } from "./run_pipeline.ts";
+import { sortBatches } from "./sorting/sort.ts";
+import { windowBatches } from "./windows/window.ts";
 
 /** Plans that are running. A table in memory is released once no plan refers to it. */
 const running = new Set<{ plan: Plan }>();
@@ -40,7 +24,7 @@ const running = new Set<{ plan: Plan }>();
 export async function* execute(
   plan: Plan,
   settings: ExecutionSettings,
-  signal?: AbortSignal,
+  { signal, profile = null }: { signal?: AbortSignal; profile?: Profile | null } = {},
 ): Batches {
   if (isPoolThread()) {
     throw new WeftError(
@@ -50,32 +34,51 @@ export async function* execute(
     );
   }
   signal?.throwIfAborted();
-  const physical = lower(settings.optimizes ? optimize(plan) : plan);
+  const physical = lower(settings.optimizes ? optimize(plan, evaluateConstant) : plan);
   const controller = childController(signal);
-  const shared = new SharedMemory();
+  const shared = sharedMemory();
+  const progress = settings.showsProgress ? Progress.of(plan) : null;
   const root = { plan };
   running.add(root);
+  const cleanups: (() => unknown)[] = [
+    () => running.delete(root),
+    () => shared.release(),
+    () => progress?.close(),
+  ];
+  const query: Query = {
+    ...settings,
+    signal: controller.signal,
+    query: { threads: settings.threads },
+    budget: new MemoryBudget(settings.memoryLimit, settings.spillDirectory),
+    shared,
+    leftovers: new Map(),
+    profile,
+    progress,
+    onEnd: (cleanup) => cleanups.push(cleanup),
+    run(node) {
+      return run(node, this);
+    },
+    mapParcels(step, parcels) {
+      return mapParcels(step, parcels, this);
+    },
+  };
   try {
-    yield* run(physical, {
-      ...settings,
-      signal: controller.signal,
-      shared,
-      joinTables: new Map(),
-      query: { threads: settings.threads },
-    });
+    for await (const batch of query.run(physical)) {
+      progress?.hide();
+      yield batch;
+    }
   } catch (error) {
     signal?.throwIfAborted();
     throw error;
   } finally {
     controller.abort();
-    shared.release();
-    running.delete(root);
+    await runCleanups(cleanups);
   }
 }
 
 /** The optimized plan, or with `all` also the plan as written and the loops that run it. */
 export function explain(plan: Plan, all: boolean): string {
-  const optimized = optimize(plan);
+  const optimized = optimize(plan, evaluateConstant);
   if (!all) return explainPlan(optimized);
   return [
     ["Plan as written", explainPlan(plan)],
@@ -84,114 +87,43 @@ export function explain(plan: Plan, all: boolean): string {
   ].map(([title, text]) => `== ${title} ==\n${text}`).join("\n\n");
 }
 
-async function* run(node: Physical, query: Query): Batches {
+function run(node: Physical, query: Query): Batches {
+  // A pipeline has a meter for each of its steps.
+  if (node.kind === "pipeline") return runPipeline(node, query);
+  return query.profile ? runMetered(node, query) : runNode(node, query);
+}
+
+async function* runMetered(node: Exclude<Physical, { kind: "pipeline" }>, query: Query): Batches {
+  const meter = newMeter(describeNode(node));
+  const inner: Query = {
+    ...query,
+    run(input) {
+      return unmetered(meter, run(input, { ...this, run: query.run }));
+    },
+  };
+  try {
+    yield* metered(meter, runNode(node, inner));
+  } finally {
+    query.profile!.meters.push(meter);
+  }
+}
+
+async function* runNode(node: Exclude<Physical, { kind: "pipeline" }>, query: Query): Batches {
   switch (node.kind) {
-    case "pipeline":
-      return yield* runPipeline(node, query);
     case "sort":
-      return yield* sortBatches(node, run(node.input, { ...query, rowsWanted: undefined }), query);
+      return yield* sortBatches(node, query);
+    case "window":
+      return yield* windowBatches(node, query);
     case "limit":
       return yield* limitBatches(node, query);
+    case "rowIndex":
+      return yield* numberRows(node, query);
+    case "rebatch":
+      return yield* rebatch(node, query);
     case "concat":
-      for (const input of node.inputs) yield* run(input, query);
+      for (const input of node.inputs) yield* query.run(input);
       return;
-    case "unmatched":
-      return yield* unmatchedRows(node, query.joinTables.get(node.build)!, query.batchSize);
+    case "leftovers":
+      return yield* query.leftovers.get(node.build)!();
   }
-}
-
-async function* limitBatches(
-  { input, offset, count }: Physical & { kind: "limit" },
-  query: Query,
-): Batches {
-  let [toSkip, toGive] = [offset, count ?? Infinity];
-  if (toGive === 0) return;
-  const rowsWanted = count === null && !query.rowsWanted
-    ? undefined
-    : () => toSkip + Math.min(toGive, query.rowsWanted?.() ?? Infinity);
-  for await (const batch of run(input, { ...query, rowsWanted })) {
-    const start = Math.min(toSkip, batch.length);
-    const end = Math.min(batch.length, start + toGive);
-    toSkip -= start;
-    toGive -= end - start;
-    if (end > start) yield sliceBatch(batch, start, end);
-    if (toGive === 0) return;
-  }
-}
-
-async function* runPipeline(pipeline: Pipeline, outer: Query): Batches {
-  const { fragment, input } = pipeline;
-  const controller = childController(outer.signal);
-  const query = {
-    ...outer,
-    signal: controller.signal,
-    rowsWanted: fragment.grouping ? undefined : outer.rowsWanted,
-  };
-  const { batchSize, signal, warn, rowsWanted, forceWorkers } = query;
-  const mayStopEarly = rowsWanted !== undefined;
-  const context = { batchSize, signal, warn, rowsWanted, query: query.query };
-  const runner = new FragmentRunner(fragment, context);
-  const cleanups: (() => unknown)[] = [() => runner.close()];
-  try {
-    const calls = callsOfFragment(fragment);
-    const caps = calls.map(({ traits }) => traits.maxThreads ?? Infinity);
-    const threads = Math.min(query.threads, ...caps);
-    for (const { fn } of calls) if (fn.source === "udf") await locateUdf(fn as UdfRef);
-    const tables = await buildTables(pipeline, query);
-    await runner.open(tables);
-    const tasks = input
-      ? streamTasks(run(input, query))
-      : scanTasks(fragment.scan!.source, fragment.scan!.request, context);
-
-    // Workers run ahead, which must not cause calls for rows that a limit then throws away.
-    const wouldWaste = mayStopEarly && (input !== null || calls.some(({ traits }) => !traits.pure));
-    const onlyHandsOn = !fragment.grouping && fragment.steps.every((step) =>
-      step.kind === "loop" && step.steps.length === 0
-    ) &&
-      (input !== null || fragment.scan!.source.format === "memory");
-    if (threads === 1 || pipeline.pinned || wouldWaste || onlyHandsOn) {
-      yield* runner.run(tasks.items);
-    } else {
-      const open = { kind: "open", fragment, tables, batchSize } as const;
-      const scheduler = new Scheduler(
-        runner,
-        tasks,
-        { threads, mayStopEarly, forceWorkers, open },
-        context,
-      );
-      cleanups.push(() => scheduler.close());
-      yield* scheduler.output();
-      if (runner.aggregation) {
-        for (const partial of await scheduler.partials()) runner.aggregation.merge(partial);
-      }
-    }
-    if (runner.aggregation) yield* runner.aggregation.results(context);
-  } catch (error) {
-    controller.abort();
-    // The first failure is the one to report.
-    await runCleanups(cleanups).catch(() => {});
-    throw error;
-  } finally {
-    controller.abort();
-    await runCleanups(cleanups);
-  }
-}
-
-/** The tables that the pipeline's own steps probe, each at its place among the builds. */
-async function buildTables(
-  { fragment, builds }: Pipeline,
-  query: Query,
-): Promise<(JoinTable | null)[]> {
-  const tables = builds.map((): JoinTable | null => null);
-  for (const step of fragment.steps) {
-    if (step.kind !== "probe") continue;
-    const build = builds[step.table];
-    const table = await buildJoinTable(
-      build,
-      run(build.input, { ...query, rowsWanted: undefined }),
-      query.shared,
-    );
-    query.joinTables.set(build, tables[step.table] = table);
-  }
-  return tables;
 }

@@ -1,52 +1,116 @@
 import { Arena, splitBatch } from "../columns/mod.ts";
 import type { Source } from "../plan/mod.ts";
 import { runCleanups } from "../support/mod.ts";
-import { Aggregation } from "./aggregation.ts";
 import { type Batches, pause, type RunContext } from "./context.ts";
-import type { JoinTable } from "./join_table.ts";
+import { Aggregation } from "./grouping/aggregation.ts";
+import type { JoinTable } from "./joins/join_table.ts";
+import { recycle } from "./memory/parcels.ts";
+import { describeGrouping, describeScan, describeStep } from "./planning/explain.ts";
 import type { Fragment } from "./planning/physical.ts";
+import { count, type Meter, metered, newMeter, unmetered } from "./profile.ts";
 import { sourceOf } from "./sources.ts";
-import { openSteps, type Operator } from "./steps/mod.ts";
+import { openStep, type Operator, type StepContext } from "./steps/mod.ts";
 import type { Task } from "./tasks.ts";
+
+/** How every thread runs a fragment. */
+export interface RunnerSettings {
+  readonly isMetered: boolean;
+  /** An aggregation hands its groups on once they take this much memory. */
+  readonly maxGroupBytes: number;
+}
 
 /** Runs a fragment on this thread, over one task after another, in the same buffers. */
 export class FragmentRunner {
   aggregation: Aggregation | null = null;
+  /** If it is metered: one for the scan, for each step that does something, and for the grouping. */
+  readonly meters: Meter[] = [];
   readonly #fragment: Fragment;
   readonly #context: RunContext;
+  readonly #settings: RunnerSettings;
   readonly #cleanups: (() => unknown)[] = [];
   readonly #scanMemory = new Arena();
+  readonly #operators: Operator[] = [];
   #source: Source | null = null;
-  #steps: Operator = (input) => input;
+  #scanMeter: Meter | null = null;
 
-  constructor(fragment: Fragment, context: RunContext) {
+  constructor(fragment: Fragment, context: RunContext, settings: RunnerSettings) {
     this.#fragment = fragment;
     this.#context = context;
+    this.#settings = settings;
   }
 
   /** Finds the fragment's functions and its source. Call {@link close} even if this fails. */
   async open(tables: readonly (JoinTable | null)[]): Promise<void> {
     const { scan, steps, grouping } = this.#fragment;
-    const context = {
-      ...this.#context,
-      tables,
-      onClose: (cleanup: () => unknown) => this.#cleanups.push(cleanup),
-    };
     this.#source = scan && await sourceOf(scan.source);
-    this.#steps = await openSteps(steps, context);
-    this.aggregation = grouping && await Aggregation.open(grouping, context);
+    this.#scanMeter = scan && this.#meter(() => describeScan(scan));
+    for (const step of steps) {
+      await this.#addOperator(
+        tables,
+        () => describeStep(step),
+        (context) => openStep(step, context),
+      );
+    }
+    if (!grouping) return;
+    await this.#addOperator(tables, () => describeGrouping(grouping), async (context) => {
+      const aggregation = this.aggregation = await Aggregation.open(grouping, context);
+      return (input) => aggregation.consume(input, this.#settings.maxGroupBytes);
+    });
   }
 
-  /** The fragment's output for the tasks. One that aggregates gives nothing until all are done. */
-  async *run(tasks: AsyncIterable<Task> | Iterable<Task>): Batches {
-    for await (const batch of this.#steps(this.#read(tasks))) {
-      if (this.aggregation) await this.aggregation.add(batch);
-      else yield batch;
+  /** The fragment's output for one task. If it aggregates, that is only groups it has no room for. */
+  run(task: Task): Batches {
+    return this.#through(this.#read([task]));
+  }
+
+  /** The output for all tasks, as one stream. It takes back the buffers that they bring. */
+  runAll(tasks: AsyncIterable<Task>): Batches {
+    return this.#through(this.#read(recycling(tasks)));
+  }
+
+  /** Counts an aggregation's results as its rows. */
+  async *meterResults(results: Batches): Batches {
+    let rows = 0;
+    try {
+      for await (const batch of results) {
+        rows += batch.length;
+        yield batch;
+      }
+    } finally {
+      if (this.meters.length > 0) this.meters.at(-1)!.rows += rows;
     }
   }
 
   close(): Promise<void> {
     return runCleanups(this.#cleanups);
+  }
+
+  #through(input: Batches): Batches {
+    const scanned = this.#scanMeter ? metered(this.#scanMeter, input) : input;
+    return this.#operators.reduce((batches, operator) => operator(batches), scanned);
+  }
+
+  #meter(describe: () => string | null): Meter | null {
+    const label = this.#settings.isMetered ? describe() : null;
+    return label === null ? null : this.meters[this.meters.push(newMeter(label)) - 1];
+  }
+
+  async #addOperator(
+    tables: readonly (JoinTable | null)[],
+    describe: () => string | null,
+    open: (context: StepContext) => Promise<Operator>,
+  ): Promise<void> {
+    const meter = this.#meter(describe);
+    const operator = await open({
+      ...this.#context,
+      tables,
+      onClose: (cleanup) => this.#cleanups.push(cleanup),
+      count: meter ? (name, amount) => count(meter, name, amount) : undefined,
+    });
+    const countsRows = this.aggregation === null;
+    this.#operators.push(
+      meter ? (input) => metered(meter, operator(unmetered(meter, input)), countsRows) : operator,
+    );
   }
 
   async *#read(tasks: AsyncIterable<Task> | Iterable<Task>): Batches {
@@ -58,11 +122,19 @@ export class FragmentRunner {
         ? [task.batch]
         : this.#source!.read(scan!.source, task.split, scan!.request, context);
       for await (const whole of batches) {
-        for (const batch of splitBatch(whole, context.batchSize)) {
+        // Another step's batches are as it means them to be.
+        for (const batch of splitBatch(whole, scan ? context.batchSize : Infinity)) {
           await pause(context);
           yield batch;
         }
       }
     }
+  }
+}
+
+async function* recycling(tasks: AsyncIterable<Task>): AsyncIterable<Task> {
+  for await (const task of tasks) {
+    yield task;
+    if ("batch" in task && task.buffer) recycle(task.buffer);
   }
 }

@@ -2,3 +2,5 @@ export type { Batches } from "./context.ts";
 export * from "./execute.ts";
 export { collectTable, tableBatches, tableOf } from "./memory/table.ts";
 export { pinnedSource, rangeSource, type ReadBatches } from "./sources.ts";
+export type { Profile } from "./profile.ts";
+export type { ExecutionSettings } from "./query.ts";

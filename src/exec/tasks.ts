@@ -1,11 +1,19 @@
 import { Arena, type Batch, splitBatch } from "../columns/mod.ts";
-import { namesOf, type ScanRequest, type SourceRef, type Split } from "../plan/mod.ts";
-import type { Batches, RunContext } from "./context.ts";
+import type { Split } from "../plan/mod.ts";
+import type { Batches } from "./context.ts";
+import type { Parcel } from "./memory/parcels.ts";
 import { tableBatches } from "./memory/table.ts";
+import type { Scan } from "./planning/physical.ts";
+import type { Query } from "./query.ts";
 import { sourceOf } from "./sources.ts";
 
-/** One piece of a fragment's input: a split to scan, or rows that are already in memory. */
-export type Task = { readonly split: Split } | { readonly batch: Batch };
+/**
+ * One piece of a fragment's input: a split to scan, or rows that are already in memory. If they
+ * have a buffer of their own, it goes to whoever runs the task.
+ */
+export type Task =
+  | { readonly split: Split }
+  | { readonly batch: Batch; readonly buffer?: ArrayBuffer };
 
 /** A fragment's input, in order. */
 export interface Tasks {
@@ -17,42 +25,44 @@ export interface Tasks {
 /** A task of a table in memory has up to this many batches, so that messages are few. */
 const BATCHES_PER_TASK = 8;
 
-export function scanTasks(ref: SourceRef, request: ScanRequest, context: RunContext): Tasks {
-  return {
-    items: ref.format === "memory"
-      ? tableTasks(ref, request, context)
-      : splitTasks(ref, request, context),
-    areFleeting: false,
-  };
+export function rowsOf(task: Task): number {
+  return "split" in task ? task.split.estimatedRows : task.batch.length;
 }
 
-export function streamTasks(batches: Batches): Tasks {
+export function scanTasks(scan: Scan, query: Query): Tasks {
+  const items = async function* (): AsyncIterable<Task> {
+    const { batchSize, signal, warn, progress } = query;
+    const source = await sourceOf(scan.source);
+    const context = { batchSize, signal, warn, memory: new Arena() };
+    const pieces = source?.splits(scan.source, scan.request, context) ??
+      tablePieces(scan, batchSize);
+    for await (const piece of pieces) {
+      const task = source ? { split: piece as Split } : { batch: piece as Batch };
+      if (progress) progress.rows += Math.round(rowsOf(task));
+      yield task;
+    }
+  };
+  return { items: items(), areFleeting: false };
+}
+
+export function streamTasks(batches: Batches | Iterable<Batch>): Tasks {
   const items = async function* (): AsyncIterable<Task> {
     for await (const batch of batches) yield { batch };
   };
   return { items: items(), areFleeting: true };
 }
 
-async function* splitTasks(
-  ref: SourceRef,
-  request: ScanRequest,
-  context: RunContext,
-): AsyncIterable<Task> {
-  const source = (await sourceOf(ref))!;
-  for await (const split of source.splits(ref, request, { ...context, memory: new Arena() })) {
-    yield { split };
-  }
+export function parcelTasks(parcels: AsyncIterable<Parcel> | Iterable<Parcel>): Tasks {
+  const items = async function* (): AsyncIterable<Task> {
+    yield* parcels;
+  };
+  return { items: items(), areFleeting: false };
 }
 
-async function* tableTasks(
-  ref: SourceRef,
-  request: ScanRequest,
-  { batchSize }: RunContext,
-): AsyncIterable<Task> {
-  const names = namesOf(ref.fields);
-  const places = request.columns.map((name) => names.indexOf(name));
-  for (const { length, columns } of tableBatches(ref)!) {
-    const picked = { length, columns: places.map((place) => columns[place]) };
-    for (const batch of splitBatch(picked, batchSize * BATCHES_PER_TASK)) yield { batch };
+function* tablePieces({ source, request }: Scan, batchSize: number): Generator<Batch> {
+  const places = new Map(source.fields.map(({ name }, i) => [name, i]));
+  for (const { length, columns } of tableBatches(source)!) {
+    const picked = { length, columns: request.columns.map((name) => columns[places.get(name)!]) };
+    yield* splitBatch(picked, batchSize * BATCHES_PER_TASK);
   }
 }

@@ -56,6 +56,8 @@ export interface CallContext {
   readonly query?: { readonly threads: number };
   /** How many more rows a later limit takes. It is absent when all are wanted. */
   readonly rowsWanted?: () => number;
+  /** Adds to a counter that `profile()` shows. It is absent when nobody is looking. */
+  readonly count?: (name: string, amount: number) => void;
 }
 
 /** The rows of one call of a kernel. There is at least one. */

@@ -2,6 +2,7 @@ export * from "./describe.ts";
 export * from "./expr.ts";
 export * from "./function_definition.ts";
 export * from "./inline_code.ts";
+export * from "./interner.ts";
 export * from "./kernel_stream.ts";
 export * from "./literals.ts";
 export * from "./row_generator.ts";

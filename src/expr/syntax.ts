@@ -1,4 +1,4 @@
-import { WeftError } from "../support/mod.ts";
+import { postOrder, WeftError } from "../support/mod.ts";
 import { type Field, fieldIndex } from "../types/mod.ts";
 import type { Expr, LiteralExpr, NamedExpr } from "./expr.ts";
 import type { FunctionDefinition, Resolution } from "./function_definition.ts";
@@ -36,10 +36,7 @@ interface Bound extends NamedExpr {
 /** Types expressions against a schema. A piece of syntax that it meets twice gives one node. */
 export function binder(fields: readonly Field[]): (syntax: Syntax) => NamedExpr {
   const done = new Map<Syntax, Bound>();
-  const bind = (syntax: Syntax): Bound => {
-    if (!done.has(syntax)) done.set(syntax, bindNew(syntax));
-    return done.get(syntax)!;
-  };
+  const bind = (syntax: Syntax): Bound => done.get(syntax)!;
   const bindNew = (syntax: Syntax): Bound => {
     switch (syntax.kind) {
       case "literal":
@@ -75,6 +72,9 @@ export function binder(fields: readonly Field[]): (syntax: Syntax) => NamedExpr 
     }
   };
   return (syntax) => {
+    for (const node of postOrder([syntax], (node) => done.has(node) ? [] : partsOf(node))) {
+      if (!done.has(node)) done.set(node, bindNew(node));
+    }
     const { name, expr, metadata } = bind(syntax);
     return metadata ? { name, expr, metadata } : { name, expr };
   };
@@ -82,15 +82,17 @@ export function binder(fields: readonly Field[]): (syntax: Syntax) => NamedExpr 
 
 /** One expression per column if `syntax` holds `col("*")`, and else just `syntax`. */
 export function expandAllColumns(syntax: Syntax, names: readonly string[]): Syntax[] {
-  const substitute = (name: string): Syntax => {
+  const nodes = [...postOrder([syntax], partsOf)];
+  if (!nodes.some(({ kind }) => kind === "allColumns")) return [syntax];
+  return names.map((name) => {
     const done = new Map<Syntax, Syntax>();
-    const visit = (node: Syntax): Syntax => {
-      if (!done.has(node)) done.set(node, replaceStar(node, name, visit));
-      return done.get(node)!;
-    };
-    return visit(syntax);
-  };
-  return substitute("") === syntax ? [syntax] : names.map(substitute);
+    for (const node of nodes) done.set(node, replaceStar(node, name, (part) => done.get(part)!));
+    return done.get(syntax)!;
+  });
+}
+
+function partsOf(syntax: Syntax): readonly Syntax[] {
+  return syntax.kind === "call" ? syntax.args : syntax.kind === "alias" ? [syntax.input] : [];
 }
 
 function replaceStar(node: Syntax, name: string, visit: (node: Syntax) => Syntax): Syntax {

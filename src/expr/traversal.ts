@@ -1,3 +1,4 @@
+import { postOrder } from "../support/mod.ts";
 import type { Expr, Traits } from "./expr.ts";
 
 export function childrenOf(expr: Expr): readonly Expr[] {
@@ -15,14 +16,7 @@ export function withChildren(expr: Expr, children: readonly Expr[]): Expr {
 
 /** Every node of the expressions once, children first. `next` may skip some children. */
 export function nodesOf(roots: readonly Expr[], next = childrenOf): Set<Expr> {
-  const seen = new Set<Expr>();
-  const visit = (expr: Expr): void => {
-    if (seen.has(expr)) return;
-    next(expr).forEach(visit);
-    seen.add(expr);
-  };
-  roots.forEach(visit);
-  return seen;
+  return postOrder(roots, next);
 }
 
 /** The nodes that run on every row, as opposed to those only in a branch. */
@@ -65,4 +59,9 @@ export function hasCall(roots: readonly Expr[], test: (traits: Traits) => boolea
 /** Whether running the expression on more rows, or twice, can make no difference. */
 export function isHarmless(expr: Expr): boolean {
   return !hasCall([expr], (traits) => !traits.pure || traits.fallible);
+}
+
+/** Whether the expression has no effects. It may still raise. */
+export function isPure(expr: Expr): boolean {
+  return !hasCall([expr], (traits) => !traits.pure);
 }

@@ -12,7 +12,7 @@ import {
   rewriter,
 } from "../expr/mod.ts";
 import { WeftError } from "../support/mod.ts";
-import { FLOAT64, INT64, isNumeric } from "../types/mod.ts";
+import { FLOAT64, INT64, isNumeric, type Type } from "../types/mod.ts";
 import { builtin } from "./builtin.ts";
 import { unify } from "./coercion.ts";
 import { asKey } from "./key_bytes.ts";
@@ -40,7 +40,7 @@ export interface WindowCall extends WindowSpec {
   readonly inner: Omit<CallExpr, "args">;
 }
 
-function ranking(name: string, type = INT64): FunctionDefinition {
+function ranking(name: string, type: Type = INT64): FunctionDefinition {
   return builtin(name, { traits: { role: "window" }, resolve: () => ({ type }) });
 }
 
@@ -107,12 +107,14 @@ export function windowed(input: Expr, keys: readonly Expr[], spec: WindowSpec): 
   return callOf(over, [input, ...keys], spec);
 }
 
+/** Whether two values of the type have a distance. */
+export function isMeasurable(type: Type): boolean {
+  return isNumeric(type) || ["date", "timestamp", "time", "duration"].includes(type.kind);
+}
+
 function checkFrame({ frame }: WindowSpec, orderKeys: readonly Expr[]): void {
   if (frame?.unit !== "range" || (!frame.from && !frame.to)) return;
-  const [key] = orderKeys;
-  const isMeasurable = key &&
-    (isNumeric(key.type) || ["date", "timestamp", "time", "duration"].includes(key.type.kind));
-  if (orderKeys.length === 1 && isMeasurable) return;
+  if (orderKeys.length === 1 && isMeasurable(orderKeys[0].type)) return;
   throw new WeftError(
     "type",
     "A range frame needs exactly one order key that is a number, a date or a time, but got " +

@@ -1,2 +1,3 @@
 export * from "./runtime.ts";
 export * from "./threads.ts";
+export * from "./status_line.ts";

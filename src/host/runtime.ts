@@ -5,13 +5,33 @@ import { pathToFileURL } from "node:url";
 
 interface Runtimes {
   Bun?: { main: string; gc(synchronous: boolean): void };
-  Deno?: { mainModule: string };
+  Deno?: { mainModule: string; permissions: { querySync(wanted: object): { state: string } } };
 }
 
 const { Bun, Deno } = globalThis as Runtimes;
 
 export function coreCount(): number {
   return navigator.hardwareConcurrency || 1;
+}
+
+/** What is assumed where Deno may not ask the system. */
+const ASSUMED_MEMORY_BYTES = 8 * 2 ** 30;
+
+/** The memory of the machine, or of its container if that has less. */
+export function availableMemoryBytes(): number {
+  const permission = Deno?.permissions.querySync({ name: "sys", kind: "systemMemoryInfo" });
+  if (permission && permission.state !== "granted") return ASSUMED_MEMORY_BYTES;
+  const machineBytes = process.getBuiltinModule("node:os").totalmem();
+  return Math.min(machineBytes, process.constrainedMemory?.() || Infinity);
+}
+
+/** A structured clone of the value, as bytes that only this program reads again. */
+export function serialize(value: unknown): Uint8Array {
+  return process.getBuiltinModule("node:v8").serialize(value);
+}
+
+export function deserialize(bytes: Uint8Array): unknown {
+  return process.getBuiltinModule("node:v8").deserialize(bytes);
 }
 
 /** Resolves after timers and messages from other threads have had their turn. */

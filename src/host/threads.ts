@@ -17,6 +17,18 @@ export interface Thread<Incoming, Outgoing> extends Port<Incoming, Outgoing> {
 
 const WORKER_MARK = "weft-worker";
 
+/**
+ * Deno searches each message that arrives for ports, and visits every element of every typed array
+ * on the way. It does not look into a Map.
+ */
+function seal<Message>(message: Message): Map<0, Message> {
+  return new Map([[0, message]]);
+}
+
+function unseal<Message>(sealed: Map<0, Message>): Message {
+  return sealed.get(0)!;
+}
+
 export function startThread<Incoming, Outgoing>(entry: URL): Thread<Incoming, Outgoing> {
   // Deno takes no web address as a worker's entry, but does take a module that imports one.
   const importer = `data:text/javascript,${
@@ -31,9 +43,9 @@ export function startThread<Incoming, Outgoing>(entry: URL): Thread<Incoming, Ou
     worker.on("exit", (code) => resolve(new Error(`it exited with code ${code}`)));
   });
   return {
-    send: (message, moved = []) => worker.postMessage(message, moved),
+    send: (message, moved = []) => worker.postMessage(seal(message), moved),
     onMessage(listener) {
-      worker.on("message", listener);
+      worker.on("message", (sealed) => listener(unseal(sealed)));
       // Listening can make the worker count as pending work again.
       worker.unref();
     },
@@ -51,7 +63,7 @@ export function isPoolThread(): boolean {
 /** A worker's channel to the thread that started it. */
 export function parentThread<Incoming, Outgoing>(): Port<Incoming, Outgoing> {
   return {
-    send: (message, moved = []) => parentPort!.postMessage(message, moved),
-    onMessage: (listener) => void parentPort!.on("message", listener),
+    send: (message, moved = []) => parentPort!.postMessage(seal(message), moved),
+    onMessage: (listener) => void parentPort!.on("message", (sealed) => listener(unseal(sealed))),
   };
 }

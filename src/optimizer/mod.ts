@@ -1,15 +1,26 @@
 import type { Plan } from "../plan/mod.ts";
 import { sameType } from "../types/mod.ts";
+import { chooseHeldSides } from "./choose_held_sides.ts";
+import { constantFolder, type Evaluate } from "./fold_constants.ts";
+import { orderJoins } from "./order_joins.ts";
 import { pruneColumns } from "./prune_columns.ts";
 import { pushFilters } from "./push_filters.ts";
 import { pushLimits } from "./push_limits.ts";
+import { shareSubexpressions } from "./share_subexpressions.ts";
 
-// Filters move before limits do, since nothing may move below a limit once it is in place.
-const RULES: readonly ((plan: Plan) => Plan)[] = [pushFilters, pushLimits, pruneColumns];
-
-/** A plan that gives the same rows with less work. */
-export function optimize(plan: Plan): Plan {
-  return RULES.reduce((before, rule) => {
+/** A plan that gives the same rows with less work. `evaluate` computes a constant. */
+export function optimize(plan: Plan, evaluate: Evaluate): Plan {
+  const rules: readonly ((plan: Plan) => Plan)[] = [
+    constantFolder(evaluate),
+    // Filters move before limits do, since nothing may move below a limit once it is in place.
+    pushFilters,
+    orderJoins,
+    chooseHeldSides,
+    pushLimits,
+    pruneColumns,
+    shareSubexpressions,
+  ];
+  return rules.reduce((before, rule) => {
     const after = rule(before);
     const keepsColumns = after.fields.length === before.fields.length &&
       before.fields.every(({ name, type }, i) =>

@@ -41,7 +41,15 @@ function prune(plan: Plan, wanted: ReadonlySet<string>): Plan {
     case "limit":
     case "sort":
     case "generate":
+    case "rebatch":
+    case "repartition":
       return over(plan, wanted);
+    case "rowIndex":
+      return wanted.has(plan.name) ? over(plan, wanted) : prune(plan.input, wanted);
+    case "window": {
+      const calls = plan.calls.filter(isWanted);
+      return calls.length > 0 ? over({ ...plan, calls }, wanted) : prune(plan.input, wanted);
+    }
     case "encode":
       return mapInputs(plan, pruneColumns);
     case "concat":
@@ -52,9 +60,8 @@ function prune(plan: Plan, wanted: ReadonlySet<string>): Plan {
     case "join": {
       const columns = plan.columns.filter(isWanted);
       const pruneSide = (side: "left" | "right", keys: readonly Expr[]): Plan => {
-        const sources = columns.filter((column) => column.side === side).map(({ source }) =>
-          source
-        );
+        const sources = [...columns, ...plan.match?.columns ?? []]
+          .flatMap((column) => column.side === side ? [column.source] : []);
         return prune(plan[side], withReads(sources, keys));
       };
       return joinNode({

@@ -1,120 +1,172 @@
 import {
-  callOf,
-  columnExpr,
   columnReplacer,
   columnsRead,
   type Expr,
-  hasCall,
   inlineForm,
+  interner,
   isHarmless,
+  isPure,
 } from "../expr/mod.ts";
-import { findBuiltin } from "../functions/mod.ts";
 import {
+  connect,
   filterNode,
-  findField,
+  inputsOf,
   joinNode,
-  type JoinPlan,
-  mapInputs,
   namesOf,
+  operandsOf,
   type Plan,
   scanNode,
+  withInputs,
 } from "../plan/mod.ts";
+import { divideAtJoin } from "./join_filters.ts";
+
+/** Conditions on their way down. */
+interface Conditions {
+  /** They can neither raise nor have effects, so they may run in any order and on any rows. */
+  readonly harmless: readonly Expr[];
+  /** They run after those, and in this order. */
+  readonly ordered: readonly Expr[];
+}
+
+const NONE: Conditions = { harmless: [], ordered: [] };
 
 /**
- * Moves each condition towards the scan, so that later steps see fewer rows.
+ * Moves each condition towards the scan, so that later steps see fewer rows, and cheap conditions
+ * before costly ones.
  *
  * A condition passes a step only if it keeps the same rows on either side. One that can raise or
  * has effects must also see no row that it did not see before, so it passes only steps that keep
  * every row.
  */
 export function pushFilters(plan: Plan): Plan {
-  const rewritten = mapInputs(plan, pushFilters);
-  if (rewritten.kind !== "filter") return rewritten;
-  return splitConditions(rewritten.predicate).reduce(push, rewritten.input);
+  return push(plan, NONE);
+}
+
+function push(start: Plan, given: Conditions): Plan {
+  let [plan, conditions] = [start, given];
+  for (; plan.kind === "filter"; plan = plan.input) {
+    const own = splitConditions(plan.predicate);
+    conditions = {
+      harmless: [...own.harmless, ...conditions.harmless],
+      ordered: [...own.ordered, ...conditions.ordered],
+    };
+  }
+  const { harmless, ordered } = conditions;
+  if (plan.kind === "scan") {
+    const filters = [...plan.request.filters, ...plan.request.limit === null ? harmless : []];
+    return apply(scanNode(plan.source, { ...plan.request, filters }), conditions);
+  }
+  if (plan.kind === "join") {
+    const { left, right, keys, kept } = divideAtJoin(plan, harmless);
+    const joined = joinNode({
+      ...plan,
+      ...keys,
+      left: push(plan.left, { ...NONE, harmless: left }),
+      right: push(plan.right, { ...NONE, harmless: right }),
+    });
+    return apply(joined, { harmless: kept, ordered });
+  }
+
+  const pass = passer(plan);
+  const moved = harmless.map(pass);
+  const kept = harmless.filter((_, i) => moved[i] === null);
+  const movedOrdered: Expr[] = [];
+  for (const condition of kept.length === 0 ? ordered : []) {
+    const below = pass(condition);
+    if (!below) break;
+    movedOrdered.push(below);
+  }
+  // A project may put a computation that can raise inside a condition.
+  const all = moved.filter((condition) => condition !== null);
+  const below = {
+    harmless: all.filter(isHarmless),
+    ordered: [...all.filter((condition) => !isHarmless(condition)), ...movedOrdered],
+  };
+  const inputs: Plan[] = [];
+  for (const input of inputsOf(plan)) inputs.push(push(input, below));
+  return apply(withInputs(plan, inputs), {
+    harmless: kept,
+    ordered: ordered.slice(movedOrdered.length),
+  });
+}
+
+function apply(plan: Plan, { harmless, ordered }: Conditions): Plan {
+  const filters = [...harmless.length > 0 ? [connect("and", harmless)] : [], ...ordered];
+  return filters.reduce(filterNode, plan);
 }
 
 /** The parts of an `and`, cheap ones first. Those with effects stay one, as they may share calls. */
-function splitConditions(predicate: Expr): Expr[] {
-  const and = findBuiltin("and");
-  const split = (expr: Expr): Expr[] =>
-    expr.kind === "call" && expr.fn === and.ref ? expr.args.flatMap(split) : [expr];
-  const parts = split(predicate);
+function splitConditions(predicate: Expr): Conditions {
+  const parts = operandsOf("and", interner()(predicate)).flatMap(factor);
   const costly = parts.filter((part) => !isPure(part));
-  return [
-    ...parts.filter(isHarmless),
-    ...parts.filter((part) => isPure(part) && !isHarmless(part)),
-    ...costly.length > 0 ? [costly.reduce((a, b) => callOf(and, [a, b]))] : [],
-  ];
+  return {
+    harmless: parts.filter(isHarmless),
+    ordered: [
+      ...parts.filter((part) => isPure(part) && !isHarmless(part)),
+      ...costly.length > 0 ? [connect("and", costly)] : [],
+    ],
+  };
 }
 
-function push(plan: Plan, condition: Expr): Plan {
-  return pushBelow(plan, condition) ?? filterNode(plan, condition);
+/** `(a and b) or (a and c)` is `a` and `b or c`, with nulls too. */
+function factor(condition: Expr): Expr[] {
+  const choices = operandsOf("or", condition).map((choice) => operandsOf("and", choice));
+  const common = choices[0].filter((part) =>
+    choices.every((parts) => parts.includes(part)) && isHarmless(part)
+  );
+  if (choices.length === 1 || common.length === 0) return [condition];
+  const rest = choices.map((parts) => parts.filter((part) => !common.includes(part)));
+  if (rest.some((parts) => parts.length === 0)) return common;
+  return [...common, connect("or", rest.map((parts) => connect("and", parts)))];
 }
 
-/** The plan with the condition somewhere inside it, or null if it must stay on top. */
-function pushBelow(plan: Plan, condition: Expr): Plan | null {
-  const reads = [...columnsRead([condition])];
-  const harmless = isHarmless(condition);
-  const through = (moved: Expr): Plan => mapInputs(plan, (input) => push(input, moved));
+/** Gives a condition as it reads below the node, or null if it must stay on top. */
+function passer(
+  plan: Exclude<Plan, { kind: "scan" | "filter" | "join" }>,
+): (c: Expr) => Expr | null {
+  const reading = (allows: (name: string) => boolean) => (condition: Expr): Expr | null =>
+    isHarmless(condition) && [...columnsRead([condition])].every(allows) ? condition : null;
   switch (plan.kind) {
-    case "scan": {
-      if (!harmless || plan.request.limit !== null) return null;
-      const request = { ...plan.request, filters: [...plan.request.filters, condition] };
-      return filterNode(scanNode(plan.source, request), condition);
-    }
     case "project": {
-      const source = (name: string): Expr =>
-        plan.columns.find((column) => column.name === name)!.expr;
-      return reads.map(source).every(isPure) ? through(columnReplacer(source)(condition)) : null;
+      const sources = new Map(plan.columns.map(({ name, expr }) => [name, expr]));
+      const replace = columnReplacer((name) => sources.get(name)!);
+      return (condition) =>
+        [...columnsRead([condition])].every((name) => isPure(sources.get(name)!))
+          ? replace(condition)
+          : null;
     }
-    case "filter":
-      return harmless ? through(condition) : null;
     case "sort":
-      return plan.limit === null && isPure(condition) ? through(condition) : null;
+      return (condition) => plan.limit === null && isPure(condition) ? condition : null;
     case "concat":
-      return through(condition);
+    case "repartition":
+      return (condition) => condition;
     case "explode":
-      return harmless && !reads.some((name) => plan.columns.includes(name))
-        ? through(condition)
-        : null;
+      return reading((name) => !plan.columns.includes(name));
     case "generate":
-      return harmless && !reads.some((name) => namesOf(plan.calls).includes(name))
-        ? through(condition)
-        : null;
+      return reading((name) => !namesOf(plan.calls).includes(name));
     case "aggregate": {
-      const source = (name: string): Expr | undefined =>
-        plan.keys.find((key) => key.name === name)?.expr;
-      // A float key stands for both 0 and -0, which a condition can tell apart.
-      const isExactKey = (key?: Expr): boolean =>
-        !!key && isHarmless(key) && inlineForm(key.type) !== "float";
       // With no keys there is a row even when the input has none.
-      if (!harmless || plan.keys.length === 0 || !reads.map(source).every(isExactKey)) return null;
-      return through(columnReplacer((name) => source(name)!)(condition));
+      if (plan.keys.length === 0) return () => null;
+      const keys = new Map(
+        plan.keys.filter(({ expr }) => isExactKey(expr)).map((k) => [k.name, k]),
+      );
+      const replace = columnReplacer((name) => keys.get(name)!.expr);
+      return (condition) => reading((name) => keys.has(name))(condition) && replace(condition);
     }
-    case "join":
-      return harmless ? pushIntoJoin(plan, condition, reads) : null;
+    case "window": {
+      const keys = plan.partitionKeys;
+      const whole = columnsRead(keys.filter((key) => key.kind === "column" && isExactKey(key)));
+      return reading((name) => whole.has(name));
+    }
     case "limit":
+    case "rowIndex":
+    case "rebatch":
     case "encode":
-      return null;
+      return () => null;
   }
 }
 
-/** A side that the join pads with nulls cannot be filtered first: its partners would be kept. */
-function pushIntoJoin(plan: JoinPlan, condition: Expr, reads: string[]): Plan | null {
-  const origin = (name: string) => plan.columns.find((column) => column.name === name)!;
-  const sides = plan.how === "outer"
-    ? []
-    : plan.how === "inner"
-    ? ["left", "right"] as const
-    : ["left"] as const;
-  const side = sides.find((side) => reads.every((name) => origin(name).side === side));
-  if (!side) return null;
-  const moved = columnReplacer((name) =>
-    columnExpr(findField(plan[side].fields, origin(name).source))
-  )(condition);
-  return joinNode({ ...plan, [side]: push(plan[side], moved) });
-}
-
-function isPure(expr: Expr): boolean {
-  return !hasCall([expr], (traits) => !traits.pure);
+/** A float key stands for both 0 and -0, which a condition can tell apart. */
+function isExactKey(key: Expr): boolean {
+  return isHarmless(key) && inlineForm(key.type) !== "float";
 }

@@ -1,16 +1,16 @@
-import { limitNode, mapInputs, type Plan, scanNode, sortNode } from "../plan/mod.ts";
+import { limitNode, mapInputs, type Plan, rewriteUp, scanNode, sortNode } from "../plan/mod.ts";
 
 /**
  * Moves each limit towards the scan, so that no step works on rows that nobody wants.
  *
  * A limit passes only steps that give one row for each row, in order. A sort or a scan just below
- * it is told how many rows are wanted.
+ * it is told how many rows are wanted, and so is each input of a concatenation.
  */
 export function pushLimits(plan: Plan): Plan {
-  const rewritten = mapInputs(plan, pushLimits);
-  return rewritten.kind === "limit"
-    ? push(rewritten.input, rewritten.offset, rewritten.count)
-    : rewritten;
+  return rewriteUp(
+    plan,
+    (node) => node.kind === "limit" ? push(node.input, node.offset, node.count) : node,
+  );
 }
 
 function push(plan: Plan, offset: number, count: number | null): Plan {
@@ -30,6 +30,11 @@ function push(plan: Plan, offset: number, count: number | null): Plan {
         offset,
         count,
       );
+    case "rowIndex":
+    case "concat": {
+      const limited = wanted === null ? plan : mapInputs(plan, (input) => push(input, 0, wanted));
+      return limitNode(limited, offset, count);
+    }
     default:
       return limitNode(plan, offset, count);
   }

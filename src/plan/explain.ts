@@ -1,6 +1,6 @@
-import { describeExpr, type NamedExpr } from "../expr/mod.ts";
+import { describeExpr, type Expr, type NamedExpr } from "../expr/mod.ts";
 import { displayName } from "../types/mod.ts";
-import type { Plan } from "./plan.ts";
+import type { JoinPlan, Plan, SortKey } from "./plan.ts";
 import { inputsOf } from "./traversal.ts";
 
 /** The plan as an indented tree, last step first. */
@@ -27,19 +27,22 @@ export function describeNode(plan: Plan): string {
       return `Filter ${describeExpr(plan.predicate)}`;
     case "limit":
       return `Limit ${plan.count ?? "none"}${plan.offset > 0 ? `; offset: ${plan.offset}` : ""}`;
-    case "sort": {
-      const keys = plan.keys.map(({ expr, desc, nullsFirst }) =>
-        describeExpr(expr) + (desc ? " desc" : "") +
-        (nullsFirst === desc ? "" : ` nulls ${nullsFirst ? "first" : "last"}`)
-      );
-      return `Sort ${keys.join(", ")}${plan.limit === null ? "" : `; top: ${plan.limit}`}`;
-    }
-    case "join": {
-      const pairs = plan.leftKeys.map((key, i) =>
-        `${describeExpr(key)} = ${describeExpr(plan.rightKeys[i])}`
-      );
-      return pairs.length === 0 ? "Join cross" : `Join ${plan.how} on ${pairs.join(", ")}`;
-    }
+    case "sort":
+      return `Sort ${describeOrder(plan.keys)}${plan.limit === null ? "" : `; top: ${plan.limit}`}`;
+    case "join":
+      return describeJoin(plan);
+    case "window":
+      return [
+        `Window ${describeAll(plan.calls.map(({ name, call }) => ({ name, expr: call })))}`,
+        ...plan.partitionKeys.length > 0 ? [`by: ${describeEach(plan.partitionKeys)}`] : [],
+        ...plan.orderKeys.length > 0 ? [`order: ${describeOrder(plan.orderKeys)}`] : [],
+      ].join("; ");
+    case "rowIndex":
+      return `${plan.seed === null ? "Number rows" : "Draw numbers"} as ${displayName(plan.name)}`;
+    case "rebatch":
+      return `Batches of ${plan.rows}`;
+    case "repartition":
+      return `Repartition into ${plan.count}; by: ${describeEach(plan.keys) || "nothing"}`;
     case "aggregate":
       return `Aggregate ${describeAll(plan.aggregates) || "nothing"}${
         plan.keys.length > 0 ? `; by: ${describeAll(plan.keys)}` : ""
@@ -53,6 +56,28 @@ export function describeNode(plan: Plan): string {
     case "encode":
       return `Encode ${plan.sink.format}`;
   }
+}
+
+function describeJoin({ how, leftKeys, rightKeys, match, held }: JoinPlan): string {
+  const pairs = leftKeys.map((key, i) => `${describeExpr(key)} = ${describeExpr(rightKeys[i])}`);
+  const kind = how === "inner" && pairs.length === 0 ? "cross" : how;
+  return [
+    `Join ${kind}${pairs.length > 0 ? ` on ${pairs.join(", ")}` : ""}`,
+    ...match?.kind === "condition" ? [`where: ${describeExpr(match.expr)}`] : [],
+    ...match?.kind === "nearest" ? [`as of: ${match.direction}`] : [],
+    `holds: ${held}`,
+  ].join("; ");
+}
+
+function describeOrder(keys: readonly SortKey[]): string {
+  return keys.map(({ expr, desc, nullsFirst }) =>
+    describeExpr(expr) + (desc ? " desc" : "") +
+    (nullsFirst === desc ? "" : ` nulls ${nullsFirst ? "first" : "last"}`)
+  ).join(", ");
+}
+
+function describeEach(exprs: readonly Expr[]): string {
+  return exprs.map((expr) => describeExpr(expr)).join(", ");
 }
 
 function describeAll(columns: readonly NamedExpr[]): string {

@@ -1,8 +1,8 @@
 // Each function makes one node from parts that are already checked, and works out its columns.
 
 import { columnExpr, type Expr, type NamedExpr } from "../expr/mod.ts";
-import { childTypes, type Field, fieldIndex } from "../types/mod.ts";
-import type { JoinPlan, Plan, SortKey } from "./plan.ts";
+import { childTypes, type Field, fieldIndex, FLOAT64, INT64 } from "../types/mod.ts";
+import type { JoinColumn, JoinPlan, Plan, SortKey, WindowPlan } from "./plan.ts";
 import { shipmentFields, type SinkRef } from "./sink.ts";
 import type { ScanRequest, SourceRef } from "./source.ts";
 
@@ -32,12 +32,26 @@ export function sortNode(input: Plan, keys: readonly SortKey[], limit: number | 
   return { kind: "sort", input, keys, limit, fields: input.fields };
 }
 
-export function joinNode(parts: Omit<JoinPlan, "kind" | "fields">): Plan {
+/** The input's columns, and then some more. */
+export function extendNode(input: Plan, added: readonly NamedExpr[]): Plan {
+  return projectNode(input, [...input.fields.map(passThrough), ...added]);
+}
+
+export type JoinParts =
+  & Omit<JoinPlan, "kind" | "fields" | "match" | "held">
+  & Partial<Pick<JoinPlan, "match" | "held">>;
+
+export function joinNode(parts: JoinParts): JoinPlan {
   const fields = parts.columns.map(({ name, side, source }) => ({
     ...findField(parts[side].fields, source),
     name,
   }));
-  return { ...parts, kind: "join", fields };
+  return { match: null, held: "right", ...parts, kind: "join", fields };
+}
+
+/** Every column of one side of a join, under its own name. */
+export function sideColumns({ fields }: Plan, side: JoinColumn["side"]): JoinColumn[] {
+  return fields.map(({ name }) => ({ name, side, source: name }));
 }
 
 export function aggregateNode(
@@ -71,6 +85,27 @@ export function generateNode(input: Plan, calls: readonly NamedExpr[]): Plan {
 
 export function concatNode(inputs: readonly Plan[]): Plan {
   return { kind: "concat", inputs, fields: inputs[0].fields };
+}
+
+export function windowNode(
+  input: Plan,
+  { partitionKeys, orderKeys, calls }: Pick<WindowPlan, "partitionKeys" | "orderKeys" | "calls">,
+): Plan {
+  const fields = [...input.fields, ...calls.map(({ name, call: { type } }) => ({ name, type }))];
+  return { kind: "window", input, partitionKeys, orderKeys, calls, fields };
+}
+
+export function rowIndexNode(input: Plan, name: string, seed: number | null = null): Plan {
+  const fields = [...input.fields, { name, type: seed === null ? INT64 : FLOAT64 }];
+  return { kind: "rowIndex", input, name, seed, fields };
+}
+
+export function rebatchNode(input: Plan, rows: number): Plan {
+  return { kind: "rebatch", input, rows, fields: input.fields };
+}
+
+export function repartitionNode(input: Plan, count: number, keys: readonly Expr[]): Plan {
+  return { kind: "repartition", input, count, keys, fields: input.fields };
 }
 
 export function encodeNode(input: Plan, sink: SinkRef): Plan {

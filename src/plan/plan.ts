@@ -1,4 +1,5 @@
-import type { Expr, NamedExpr } from "../expr/mod.ts";
+import type { CallExpr, Expr, NamedExpr } from "../expr/mod.ts";
+import type { WindowFrame } from "../functions/window.ts";
 import type { Field } from "../types/mod.ts";
 import type { SinkRef } from "./sink.ts";
 import type { ScanRequest, SourceRef } from "./source.ts";
@@ -15,6 +16,10 @@ export type Plan =
   | ExplodePlan
   | GeneratePlan
   | ConcatPlan
+  | WindowPlan
+  | RowIndexPlan
+  | RebatchPlan
+  | RepartitionPlan
   | EncodePlan;
 
 interface Node<Kind> {
@@ -67,7 +72,24 @@ export interface JoinColumn {
   readonly source: string;
 }
 
-/** The right input is held in memory, and the left streams past it. */
+/** Of the pairs with equal keys, only those for which `expr`, over `columns`, is true. */
+export interface ConditionMatch {
+  readonly kind: "condition";
+  readonly expr: Expr;
+  readonly columns: readonly JoinColumn[];
+}
+
+/** Of a left row's pairs, only the nearest by two columns. The right input is sorted by its one. */
+export interface NearestMatch {
+  readonly kind: "nearest";
+  readonly direction: "backward" | "forward" | "nearest";
+  /** The greatest distance: in the columns' own unit, or in milliseconds for dates and times. */
+  readonly tolerance: number | null;
+  /** The left one, then the right one. */
+  readonly columns: readonly JoinColumn[];
+}
+
+/** One input is held in memory, and the other streams past it. */
 export interface JoinPlan extends Node<"join"> {
   readonly how: JoinKind;
   readonly left: Plan;
@@ -75,6 +97,9 @@ export interface JoinPlan extends Node<"join"> {
   /** Each pair of keys has one type, which loops can hash. */
   readonly leftKeys: readonly Expr[];
   readonly rightKeys: readonly Expr[];
+  /** An inner join has none: a filter after it does the same. */
+  readonly match: ConditionMatch | NearestMatch | null;
+  readonly held: "left" | "right";
   readonly columns: readonly JoinColumn[];
 }
 
@@ -98,6 +123,34 @@ export interface GeneratePlan extends UnaryNode<"generate"> {
 /** The rows of one input after another. All have the same columns. */
 export interface ConcatPlan extends Node<"concat"> {
   readonly inputs: readonly Plan[];
+}
+
+/** Adds a column for each call, computed from each row's window. Rows keep their order. */
+export interface WindowPlan extends UnaryNode<"window"> {
+  readonly partitionKeys: readonly Expr[];
+  readonly orderKeys: readonly SortKey[];
+  readonly calls: readonly {
+    readonly name: string;
+    readonly call: CallExpr;
+    readonly frame: WindowFrame | null;
+  }[];
+}
+
+/** Adds each row's place, from 0. With a seed, it adds a random number below 1 for that place. */
+export interface RowIndexPlan extends UnaryNode<"rowIndex"> {
+  readonly name: string;
+  readonly seed: number | null;
+}
+
+/** The same rows in batches of exactly this size, but for the last. */
+export interface RebatchPlan extends UnaryNode<"rebatch"> {
+  readonly rows: number;
+}
+
+/** Asks a cluster for this many parts, with equal keys in one part. One machine has no parts. */
+export interface RepartitionPlan extends UnaryNode<"repartition"> {
+  readonly count: number;
+  readonly keys: readonly Expr[];
 }
 
 /** Turns rows into pieces of files. Only the writer that made the node can read its output. */

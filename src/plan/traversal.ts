@@ -1,16 +1,5 @@
-import type { Expr } from "../expr/mod.ts";
-import {
-  aggregateNode,
-  concatNode,
-  encodeNode,
-  explodeNode,
-  filterNode,
-  generateNode,
-  joinNode,
-  limitNode,
-  projectNode,
-  sortNode,
-} from "./nodes.ts";
+import type { CallExpr, Expr } from "../expr/mod.ts";
+import * as nodes from "./nodes.ts";
 import type { Plan } from "./plan.ts";
 
 export function inputsOf(plan: Plan): readonly Plan[] {
@@ -21,54 +10,97 @@ export function inputsOf(plan: Plan): readonly Plan[] {
 
 /** The node over rewritten inputs, with its columns worked out afresh. */
 export function mapInputs(plan: Plan, rewrite: (input: Plan) => Plan): Plan {
-  const inputs = inputsOf(plan).map((input) => rewrite(input));
+  return withInputs(plan, inputsOf(plan).map((input) => rewrite(input)));
+}
+
+/** Applies a rewrite to every node, inputs first. */
+export function rewriteUp(plan: Plan, rewrite: (node: Plan) => Plan): Plan {
+  const before = inputsOf(plan);
+  const inputs: Plan[] = [];
+  for (const input of before) inputs.push(rewriteUp(input, rewrite));
+  return rewrite(inputs.every((input, i) => input === before[i]) ? plan : withInputs(plan, inputs));
+}
+
+/** The node over other inputs, with its columns worked out afresh. */
+export function withInputs(plan: Plan, inputs: readonly Plan[]): Plan {
   const [input] = inputs;
   switch (plan.kind) {
     case "scan":
       return plan;
     case "project":
-      return projectNode(input, plan.columns);
+      return nodes.projectNode(input, plan.columns);
     case "filter":
-      return filterNode(input, plan.predicate);
     case "limit":
-      return limitNode(input, plan.offset, plan.count);
     case "sort":
-      return sortNode(input, plan.keys, plan.limit);
+    case "rebatch":
+    case "repartition":
+      return { ...plan, input, fields: input.fields };
     case "join":
-      return joinNode({ ...plan, left: input, right: inputs[1] });
+      return nodes.joinNode({ ...plan, left: input, right: inputs[1] });
     case "aggregate":
-      return aggregateNode(input, plan.keys, plan.aggregates);
+      return nodes.aggregateNode(input, plan.keys, plan.aggregates);
     case "explode":
-      return explodeNode(input, plan.columns, plan.keepsEmptyRows);
+      return nodes.explodeNode(input, plan.columns, plan.keepsEmptyRows);
     case "generate":
-      return generateNode(input, plan.calls);
+      return nodes.generateNode(input, plan.calls);
     case "concat":
-      return concatNode(inputs);
+      return nodes.concatNode(inputs);
+    case "window":
+      return nodes.windowNode(input, plan);
+    case "rowIndex":
+      return nodes.rowIndexNode(input, plan.name, plan.seed);
     case "encode":
-      return encodeNode(input, plan.sink);
+      return nodes.encodeNode(input, plan.sink);
   }
 }
 
 /** The expressions that the node itself computes. */
 export function exprsOf(plan: Plan): Expr[] {
+  const exprs: Expr[] = [];
+  mapExprs(plan, (expr) => exprs[exprs.push(expr) - 1]);
+  return exprs;
+}
+
+/** The node with its own expressions rewritten. Their types must stay, and so must a role's call. */
+export function mapExprs(plan: Plan, rewrite: (expr: Expr) => Expr): Plan {
+  const each = (exprs: readonly Expr[]): Expr[] => exprs.map((expr) => rewrite(expr));
+  const inside = <Holder extends { expr: Expr }>(holders: readonly Holder[]): Holder[] =>
+    holders.map((holder) => {
+      const expr = rewrite(holder.expr);
+      return expr === holder.expr ? holder : { ...holder, expr };
+    });
   switch (plan.kind) {
     case "project":
-      return plan.columns.map(({ expr }) => expr);
+      return { ...plan, columns: inside(plan.columns) };
     case "filter":
-      return [plan.predicate];
+      return { ...plan, predicate: rewrite(plan.predicate) };
     case "sort":
-      return plan.keys.map(({ expr }) => expr);
-    case "join":
-      return [...plan.leftKeys, ...plan.rightKeys];
+      return { ...plan, keys: inside(plan.keys) };
+    case "join": {
+      const [leftKeys, rightKeys] = [each(plan.leftKeys), each(plan.rightKeys)];
+      const match = plan.match?.kind === "condition" ? inside([plan.match])[0] : plan.match;
+      return { ...plan, leftKeys, rightKeys, match };
+    }
     case "aggregate":
-      return [...plan.keys, ...plan.aggregates].map(({ expr }) => expr);
+      return { ...plan, keys: inside(plan.keys), aggregates: inside(plan.aggregates) };
     case "generate":
-      return plan.calls.map(({ expr }) => expr);
+      return { ...plan, calls: inside(plan.calls) };
+    case "window":
+      return {
+        ...plan,
+        partitionKeys: each(plan.partitionKeys),
+        orderKeys: inside(plan.orderKeys),
+        calls: plan.calls.map((one) => ({ ...one, call: rewrite(one.call) as CallExpr })),
+      };
+    case "repartition":
+      return { ...plan, keys: each(plan.keys) };
     case "scan":
     case "limit":
     case "explode":
     case "concat":
+    case "rowIndex":
+    case "rebatch":
     case "encode":
-      return [];
+      return plan;
   }
 }

@@ -1,8 +1,8 @@
-import stringWidth from "string-width";
 import { type Batch, concatBatches, HEAP, sliceBatch } from "../../columns/mod.ts";
 import { terminalColumns } from "../../host/mod.ts";
 import { type Field, isNumeric, typeName } from "../../types/mod.ts";
 import { cellReader } from "./cells.ts";
+import { graphemesOf, textWidth } from "./text_width.ts";
 
 const MAX_CELL_WIDTH = 40;
 /** A column's padding and the line beside it. */
@@ -35,7 +35,7 @@ export function formatTable(
   });
   const shown = fitTerminal(all);
   const rule = (left: string, middle: string, right: string): string =>
-    left + shown.map(([cell]) => "─".repeat(stringWidth(cell) + 2)).join(middle) + right;
+    left + shown.map(([cell]) => "─".repeat(textWidth(cell) + 2)).join(middle) + right;
   const lines = shown[0].map((_, line) => `│ ${shown.map((cells) => cells[line]).join(" │ ")} │`);
   const body = length > 0 ? [rule("├", "┼", "┤"), ...lines.slice(2)] : [];
   return [rule("╭", "┬", "╮"), ...lines.slice(0, 2), ...body, rule("╰", "┴", "╯")].join("\n");
@@ -44,9 +44,9 @@ export function formatTable(
 /** The cells, made safe, shortened and padded to one width. Numbers are never shortened. */
 function align(texts: string[], isNumber: boolean): string[] {
   const cells = texts.map(escape).map((text, line) => isNumber && line > 0 ? text : shorten(text));
-  const width = cells.reduce((most, cell) => Math.max(most, stringWidth(cell)), 0);
+  const width = cells.reduce((most, cell) => Math.max(most, textWidth(cell)), 0);
   return cells.map((cell) => {
-    const padding = " ".repeat(width - stringWidth(cell));
+    const padding = " ".repeat(width - textWidth(cell));
     return isNumber ? padding + cell : cell + padding;
   });
 }
@@ -59,10 +59,10 @@ function escape(text: string): string {
 }
 
 function shorten(text: string): string {
-  if (stringWidth(text) <= MAX_CELL_WIDTH) return text;
+  if (textWidth(text) <= MAX_CELL_WIDTH) return text;
   let kept = "";
-  for (const { segment } of new Intl.Segmenter("en").segment(text)) {
-    if (stringWidth(kept + segment) >= MAX_CELL_WIDTH) break;
+  for (const segment of graphemesOf(text)) {
+    if (textWidth(kept + segment) >= MAX_CELL_WIDTH) break;
     kept += segment;
   }
   return `${kept}…`;
@@ -72,7 +72,7 @@ function shorten(text: string): string {
 function fitTerminal(columns: string[][]): string[][] {
   const room = terminalColumns() ?? Infinity;
   const widthOf = (some: string[][]): number =>
-    some.reduce((total, [cell]) => total + stringWidth(cell) + FRAME_WIDTH, 1);
+    some.reduce((total, [cell]) => total + textWidth(cell) + FRAME_WIDTH, 1);
   let shown = columns;
   for (let kept = Math.min(columns.length - 1, room); kept >= 2 && widthOf(shown) > room; kept--) {
     shown = [

@@ -1,4 +1,10 @@
-import { Arena, type Batch, batchSizeBytes, copyBatch } from "../../columns/mod.ts";
+import {
+  Arena,
+  type Batch,
+  batchSizeBytes,
+  concatBatches,
+  HELD_BUFFERS,
+} from "../../columns/mod.ts";
 
 /** A batch in one buffer of its own, which can be moved to another thread and back. */
 export interface Parcel {
@@ -12,17 +18,20 @@ const MAX_IDLE_BYTES = 64 << 20;
 const idleBuffers: ArrayBuffer[] = [];
 let idleBytes = 0;
 
-/** Copies a batch into a reused buffer. */
-export function pack(batch: Batch): Parcel {
-  const sizeBytes = Math.max(MIN_BUFFER_BYTES, 2 ** Math.ceil(Math.log2(batchSizeBytes(batch))));
+/** Copies one or more batches, end to end, into a reused buffer. */
+export function pack(parts: readonly Batch[]): Parcel {
+  const wantedBytes = parts.reduce((total, part) => total + batchSizeBytes(part), 0);
+  const sizeBytes = Math.max(MIN_BUFFER_BYTES, 2 ** Math.ceil(Math.log2(wantedBytes)));
   const index = idleBuffers.findLastIndex((buffer) => buffer.byteLength === sizeBytes);
   const buffer = index < 0 ? new ArrayBuffer(sizeBytes) : idleBuffers.splice(index, 1)[0];
   if (index >= 0) idleBytes -= sizeBytes;
-  return { batch: copyBatch(batch, new Arena(buffer, { zeroed: index < 0 })), buffer };
+  const types = parts[0].columns.map(({ type }) => type);
+  return { batch: concatBatches(types, parts, new Arena(buffer, { zeroed: index < 0 })), buffer };
 }
 
-/** Takes back a parcel's buffer once nothing reads its batch. */
+/** Takes back a parcel's buffer once nothing of ours reads its batch. */
 export function recycle(buffer: ArrayBuffer): void {
+  if (HELD_BUFFERS.has(buffer)) return;
   idleBuffers.push(buffer);
   idleBytes += buffer.byteLength;
   while (idleBytes > MAX_IDLE_BYTES) idleBytes -= idleBuffers.shift()!.byteLength;

@@ -1,75 +1,64 @@
-import { aligned, type Allocator, Arena, type ArrayClass } from "../../columns/mod.ts";
 import { collectGarbage } from "../../host/mod.ts";
+import { type BlockPool, PooledMemory } from "./pooled_memory.ts";
 
 /** Data smaller than this is cheaper to copy to a worker than to share. */
 export const SHARING_THRESHOLD_BYTES = 1 << 20;
 
-const BLOCK_BYTES = 4 << 20;
 const MIN_BYTES_BETWEEN_COLLECTIONS = 128 << 20;
 
 // Deno's collector does not count shared buffers, and a worker that has seen one may hold it for
 // ever. So a block is never dropped: it is handed out again.
-const freeBlocks: SharedArrayBuffer[] = [];
+const freeBlocks: ArrayBufferLike[] = [];
+const leaseEras = new WeakMap<ArrayBufferLike, number>();
+let era = 0;
 
 /** Memory whose owner, such as a collected frame, has no moment at which it is known to be done. */
-let adopted: { owner: WeakRef<object>; memory: SharedMemory }[] = [];
+let adopted: { owner: WeakRef<object>; memory: PooledMemory }[] = [];
 let adoptedBytes = 0;
 let collectAtBytes = MIN_BYTES_BETWEEN_COLLECTIONS;
 
-/** Memory that every thread can read. It comes from a pool, and goes back by {@link release}. */
-export class SharedMemory implements Allocator {
-  readonly #blocks: SharedArrayBuffer[] = [];
-  #arena = new Arena();
-  #freeBytes = 0;
+const SHARED_BLOCKS: BlockPool = {
+  reuse(sizeBytes) {
+    const findFree = (): number => freeBlocks.findLastIndex((one) => one.byteLength === sizeBytes);
+    if (findFree() < 0) reclaim();
+    return findFree() < 0 ? undefined : leased(freeBlocks.splice(findFree(), 1)[0]);
+  },
+  create: (sizeBytes) => leased(new SharedArrayBuffer(sizeBytes)),
+  giveBack(block) {
+    if (leaseEras.get(block) === era) freeBlocks.push(block);
+  },
+};
 
-  array<Array>(Class: ArrayClass<Array>, length: number): Array {
-    const sizeBytes = aligned(length * Class.BYTES_PER_ELEMENT);
-    if (sizeBytes > BLOCK_BYTES / 2) return this.#lease(sizeBytes).array(Class, length);
-    if (sizeBytes > this.#freeBytes) {
-      [this.#arena, this.#freeBytes] = [this.#lease(BLOCK_BYTES), BLOCK_BYTES];
-    }
-    this.#freeBytes -= sizeBytes;
-    return this.#arena.array(Class, length);
-  }
+/** Memory that every thread can read. */
+export function sharedMemory(): PooledMemory {
+  return new PooledMemory(SHARED_BLOCKS);
+}
 
-  /** Gives every block back. No thread may read the arrays afterwards. */
-  release(): void {
-    freeBlocks.push(...this.#blocks.splice(0));
-    [this.#arena, this.#freeBytes] = [new Arena(), 0];
-  }
+/** Releases the memory some time after `owner` has become garbage. */
+export function releaseWith(owner: object, memory: PooledMemory): void {
+  if (memory.sizeBytes === 0) return;
+  adopted.push({ owner: new WeakRef(owner), memory });
+  adoptedBytes += memory.sizeBytes;
+}
 
-  /** Releases the memory some time after `owner` has become garbage. */
-  releaseWith(owner: object): void {
-    if (this.#blocks.length === 0) return;
-    adopted.push({ owner: new WeakRef(owner), memory: this });
-    adoptedBytes += this.#sizeBytes();
-  }
+/** Native code on another thread still reads some block, so none now in use may be used again. */
+export function retireLeasedBlocks(): void {
+  era++;
+}
 
-  #sizeBytes(): number {
-    return this.#blocks.reduce((total, block) => total + block.byteLength, 0);
-  }
+function leased(block: ArrayBufferLike): ArrayBufferLike {
+  leaseEras.set(block, era);
+  return block;
+}
 
-  #lease(sizeBytes: number): Arena {
-    // Few sizes make reuse likely, and pages that are never touched cost nothing.
-    const blockBytes = Math.max(BLOCK_BYTES, 2 ** Math.ceil(Math.log2(sizeBytes)));
-    const findFree = (): number =>
-      freeBlocks.findLastIndex((block) => block.byteLength === blockBytes);
-    if (findFree() < 0) SharedMemory.#reclaim();
-    const index = findFree();
-    const block = index < 0 ? new SharedArrayBuffer(blockBytes) : freeBlocks.splice(index, 1)[0];
-    this.#blocks.push(block);
-    return new Arena(block, { zeroed: index < 0 });
-  }
-
-  static #reclaim(): void {
-    if (adoptedBytes < collectAtBytes) return;
-    collectGarbage();
-    adopted = adopted.filter(({ owner, memory }) => {
-      if (owner.deref()) return true;
-      adoptedBytes -= memory.#sizeBytes();
-      memory.release();
-      return false;
-    });
-    collectAtBytes = adoptedBytes + Math.max(MIN_BYTES_BETWEEN_COLLECTIONS, adoptedBytes / 2);
-  }
+function reclaim(): void {
+  if (adoptedBytes < collectAtBytes) return;
+  collectGarbage();
+  adopted = adopted.filter(({ owner, memory }) => {
+    if (owner.deref()) return true;
+    adoptedBytes -= memory.sizeBytes;
+    memory.release();
+    return false;
+  });
+  collectAtBytes = adoptedBytes + Math.max(MIN_BYTES_BETWEEN_COLLECTIONS, adoptedBytes / 2);
 }

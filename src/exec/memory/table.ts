@@ -2,14 +2,15 @@ import { type Batch, batchSizeBytes, copyBatch, HEAP } from "../../columns/mod.t
 import type { SourceRef } from "../../plan/mod.ts";
 import { plural } from "../../support/mod.ts";
 import type { Field } from "../../types/mod.ts";
-import { SharedMemory, SHARING_THRESHOLD_BYTES } from "./shared_memory.ts";
+import type { PooledMemory } from "./pooled_memory.ts";
+import { releaseWith, sharedMemory, SHARING_THRESHOLD_BYTES } from "./shared_memory.ts";
 
 /** Rows in memory, by the ref that stands for them in plans. They live as long as the ref does. */
 const tables = new WeakMap<SourceRef, readonly Batch[]>();
 
 /** A table that holds copies of the batches. */
 export function tableOf(fields: readonly Field[], batches: Iterable<Batch>): SourceRef {
-  const memory = new SharedMemory();
+  const memory = sharedMemory();
   return register(fields, Array.from(batches, holder(memory)), memory);
 }
 
@@ -18,7 +19,7 @@ export async function collectTable(
   fields: readonly Field[],
   batches: AsyncIterable<Batch>,
 ): Promise<SourceRef> {
-  const memory = new SharedMemory();
+  const memory = sharedMemory();
   try {
     return register(fields, await holdBatches(batches, memory), memory);
   } catch (error) {
@@ -33,9 +34,9 @@ export function tableBatches(ref: SourceRef): readonly Batch[] | undefined {
 }
 
 /** Copies of a stream's batches. */
-export async function holdBatches(
+async function holdBatches(
   batches: AsyncIterable<Batch>,
-  memory: SharedMemory,
+  memory: PooledMemory,
 ): Promise<Batch[]> {
   const hold = holder(memory);
   const held: Batch[] = [];
@@ -44,7 +45,7 @@ export async function holdBatches(
 }
 
 /** Copies batches: to the heap while they add up to little, and then to shared memory. */
-function holder(memory: SharedMemory): (batch: Batch) => Batch {
+function holder(memory: PooledMemory): (batch: Batch) => Batch {
   let sizeBytes = 0;
   return (batch) => {
     sizeBytes += batchSizeBytes(batch);
@@ -52,10 +53,10 @@ function holder(memory: SharedMemory): (batch: Batch) => Batch {
   };
 }
 
-function register(fields: readonly Field[], batches: Batch[], memory: SharedMemory): SourceRef {
+function register(fields: readonly Field[], batches: Batch[], memory: PooledMemory): SourceRef {
   const rows = batches.reduce((total, { length }) => total + length, 0);
   const ref = { format: "memory", label: `(${plural(rows, "row")})`, fields, estimatedRows: rows };
   tables.set(ref, batches);
-  memory.releaseWith(ref);
+  releaseWith(ref, memory);
   return ref;
 }

@@ -1,76 +1,129 @@
 import { type Loop, loopSource } from "../../compile/mod.ts";
-import { describeExpr } from "../../expr/mod.ts";
+import { describeExpr, type Expr } from "../../expr/mod.ts";
 import { displayName } from "../../types/mod.ts";
-import type { Physical, Pipeline, Step } from "./physical.ts";
+import type { Physical, Pipeline, Scan, Step } from "./physical.ts";
+import { aggregatesOf, armsOf } from "./step_calls.ts";
 
 /** The pipelines in the order they run, each with its steps and their generated loops. */
 export function explainPhysical(node: Physical): string[] {
   switch (node.kind) {
     case "pipeline":
       return explainPipeline(node);
-    case "sort":
-      return [
-        ...explainPhysical(node.input),
-        node.limit === null ? "Sort" : `Sort, keeping ${node.limit}`,
-      ];
-    case "limit":
-      return [
-        ...explainPhysical(node.input),
-        `Limit ${node.count ?? "none"}, skipping ${node.offset}`,
-      ];
     case "concat":
       return node.inputs.flatMap((
         input,
         i,
       ) => [`Part ${i + 1}`, ...indent(explainPhysical(input))]);
-    case "unmatched":
-      return ["Held rows that found no partner"];
+    case "leftovers":
+      return [describeNode(node)];
+    default:
+      return [...explainPhysical(node.input), describeNode(node)];
   }
 }
 
-function explainPipeline(
-  { input, fragment: { scan, steps, grouping }, builds, pinned }: Pipeline,
-): string[] {
+/** One line that says what a node on the calling thread does. */
+export function describeNode(node: Exclude<Physical, Pipeline>): string {
+  switch (node.kind) {
+    case "sort":
+      return node.limit === null ? "Sort" : `Sort, keeping ${node.limit}`;
+    case "window":
+      return `Window ${list(node.calls.map(({ call }) => call))}`;
+    case "limit":
+      return `Limit ${node.count ?? "none"}, skipping ${node.offset}`;
+    case "rowIndex":
+      return node.seed === null ? "Number rows" : "Draw numbers";
+    case "rebatch":
+      return `Batches of ${node.rows}`;
+    case "concat":
+      return "Concat";
+    case "leftovers":
+      return `Held rows that found ${node.build.leftovers!.areMatched ? "a" : "no"} partner`;
+  }
+}
+
+export function describeScan({ source }: Scan): string {
+  return `Scan ${source.format} ${source.label}`;
+}
+
+export function describeGrouping(loop: Loop): string {
+  const keys = loop.keyUse!.keys;
+  const aggregate = `Aggregate ${list(aggregatesOf(loop)) || "nothing"}`;
+  return [...describeFused(loop), aggregate + (keys.length > 0 ? ` by ${list(keys)}` : "")].join(
+    "; ",
+  );
+}
+
+/** One line that says what a step does, or null if it only picks columns. */
+export function describeStep(step: Step): string | null {
+  switch (step.kind) {
+    case "loop":
+      return describeFused(step).join("; ") || null;
+    case "probe":
+      return [...describeFused(step.loop), `Join on ${list(step.loop.keyUse!.keys) || "nothing"}`]
+        .join("; ");
+    case "constant":
+      return `Repeat ${describeExpr(step.literal)}`;
+    case "call":
+      return `Call ${describeExpr(step.call)}`;
+    case "generate":
+      return `Generate ${list(step.calls.map(({ call }) => call))}`;
+    case "explode":
+      return `Explode ${step.lists.map(({ list }) => displayName(list)).join(", ")}`;
+    case "branch":
+      return `Branch on ${displayName(step.condition)}`;
+    case "encode":
+      return `Encode ${step.sink.format}`;
+    case "top":
+      return `Keep candidates for the top ${step.limit}`;
+    case "scatter":
+      return "Partition for a join";
+    case "sort":
+    case "window":
+    case "mergeGroups":
+      return null;
+  }
+}
+
+function describeFused({ steps }: Loop): string[] {
+  return steps.map(({ kind, expr }) =>
+    `${kind === "filter" ? "Filter" : "Compute"} ${describeExpr(expr)}`
+  );
+}
+
+function explainPipeline({ input, fragment, builds, pinned }: Pipeline): string[] {
+  const { scan, steps, grouping } = fragment;
   const held = steps.flatMap((step) => step.kind === "probe" ? [builds[step.table]] : []);
   return [
     ...held.flatMap((build) => ["Hold for a join", ...indent(explainPhysical(build.input))]),
     ...input ? explainPhysical(input) : [],
     `Pipeline, on ${pinned ? "the calling thread" : "any thread"}`,
     ...indent([
-      ...scan ? [`Scan ${scan.source.format} ${scan.source.label}`] : [],
+      ...scan ? [describeScan(scan)] : [],
       ...steps.flatMap(explainStep),
-      ...grouping ? explainLoop("Aggregate", grouping) : [],
+      ...grouping ? [describeGrouping(grouping), ...explainLoop(grouping)] : [],
     ]),
   ];
 }
 
 function explainStep(step: Step): string[] {
-  switch (step.kind) {
-    case "loop":
-      return step.steps.length === 0 ? [] : explainLoop("Loop", step);
-    case "probe":
-      return explainLoop(`Probe, ${step.how}`, step.loop);
-    case "constant":
-      return [`Repeat ${describeExpr(step.literal)}`];
-    case "call":
-      return [`Call ${describeExpr(step.call)}`];
-    case "generate":
-      return [`Generate ${step.calls.map(({ call }) => describeExpr(call)).join(", ")}`];
-    case "explode":
-      return [`Explode ${step.lists.map(({ list }) => displayName(list)).join(", ")}`];
-    case "encode":
-      return [`Encode ${step.sink.format}`];
-    case "branch":
-      return step.arms.flatMap((arm, i) => [
-        i === 0 ? `When ${displayName(step.condition)}` : "Otherwise",
-        ...indent(arm.steps.flatMap(explainStep)),
-      ]);
-  }
+  const title = describeStep(step);
+  if (title === null) return [];
+  return [
+    title,
+    ...step.kind === "loop" ? explainLoop(step) : "loop" in step ? explainLoop(step.loop) : [],
+    ...armsOf(step).flatMap((arm, i) =>
+      indent([i === 0 ? "When" : "Otherwise", ...indent(arm.steps.flatMap(explainStep))])
+    ),
+  ];
 }
 
-function explainLoop(title: string, loop: Loop): string[] {
+function explainLoop(loop: Loop): string[] {
   const inputs = loop.inputs.map(({ name }) => displayName(name)).join(", ");
-  return [`${title}; columns: ${inputs || "none"}`, ...indent(loopSource(loop).split("\n"))];
+  return indent([`columns: ${inputs || "none"}`, ...loopSource(loop).split("\n")]);
+}
+
+function list(exprs: readonly Expr[]): string {
+  return exprs.map((expr) => describeExpr(expr)).join(", ");
 }
 
 function indent(lines: string[]): string[] {

@@ -1,46 +1,36 @@
 import { accumulatorOf } from "../../compile/mod.ts";
-import { type CallExpr, columnExpr, type Expr, withChildren } from "../../expr/mod.ts";
+import {
+  type CallExpr,
+  columnExpr,
+  describeExpr,
+  type Expr,
+  isHarmless,
+  withChildren,
+} from "../../expr/mod.ts";
 import {
   type AggregatePlan,
   type EncodePlan,
   exprsOf,
   findField,
-  type JoinPlan,
-  nameMaker,
   namesOf,
+  operandsOf,
   type Plan,
   type SortPlan,
+  type WindowPlan,
 } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
-import type { JoinBuild, Physical } from "./physical.ts";
-import { type Origin, toPipelines } from "./pipelines.ts";
-import { Program } from "./program.ts";
+import { openJoin } from "./join_lowering.ts";
+import { close, type OpenRun, start } from "./open_run.ts";
+import type { Physical } from "./physical.ts";
+import { toPipelines } from "./pipelines.ts";
 import { wire } from "./wiring.ts";
 
-/** Row-wise work that later plan nodes may still add to. */
-interface OpenRun {
-  readonly origin: Origin;
-  readonly program: Program;
-}
+/** A sort keeps only its first rows if no more than this many are wanted. */
+const MAX_TOP_ROWS = 100_000;
 
 /** Turns a plan into pipelines, cut at sorts, limits, aggregations and the held sides of joins. */
 export function lower(plan: Plan): Physical {
   return close(open(plan), plan.fields.map(columnExpr)).node;
-}
-
-/** Ends a run with a column for each expression. */
-function close(
-  { origin, program }: OpenRun,
-  exprs: readonly Expr[],
-): { node: Physical; fields: Field[] } {
-  program.begin(exprs);
-  const fields = exprs.map((expr) => program.column(expr, "key"));
-  return { node: toPipelines(origin, wire(program.instructions, fields)), fields };
-}
-
-function start(origin: Origin): OpenRun {
-  const columns = new Map(origin.fields.map((field) => [field.name, field]));
-  return { origin, program: new Program(columns, nameMaker(columns.keys())) };
 }
 
 function open(plan: Plan): OpenRun {
@@ -60,7 +50,21 @@ function open(plan: Plan): OpenRun {
     case "aggregate":
       return start({ fields, stream: lowerAggregate(plan) });
     case "join":
-      return openJoin(plan);
+      return openJoin(plan, open);
+    case "window":
+      return start({ fields, stream: lowerWindow(plan) });
+    case "rowIndex":
+      return start({
+        fields,
+        stream: { kind: "rowIndex", input: lower(plan.input), seed: plan.seed },
+      });
+    case "rebatch":
+      return start({
+        fields,
+        stream: { kind: "rebatch", input: lower(plan.input), rows: plan.rows },
+      });
+    case "repartition":
+      return open(plan.input);
     case "encode":
       return start({ fields, stream: lowerEncode(plan) });
   }
@@ -81,7 +85,14 @@ function open(plan: Plan): OpenRun {
       );
       break;
     case "filter":
-      program.instructions.push({ kind: "filter", expr: program.inline(plan.predicate) });
+      // Each part then sees only the rows that those before it keep.
+      for (
+        const part of isHarmless(plan.predicate)
+          ? operandsOf("and", plan.predicate)
+          : [plan.predicate]
+      ) {
+        program.instructions.push({ kind: "filter", expr: program.inline(part) });
+      }
       break;
     case "explode": {
       const reads = plan.columns.map((name) => program.columns.get(name)!);
@@ -114,23 +125,57 @@ function lowerSort({ input, keys, limit }: SortPlan): Physical {
   const places = keys.map(({ expr }) =>
     expr.kind === "column" ? namesOf(input.fields).indexOf(expr.name) : exprs.push(expr) - 1
   );
-  const { node, fields } = close(open(input), exprs);
+  const sortColumns = keys.map(({ desc, nullsFirst }, i) => ({
+    column: places[i],
+    desc,
+    nullsFirst,
+  }));
+  const top = limit !== null && limit > 0 && limit <= MAX_TOP_ROWS ? limit : null;
+  const { node, fields } = close(
+    open(input),
+    exprs,
+    (inputs) =>
+      top === null ? [] : [{ kind: "top", keys: sortColumns, limit: top, inputs, outputs: inputs }],
+  );
   return {
     kind: "sort",
     input: node,
     fields,
     width: input.fields.length,
-    keys: keys.map(({ desc, nullsFirst }, i) => ({ column: places[i], desc, nullsFirst })),
-    limit,
+    keys: sortColumns,
+    limit: top,
   };
 }
 
+function lowerWindow({ input, partitionKeys, orderKeys, calls }: WindowPlan): Physical {
+  const { node, fields } = close(open(input), [
+    ...input.fields.map(columnExpr),
+    ...partitionKeys,
+    ...orderKeys.map(({ expr }) => expr),
+    ...calls.flatMap(({ call }) => call.args),
+  ]);
+  return {
+    kind: "window",
+    input: node,
+    fields,
+    width: input.fields.length,
+    partitionCount: partitionKeys.length,
+    orders: orderKeys.map(({ desc, nullsFirst }) => ({ desc, nullsFirst })),
+    calls: calls.map((one) => ({ ...one, call: detached(one.call) })),
+  };
+}
+
+/** The call without the expressions of its arguments, which may hold what no thread can be sent. */
+function detached(call: CallExpr): CallExpr {
+  const args = call.args.map((arg) =>
+    arg.kind === "literal" ? arg : columnExpr({ name: describeExpr(arg), type: arg.type })
+  );
+  return { ...call, args };
+}
+
 function lowerEncode({ input, sink, fields: outputs }: EncodePlan): Physical {
-  const { origin, program } = open(input);
-  const inputs = input.fields.map((field) => program.column(columnExpr(field)));
-  const wired = wire(program.instructions, inputs);
-  const steps = [...wired.steps, { kind: "encode", sink, inputs, outputs } as const];
-  return toPipelines(origin, { ...wired, steps });
+  const exprs = input.fields.map(columnExpr);
+  return close(open(input), exprs, (inputs) => [{ kind: "encode", sink, inputs, outputs }]).node;
 }
 
 function lowerAggregate(plan: AggregatePlan): Physical {
@@ -154,40 +199,4 @@ function lowerAggregate(plan: AggregatePlan): Physical {
     origin,
     wire(program.instructions, outputs, { kind: "group", keys, aggregates }),
   );
-}
-
-function openJoin(plan: JoinPlan): OpenRun {
-  const { how, columns, fields } = plan;
-  const held = columns.filter(({ side }) => side === "right");
-  const heldExprs = held.map(({ source }) => columnExpr(findField(plan.right.fields, source)));
-  const right = close(open(plan.right), [...heldExprs, ...plan.rightKeys]);
-  const build: JoinBuild = {
-    input: right.node,
-    payload: right.fields.slice(0, held.length),
-    keys: right.fields.slice(held.length),
-    tracksMatches: how === "outer",
-  };
-
-  const run = open(plan.left);
-  const { program } = run;
-  program.begin(plan.leftKeys);
-  const keys = plan.leftKeys.map((key) => program.inline(key));
-  const payload = held.map(({ name }, i) => ({
-    name: program.newName(name),
-    type: heldExprs[i].type,
-  }));
-  program.instructions.push({ kind: "probe", keys, how, build, payload });
-  program.columns = new Map(columns.map((column) => [
-    column.name,
-    column.side === "left" ? program.columns.get(column.source)! : payload[held.indexOf(column)],
-  ]));
-  if (how !== "outer") return run;
-
-  const probed = close(run, fields.map(columnExpr)).node;
-  const unmatched: Physical = {
-    kind: "unmatched",
-    build,
-    columns: fields.map((field, i) => ({ ...field, held: held.indexOf(columns[i]) })),
-  };
-  return start({ fields, stream: { kind: "concat", inputs: [probed, unmatched] } });
 }

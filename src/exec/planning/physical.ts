@@ -1,20 +1,23 @@
-import type { Loop } from "../../compile/mod.ts";
+import type { Loop, SortOrder } from "../../compile/mod.ts";
 import type { CallExpr, LiteralExpr } from "../../expr/mod.ts";
-import type { JoinKind, ScanRequest, SinkRef, SourceRef } from "../../plan/mod.ts";
+import type { NearestMatch, ScanRequest, SinkRef, SourceRef, WindowPlan } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
 
 /** How a plan runs: streams of batches, joined together on the calling thread. */
 export type Physical =
   | Pipeline
   | SortNode
-  | {
-    readonly kind: "limit";
-    readonly input: Physical;
-    readonly offset: number;
-    readonly count: number | null;
-  }
+  | WindowNode
+  | UnaryNode<"limit"> & { readonly offset: number; readonly count: number | null }
+  | UnaryNode<"rowIndex"> & { readonly seed: number | null }
+  | UnaryNode<"rebatch"> & { readonly rows: number }
   | { readonly kind: "concat"; readonly inputs: readonly Physical[] }
-  | UnmatchedNode;
+  | { readonly kind: "leftovers"; readonly build: JoinBuild };
+
+interface UnaryNode<Kind> {
+  readonly kind: Kind;
+  readonly input: Physical;
+}
 
 /** Runs a fragment over a scan or over another stream, on several threads unless it is pinned. */
 export interface Pipeline {
@@ -27,25 +30,30 @@ export interface Pipeline {
   readonly pinned: boolean;
 }
 
+export interface SortColumn extends SortOrder {
+  readonly column: number;
+}
+
 /** Its input has `width` columns to hand on, followed by any keys that are not among them. */
-export interface SortNode {
-  readonly kind: "sort";
-  readonly input: Physical;
+export interface SortNode extends UnaryNode<"sort"> {
   readonly fields: readonly Field[];
   readonly width: number;
-  readonly keys: readonly {
-    readonly column: number;
-    readonly desc: boolean;
-    readonly nullsFirst: boolean;
-  }[];
+  readonly keys: readonly SortColumn[];
+  /** Set if so few rows are wanted that the others need not be kept. */
   readonly limit: number | null;
 }
 
-/** The held rows of an outer join that no probe has hit. A column is a held one, or null. */
-export interface UnmatchedNode {
-  readonly kind: "unmatched";
-  readonly build: JoinBuild;
-  readonly columns: readonly (Field & { readonly held: number })[];
+/** Calls over columns that are the partition keys, the order keys and each call's arguments. */
+export interface WindowCalls {
+  readonly partitionCount: number;
+  readonly orders: readonly SortOrder[];
+  readonly calls: WindowPlan["calls"];
+}
+
+/** Its input has `width` columns to hand on, followed by those that its calls read. */
+export interface WindowNode extends UnaryNode<"window">, WindowCalls {
+  readonly fields: readonly Field[];
+  readonly width: number;
 }
 
 /** The side of a join that is held in memory. Its input has the payload, followed by the keys. */
@@ -53,12 +61,21 @@ export interface JoinBuild {
   readonly input: Physical;
   readonly payload: readonly Field[];
   readonly keys: readonly Field[];
-  readonly tracksMatches: boolean;
+  /** The held rows that the join gives at its end. A column is one of the payload, or null. */
+  readonly leftovers: {
+    readonly areMatched: boolean;
+    readonly columns: readonly (Field & { readonly held: number })[];
+  } | null;
+}
+
+export interface Scan {
+  readonly source: SourceRef;
+  readonly request: ScanRequest;
 }
 
 /** What one thread does to one piece of input. It is plain data, and is sent to the workers. */
 export interface Fragment {
-  readonly scan: { readonly source: SourceRef; readonly request: ScanRequest } | null;
+  readonly scan: Scan | null;
   readonly steps: readonly Step[];
   /** A last loop that aggregates. Its outputs are the arguments of whole-group aggregates. */
   readonly grouping: Loop | null;
@@ -72,7 +89,12 @@ export type Step =
   | ProbeStep
   | ExplodeStep
   | GenerateStep
-  | EncodeStep;
+  | EncodeStep
+  | TopStep
+  | SortStep
+  | WindowStep
+  | StepBase<"scatter"> & { readonly loop: Loop }
+  | StepBase<"mergeGroups"> & { readonly loop: Loop };
 
 /** A step gets `inputs`, and gives `outputs`, chosen by name from those and from what it makes. */
 interface StepBase<Kind> {
@@ -109,7 +131,13 @@ export interface BranchStep extends StepBase<"branch"> {
 
 export interface ProbeStep extends StepBase<"probe"> {
   readonly loop: Loop;
-  readonly how: JoinKind;
+  /** Pairs; those and, padded with nulls, the rows that have none; or the rows that have, or lack, one. */
+  readonly gives: "pairs" | "padded" | "hits" | "misses" | "nothing";
+  /** An arm reads columns of the loop and of the payload. */
+  readonly match:
+    | null
+    | { readonly kind: "condition"; readonly arm: Arm }
+    | Omit<NearestMatch, "columns"> & { readonly probing: Field; readonly held: string };
   /** Its table's place among the pipeline's builds. */
   readonly table: number;
   readonly payload: readonly Field[];
@@ -128,4 +156,20 @@ export interface GenerateStep extends StepBase<"generate"> {
 /** Its inputs are the sink's columns, in order. */
 export interface EncodeStep extends StepBase<"encode"> {
   readonly sink: SinkRef;
+}
+
+/** Drops rows that cannot be among the first `limit` of a sort. */
+export interface TopStep extends StepBase<"top"> {
+  readonly keys: readonly SortColumn[];
+  readonly limit: number;
+}
+
+/** Sorts each batch. Its outputs are its first inputs. */
+export interface SortStep extends StepBase<"sort"> {
+  readonly keys: readonly SortColumn[];
+}
+
+/** Its last input is each row's place. It scatters its results by that, so many to a partition. */
+export interface WindowStep extends StepBase<"window">, WindowCalls {
+  readonly rowsPerPartition: number;
 }

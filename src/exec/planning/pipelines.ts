@@ -1,12 +1,12 @@
 import { type Field, holdsObjects } from "../../types/mod.ts";
-import type { Fragment, Physical, Pipeline, Step } from "./physical.ts";
-import { callsOfFragment } from "./step_calls.ts";
+import type { Fragment, Physical, Pipeline, Scan, Step } from "./physical.ts";
+import { armsOf, callsOfFragment } from "./step_calls.ts";
 import { selectionStep, type Wired } from "./wiring.ts";
 
 /** Where a run of steps gets its rows, and the columns that it gets. */
 export type Origin =
   & { readonly fields: readonly Field[] }
-  & ({ readonly scan: NonNullable<Fragment["scan"]> } | { readonly stream: Physical });
+  & ({ readonly scan: Scan } | { readonly stream: Physical });
 
 /** Cuts steps into pipelines wherever they change between the calling thread and any thread. */
 export function toPipelines(origin: Origin, { inputs, steps, builds, grouping }: Wired): Physical {
@@ -43,7 +43,8 @@ export function toPipelines(origin: Origin, { inputs, steps, builds, grouping }:
   return node!;
 }
 
-function isPinned(part: Fragment): boolean {
+/** Whether a fragment can run only on the calling thread. */
+export function isPinned(part: Fragment): boolean {
   const fields = [...part.steps.flatMap(fieldsOfStep), ...part.grouping?.inputs ?? []];
   return part.scan?.source.pinned === true || fields.some(({ type }) => holdsObjects(type)) ||
     callsOfFragment(part).some(({ traits, type, args }) =>
@@ -52,8 +53,6 @@ function isPinned(part: Fragment): boolean {
 }
 
 function fieldsOfStep(step: Step): readonly Field[] {
-  const inner = step.kind === "branch"
-    ? step.arms.flatMap((arm) => arm.steps.flatMap(fieldsOfStep))
-    : [];
+  const inner = armsOf(step).flatMap((arm) => arm.steps.flatMap(fieldsOfStep));
   return [...step.inputs, ...step.outputs, ...inner, ...step.kind === "probe" ? step.payload : []];
 }

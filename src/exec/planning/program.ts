@@ -9,9 +9,15 @@ import {
   unconditionalNodes,
   withChildren,
 } from "../../expr/mod.ts";
-import type { JoinKind } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
-import type { CallStep, ConstantStep, ExplodeStep, GenerateStep, JoinBuild } from "./physical.ts";
+import type {
+  CallStep,
+  ConstantStep,
+  ExplodeStep,
+  GenerateStep,
+  JoinBuild,
+  ProbeStep,
+} from "./physical.ts";
 import { RepeatedCalls } from "./repeated_calls.ts";
 
 type Unwired<Step> = Omit<Step, "inputs" | "outputs">;
@@ -35,7 +41,8 @@ export type Instruction =
   | {
     readonly kind: "probe";
     readonly keys: readonly Expr[];
-    readonly how: JoinKind;
+    readonly gives: ProbeStep["gives"];
+    readonly match: ProbeStep["match"];
     readonly build: JoinBuild;
     readonly payload: readonly Field[];
   };

@@ -1,17 +1,26 @@
+import type { Loop } from "../../compile/mod.ts";
 import type { CallExpr } from "../../expr/mod.ts";
-import type { Fragment, Step } from "./physical.ts";
+import type { Arm, Fragment, Step } from "./physical.ts";
 
-/** The calls that a step makes outside any loop. */
-export function callsOfStep(step: Step): CallExpr[] {
+/** The runs of steps inside a step. */
+export function armsOf(step: Step): readonly Arm[] {
+  if (step.kind === "branch") return step.arms;
+  return step.kind === "probe" && step.match?.kind === "condition" ? [step.match.arm] : [];
+}
+
+/** The calls that a step makes outside any loop, and its aggregates. */
+export function callsOfStep(step: Step): readonly CallExpr[] {
   if (step.kind === "call") return [step.call];
-  if (step.kind === "generate") return step.calls.map(({ call }) => call);
-  return step.kind === "branch" ? step.arms.flatMap((arm) => arm.steps.flatMap(callsOfStep)) : [];
+  if (step.kind === "generate" || step.kind === "window") return step.calls.map(({ call }) => call);
+  if (step.kind === "mergeGroups") return aggregatesOf(step.loop);
+  return armsOf(step).flatMap((arm) => arm.steps.flatMap(callsOfStep));
 }
 
 /** The calls of a fragment's steps, and its aggregates. */
 export function callsOfFragment({ steps, grouping }: Fragment): CallExpr[] {
-  return [
-    ...steps.flatMap(callsOfStep),
-    ...grouping?.keyUse?.kind === "group" ? grouping.keyUse.aggregates : [],
-  ];
+  return [...steps.flatMap(callsOfStep), ...aggregatesOf(grouping)];
+}
+
+export function aggregatesOf(loop: Loop | null): readonly CallExpr[] {
+  return loop?.keyUse?.kind === "group" ? loop.keyUse.aggregates : [];
 }

@@ -11,6 +11,9 @@ export interface Wired extends Arm {
   readonly grouping: Loop | null;
 }
 
+/** The JITs do not optimize a function that is much longer. */
+const MAX_FUSED_STEPS = 48;
+
 /** Fuses neighbouring instructions into loops, working backwards from the wanted columns. */
 export function wire(
   instructions: readonly Instruction[],
@@ -23,7 +26,7 @@ export function wire(
 
   const takeLoop = (outputs: readonly Field[], keyUse?: KeyUse): Loop => {
     const first = rest.findLastIndex((instruction) => !isLoopStep(instruction)) + 1;
-    const fused = rest.splice(first) as LoopStep[];
+    const fused = rest.splice(Math.max(first, rest.length - MAX_FUSED_STEPS)) as LoopStep[];
     const aggregates = keyUse?.kind === "group" ? keyUse.aggregates : [];
     const reads = fieldsRead([
       ...fused.map(({ expr }) => expr),
@@ -68,17 +71,20 @@ export function wire(
         };
       }
       case "probe": {
-        const { how, keys, payload } = last;
-        const keeps = how === "anti"
-          ? "misses"
-          : how === "inner" || how === "semi"
-          ? "hits"
-          : "all";
-        const loop = takeLoop(without(outputs, namesOf(payload)), { kind: "probe", keys, keeps });
+        const { gives, keys, match, payload } = last;
+        const keeps = gives === "misses"
+          ? match ? "all" : "misses"
+          : gives === "padded"
+          ? "all"
+          : "hits";
+        const reads = !match ? [] : match.kind === "nearest" ? [match.probing] : match.arm.inputs;
+        const carried = without([...outputs, ...reads], namesOf(payload));
+        const loop = takeLoop(carried, { kind: "probe", keys, keeps });
         return {
           kind: "probe",
           loop,
-          how,
+          gives,
+          match,
           payload,
           table: builds.push(last.build) - 1,
           inputs: loop.inputs,

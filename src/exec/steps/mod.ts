@@ -1,23 +1,29 @@
 import { Arena } from "../../columns/mod.ts";
 import { type Loop, loopRunner } from "../../compile/mod.ts";
+import { Aggregation } from "../grouping/aggregation.ts";
+import { probeOperator } from "../joins/probe.ts";
 import type { Step } from "../planning/physical.ts";
+import { sortOperator } from "../sorting/sort_batch.ts";
+import { topOperator } from "../sorting/top_rows.ts";
+import { windowOperator } from "../windows/window_step.ts";
 import { branchOperator } from "./branch.ts";
 import { callOperator, constantOperator } from "./call.ts";
 import { explodeOperator } from "./explode.ts";
 import { generateOperator } from "./generate.ts";
 import type { Operator, StepContext } from "./operator.ts";
-import { probeOperator } from "./probe.ts";
+import { scatterOperator } from "./scatter.ts";
 
 export type { Operator, StepContext } from "./operator.ts";
 
 /** Prepares steps to run on this thread, as one operator. */
-export async function openSteps(steps: readonly Step[], context: StepContext): Promise<Operator> {
+async function openSteps(steps: readonly Step[], context: StepContext): Promise<Operator> {
   const operators: Operator[] = [];
   for (const step of steps) operators.push(await openStep(step, context));
   return (input) => operators.reduce((batches, operator) => operator(batches), input);
 }
 
-async function openStep(step: Step, context: StepContext): Promise<Operator> {
+/** Prepares one step to run on this thread. */
+export async function openStep(step: Step, context: StepContext): Promise<Operator> {
   switch (step.kind) {
     case "loop":
       return loopOperator(step);
@@ -31,7 +37,23 @@ async function openStep(step: Step, context: StepContext): Promise<Operator> {
         await openSteps(step.arms[1].steps, context),
       ]);
     case "probe":
-      return probeOperator(step, context);
+      return probeOperator(
+        step,
+        step.match?.kind === "condition" ? await openSteps(step.match.arm.steps, context) : null,
+        context,
+      );
+    case "scatter":
+      return scatterOperator(step.loop);
+    case "top":
+      return topOperator(step);
+    case "sort":
+      return sortOperator(step);
+    case "window":
+      return await windowOperator(step, context);
+    case "mergeGroups": {
+      const aggregation = await Aggregation.open(step.loop, context);
+      return (parts) => aggregation.mergeParts(parts, context);
+    }
     case "explode":
       return explodeOperator(step, context);
     case "generate":

@@ -2,7 +2,7 @@ import type { Batch, Column } from "../../columns/mod.ts";
 import { namesOf } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
 import type { Batches, RunContext } from "../context.ts";
-import type { JoinTable } from "../join_table.ts";
+import type { JoinTable } from "../joins/join_table.ts";
 
 /** A step that is ready to run. One thread may run it over several streams, one after another. */
 export type Operator = (input: Batches) => Batches;

@@ -1,8 +1,10 @@
 import type { PackedError } from "../../support/mod.ts";
-import type { PartialAggregate } from "../aggregation.ts";
-import type { JoinTable } from "../join_table.ts";
+import type { RunnerSettings } from "../fragment_runner.ts";
+import type { PartialAggregate } from "../grouping/aggregation.ts";
+import type { JoinTable } from "../joins/join_table.ts";
 import type { Parcel } from "../memory/parcels.ts";
 import type { Fragment } from "../planning/physical.ts";
+import type { Meter } from "../profile.ts";
 import type { Task } from "../tasks.ts";
 
 // A lane is one fragment running on one worker. It takes its tasks in the order they are sent.
@@ -18,8 +20,14 @@ export function weightOf(buffer: ArrayBuffer): number {
 }
 
 export type Order =
-  | { kind: "open"; fragment: Fragment; tables: readonly (JoinTable | null)[]; batchSize: number }
-  | { kind: "task"; task: Task; buffer?: ArrayBuffer }
+  | {
+    kind: "open";
+    fragment: Fragment;
+    tables: readonly (JoinTable | null)[];
+    batchSize: number;
+    settings: RunnerSettings;
+  }
+  | { kind: "task"; task: Task }
   | { kind: "read"; buffer: ArrayBuffer }
   | { kind: "finish" }
   | { kind: "close" };
@@ -31,7 +39,7 @@ export type Report =
   | { kind: "partial"; partial: PartialAggregate }
   | { kind: "warning"; message: string }
   | { kind: "failed"; error: PackedError }
-  | { kind: "closed"; error?: PackedError };
+  | { kind: "closed"; error?: PackedError; meters?: readonly Meter[]; holdsSharedMemory?: boolean };
 
 export type Addressed<Message> = Message & { lane: number };
 

@@ -1,7 +1,9 @@
 import type { Batch, Column } from "../../columns/mod.ts";
 import { unpackError } from "../../support/mod.ts";
-import type { PartialAggregate } from "../aggregation.ts";
+import type { PartialAggregate } from "../grouping/aggregation.ts";
 import { pack, recycle } from "../memory/parcels.ts";
+import { retireLeasedBlocks } from "../memory/shared_memory.ts";
+import type { Meter } from "../profile.ts";
 import type { Task } from "../tasks.ts";
 import type { PoolWorker } from "./pool.ts";
 import type { Order, Report } from "./protocol.ts";
@@ -19,6 +21,7 @@ export interface LaneEvents {
   /** The lane failed while it had no job. */
   failed(error: unknown): void;
   warn(message: string): void;
+  metered(meters: readonly Meter[]): void;
 }
 
 /** How long a closing lane may go on with its current batch before its thread is ended. */
@@ -52,11 +55,9 @@ export class RemoteLane {
     const job: Job = { output: [], isDone: false };
     this.jobs.push(job);
     this.hasWorked = true;
-    if ("split" in task || task.batch.columns.every(isShared)) this.#send!({ kind: "task", task });
-    else {
-      const { batch, buffer } = pack(task.batch);
-      this.#send!({ kind: "task", task: { batch }, buffer }, [buffer]);
-    }
+    const needsCopy = "batch" in task && !task.buffer && !task.batch.columns.every(isShared);
+    const sent = needsCopy ? pack([task.batch]) : task;
+    this.#send!({ kind: "task", task: sent }, "batch" in sent && sent.buffer ? [sent.buffer] : []);
     return job;
   }
 
@@ -106,6 +107,8 @@ export class RemoteLane {
         this.#fail(unpackError(report.error));
         break;
       case "closed":
+        if (report.holdsSharedMemory) retireLeasedBlocks();
+        this.#events.metered(report.meters ?? []);
         return this.#closed.resolve(report.error && unpackError(report.error));
     }
     this.#events.changed();

@@ -1,10 +1,11 @@
 import { type Batch, batchSizeBytes } from "../../columns/mod.ts";
 import { runCleanups, Wakeup } from "../../support/mod.ts";
-import type { PartialAggregate } from "../aggregation.ts";
+import type { PartialAggregate } from "../grouping/aggregation.ts";
 import type { Batches, RunContext } from "../context.ts";
 import type { FragmentRunner } from "../fragment_runner.ts";
 import { pack, recycle } from "../memory/parcels.ts";
-import type { Task, Tasks } from "../tasks.ts";
+import { addToMeter, type Meter } from "../profile.ts";
+import { rowsOf, type Task, type Tasks } from "../tasks.ts";
 import { poolWorkers } from "./pool.ts";
 import { MAX_UNREAD_BYTES, type Order, weightOf } from "./protocol.ts";
 import { type Job, RemoteLane } from "./remote_lane.ts";
@@ -142,7 +143,7 @@ export class Scheduler {
 
   /** Keeps a batch whose turn has not come. */
   #setAside(job: Job, output: Batch): void {
-    const { batch, buffer } = pack(output);
+    const { batch, buffer } = pack([output]);
     this.#unreadBytes += weightOf(buffer);
     const release = (): void => {
       this.#unreadBytes -= weightOf(buffer);
@@ -180,7 +181,7 @@ export class Scheduler {
       else {
         this.#upcoming.push(task);
         this.#seen.tasks++;
-        this.#seen.rows += "split" in task ? task.split.estimatedRows : task.batch.length;
+        this.#seen.rows += rowsOf(task);
       }
     } catch (error) {
       this.#isExhausted = true;
@@ -210,15 +211,13 @@ export class Scheduler {
 
   #startLocal(given: Task): Job {
     const isFleeting = this.#areFleeting && "batch" in given;
-    const parcel = isFleeting && this.#lanes ? pack(given.batch) : null;
+    const task = isFleeting && this.#lanes ? pack([given.batch]) : given;
     if (isFleeting) this.#seen.localBytes += batchSizeBytes(given.batch);
-    const batches = this.#runner.run([parcel ? { batch: parcel.batch } : given])
-      [Symbol.asyncIterator]();
     this.#local = {
       job: { output: [], isDone: false },
-      batches,
-      borrowsInput: isFleeting && !parcel,
-      buffer: parcel?.buffer,
+      batches: this.#runner.run(task)[Symbol.asyncIterator](),
+      borrowsInput: isFleeting && task === given,
+      buffer: "batch" in task ? task.buffer : undefined,
     };
     this.#isIdle = false;
     return this.#local.job;
@@ -235,7 +234,9 @@ export class Scheduler {
     const { warn } = this.#context;
     const failed = (error: unknown): void =>
       void this.#jobs.push({ output: [], isDone: false, failure: { error } });
-    const events = { warn, failed, changed: () => this.#changed() };
+    const metered = (meters: readonly Meter[]): void =>
+      meters.forEach((meter, i) => addToMeter(this.#runner.meters[i], meter));
+    const events = { warn, failed, metered, changed: () => this.#changed() };
     return this.#lanes = poolWorkers(this.#options.threads - 1, warn).map((worker) =>
       new RemoteLane(worker, this.#options.open, events)
     );

@@ -1,7 +1,8 @@
 // What every worker thread runs.
 
+import { HELD_BUFFERS } from "../../columns/mod.ts";
 import { parentThread } from "../../host/mod.ts";
-import { packError, Wakeup } from "../../support/mod.ts";
+import { type PackedError, packError, Wakeup } from "../../support/mod.ts";
 import { FragmentRunner } from "../fragment_runner.ts";
 import { pack, recycle } from "../memory/parcels.ts";
 import {
@@ -24,14 +25,11 @@ class Lane {
   #work: Promise<void> = Promise.resolve();
   #unreadBytes = 0;
 
-  constructor(id: number, { fragment, batchSize }: Order & { kind: "open" }) {
+  constructor(id: number, { fragment, batchSize, settings }: Order & { kind: "open" }) {
     this.#id = id;
     const warn = (message: string): void => this.#report({ kind: "warning", message });
-    this.#runner = new FragmentRunner(fragment, {
-      batchSize,
-      warn,
-      signal: this.#controller.signal,
-    });
+    const { signal } = this.#controller;
+    this.#runner = new FragmentRunner(fragment, { batchSize, warn, signal }, settings);
   }
 
   receive(order: Order): void {
@@ -41,8 +39,8 @@ class Lane {
     } else if (order.kind === "close") {
       this.#controller.abort();
       this.#work.then(() => this.#runner.close()).then(
-        () => this.#report({ kind: "closed" }),
-        (error) => this.#report({ kind: "closed", error: packError(error) }),
+        () => this.#reportClosed(),
+        (error) => this.#reportClosed(packError(error)),
       );
     } else {
       this.#work = this.#work.then(() => this.#carryOut(order)).catch((error) => {
@@ -64,19 +62,26 @@ class Lane {
     }
     if (order.kind === "finish") {
       const partial = await this.#runner.aggregation!.partial();
-      const moved = [partial.keys.slots, partial.keys.entries, partial.states.cells].map((
-        { buffer },
-      ) => buffer as ArrayBuffer);
+      const moved = [partial.keys.entries.buffer, partial.states.cells.buffer] as ArrayBuffer[];
       return this.#report({ kind: "partial", partial }, moved);
     }
-    for await (const batch of this.#runner.run([order.task])) {
-      const parcel = pack(batch);
+    for await (const batch of this.#runner.run(order.task)) {
+      const parcel = pack([batch]);
       this.#unreadBytes += weightOf(parcel.buffer);
       this.#report({ kind: "output", parcel }, [parcel.buffer]);
       while (this.#unreadBytes > MAX_UNREAD_BYTES && !signal.aborted) await this.#news.wait();
       signal.throwIfAborted();
     }
-    this.#report({ kind: "taskDone", buffer: order.buffer }, order.buffer && [order.buffer]);
+    const given = "batch" in order.task ? order.task.buffer : undefined;
+    const buffer = given && !HELD_BUFFERS.has(given) ? given : undefined;
+    this.#report({ kind: "taskDone", buffer }, buffer && [buffer]);
+  }
+
+  #reportClosed(error?: PackedError): void {
+    const holdsSharedMemory = [...HELD_BUFFERS.keys()].some((one) =>
+      one instanceof SharedArrayBuffer
+    );
+    this.#report({ kind: "closed", error, meters: this.#runner.meters, holdsSharedMemory });
   }
 
   #report(report: Report, moved?: ArrayBuffer[]): void {

@@ -1,16 +1,29 @@
-import { callOf, columnExpr, type Expr, type NamedExpr, rewriter } from "../../expr/mod.ts";
+import {
+  callOf,
+  columnExpr,
+  type Expr,
+  interner,
+  type NamedExpr,
+  rewriter,
+} from "../../expr/mod.ts";
 import { asKey, findBuiltin } from "../../functions/mod.ts";
 import { quote, WeftError } from "../../support/mod.ts";
-import { aggregateNode, nameMaker, namesOf, projectNode } from "../nodes.ts";
+import { aggregateNode, nameMaker, namesOf } from "../nodes.ts";
 import type { Plan } from "../plan.ts";
 import { callsWithRole, checkDistinctNames, checkRowWise } from "./checks.ts";
+import { projectWithWindows } from "./windows.ts";
 
 /** Gives the keys and then the outputs, which are expressions over aggregates and keys. */
 export function planAggregate(
   input: Plan,
-  keys: readonly NamedExpr[],
-  outputs: readonly NamedExpr[],
+  givenKeys: readonly NamedExpr[],
+  givenOutputs: readonly NamedExpr[],
 ): Plan {
+  // An output may spell out a key's expression again, or another output's aggregate.
+  const intern = interner();
+  const [keys, outputs] = [givenKeys, givenOutputs].map((columns) =>
+    columns.map((column) => ({ ...column, expr: intern(column.expr) }))
+  );
   checkDistinctNames([...keys, ...outputs]);
   checkRowWise("a group key", keys.map(({ expr }) => expr));
   const outputExprs = outputs.map(({ expr }) => expr);
@@ -37,7 +50,7 @@ export function planAggregate(
 
   const reference = ({ name, expr }: NamedExpr): Expr => columnExpr({ name, type: expr.type });
   const rewrite = rewriter((expr, descend) => {
-    const key = keys.find((key) => isSameValue(key.expr, expr));
+    const key = keys.find((key) => key.expr === expr);
     if (key) return reference(key);
     if (expr.kind === "column") throw notAggregated(expr.name);
     if (expr.kind !== "call" || expr.traits.role !== "aggregate") return descend();
@@ -55,11 +68,7 @@ export function planAggregate(
     columns.every(({ name, expr }, i) =>
       name === plan.fields[i].name && expr.kind === "column" && expr.name === name
     );
-  return isFinal ? plan : projectNode(plan, columns);
-}
-
-function isSameValue(a: Expr, b: Expr): boolean {
-  return a === b || (a.kind === "column" && b.kind === "column" && a.name === b.name);
+  return isFinal ? plan : projectWithWindows(plan, columns);
 }
 
 function notAggregated(name: string): WeftError {

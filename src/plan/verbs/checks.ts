@@ -10,23 +10,14 @@ export function callsWithRole(exprs: readonly Expr[], role: Traits["role"]): Cal
 
 /** Refuses expressions that do not give exactly one value per row. */
 export function checkRowWise(place: string, exprs: readonly Expr[]): void {
-  const [aggregate] = callsWithRole(exprs, "aggregate");
-  if (aggregate) {
-    throw new WeftError(
-      "type",
-      `The aggregate ${
-        describeExpr(aggregate)
-      } cannot be used in ${place}. Compute it with agg() first.`,
-    );
-  }
-  const [generator] = callsWithRole(exprs, "generator");
-  if (generator) {
-    throw new WeftError(
-      "type",
-      `The generator ${
-        describeExpr(generator)
-      } cannot be used in ${place}. Make it a column with withColumn() first.`,
-    );
+  for (const expr of nodesOf(exprs)) {
+    if (expr.kind !== "call" || expr.traits.role === "scalar") continue;
+    const { role } = expr.traits;
+    const what = `${role === "window" ? "window function" : role} ${describeExpr(expr)}`;
+    const advice = role === "aggregate"
+      ? "Compute it with agg() first, or give it a window with over()."
+      : "Make it a column with withColumn() first.";
+    throw new WeftError("type", `The ${what} cannot be used in ${place}. ${advice}`);
   }
 }
 

@@ -1,7 +1,17 @@
 import { callOf, columnExpr, type Expr, type NamedExpr } from "../../expr/mod.ts";
-import { asKey, findBuiltin, unify } from "../../functions/mod.ts";
+import { findBuiltin } from "../../functions/mod.ts";
 import { WeftError } from "../../support/mod.ts";
-import { findField, joinNode, nameMaker, namesOf, passThrough, projectNode } from "../nodes.ts";
+import { keyPair, keysOfPairs } from "../join_keys.ts";
+import {
+  findField,
+  joinNode,
+  type JoinParts,
+  nameMaker,
+  namesOf,
+  passThrough,
+  projectNode,
+  sideColumns,
+} from "../nodes.ts";
 import type { JoinColumn, JoinKind, Plan } from "../plan.ts";
 import { checkDistinctNames, checkRowWise } from "./checks.ts";
 
@@ -16,37 +26,9 @@ export interface JoinRequest {
 
 /** Gives the left columns, then the right. Keys that are columns of one name become one column. */
 export function planJoin(left: Plan, right: Plan, request: JoinRequest): Plan {
-  const { how, leftKeys, rightKeys } = request;
-  if (leftKeys.length !== rightKeys.length) {
-    throw new WeftError(
-      "schema",
-      `join() got ${leftKeys.length} left and ${rightKeys.length} right keys. Give as many of each.`,
-    );
-  }
-  checkRowWise("a join key", [...leftKeys, ...rightKeys]);
-  const pairs = leftKeys.map((key, i) => unify("join()", [key, rightKeys[i]]).map(asKey));
-  const merged = new Set(leftKeys.flatMap((key, i) => {
-    const other = rightKeys[i];
-    return key.kind === "column" && other.kind === "column" && key.name === other.name
-      ? [key.name]
-      : [];
-  }));
-
-  const leftNames = namesOf(left.fields);
-  const rightNames = how === "semi" || how === "anti"
-    ? []
-    : namesOf(right.fields).filter((name) => !merged.has(name));
-  const columns = [
-    ...leftNames.map((name): JoinColumn => ({ name, side: "left", source: name })),
-    ...rightNames.map((source): JoinColumn => ({
-      name: leftNames.includes(source) ? request.prefix + source + request.suffix : source,
-      side: "right",
-      source,
-    })),
-  ];
-  checkDistinctNames(columns, "Give join() another suffix, or rename one first.");
-  const keys = { leftKeys: pairs.map(([key]) => key), rightKeys: pairs.map(([, key]) => key) };
-
+  const { how } = request;
+  const merged = mergedNames(request.leftKeys, request.rightKeys);
+  const { columns, ...keys } = joinParts(left, right, request, merged);
   if (how === "outer") return outerJoin({ left, right, ...keys, columns }, merged);
   if (how !== "right") {
     return joinNode({ how: how === "cross" ? "inner" : how, left, right, ...keys, columns });
@@ -65,9 +47,43 @@ export function planJoin(left: Plan, right: Plan, request: JoinRequest): Plan {
   });
 }
 
+/** The names of the keys that are the same column on both sides. */
+export function mergedNames(leftKeys: readonly Expr[], rightKeys: readonly Expr[]): Set<string> {
+  if (leftKeys.length !== rightKeys.length) {
+    throw new WeftError(
+      "schema",
+      `The join got ${leftKeys.length} left and ${rightKeys.length} right keys. Give as many of each.`,
+    );
+  }
+  return new Set(leftKeys.flatMap((key, i) => {
+    const other = rightKeys[i];
+    const isMerged = key.kind === "column" && other.kind === "column" && key.name === other.name;
+    return isMerged ? [key.name] : [];
+  }));
+}
+
+/** A join's typed keys and its named columns. */
+export function joinParts(
+  left: Plan,
+  right: Plan,
+  { how, leftKeys, rightKeys, prefix, suffix }: JoinRequest,
+  merged: ReadonlySet<string>,
+): Pick<JoinParts, "leftKeys" | "rightKeys" | "columns"> {
+  checkRowWise("a join key", [...leftKeys, ...rightKeys]);
+  const leftNames = new Set(namesOf(left.fields));
+  const rightColumns = (how === "semi" || how === "anti" ? [] : sideColumns(right, "right"))
+    .filter(({ name }) => !merged.has(name))
+    .map((column) =>
+      leftNames.has(column.name) ? { ...column, name: prefix + column.name + suffix } : column
+    );
+  const columns = [...sideColumns(left, "left"), ...rightColumns];
+  checkDistinctNames(columns, "Give the join another suffix, or rename one first.");
+  return { ...keysOfPairs(leftKeys.map((key, i) => keyPair(key, rightKeys[i]))), columns };
+}
+
 /** A merged key takes its value from whichever side has the row. */
 function outerJoin(
-  parts: Omit<Parameters<typeof joinNode>[0], "how">,
+  parts: Omit<JoinParts, "how">,
   merged: ReadonlySet<string>,
 ): Plan {
   const newName = nameMaker(namesOf(parts.columns));

@@ -1,22 +1,29 @@
 import {
   columnExpr,
+  describeTyped,
   type Expr,
+  literal,
   type NamedExpr,
   rewriter,
   unconditionalNodes,
 } from "../../expr/mod.ts";
-import { generateNode, nameMaker, namesOf, passThrough, projectNode } from "../nodes.ts";
+import { castTo } from "../../functions/mod.ts";
+import { WeftError } from "../../support/mod.ts";
+import { callBuiltin } from "../conditions.ts";
+import { generateNode, nameMaker, namesOf, passThrough } from "../nodes.ts";
 import type { Plan } from "../plan.ts";
 import { planAggregate } from "./aggregate.ts";
 import { callsWithRole, checkDistinctNames, checkRowWise } from "./checks.ts";
+import { projectWithWindows } from "./windows.ts";
 
 /** Computes columns. Aggregates reduce the frame to one row; generators get nodes of their own. */
-export function planProject(input: Plan, columns: readonly NamedExpr[]): Plan {
+export function planProject(input: Plan, given: readonly NamedExpr[]): Plan {
+  const columns = spreadStructs(given);
   checkDistinctNames(columns);
   const exprs = columns.map(({ expr }) => expr);
   if (callsWithRole(exprs, "aggregate").length > 0) return planAggregate(input, [], columns);
   const generators = callsWithRole(exprs, "generator");
-  if (generators.length === 0) return projectNode(input, columns);
+  if (generators.length === 0) return projectWithWindows(input, columns);
 
   const unconditional = unconditionalNodes(exprs);
   checkRowWise(
@@ -42,7 +49,26 @@ export function planProject(input: Plan, columns: readonly NamedExpr[]): Plan {
   });
   const rest = columns.map((column) => ({ ...column, expr: rewrite(column.expr) }));
   const prepared = early.length > 0
-    ? projectNode(input, [...input.fields.map(passThrough), ...early])
+    ? projectWithWindows(input, [...input.fields.map(passThrough), ...early])
     : input;
   return planProject(generateNode(prepared, generated), rest);
+}
+
+/** The columns, with each call that asks for it replaced by its result's members. */
+export function spreadStructs(columns: readonly NamedExpr[]): readonly NamedExpr[] {
+  const unnests = ({ expr }: NamedExpr): boolean => expr.kind === "call" && !!expr.traits.unnests;
+  return columns.flatMap((column) => unnests(column) ? structMembers(column.expr) : [column]);
+}
+
+export function structMembers(struct: Expr): NamedExpr[] {
+  const storage = struct.type.kind === "extension" ? struct.type.storage : struct.type;
+  if (storage.kind !== "struct") {
+    throw new WeftError("type", `Only a struct can be unnested, not ${describeTyped(struct)}.`);
+  }
+  const input = castTo(struct, storage);
+  return storage.fields.map(({ name, metadata }) => ({
+    name,
+    metadata,
+    expr: callBuiltin("structGet", [input, literal(name)]),
+  }));
 }

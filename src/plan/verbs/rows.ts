@@ -2,13 +2,17 @@ import { columnExpr, describeTyped, type Expr } from "../../expr/mod.ts";
 import { asKey, requireBoolean } from "../../functions/mod.ts";
 import { WeftError } from "../../support/mod.ts";
 import { storageOf } from "../../types/mod.ts";
-import { explodeNode, filterNode, findField, sortNode } from "../nodes.ts";
+import { explodeNode, filterNode, findField, namesOf, selectNames, sortNode } from "../nodes.ts";
 import type { Plan, SortKey } from "../plan.ts";
 import { checkRowWise } from "./checks.ts";
+import { extractWindows } from "./windows.ts";
 
 export function planFilter(input: Plan, predicate: Expr): Plan {
-  checkRowWise("where()", [predicate]);
-  return filterNode(input, requireBoolean("where()", predicate));
+  const condition = { name: "condition", expr: requireBoolean("where()", predicate) };
+  const { plan, columns: [{ expr }] } = extractWindows(input, [condition]);
+  checkRowWise("where()", [expr]);
+  const filtered = filterNode(plan, expr);
+  return plan === input ? filtered : selectNames(filtered, namesOf(input.fields));
 }
 
 export function planSort(input: Plan, keys: readonly SortKey[]): Plan {

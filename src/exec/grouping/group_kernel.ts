@@ -6,10 +6,10 @@ import {
   copyColumn,
   HEAP,
   takeColumn,
-} from "../columns/mod.ts";
-import type { AggregateKernel, CallExpr, GroupedInput } from "../expr/mod.ts";
-import type { Type } from "../types/mod.ts";
-import { groupRows } from "./grouped_rows.ts";
+} from "../../columns/mod.ts";
+import type { AggregateKernel, CallExpr, GroupedInput } from "../../expr/mod.ts";
+import type { Type } from "../../types/mod.ts";
+import { groupRows } from "../grouped_rows.ts";
 
 /** Some columns, with the number of each row's group. */
 export interface NumberedRows {
@@ -28,19 +28,27 @@ export class GroupKernel {
   #buffered: NumberedRows[] = [];
   #bufferedBytes = 0;
   #states: NumberedRows[] = [];
+  /** Whether a group may have several states. */
+  #hasRepeats = false;
 
   constructor(kernel: AggregateKernel, call: CallExpr) {
     this.#kernel = kernel;
     this.#argTypes = call.args.map(({ type }) => type);
   }
 
-  async add({ ids, columns }: NumberedRows, groupCount: number): Promise<void> {
+  get sizeBytes(): number {
+    return this.#states.reduce((total, piece) => total + sizeBytesOf(piece), this.#bufferedBytes);
+  }
+
+  async add({ ids, columns }: NumberedRows, groupCount: number, maxBytes: number): Promise<void> {
     this.#buffered.push({
       ids: ids.slice(),
       columns: columns.map((column) => copyColumn(column, this.#bufferMemory)),
     });
-    this.#bufferedBytes += ids.byteLength + batchSizeBytes({ length: ids.length, columns });
-    if (this.#bufferedBytes > MAX_BUFFERED_BYTES) await this.#reduce(groupCount);
+    this.#bufferedBytes += sizeBytesOf({ ids, columns });
+    if (this.#bufferedBytes > Math.min(maxBytes, MAX_BUFFERED_BYTES)) {
+      await this.#reduce(groupCount);
+    }
     if (this.#states.length > MAX_STATE_PIECES) await this.#combine(groupCount);
   }
 
@@ -52,6 +60,7 @@ export class GroupKernel {
 
   /** Takes over another thread's states. `ids` gives the number that each of its groups has here. */
   merge(states: readonly NumberedRows[], ids: Int32Array): void {
+    this.#hasRepeats = true;
     this.#states.push(
       ...states.map((piece) => ({ ...piece, ids: piece.ids.map((id) => ids[id]) })),
     );
@@ -59,28 +68,43 @@ export class GroupKernel {
 
   /** The result of every group, in order. */
   async finish(groupCount: number): Promise<Column> {
+    return await this.#kernel.finalize(await this.combined(groupCount), HEAP);
+  }
+
+  /** One state for every group, in order. */
+  async combined(groupCount: number): Promise<Column> {
     await this.states(groupCount);
-    if (this.#states.length > 1) await this.#combine(groupCount);
+    if (this.#hasRepeats && this.#states.length > 0) await this.#combine(groupCount);
     // Only an aggregate without keys has a group with no rows.
     const noRows = (): GroupedInput => ({
       ...sortByGroup(this.#argTypes, [], 0),
       bounds: new Int32Array(2),
     });
-    const states = this.#states[0]?.columns[0] ?? await this.#kernel.reduce(noRows());
-    return await this.#kernel.finalize(states, HEAP);
+    return this.#states[0]?.columns[0] ?? await this.#kernel.reduce(noRows());
+  }
+
+  /** Forgets the states. Call it only after {@link combined}. */
+  clear(): void {
+    [this.#states, this.#hasRepeats] = [[], false];
   }
 
   async #reduce(groupCount: number): Promise<void> {
     const input = sortByGroup(this.#argTypes, this.#buffered, groupCount);
     [this.#buffered, this.#bufferedBytes] = [[], 0];
     this.#bufferMemory.reset();
+    this.#hasRepeats ||= this.#states.length > 0;
     this.#states.push({ ids: input.ids, columns: [await this.#kernel.reduce(input)] });
   }
 
   async #combine(groupCount: number): Promise<void> {
     const input = sortByGroup([this.#kernel.stateType], this.#states, groupCount);
     this.#states = [{ ids: input.ids, columns: [await this.#kernel.combine(input)] }];
+    this.#hasRepeats = false;
   }
+}
+
+function sizeBytesOf({ ids, columns }: NumberedRows): number {
+  return ids.byteLength + batchSizeBytes({ length: ids.length, columns });
 }
 
 /** The rows in order of their groups, with the numbers of the groups that have any. */

@@ -1,0 +1,45 @@
+import { type Column, copyColumn, HEAP } from "../columns/mod.ts";
+import { canInline, loopRunner } from "../compile/mod.ts";
+import type { CallExpr, LiteralExpr } from "../expr/mod.ts";
+import { findBuiltin } from "../functions/mod.ts";
+import { isThenable, WeftError } from "../support/mod.ts";
+
+/** The value of a built-in's call on literals, or null if it raises, warns or has to wait. */
+export function evaluateConstant(call: CallExpr): LiteralExpr | null {
+  if (call.fn.source !== "builtin") return null;
+  try {
+    const value = canInline(call) ? evaluateInline(call) : evaluateKernel(call);
+    return value &&
+      { kind: "literal", type: call.type, value: copyColumn(value, HEAP), adaptable: false };
+  } catch (error) {
+    if (error instanceof WeftError) return null;
+    throw error;
+  }
+}
+
+function evaluateInline(expr: CallExpr): Column {
+  const run = loopRunner({
+    inputs: [],
+    steps: [{ kind: "define", name: "value", expr }],
+    outputs: [{ name: "value", type: expr.type }],
+  });
+  return run({ length: 1, columns: [] }, HEAP).columns[0];
+}
+
+function evaluateKernel(call: CallExpr): Column | null {
+  let hasWarned = false;
+  const context = { signal: new AbortController().signal, warn: () => hasWarned = true };
+  const kernel = settled(findBuiltin(call.fn.name).openKernel?.(call, context));
+  if (!kernel) return null;
+  const args = call.args.map((arg) => (arg as LiteralExpr).value);
+  const value = settled(kernel.call({ args, length: 1, memory: HEAP }));
+  settled(kernel.close?.());
+  return hasWarned ? null : value;
+}
+
+/** The value, unless it is a promise, which planning cannot wait for. */
+function settled<T>(value: T | Promise<T> | undefined): T | null {
+  if (!isThenable(value)) return value ?? null;
+  value.then(undefined, () => {});
+  return null;
+}

@@ -1,0 +1,199 @@
+import {
+  Arena,
+  type Batch,
+  type Column,
+  grow,
+  HEAP,
+  sliceColumn,
+  takeColumn,
+} from "../../columns/mod.ts";
+import {
+  accumulatorOf,
+  cellsPerGroup,
+  compileFinish,
+  compileMerge,
+  type GroupStates,
+  keyLayout,
+  KeyTable,
+  type KeyUse,
+  type Loop,
+  type LoopRunner,
+  loopRunner,
+} from "../../compile/mod.ts";
+import type { Accumulator, CallExpr } from "../../expr/mod.ts";
+import { type Batches, pause, type RunContext } from "../context.ts";
+import { definitionOf } from "../definitions.ts";
+import { partitionOrder } from "../memory/partitions.ts";
+import type { StepContext } from "../steps/operator.ts";
+import {
+  GROUP_COLUMN_COUNT,
+  groupColumns,
+  type Groups,
+  type GroupShape,
+  groupsOf,
+} from "./group_columns.ts";
+import { GroupKernel, type NumberedRows } from "./group_kernel.ts";
+
+/** One thread's share of an aggregation, as plain data. */
+export interface PartialAggregate extends Groups {
+  readonly kernelStates: readonly (readonly NumberedRows[])[];
+}
+
+/** Past this many groups a table outgrows the caches, and partitions are faster. */
+const MAX_GROUPS = 240_000;
+
+/** One thread's groups and their states. */
+export class Aggregation {
+  readonly loop: Loop;
+  readonly #run: LoopRunner;
+  readonly #hasKeys: boolean;
+  readonly #calls: readonly CallExpr[];
+  readonly #accumulators: readonly Accumulator[];
+  readonly #shape: GroupShape;
+  readonly #table: KeyTable;
+  readonly #states: GroupStates = { cells: new Float64Array(0), extras: new Map() };
+  readonly #kernels = new Map<CallExpr, GroupKernel>();
+  readonly #memory = new Arena();
+
+  private constructor(loop: Loop) {
+    const { keys, aggregates } = loop.keyUse as KeyUse & { kind: "group" };
+    this.loop = loop;
+    this.#run = loopRunner(loop);
+    this.#hasKeys = keys.length > 0;
+    this.#calls = aggregates;
+    this.#accumulators = aggregates.flatMap((call) => accumulatorOf(call) ?? []);
+    const layout = keyLayout(keys.map(({ type }) => type), { withNulls: true });
+    this.#shape = { layout, cellCount: cellsPerGroup(this.#accumulators) };
+    this.#table = new KeyTable(layout);
+    this.#reserveStates(0);
+  }
+
+  static async open(loop: Loop, context: StepContext): Promise<Aggregation> {
+    const aggregation = new Aggregation(loop);
+    for (const call of aggregation.#calls.filter((call) => !accumulatorOf(call))) {
+      const kernel = await (await definitionOf(call.fn)).openAggregate!(call, context);
+      context.onClose(() => kernel.close?.());
+      aggregation.#kernels.set(call, new GroupKernel(kernel, call));
+    }
+    return aggregation;
+  }
+
+  /** Adds rows. Whenever the groups grow too many or too large, it hands them on. */
+  async *consume(input: Batches, maxBytes: number): Batches {
+    for await (const batch of input) {
+      await this.#add(batch, maxBytes);
+      const isFull = this.#groupCount > MAX_GROUPS || this.#sizeBytes > maxBytes;
+      if (this.#hasKeys && isFull) yield* this.handOn();
+    }
+  }
+
+  /** Gives up the groups, as a scattered batch that {@link mergeParts} reads. */
+  async *handOn(): Batches {
+    const length = this.#groupCount;
+    if (length === 0) return;
+    const memory = this.#memory;
+    memory.reset();
+    const { rows, partitions } = partitionOrder(this.#table.hashes(memory), memory);
+    const groups = { keys: this.#table.data(), states: this.#states };
+    const columns = groupColumns(groups, this.#shape, rows, memory);
+    for (const kernel of this.#kernels.values()) {
+      columns.push(takeColumn(await kernel.combined(length), rows, memory));
+    }
+    this.#clear();
+    yield { length, columns: [...columns, partitions] };
+  }
+
+  /** Gives the results of batches that each hold all that was handed on of some partitions. */
+  async *mergeParts(parts: Batches, context: RunContext): Batches {
+    for await (const { length, columns } of parts) {
+      const ids = new Int32Array(this.#kernels.size > 0 ? length : 0).map((_, row) => row);
+      const kernelStates = columns.slice(GROUP_COLUMN_COUNT).map((
+        one,
+      ) => [{ ids, columns: [one] }]);
+      this.merge({ ...groupsOf(columns, this.#shape), kernelStates });
+      yield* this.results(context);
+      this.#clear();
+    }
+  }
+
+  async partial(): Promise<PartialAggregate> {
+    const kernelStates = [];
+    for (const kernel of this.#kernels.values()) {
+      kernelStates.push(await kernel.states(this.#groupCount));
+    }
+    const { entries, heap, count } = this.#table.data();
+    return { keys: { entries, heap, count }, states: this.#states, kernelStates };
+  }
+
+  merge(other: PartialAggregate): void {
+    const ids = this.#hasKeys ? this.#table.merge(other.keys) : new Int32Array(1);
+    this.#reserveStates(0);
+    compileMerge(this.#accumulators)(this.#states, other.states, ids);
+    [...this.#kernels.values()].forEach((kernel, i) => kernel.merge(other.kernelStates[i], ids));
+  }
+
+  /** A row for each group: its keys, then its aggregates. */
+  async *results(context: RunContext): Batches {
+    const count = this.#groupCount;
+    if (count === 0) return;
+    const wholeGroups = new Map<CallExpr, Column>();
+    for (const [call, kernel] of this.#kernels) wholeGroups.set(call, await kernel.finish(count));
+    const finish = compileFinish(this.#accumulators);
+    const memory = this.#memory;
+    for (let first = 0; first < count; first += context.batchSize) {
+      memory.reset();
+      const end = Math.min(count, first + context.batchSize);
+      const accumulated = finish(this.#states, first, end, memory);
+      const values = this.#calls.map((call) =>
+        wholeGroups.has(call)
+          ? sliceColumn(wholeGroups.get(call)!, first, end)
+          : accumulated.shift()!
+      );
+      yield {
+        length: end - first,
+        columns: [...this.#table.readKeys(first, end, memory), ...values],
+      };
+      await pause(context);
+    }
+  }
+
+  get #groupCount(): number {
+    return this.#hasKeys ? this.#table.count : 1;
+  }
+
+  get #sizeBytes(): number {
+    const ownBytes = this.#table.sizeBytes + this.#groupCount * this.#shape.cellCount * 8;
+    return [...this.#kernels.values()].reduce((total, one) => total + one.sizeBytes, ownBytes);
+  }
+
+  async #add(batch: Batch, maxBytes: number): Promise<void> {
+    if (this.#hasKeys) {
+      this.#table.reserve(batch.length);
+      this.#reserveStates(batch.length);
+    }
+    this.#memory.reset();
+    const target = { table: this.#table, states: this.#states };
+    const { ids, columns } = this.#run(batch, this.#memory, target);
+    if (ids.length === 0) return;
+    const rest = [...columns];
+    for (const [call, kernel] of this.#kernels) {
+      const rows = { ids, columns: rest.splice(0, call.args.length) };
+      await kernel.add(rows, this.#groupCount, maxBytes / (2 * this.#kernels.size));
+    }
+  }
+
+  #clear(): void {
+    this.#states.cells.fill(0, 0, this.#groupCount * this.#shape.cellCount);
+    this.#states.extras.clear();
+    this.#table.clear();
+    for (const kernel of this.#kernels.values()) kernel.clear();
+  }
+
+  #reserveStates(moreGroups: number): void {
+    const { cells } = this.#states;
+    const wanted = (this.#groupCount + moreGroups) * this.#shape.cellCount;
+    if (wanted > cells.length) {
+      this.#states.cells = grow(cells, Math.max(wanted, cells.length * 2), HEAP);
+    }
+  }
+}

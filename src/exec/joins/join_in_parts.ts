@@ -1,0 +1,68 @@
+import { type Batch, splitBatch } from "../../columns/mod.ts";
+import type { Batches } from "../context.ts";
+import { PARTITION_FIELD, Partitions } from "../memory/partitions.ts";
+import { sharedMemory } from "../memory/shared_memory.ts";
+import { Shelf, type Stored } from "../memory/shelf.ts";
+import type { JoinBuild, ProbeStep, Step } from "../planning/physical.ts";
+import { type Query, wantingAll } from "../query.ts";
+import type { FragmentJob } from "../run_pipeline.ts";
+import { streamTasks } from "../tasks.ts";
+import { buildTable, leftoverRows, TABLE_OVERHEAD } from "./join_table.ts";
+
+export interface PartedJoin {
+  /** Gives the rows that would have been probed. */
+  readonly before: FragmentJob;
+  readonly step: ProbeStep;
+  readonly build: JoinBuild;
+  readonly held: Partitions;
+}
+
+/** A join whose held side does not fit: the other is partitioned alike, and they meet span by span. */
+export async function* joinInParts(
+  { before, step, build, held }: PartedJoin,
+  query: Query,
+  runFragment: (job: FragmentJob, query: Query) => Batches,
+): Batches {
+  const { budget, batchSize } = query;
+  const probing = new Partitions(budget);
+  const shelf = new Shelf(budget);
+  const leftovers: Stored[] = [];
+  query.onEnd(() => shelf.close());
+  query.leftovers.set(build, function* () {
+    for (const stored of leftovers) yield stored();
+  });
+  const memory = sharedMemory();
+  try {
+    held.spill();
+    const fragment = { ...before.fragment, steps: [...before.fragment.steps, scatterStep(step)] };
+    await probing.addAll(runFragment({ ...before, fragment }, wantingAll(query)));
+    for (const span of held.spans(budget.reserveBytes / TABLE_OVERHEAD / 2)) {
+      const table = buildTable(build, [...held.batches(span)], memory);
+      const rows = function* (): Generator<Batch> {
+        for (const batch of probing.batches(span)) yield* splitBatch(batch, batchSize);
+      };
+      yield* runFragment({
+        fragment: { scan: null, steps: [step], grouping: null },
+        tables: before.tables.map((_, i) => i === step.table ? table : null),
+        pinned: before.pinned,
+        tasks: () => streamTasks(rows()),
+      }, { ...query, profile: null });
+      for (const batch of leftoverRows(build, table, batchSize)) leftovers.push(shelf.put(batch));
+      memory.release();
+    }
+  } finally {
+    memory.release();
+    probing.close();
+    held.close();
+  }
+}
+
+/** The probe's own loop, which hashes each row's keys instead and hands on the row as it came. */
+function scatterStep({ loop, inputs }: ProbeStep): Step {
+  return {
+    kind: "scatter",
+    loop: { ...loop, keyUse: { kind: "hash", keys: loop.keyUse!.keys }, outputs: inputs },
+    inputs,
+    outputs: [...inputs, PARTITION_FIELD],
+  };
+}

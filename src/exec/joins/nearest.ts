@@ -1,0 +1,55 @@
+import { type Allocator, type Column, isValid } from "../../columns/mod.ts";
+import type { NearestMatch } from "../../plan/mod.ts";
+import { adderFor, isLess, type Measure, measureReader, storedDistance } from "../measures.ts";
+import type { JoinTable } from "./join_table.ts";
+
+/** Gives each probing row's nearest held row, or -1. */
+export type FindNearest = (values: Column, ids: Int32Array, memory: Allocator) => Int32Array;
+
+/** Each key's held rows are sorted by `held`. Of equal ones it takes the last, or forward the first. */
+export function nearestFinder(
+  { direction, tolerance }: Pick<NearestMatch, "direction" | "tolerance">,
+  held: Column,
+  groups: JoinTable["groups"],
+): FindNearest {
+  const readHeld = measureReader(held);
+  const add = adderFor(held.type);
+  const reach = tolerance === null ? null : storedDistance(held.type, tolerance, Math.floor);
+  const rowAt = groups ? (place: number) => groups.rows[place] : (place: number) => place;
+  const distance = (place: number, value: Measure): Measure => {
+    const other = readHeld(rowAt(place));
+    if (isLess(other, value)) return add(value, -other);
+    return isLess(value, other) ? add(other, -value) : 0;
+  };
+
+  /** The first place whose value is above `value`, or going forward, not below it. */
+  const search = (start: number, end: number, value: Measure): number => {
+    while (start < end) {
+      const middle = (start + end) >>> 1;
+      const other = readHeld(rowAt(middle));
+      const isBefore = direction === "forward" ? isLess(other, value) : !isLess(value, other);
+      if (isBefore) start = middle + 1;
+      else end = middle;
+    }
+    return start;
+  };
+
+  const find = (id: number, value: Measure): number => {
+    const start = groups ? groups.starts[id] : id, end = groups ? groups.starts[id + 1] : id + 1;
+    const next = search(start, end, value);
+    const goesForward = direction === "forward" || (direction === "nearest" &&
+      (next === start || (next < end && distance(next, value) < distance(next - 1, value))));
+    const place = goesForward ? next : next - 1;
+    if (place < start || place >= end) return -1;
+    return reach === null || distance(place, value) <= reach ? rowAt(place) : -1;
+  };
+
+  return (values, ids, memory) => {
+    const read = measureReader(values);
+    const heldRows = memory.array(Int32Array, ids.length);
+    for (let row = 0; row < ids.length; row++) {
+      heldRows[row] = ids[row] >= 0 && isValid(values, row) ? find(ids[row], read(row)) : -1;
+    }
+    return heldRows;
+  };
+}

@@ -1,0 +1,45 @@
+// Distances between numbers, dates and times, for range frames and as-of joins.
+
+import {
+  addWholes,
+  type Column,
+  type Reader,
+  SECONDS_PER_DAY,
+  toWhole,
+  type Whole,
+  wholeReader,
+} from "../columns/mod.ts";
+import { isFloat, TICKS_PER_SECOND, type Type } from "../types/mod.ts";
+
+/** A value as it is stored: an exact integer, or a float. */
+export type Measure = Whole;
+
+export function measureReader(column: Column): Reader<Measure> {
+  const { values } = column;
+  return isFloat(column.type) ? (row) => values[row] : wholeReader(column);
+}
+
+/** Adds two measures of the type, exactly if they are integers. */
+export function adderFor(type: Type): (a: Measure, b: Measure) => Measure {
+  return isFloat(type) ? (a, b) => (a as number) + (b as number) : addWholes;
+}
+
+/** Whether `a` sorts before `b`. NaN sorts after every number. */
+export function isLess(a: Measure, b: Measure): boolean {
+  return a < b || (b !== b && a === a);
+}
+
+/** A distance as the type stores it. `amount` is in milliseconds for dates and times. */
+export function storedDistance(type: Type, amount: number, round: (x: number) => number): Measure {
+  if (isFloat(type)) return amount;
+  const powerOfTen = type.kind === "decimal128"
+    ? type.scale
+    : "unit" in type
+    ? Math.round(Math.log10(TICKS_PER_SECOND[type.unit])) - 3
+    : 0;
+  // Moving the point in text keeps 0.07 from becoming 7.000000000000001 hundredths.
+  const [digits, exponent] = amount.toExponential().split("e");
+  const scaled = Number(`${digits}e${Number(exponent) + powerOfTen}`);
+  const stored = type.kind === "date" ? amount / (SECONDS_PER_DAY * 1000) : scaled;
+  return toWhole(BigInt(round(Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, stored)))));
+}

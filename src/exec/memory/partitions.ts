@@ -1,0 +1,128 @@
+import {
+  type Allocator,
+  type Batch,
+  batchSizeBytes,
+  type Column,
+  makeColumn,
+  sliceBatch,
+  takeBatch,
+} from "../../columns/mod.ts";
+import type { Field } from "../../types/mod.ts";
+import type { Batches } from "../context.ts";
+import { groupRows } from "../grouped_rows.ts";
+import type { MemoryBudget } from "./budget.ts";
+import { pack, type Parcel } from "./parcels.ts";
+import { Shelf, type Stored } from "./shelf.ts";
+
+export const PARTITION_COUNT = 256;
+
+/** The last column of a scattered batch, by which its rows are sorted. */
+export const PARTITION_FIELD: Field = { name: "partition", type: { kind: "uint8" } };
+
+/** Partitions from the first up to the second. */
+export type Span = readonly [number, number];
+
+/** The rows in order of their partitions, which are the low bits of `hashes`, and that column. */
+export function partitionOrder(
+  hashes: Int32Array,
+  memory: Allocator,
+): { rows: Int32Array; partitions: Column } {
+  const ids = memory.array(Int32Array, hashes.length);
+  for (let row = 0; row < ids.length; row++) ids[row] = hashes[row] & (PARTITION_COUNT - 1);
+  const { starts, rows } = groupRows(ids, PARTITION_COUNT, memory);
+  const values = memory.array(Uint8Array, rows.length);
+  for (let id = 0; id < PARTITION_COUNT; id++) values.fill(id, starts[id], starts[id + 1]);
+  return { rows, partitions: makeColumn(PARTITION_FIELD.type, rows.length, { values }) };
+}
+
+/** The batch as {@link Partitions} takes it. */
+export function scatter(batch: Batch, hashes: Int32Array, memory: Allocator): Batch {
+  const { rows, partitions } = partitionOrder(hashes, memory);
+  return { length: rows.length, columns: [...takeBatch(batch, rows, memory).columns, partitions] };
+}
+
+/** Rows by partition, in memory and past the budget on disk. Each partition keeps its order. */
+export class Partitions {
+  readonly #budget: MemoryBudget;
+  readonly #shelf: Shelf;
+  readonly #sizesBytes = new Float64Array(PARTITION_COUNT);
+  readonly #spilled: Stored[][] = [];
+  #held: { batch: Batch; starts: Int32Array }[] = [];
+
+  constructor(budget: MemoryBudget) {
+    this.#budget = budget;
+    this.#shelf = new Shelf(budget);
+  }
+
+  get isEmpty(): boolean {
+    return this.#held.length === 0 && this.#spilled.length === 0;
+  }
+
+  /** Takes a scattered batch. */
+  add({ length, columns }: Batch): void {
+    const starts = startsOf(columns.at(-1)!.values as Uint8Array, length);
+    const batch = this.#shelf.hold({ length, columns: columns.slice(0, -1) });
+    const rowBytes = batchSizeBytes(batch) / length + 1;
+    for (let id = 0; id < PARTITION_COUNT; id++) {
+      this.#sizesBytes[id] += (starts[id + 1] - starts[id]) * rowBytes;
+    }
+    this.#held.push({ batch, starts });
+    const budget = this.#budget;
+    if (!budget.hasRoomFor(0) && this.#shelf.heldBytes > budget.reserveBytes) this.spill();
+  }
+
+  async addAll(batches: Batches): Promise<void> {
+    for await (const batch of batches) this.add(batch);
+  }
+
+  /** Moves every row in memory to disk. */
+  spill(): void {
+    for (let id = 0; id < PARTITION_COUNT; id++) {
+      const slices = this.#slices([id, id + 1]);
+      if (slices.length > 0) (this.#spilled[id] ??= []).push(this.#shelf.write(slices));
+    }
+    this.#held = [];
+    this.#shelf.clear();
+  }
+
+  /** All partitions, in spans of about that size. */
+  *spans(targetBytes: number): Generator<Span> {
+    for (let first = 0, end = 1, sizeBytes = 0; end <= PARTITION_COUNT; end++) {
+      sizeBytes += this.#sizesBytes[end - 1];
+      if (end < PARTITION_COUNT && sizeBytes + this.#sizesBytes[end] <= targetBytes) continue;
+      yield [first, end];
+      [first, sizeBytes] = [end, 0];
+    }
+  }
+
+  *batches(span: Span): Generator<Batch> {
+    for (const stored of this.#spilled.slice(...span).flat()) yield stored();
+    yield* this.#slices(span);
+  }
+
+  /** All rows, in parcels of whole partitions. */
+  *parcels(): Generator<Parcel> {
+    for (const span of this.spans(this.#budget.pieceBytes)) {
+      const parts = [...this.batches(span)];
+      if (parts.length > 0) yield pack(parts);
+    }
+  }
+
+  close(): void {
+    this.#shelf.close();
+  }
+
+  #slices([first, end]: Span): Batch[] {
+    return this.#held.filter(({ starts }) => starts[end] > starts[first])
+      .map(({ batch, starts }) => sliceBatch(batch, starts[first], starts[end]));
+  }
+}
+
+function startsOf(partitions: Uint8Array, length: number): Int32Array {
+  const starts = new Int32Array(PARTITION_COUNT + 1);
+  for (let id = 1, row = 0; id <= PARTITION_COUNT; id++) {
+    while (row < length && partitions[row] < id) row++;
+    starts[id] = row;
+  }
+  return starts;
+}

@@ -1,0 +1,50 @@
+import { statusLine } from "../host/mod.ts";
+import { inputsOf, type Plan } from "../plan/mod.ts";
+
+const QUIET_MS = 1000;
+const REDRAW_MS = 200;
+const BAR_CELLS = 24;
+
+/** Draws how much of its input a long query has started on. */
+export class Progress {
+  rows = 0;
+  readonly #totalRows: number;
+  readonly #startedAt = performance.now();
+  readonly #line: NonNullable<ReturnType<typeof statusLine>>;
+
+  /** Null unless stderr is a terminal. */
+  static of(plan: Plan): Progress | null {
+    const line = statusLine();
+    return line && new Progress(inputRows(plan), line);
+  }
+
+  private constructor(totalRows: number, line: NonNullable<ReturnType<typeof statusLine>>) {
+    this.#totalRows = totalRows;
+    this.#line = line;
+    line.every(REDRAW_MS, () => this.#text());
+  }
+
+  /** Takes the line away, so that what the program prints next starts on a clean one. */
+  hide(): void {
+    this.#line.erase();
+  }
+
+  close(): void {
+    this.#line.close();
+  }
+
+  #text(): string | null {
+    const ms = performance.now() - this.#startedAt;
+    if (ms < QUIET_MS) return null;
+    const figures = `${this.rows.toLocaleString("en-US")} rows, ${(ms / 1000).toFixed(0)} s`;
+    if (!(this.#totalRows > 0)) return `Weft: ${figures}`;
+    const cells = Math.min(BAR_CELLS, Math.floor(BAR_CELLS * this.rows / this.#totalRows));
+    return `Weft: ${"█".repeat(cells)}${"░".repeat(BAR_CELLS - cells)} ${figures}`;
+  }
+}
+
+/** NaN if a source does not know its size. */
+function inputRows(plan: Plan): number {
+  if (plan.kind === "scan") return plan.source.estimatedRows ?? NaN;
+  return inputsOf(plan).reduce((total, input) => total + inputRows(input), 0);
+}

@@ -1,0 +1,44 @@
+import type { Batches, RunContext } from "./context.ts";
+import type { Leftovers } from "./joins/join_table.ts";
+import type { MemoryBudget } from "./memory/budget.ts";
+import type { Parcel } from "./memory/parcels.ts";
+import type { PooledMemory } from "./memory/pooled_memory.ts";
+import type { JoinBuild, Physical, Step } from "./planning/physical.ts";
+import type { Profile } from "./profile.ts";
+import type { Progress } from "./progress.ts";
+
+/** How a query runs. */
+export interface ExecutionSettings {
+  readonly threads: number;
+  readonly batchSize: number;
+  readonly memoryLimit?: number;
+  readonly spillDirectory?: string;
+  readonly showsProgress: boolean;
+  warn(message: string): void;
+  /** Turned off by tests, to check the optimizer against the plain plan. */
+  readonly optimizes: boolean;
+  /** Turned on by tests, to run small tables on the workers. */
+  readonly forceWorkers: boolean;
+}
+
+/** One running query, as a node of it sees it. */
+export interface Query extends RunContext, ExecutionSettings {
+  readonly budget: MemoryBudget;
+  /** Memory for all threads, which lasts until the query ends. */
+  readonly shared: PooledMemory;
+  /** For each join that has run, the held rows that it still has to give. */
+  readonly leftovers: Map<JoinBuild, Leftovers>;
+  readonly profile: Profile | null;
+  readonly progress: Progress | null;
+  /** Runs when the query ends, however it does. */
+  onEnd(cleanup: () => unknown): void;
+  /** Runs one of the node's inputs. */
+  run(node: Physical): Batches;
+  /** Runs a step on each parcel as a whole, on all threads, and keeps the order. */
+  mapParcels(step: Step, parcels: AsyncIterable<Parcel> | Iterable<Parcel>): Batches;
+}
+
+/** The query as a node sees it whose rows are all needed. */
+export function wantingAll(query: Query): Query {
+  return { ...query, rowsWanted: undefined };
+}

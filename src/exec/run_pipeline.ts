@@ -1,0 +1,126 @@
+import { childController, runCleanups } from "../support/mod.ts";
+import { locateUdf, type UdfRef } from "../udf/mod.ts";
+import type { Batches } from "./context.ts";
+import { FragmentRunner } from "./fragment_runner.ts";
+import { finishGroups } from "./grouping/finish_groups.ts";
+import { holdSide, type JoinTable } from "./joins/join_table.ts";
+import { joinInParts } from "./joins/join_in_parts.ts";
+import type { Parcel } from "./memory/parcels.ts";
+import { Partitions } from "./memory/partitions.ts";
+import type { Fragment, Pipeline, Step } from "./planning/physical.ts";
+import { isPinned } from "./planning/pipelines.ts";
+import { callsOfFragment } from "./planning/step_calls.ts";
+import { type Query, wantingAll } from "./query.ts";
+import { parcelTasks, scanTasks, streamTasks, type Tasks } from "./tasks.ts";
+import { Scheduler } from "./threads/scheduler.ts";
+
+/** A fragment with all that it needs. */
+export interface FragmentJob {
+  readonly fragment: Fragment;
+  readonly tables: readonly (JoinTable | null)[];
+  readonly pinned: boolean;
+  /** Starts its input. The query that it gets ends with the fragment. */
+  tasks(query: Query): Tasks;
+}
+
+/** Holds the other side of each of the pipeline's joins, and then runs it. */
+export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
+  const { fragment, input, builds, pinned } = pipeline;
+  for (const { fn } of callsOfFragment(fragment)) {
+    if (fn.source === "udf") await locateUdf(fn as UdfRef);
+  }
+  const tables = builds.map((): JoinTable | null => null);
+  let job: FragmentJob = {
+    fragment,
+    tables,
+    pinned,
+    tasks: (inner) => input ? streamTasks(inner.run(input)) : scanTasks(fragment.scan!, inner),
+  };
+  for (const step of fragment.steps) {
+    if (step.kind !== "probe") continue;
+    const build = builds[step.table];
+    const held = await holdSide(build, wantingAll(query));
+    if (!(held instanceof Partitions)) {
+      tables[step.table] = held;
+      continue;
+    }
+    // The side does not fit, so the steps before and after the join become jobs of their own.
+    const { steps, grouping } = job.fragment;
+    const at = steps.indexOf(step);
+    const before = {
+      ...job,
+      fragment: { ...job.fragment, steps: steps.slice(0, at), grouping: null },
+    };
+    job = {
+      ...job,
+      fragment: { scan: null, steps: steps.slice(at + 1), grouping },
+      tasks: (inner) => streamTasks(joinInParts({ before, step, build, held }, inner, runFragment)),
+    };
+  }
+  yield* runFragment(job, query);
+}
+
+/** Runs a step on each parcel as a whole. */
+export function mapParcels(
+  step: Step,
+  parcels: AsyncIterable<Parcel> | Iterable<Parcel>,
+  query: Query,
+): Batches {
+  const fragment = { scan: null, steps: [step], grouping: null };
+  const tasks = (): Tasks => parcelTasks(parcels);
+  // The node that asks for this has the meter.
+  const unprofiled = { ...wantingAll(query), profile: null };
+  return runFragment({ fragment, tables: [], pinned: isPinned(fragment), tasks }, unprofiled);
+}
+
+async function* runFragment(job: FragmentJob, outer: Query): Batches {
+  const { fragment, tables } = job;
+  const controller = childController(outer.signal);
+  const query = { ...fragment.grouping ? wantingAll(outer) : outer, signal: controller.signal };
+  const { batchSize, signal, warn, rowsWanted, forceWorkers, profile, budget } = query;
+  const context = { batchSize, signal, warn, rowsWanted, query: query.query };
+  const settings = {
+    isMetered: profile !== null,
+    maxGroupBytes: budget.reserveBytes / query.threads,
+  };
+  const runner = new FragmentRunner(fragment, context, settings);
+  const cleanups: (() => unknown)[] = [
+    () => profile?.meters.push(...runner.meters),
+    () => runner.close(),
+  ];
+  try {
+    await runner.open(tables);
+    const tasks = job.tasks(query);
+    const threads = threadsFor(job, tasks, query);
+    const open = { kind: "open", fragment, tables, batchSize, settings } as const;
+    const mayStopEarly = rowsWanted !== undefined;
+    const scheduler = threads === 1
+      ? null
+      : new Scheduler(runner, tasks, { threads, mayStopEarly, forceWorkers, open }, context);
+    cleanups.push(() => scheduler?.close());
+    const output = scheduler?.output() ?? runner.runAll(tasks.items);
+    if (!runner.aggregation) return yield* output;
+    const partials = async () => await scheduler?.partials() ?? [];
+    yield* runner.meterResults(finishGroups(runner.aggregation, output, partials, query));
+  } catch (error) {
+    controller.abort();
+    // The first failure is the one to report.
+    await runCleanups(cleanups).catch(() => {});
+    throw error;
+  } finally {
+    controller.abort();
+    await runCleanups(cleanups);
+  }
+}
+
+function threadsFor({ fragment, pinned }: FragmentJob, tasks: Tasks, query: Query): number {
+  const calls = callsOfFragment(fragment);
+  // Workers run ahead, which must not cause calls for rows that a limit then throws away.
+  const wouldWaste = query.rowsWanted !== undefined &&
+    (tasks.areFleeting || calls.some(({ traits }) => !traits.pure));
+  const onlyHandsOn = !fragment.grouping &&
+    fragment.steps.every((step) => step.kind === "loop" && step.steps.length === 0) &&
+    (fragment.scan?.source.format ?? "memory") === "memory";
+  if (pinned || wouldWaste || onlyHandsOn) return 1;
+  return Math.min(query.threads, ...calls.map(({ traits }) => traits.maxThreads ?? Infinity));
+}

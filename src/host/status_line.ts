@@ -1,0 +1,38 @@
+import process from "node:process";
+import { clearInterval, setInterval } from "node:timers";
+
+/** One line of the terminal that is drawn again and again. */
+export interface StatusLine {
+  /** Draws what `text` gives, unless that is null. It does not keep the process alive. */
+  every(ms: number, text: () => string | null): void;
+  erase(): void;
+  close(): void;
+}
+
+const ERASE_LINE = "\r\x1b[K";
+
+/** A line on stderr, or null if that is no terminal. */
+export function statusLine(): StatusLine | null {
+  if (!process.stderr.isTTY) return null;
+  let timer: ReturnType<typeof setInterval> | undefined;
+  let isShown = false;
+  const erase = (): void => {
+    if (isShown) process.stderr.write(ERASE_LINE);
+    isShown = false;
+  };
+  return {
+    every(ms, text) {
+      timer = setInterval(() => {
+        const line = text();
+        if (line === null) return;
+        process.stderr.write(ERASE_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
+        isShown = true;
+      }, ms).unref();
+    },
+    erase,
+    close() {
+      clearInterval(timer);
+      erase();
+    },
+  };
+}

@@ -1,0 +1,11 @@
+import { interner } from "../expr/mod.ts";
+import { mapExprs, type Plan, rewriteUp } from "../plan/mod.ts";
+
+/**
+ * Computes once what a step spells out several times.
+ *
+ * Equal pure expressions give equal values. Calls with effects are never merged.
+ */
+export function shareSubexpressions(plan: Plan): Plan {
+  return rewriteUp(plan, (node) => mapExprs(node, interner()));
+}

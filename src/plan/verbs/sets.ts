@@ -1,0 +1,115 @@
+import { callOf, columnExpr, type Expr, literal, type NamedExpr } from "../../expr/mod.ts";
+import { castTo } from "../../functions/mod.ts";
+import { rowNumber, windowed } from "../../functions/window.ts";
+import { plural, quote, WeftError } from "../../support/mod.ts";
+import { commonType, type Field, typeName } from "../../types/mod.ts";
+import { callBuiltin } from "../conditions.ts";
+import { keysOfPairs, nullSafeKeyPairs } from "../join_keys.ts";
+import {
+  concatNode,
+  joinNode,
+  nameMaker,
+  namesOf,
+  passThrough,
+  pickFields,
+  projectNode,
+  sideColumns,
+} from "../nodes.ts";
+import type { Plan } from "../plan.ts";
+import { planAggregate } from "./aggregate.ts";
+import { checkRowWise } from "./checks.ts";
+import { planProject } from "./project.ts";
+import { planFilter } from "./rows.ts";
+
+/** One row for each distinct value of the keys, the first; or with no keys, each distinct row. */
+export function planDistinct(input: Plan, on: readonly (string | Expr)[] = []): Plan {
+  if (on.length === 0 && input.fields.length > 0) {
+    return planAggregate(input, input.fields.map(passThrough), []);
+  }
+  const keys = on.map((key) =>
+    typeof key === "string" ? columnExpr(pickFields(input.fields, [key])[0]) : key
+  );
+  checkRowWise("distinct()", keys);
+  return planFilter(input, callBuiltin("eq", [occurrenceOf(keys), literal(1)]));
+}
+
+/** The inputs' rows in turn. Columns go by position, with the first input's names. */
+export function planConcat(inputs: readonly Plan[], caller = "A union"): Plan {
+  const aligned = alignColumns(caller, inputs);
+  return concatNode(aligned.flatMap((plan) => plan.kind === "concat" ? plan.inputs : [plan]));
+}
+
+/** Columns go by position, and null equals null. With `all`, rows count as often as they occur. */
+export function planSetOperation(
+  operation: "union" | "intersect" | "except",
+  left: Plan,
+  right: Plan,
+  { all = false }: { all?: boolean } = {},
+): Plan {
+  const caller = `${operation}()`;
+  if (operation === "union") {
+    const rows = planConcat([left, right], caller);
+    return all ? rows : planDistinct(rows);
+  }
+  const [kept, other] = alignColumns(caller, [left, right]);
+  const sides = all ? [kept, other].map(withOccurrence) : [kept, other];
+  const pairs = sides[0].fields.map(columnExpr).flatMap((key) => nullSafeKeyPairs(key, key));
+  const rows = joinNode({
+    how: operation === "intersect" ? "semi" : "anti",
+    left: sides[0],
+    right: sides[1],
+    ...keysOfPairs(pairs),
+    columns: sideColumns(kept, "left"),
+  });
+  return all ? rows : planDistinct(rows);
+}
+
+/** Numbers the rows of equal keys from 1, in their order. */
+function occurrenceOf(keys: readonly Expr[]): Expr {
+  const spec = { partitionCount: keys.length, orders: [], frame: null };
+  return windowed(callOf(rowNumber, []), keys, spec);
+}
+
+/** Numbers the copies of each row, which makes a bag into a set. */
+function withOccurrence(plan: Plan): Plan {
+  const name = nameMaker(namesOf(plan.fields))("occurrence");
+  const expr = occurrenceOf(plan.fields.map(columnExpr));
+  return planProject(plan, [...plan.fields.map(passThrough), { name, expr }]);
+}
+
+/** The plans with the first one's names, and each column in the narrowest type that holds all. */
+function alignColumns(caller: string, plans: readonly Plan[]): Plan[] {
+  const fields = plans.map((plan) => plan.fields).reduce((a, b) => commonFields(caller, a, b));
+  return plans.map((plan) => {
+    const columns = fields.map(({ name, type, metadata }, i): NamedExpr => ({
+      name,
+      expr: castTo(columnExpr(plan.fields[i]), type),
+      metadata,
+    }));
+    const isAligned = columns.every(({ name, expr }) =>
+      expr.kind === "column" && expr.name === name
+    );
+    return isAligned ? plan : projectNode(plan, columns);
+  });
+}
+
+function commonFields(caller: string, a: readonly Field[], b: readonly Field[]): Field[] {
+  if (a.length !== b.length) {
+    throw new WeftError(
+      "schema",
+      `${caller} got ${plural(a.length, "column")} on one side and ${b.length} on the other. ` +
+        "Select the same columns from both.",
+    );
+  }
+  return a.map((field, i) => {
+    const type = commonType(field.type, b[i].type);
+    if (type) return { ...field, type };
+    const [first, second] = [field, b[i]].map((one) =>
+      `${quote(one.name)} (${typeName(one.type)})`
+    );
+    throw new WeftError(
+      "type",
+      `${caller} cannot put ${first} and ${second} in one column. Convert one with cast().`,
+    );
+  });
+}

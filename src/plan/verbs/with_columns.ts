@@ -1,0 +1,47 @@
+import { columnReplacer, type Expr, hasCall, type NamedExpr } from "../../expr/mod.ts";
+import { passThrough, projectNode } from "../nodes.ts";
+import type { Plan, ProjectPlan } from "../plan.ts";
+import { checkDistinctNames } from "./checks.ts";
+import { planProject, spreadStructs } from "./project.ts";
+
+/** Merged steps nest their expressions, so a new node is started after this many. */
+const MAX_MERGED_STEPS = 32;
+
+/** Nodes that compute only plain values, with the number of steps that each stands for. */
+const mergeable = new WeakMap<Plan, number>();
+
+/** Adds columns at the end, or replaces those of the same name where they stand. */
+export function planWithColumns(input: Plan, given: readonly NamedExpr[]): Plan {
+  const added = spreadStructs(given);
+  checkDistinctNames(added);
+  if (!isPlain(added.map(({ expr }) => expr))) {
+    return planProject(input, overlay(input.fields.map(passThrough), added));
+  }
+  // A node for each step of a long chain would make every later pass quadratic.
+  const steps = mergeable.get(input) ?? MAX_MERGED_STEPS;
+  const plan = steps < MAX_MERGED_STEPS
+    ? merge(input as ProjectPlan, added)
+    : projectNode(input, overlay(input.fields.map(passThrough), added));
+  mergeable.set(plan, steps % MAX_MERGED_STEPS + 1);
+  return plan;
+}
+
+function isPlain(exprs: readonly Expr[]): boolean {
+  return !hasCall(exprs, ({ pure, role }) => !pure || role !== "scalar");
+}
+
+function merge({ input, columns }: ProjectPlan, added: readonly NamedExpr[]): Plan {
+  const replace = columnReplacer((name) => columns.find((column) => column.name === name)!.expr);
+  const rewritten = added.map((column) => ({ ...column, expr: replace(column.expr) }));
+  return projectNode(input, overlay(columns, rewritten));
+}
+
+function overlay(columns: readonly NamedExpr[], added: readonly NamedExpr[]): NamedExpr[] {
+  const rest = new Map(added.map((column) => [column.name, column]));
+  const replaced = columns.map((column) => {
+    const replacement = rest.get(column.name);
+    if (replacement) rest.delete(column.name);
+    return replacement ?? column;
+  });
+  return [...replaced, ...rest.values()];
+}
