@@ -113,6 +113,15 @@ async function polars(name: string): Promise<Trial | null> {
   return { run: () => numbers.mapElements(work.onNumber).sum() };
 }
 
+async function plainPool(): Promise<number> {
+  const waits = valuesOf(work.CALLS, work.callMs).values();
+  let totalMs = 0;
+  await Promise.all(valuesOf(work.CONCURRENCY, async () => {
+    for (const ms of waits) await sleep(ms).then(() => totalMs += ms);
+  }));
+  return totalMs;
+}
+
 const suite: Suite = {
   cases: [
     "number-1m",
@@ -148,6 +157,11 @@ const suite: Suite = {
     "duckdb": { open: duckDb },
     "polars": { open: polars },
     "daft": pythonEngine(new URL("./daft_udfs.py", import.meta.url)),
+    // A pool with no order and no engine, which shows how late the runtime's own timers are.
+    "plain-pool": {
+      runtimes: ["deno", "bun"],
+      open: (name) => name === "async" ? { run: plainPool } : null,
+    },
     // One wait, as long as all the calls would take if the window were always full.
     "ideal": {
       open(name) {

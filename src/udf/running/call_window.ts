@@ -2,7 +2,7 @@ import type { Column } from "../../columns/mod.ts";
 import { nextTurn } from "../../host/mod.ts";
 import { Wakeup } from "../../support/mod.ts";
 import type { Caller } from "./caller.ts";
-import { MAX_PIECE_BYTES, MAX_PIECE_MS } from "./pieces.ts";
+import { MAX_BUSY_MS, MAX_PIECE_BYTES, MAX_PIECE_MS } from "./pieces.ts";
 
 /** A call that has begun. */
 export interface Begun {
@@ -44,8 +44,6 @@ interface Job {
 const MIN_ROWS_AHEAD = 16_384;
 const MIN_WINDOWS_AHEAD = 4;
 const MAX_BYTES_AHEAD = 256 << 20;
-/** Calls that never truly wait would otherwise keep timers, and with them a cancel, from running. */
-const MAX_BUSY_MS = 10;
 
 /** Keeps a number of calls in flight, across batches, and gives their results in order. */
 export class CallWindow {

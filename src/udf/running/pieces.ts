@@ -2,6 +2,8 @@
 
 export const MAX_PIECE_MS = 100;
 export const MAX_PIECE_BYTES = 16 << 20;
+/** Calls that never truly wait would otherwise keep timers, and with them a cancel, from running. */
+export const MAX_BUSY_MS = 10;
 
 const MAX_WEIGHED_DEPTH = 4;
 const MAX_WEIGHED_ITEMS = 16;

@@ -10,13 +10,13 @@ export type Interruption =
   | { readonly row: number; readonly thrown: unknown }
   | { readonly row: number; readonly promise: PromiseLike<unknown> };
 
-/** Calls the function on the rows from `row` up to `end`, and stores each result. */
+/** Calls the function on the rows from `from` up to `to`, and stores each result. */
 export type RowLoop = (
   self: object,
   args: RowArguments,
   results: RowResults,
-  row: number,
-  end: number,
+  from: number,
+  to: number,
 ) => Interruption | null;
 
 const IS_INT32 = 'typeof result === "number" && (result | 0) === result';
@@ -72,11 +72,12 @@ function compile(fn: AnyFunction, reads: string[], hasGaps: boolean, returns: Ty
   const source = new SourceText();
   source.add(
     // The number keeps two functions from sharing one source, and with it the JIT's observations.
-    `return function rows_${loopCount++}(self, args, results, row, end) {`,
-    "const { start, cells } = results;",
+    `return function rows_${loopCount++}(self, args, results, from, to) {`,
+    // Bun keeps a number that has been through `Math.min` as a float, and is slow to index with it.
+    "const cells = results.cells, start = results.start | 0, end = to | 0;",
     "const { called, readers, columns } = args;",
     ...reads.map((_, i) => `const read_${i} = readers[${i}], values_${i} = columns[${i}]?.values;`),
-    "for (; row < end; row++) {",
+    "for (let row = from | 0; row < end; row++) {",
   );
   if (hasGaps) {
     source.add(

@@ -1,17 +1,18 @@
 import { Arena, type Builder, type Column, createBuilder } from "../../columns/mod.ts";
 import type { KernelStream } from "../../expr/mod.ts";
+import { nextTurn } from "../../host/mod.ts";
 import { untilAborted } from "../../support/mod.ts";
 import { type CallShape, RowArguments } from "../arguments.ts";
 import { inCallScope, type UdfContext } from "../call_scope.ts";
 import { calleeOf } from "../user_function.ts";
 import { type Begun, type CallSource, CallWindow } from "./call_window.ts";
 import type { Caller, CallVariant } from "./caller.ts";
-import { MAX_PIECE_BYTES, MAX_PIECE_MS, weigh } from "./pieces.ts";
+import { MAX_BUSY_MS, MAX_PIECE_BYTES, MAX_PIECE_MS, weigh } from "./pieces.ts";
 import { type Interruption, rowLoop } from "./row_loop.ts";
 import { appendResult, RowResults } from "./row_results.ts";
 
 /** The loop looks at the clock between strides, which are short for a slow function. */
-const MAX_STRIDE_ROWS = 512;
+const MAX_STRIDE_ROWS = 1024;
 const STRIDE_MS = 1;
 /** Under a limit, a cheap function may run on this share of extra rows, to keep pieces large. */
 const SPARE_SHARE = 1 / 256;
@@ -59,14 +60,21 @@ export class RowStream implements KernelStream {
     const end = Math.min(batch.length, this.#row + wanted);
     this.#memory.reset();
     const results = new RowResults(caller, batch.args, this.#row, end, this.#memory);
-    const stop = inCallScope(context, () => this.#stride(batch.args, results, end));
-    if (stop) await this.#resolve(stop, batch, results);
+    const dueAt = performance.now() + MAX_PIECE_MS;
+    while (true) {
+      const stop = inCallScope(context, () => this.#stride(batch.args, results, end));
+      if (stop) await this.#resolve(stop, batch, results);
+      const isFull = this.#row === end || results.grownBytes >= MAX_PIECE_BYTES;
+      if (isFull || this.#batch === null || performance.now() > dueAt) break;
+      await nextTurn();
+      caller.signal.throwIfAborted();
+    }
     if (this.#row === batch.length) this.#batch = null;
     this.#rowsDone += this.#row - results.start;
     return results.finish(this.#row);
   }
 
-  /** Runs the loop until the piece is full, or until a row needs waiting for. */
+  /** Runs the loop until the piece is full, a row needs waiting for, or others need a turn. */
   #stride(args: RowArguments, results: RowResults, end: number): Interruption | null {
     const caller = this.#caller;
     const loop = rowLoop(calleeOf(caller.fn), args, caller.settings.returns);
@@ -78,11 +86,12 @@ export class RowStream implements KernelStream {
       this.#row = stop?.row ?? strideEnd;
       if (stop && ("promise" in stop || caller.settings.retries > 0)) return stop;
       if (stop) results.put(caller.giveUp(args.at(stop.row), stop.thrown), this.#row++);
-      const tookMs = -now + (now = performance.now());
-      const factor = tookMs < STRIDE_MS ? 2 : 0.5;
+      const before = now;
+      now = performance.now();
+      const factor = now - before < STRIDE_MS ? 2 : 0.5;
       this.#strideRows = Math.min(Math.ceil(this.#strideRows * factor), MAX_STRIDE_ROWS);
     } while (
-      this.#row < end && now - startedAt < MAX_PIECE_MS && results.grownBytes < MAX_PIECE_BYTES
+      this.#row < end && now - startedAt < MAX_BUSY_MS && results.grownBytes < MAX_PIECE_BYTES
     );
     return null;
   }
