@@ -1,10 +1,11 @@
 import { literal } from "../expr/mod.ts";
-import { WeftError } from "../support/mod.ts";
+import { findBuiltin } from "../functions/mod.ts";
+import { isPlainObject, WeftError } from "../support/mod.ts";
 import { resolveType, type TypeLike } from "../types/mod.ts";
 import { call, type CastValue, checkName, Expression, wrapSyntax } from "./expression.ts";
 import { syntaxOf } from "./internals.ts";
-import { builtinCall } from "./operands.ts";
-import type { AnyOperand, NullOf, Operand, OperandValue, Untyped } from "./static_types.ts";
+import { builtinCall, operand } from "./operands.ts";
+import type { AnyOperand, NullOf, Operand, OperandValue, Typed, Untyped } from "./static_types.ts";
 
 /** The column of that name, or with `"*"` each column in turn. The compiler lets every use pass. */
 export function col<const Name extends string>(name: Name): Expression<Untyped, Name> {
@@ -62,6 +63,50 @@ export class When<Value = Untyped> extends Expression<Value | null> {
   otherwise<Last extends AnyOperand>(value: Last): Expression<Value | OperandValue<Last>> {
     return call("when", [...branchesOf(this), value]);
   }
+}
+
+/** A list of the values. */
+export function list<Values extends AnyOperand[]>(
+  ...values: Values
+): Expression<OperandValue<Values[number]>[]> {
+  return call("list", values);
+}
+
+/** A struct with the object's members. */
+export function struct<Members extends Readonly<Record<string, AnyOperand>>>(
+  members: Members,
+): Expression<{ -readonly [Name in keyof Members]: OperandValue<Members[Name]> }>;
+/** A struct of the expressions, each under its own name. */
+export function struct<Members extends [Typed, ...Typed[]]>(
+  ...members: Members
+): Expression<{ [One in Members[number] as One["~types"]["name"]]: OperandValue<One> }>;
+export function struct(...members: unknown[]): unknown {
+  const [first] = members;
+  if (members.length === 1 && isPlainObject(first)) {
+    return call("struct", Object.entries(first).flat());
+  }
+  const definition = findBuiltin("struct");
+  const resolve: typeof definition.resolve = (args, _, named) =>
+    definition.resolve(args.flatMap((arg, i) => [literal(named![i].name), arg]), undefined);
+  return wrapSyntax({
+    kind: "call",
+    definition: { ...definition, resolve },
+    args: members.map(operand),
+  });
+}
+
+/** The greatest of a row's values, without its nulls. */
+export function greatest<Values extends [AnyOperand, ...AnyOperand[]]>(
+  ...values: Values
+): Expression<OperandValue<Values[number]>> {
+  return call("greatest", values);
+}
+
+/** The least of a row's values, without its nulls. */
+export function least<Values extends [AnyOperand, ...AnyOperand[]]>(
+  ...values: Values
+): Expression<OperandValue<Values[number]>> {
+  return call("least", values);
 }
 
 function branchesOf(chain: object): Expression[] {

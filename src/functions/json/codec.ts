@@ -82,7 +82,7 @@ function decoding(name: string, raises: boolean): FunctionDefinition {
           if (!(error instanceof Misfit)) throw error;
           if (!raises) builder.appendNull();
           else {
-            const advice = "Give a type that holds it, or use json.tryDecode() to get null.";
+            const advice = "Give a type that holds it, or pass { strict: false } to get null.";
             throw new WeftError(
               "cast",
               `In the JSON of ${describeExpr(input)}, ${error.message}. ${advice}`,
