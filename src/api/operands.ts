@@ -35,6 +35,8 @@ export function describeSyntax(syntax: Syntax): string {
       return `col(${JSON.stringify(syntax.name)})`;
     case "allColumns":
       return 'col("*")';
+    case "deferred":
+      return syntax.text;
     case "alias":
       return `${describeSyntax(syntax.input)}.alias(${JSON.stringify(syntax.name)})`;
     case "call":

@@ -1,9 +1,13 @@
-import type { FunctionDefinition } from "../expr/mod.ts";
 import { preview, quote, suggest, WeftError } from "../support/mod.ts";
 import { definitionOfUdf } from "../udf/mod.ts";
+import { type DataFrame, frameOf } from "./dataframe.ts";
 import { type Expression, wrapSyntax } from "./expression.ts";
+import { planOf } from "./internals.ts";
 import { operand } from "./operands.ts";
+import { contentsOf } from "./session_contents.ts";
 import { applyOptions, type SessionOptions, settingsOf } from "./session_settings.ts";
+import { planSqlCall, type SqlOptions } from "./sql_call.ts";
+import type { OpenRow } from "./static_types.ts";
 
 /** A native library: its path or `file:` URL, a folder that holds one, or a package that exports one as `library`. */
 export type ExtensionTarget = string | URL | { readonly library: string | URL };
@@ -21,13 +25,13 @@ export interface Extension {
   readonly functions: readonly string[];
 }
 
-/** Options and named functions. Queries run with the options of the current session. */
+/** Options, and named functions and tables. Queries run with the options of the current session. */
 export class Session {
-  /** By lower-case name, since lookup ignores case. */
-  readonly #functions = new Map<string, { name: string; definition: FunctionDefinition }>();
+  readonly #functions = contentsOf(this).functions;
+  readonly #tables = contentsOf(this).tables;
   readonly #releases: (() => void)[] = [];
 
-  /** Makes a session with no functions of its own. Use {@link setSession} to make it current. */
+  /** Makes a session with no functions or tables. Use {@link setSession} to make it current. */
   constructor(options: SessionOptions = {}) {
     applyOptions(this, "Session", options);
   }
@@ -40,7 +44,7 @@ export class Session {
     const { openExtension } = await import("../../ffi/mod.ts");
     const { name, functions, release } = await openExtension(target, options);
     this.#releases.push(release);
-    for (const definition of functions) this.#define(definition.ref.name, definition);
+    for (const definition of functions) this.#functions.set(definition.ref.name, definition);
     return { name, functions: functions.map(({ ref }) => ref.name) };
   }
 
@@ -48,23 +52,18 @@ export class Session {
   attachFunction(name: string, udf: (...args: never[]) => unknown): void {
     const definition = definitionOfUdf(udf);
     if (typeof name !== "string" || !definition) {
-      throw new WeftError(
-        "type",
-        `attachFunction() takes a name and what func() returns, not ${preview(name)} and ${
-          preview(udf)
-        }.`,
-      );
+      const wanted = "a name and what func(), udf() or udaf() returns, or a method from cls()";
+      const given = `${preview(name)} and ${preview(udf)}`;
+      throw new WeftError("type", `attachFunction() takes ${wanted}, not ${given}.`);
     }
-    this.#define(name, definition);
+    this.#functions.set(name, definition);
   }
 
   /** Calls a native or attached function. Plain values among the arguments are literals. */
   getFunction(name: string, ...args: unknown[]): Expression {
-    const found = this.#functions.get(String(name).toLowerCase());
-    if (found) {
-      return wrapSyntax({ kind: "call", definition: found.definition, args: args.map(operand) });
-    }
-    const advice = this.#functions.size > 0
+    const definition = this.#functions.get(name);
+    if (definition) return wrapSyntax({ kind: "call", definition, args: args.map(operand) });
+    const advice = this.listFunctions().length > 0
       ? suggest(String(name), this.listFunctions())
       : "Load its extension first, with await loadExtension(path).";
     throw new WeftError(
@@ -75,12 +74,52 @@ export class Session {
 
   /** The names of the session's native and attached functions, sorted. */
   listFunctions(): string[] {
-    return [...this.#functions.values()].map(({ name }) => name).sort();
+    return this.#functions.names();
   }
 
-  /** Drops the session's functions and lets go of its libraries. Closing twice is harmless. */
+  /** Gives a frame a name for SQL, in place of any table of that name. The frame stays lazy. */
+  createTempTable<Row>(name: string, frame: DataFrame<Row>): void {
+    if (typeof name !== "string") {
+      throw new WeftError("type", `A table's name is text, not ${preview(name)}.`);
+    }
+    this.#tables.set(name, planOf(frame));
+  }
+
+  /** The table of that name, whatever its case. */
+  getTable<Row = OpenRow>(name: string): DataFrame<Row> {
+    const plan = this.#tables.get(name);
+    if (plan) return frameOf(plan);
+    const advice = suggest(String(name), this.listTables());
+    throw new WeftError("schema", `This session has no table ${quote(String(name))}. ${advice}`);
+  }
+
+  /** Whether the session has a table of that name. */
+  hasTable(name: string): boolean {
+    return this.#tables.get(name) !== undefined;
+  }
+
+  /** Forgets a table, and says whether there was one. Frames that already use it keep working. */
+  dropTable(name: string): boolean {
+    return this.#tables.delete(name);
+  }
+
+  /** The names of the session's tables, sorted. */
+  listTables(): string[] {
+    return this.#tables.names();
+  }
+
+  /** A SQL query over this session's tables and functions, as a lazy frame. See {@link sql}. */
+  sql<Row = OpenRow>(text: string, options?: SqlOptions): Promise<DataFrame<Row>>;
+  /** A SQL query as a lazy frame. The template's frames are tables, and its other values parameters. */
+  sql<Row = OpenRow>(template: TemplateStringsArray, ...values: unknown[]): Promise<DataFrame<Row>>;
+  async sql(text: string | TemplateStringsArray, ...rest: unknown[]): Promise<DataFrame> {
+    return frameOf(await planSqlCall(text, rest, contentsOf(this), settingsOf(this).warn));
+  }
+
+  /** Drops the session's functions and tables, and lets go of its libraries. Closing twice is harmless. */
   close(): void {
     this.#functions.clear();
+    this.#tables.clear();
     for (const release of this.#releases.splice(0)) release();
     if (current === this) current = original === this ? undefined : original;
     if (original === this) original = undefined;
@@ -89,10 +128,6 @@ export class Session {
   /** Closes the session at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.close();
-  }
-
-  #define(name: string, definition: FunctionDefinition): void {
-    this.#functions.set(name.toLowerCase(), { name, definition });
   }
 }
 

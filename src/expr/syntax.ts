@@ -10,6 +10,8 @@ export type Syntax =
   | { readonly kind: "column"; readonly name: string }
   | { readonly kind: "allColumns" }
   | { readonly kind: "alias"; readonly name: string; readonly input: Syntax }
+  /** It looks at the columns itself, as SQL text does. `text` is how the user wrote it. */
+  | { readonly kind: "deferred"; readonly text: string; bind(fields: readonly Field[]): NamedExpr }
   | {
     readonly kind: "call";
     readonly definition: FunctionDefinition;
@@ -55,6 +57,8 @@ export function binder(fields: readonly Field[]): (syntax: Syntax) => NamedExpr 
           "schema",
           'col("*") stands for several columns, but one is needed here. Name it.',
         );
+      case "deferred":
+        return { ...syntax.bind(fields), isNamed: true };
       case "alias":
         return { ...bind(syntax.input), name: syntax.name, isNamed: true };
       case "call": {

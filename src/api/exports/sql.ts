@@ -1,0 +1,2 @@
+export { sql, sqlExpr } from "../sql.ts";
+export type { SqlExprOptions, SqlOptions } from "../sql_call.ts";

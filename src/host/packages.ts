@@ -1,0 +1,14 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
+
+/**
+ * Starts a wasm-bindgen module of an installed package at once, and gives its exports. `stem` is
+ * the path of its files from the package's entry, without `.js` and `_bg.wasm`.
+ */
+export function loadPackageWasmNow<Exports>(entryUrl: string, stem: string): Exports {
+  const pathOf = (ending: string): string => fileURLToPath(new URL(stem + ending, entryUrl));
+  const glue = createRequire(entryUrl)(pathOf(".js"));
+  glue.initSync({ module: readFileSync(pathOf("_bg.wasm")) });
+  return glue;
+}

@@ -1,0 +1,97 @@
+// A fault is thrown without the query's text. `withCaret` adds the line once it reaches the top.
+
+import { type ErrorCode, WeftError } from "../support/mod.ts";
+
+/** Characters shown on each side of the caret. */
+const CONTEXT_WIDTH = 60;
+
+const offsets = new WeakMap<Error, number>();
+
+/** An offset in the text, or any part of the tree, which stands where its first token does. */
+export type Place = number | object | undefined;
+
+export function sqlError(place: Place, message: string, code: ErrorCode = "sql"): WeftError {
+  return placeError(new WeftError(code, message), place);
+}
+
+export function unsupported(place: Place, what: string, advice = ""): WeftError {
+  return sqlError(place, `${what} is not supported. ${advice}`.trim());
+}
+
+/** Gives the error a place, unless it has one. */
+export function placeError<Thrown>(error: Thrown, place: Place): Thrown {
+  if (!(error instanceof WeftError) || offsets.has(error)) return error;
+  const offset = offsetOf(place);
+  if (offset !== undefined) offsets.set(error, offset);
+  return error;
+}
+
+/** Runs `work`, and points any fault that has no place of its own at `place`. */
+export function located<Result>(place: Place, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw placeError(error, place);
+  }
+}
+
+/** The error as the user sees it: with the line of `text` and a caret under the fault. */
+export function withCaret(error: unknown, text: string): unknown {
+  if (!(error instanceof WeftError)) return error;
+  const code = error.code === "schema" || error.code === "type" ? "sql" : error.code;
+  const offset = offsets.get(error);
+  const message = error.message + (offset === undefined ? "" : `\n${excerpt(text, offset)}`);
+  return new WeftError(code, message, error.cause === undefined ? {} : { cause: error.cause });
+}
+
+/** Refuses whatever the tree holds beside the `known` members, so that no clause is ignored. */
+export function refuseOthers(node: object, known: readonly string[]): void {
+  for (const [key, value] of Object.entries(node)) {
+    const isAbsent = !value || value === "None" || (Array.isArray(value) && value.length === 0);
+    if (isAbsent || known.includes(key) || key.endsWith("_token")) continue;
+    throw unsupported(offsetOf(value) ?? node, CLAUSE_NAMES[key] ?? keywordsOf(key));
+  }
+}
+
+const CLAUSE_NAMES: Record<string, string> = {
+  sample: "TABLESAMPLE",
+  locks: "FOR UPDATE or FOR SHARE",
+  recursive: "WITH RECURSIVE",
+  into: "SELECT INTO",
+  analyze: "EXPLAIN ANALYZE",
+  lateral_views: "LATERAL VIEW",
+  with_hints: "A table hint",
+  optimizer_hints: "An optimizer hint",
+};
+
+/** One of the parser's names as SQL spells it: `CreateTable` is CREATE TABLE. */
+export function keywordsOf(name: string): string {
+  return name.replace(/(?<=[a-z])(?=[A-Z])|_/g, " ").toUpperCase();
+}
+
+function offsetOf(place: unknown): number | undefined {
+  if (typeof place === "number") return place;
+  let least: number | undefined;
+  const visit = (node: unknown): void => {
+    if (typeof node !== "object" || node === null) return;
+    if ("start" in node && typeof node.start === "number") {
+      least = Math.min(least ?? Infinity, node.start);
+    } else Object.values(node).forEach(visit);
+  };
+  visit(place);
+  return least;
+}
+
+function excerpt(text: string, offset: number): string {
+  const lines = text.slice(0, offset).split(/\r\n|[\r\n]/);
+  const before = [...lines.at(-1)!];
+  const after = [.../^[^\r\n]*/.exec(text.slice(offset))![0]];
+  const head = (before.length > CONTEXT_WIDTH ? "…" : "") + before.slice(-CONTEXT_WIDTH).join("");
+  const tail = after.slice(0, CONTEXT_WIDTH).join("") + (after.length > CONTEXT_WIDTH ? "…" : "");
+  const padding = head.replace(/\p{M}/gu, "").replace(WIDE, "  ").replace(/./gsu, " ");
+  const line = (head + tail).replace(/\p{Cc}/gu, " ");
+  return `At line ${lines.length}, column ${before.length + 1}:\n  ${line}\n  ${padding}^`;
+}
+
+/** The commonest characters that take two cells of a terminal. */
+const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}]/gu;

@@ -1,0 +1,89 @@
+import { type Expr, literal } from "../../expr/mod.ts";
+import { callBuiltin } from "../../plan/mod.ts";
+import { BINARY, parseSqlType, STRING, type Type } from "../../types/mod.ts";
+import { keywordsOf, refuseOthers, sqlError, unsupported } from "../errors.ts";
+import type { Scope } from "../scope.ts";
+import { type Expressions, tagOf, type Value, variantOf } from "../text/tree.ts";
+import { exactText, numberLiteral } from "./numbers.ts";
+
+const KEYWORD_VALUES = new Map<string, unknown>([["TRUE", true], ["FALSE", false], ["NULL", null]]);
+
+/** The parameters of `makeInterval`, in order. */
+const INTERVAL_UNITS = [
+  ...["year", "month", "week", "day", "hour", "minute", "second"],
+  ...["millisecond", "microsecond", "nanosecond"],
+];
+
+export function bindValue(token: Value, { environment }: Scope): Expr {
+  if (token.kind === "number") return numberLiteral(token.text);
+  if (token.kind === "string") return literal(token.value);
+  if (token.kind === "bytes") return literal(bytesOf(token), BINARY);
+  if (KEYWORD_VALUES.has(token.keyword)) return literal(KEYWORD_VALUES.get(token.keyword));
+  if (token.kind !== "parameter") {
+    throw unsupported(token, token.text, "A parameter is $1, $name or ?.");
+  }
+  const value = environment.parameters.get(token);
+  if (value !== undefined) return literal(value);
+  throw sqlError(token, "This parameter is undefined. For a missing value, give null.");
+}
+
+function bytesOf(token: Value): Uint8Array {
+  if (!/^([\da-f]{2})*$/i.test(token.value)) {
+    throw sqlError(token, "Bytes take two hex digits each.");
+  }
+  return Uint8Array.from(token.value.match(/../g) ?? [], (pair) => parseInt(pair, 16));
+}
+
+/** A number from the text becomes a decimal or text by its digits, and not through a float. */
+export function castValue(value: Expr, type: Type, givesNull = false): Expr {
+  const digits = type.kind === "decimal128" || type.kind === "string"
+    ? exactText(value)
+    : undefined;
+  return callBuiltin(
+    givesNull ? "tryCast" : "cast",
+    [digits ? literal(digits, STRING) : value],
+    type,
+  );
+}
+
+/** `DATE '2024-01-31'` and its like. */
+export function bindTypedText(
+  { data_type, value }: Expressions["TypedString"],
+  scope: Scope,
+): Expr {
+  const [tag, details] = variantOf(data_type) as [string, unknown];
+  const [precision, zone] = [details].flat();
+  if (typeof precision === "object" && precision) {
+    throw unsupported(value, `A literal of ${keywordsOf(tag)}`, "Use CAST.");
+  }
+  const size = precision ? `(${precision})` : "";
+  const suffix = zone === "WithTimeZone" || zone === "Tz" ? " WITH TIME ZONE" : "";
+  return castValue(bindValue(value, scope), parseSqlType(tag + size + suffix));
+}
+
+/** `INTERVAL '2 days'`, or an amount and a unit. */
+export function bindInterval(interval: Expressions["Interval"], amount: Expr): Expr {
+  if (interval.last_field) {
+    throw unsupported(interval, "An interval with TO", "Add one for each unit.");
+  }
+  refuseOthers(interval, ["value", "leading_field", "leading_precision"]);
+  if (!interval.leading_field) return castValue(amount, { kind: "interval" });
+  const unit = tagOf(interval.leading_field).toLowerCase().replace(/s$/, "");
+  if (amount.type.kind === "string") {
+    return castValue(callBuiltin("textConcat", [amount, literal(` ${unit}`)]), {
+      kind: "interval",
+    });
+  }
+  const place = INTERVAL_UNITS.indexOf(unit);
+  if (place < 0) {
+    throw unsupported(
+      interval,
+      `The unit ${unit.toUpperCase()}`,
+      `Use ${INTERVAL_UNITS.join(", ")}.`,
+    );
+  }
+  return callBuiltin("makeInterval", [
+    ...INTERVAL_UNITS.slice(0, place).map(() => literal(0)),
+    amount,
+  ]);
+}

@@ -1,0 +1,106 @@
+import { type Expr, literal } from "../../expr/mod.ts";
+import { callBuiltin, connect } from "../../plan/mod.ts";
+import { BOOL } from "../../types/mod.ts";
+import { keywordsOf, refuseOthers, sqlError, unsupported } from "../errors.ts";
+import type { Scope } from "../scope.ts";
+import type { Expressions, Like, Node, Quantified } from "../text/tree.ts";
+import { bindExpression, bindSubquery } from "./bind.ts";
+import { COMPARISONS, isList } from "./operators.ts";
+
+const OPPOSITES: Record<string, string> = {
+  eq: "ne",
+  ne: "eq",
+  lt: "ge",
+  ge: "lt",
+  gt: "le",
+  le: "gt",
+};
+
+export function negatedIf(isNegated: boolean, condition: Expr): Expr {
+  return isNegated ? callBuiltin("not", [condition]) : condition;
+}
+
+export function bindIn({ expr, target }: Expressions["In"], scope: Scope): Expr {
+  const bind = (node: Node): Expr => bindExpression(node, scope);
+  if (expr.Tuple) {
+    if (!target.List) {
+      throw unsupported(expr, "IN with several columns and a subquery", "Use EXISTS.");
+    }
+    const row = expr.Tuple.map(bind);
+    return connect(
+      "or",
+      target.List.map((other) => {
+        if (other.Tuple?.length !== row.length) {
+          throw sqlError(other, `Expected a row of ${row.length} values.`);
+        }
+        return connect(
+          "and",
+          other.Tuple.map((item, i) => callBuiltin("eq", [row[i], bind(item)])),
+        );
+      }),
+    );
+  }
+  const operand = bind(expr);
+  if (target.Subquery) {
+    return bindSubquery(target.Subquery, { kind: "any", operand, comparison: "eq" }, scope);
+  }
+  if (!target.List) return isInList(operand, Object.values(target)[0] as Node, scope);
+  const choices = target.List.flatMap((node) =>
+    (isList(operand) ? undefined : itemsOf(node, scope)) ?? bind(node)
+  );
+  return callBuiltin("isIn", [operand, ...choices]);
+}
+
+/** `x > ALL (…)` is the same as `NOT x <= ANY (…)`. */
+export function bindQuantified(
+  { left, compare_op, right }: Quantified,
+  isAll: boolean,
+  scope: Scope,
+): Expr {
+  const given = COMPARISONS.get(compare_op);
+  if (!given) throw unsupported(right, `ANY or ALL after ${keywordsOf(compare_op)}`);
+  const comparison = isAll ? OPPOSITES[given] : given;
+  const operand = bindExpression(left, scope);
+  if (right.Subquery) {
+    return negatedIf(
+      isAll,
+      bindSubquery(right.Subquery, { kind: "any", operand, comparison }, scope),
+    );
+  }
+  if (comparison === "eq") return negatedIf(isAll, isInList(operand, right, scope));
+  throw unsupported(right, "This comparison with a list", "Use = ANY, <> ALL or a subquery.");
+}
+
+/** As with IN, a null among the items turns false into null. */
+function isInList(operand: Expr, node: Node, scope: Scope): Expr {
+  const items = itemsOf(node, scope) ?? node.Array?.elem.map((item) => bindExpression(item, scope));
+  if (items) return callBuiltin("isIn", [operand, ...items]);
+  const list = bindExpression(node, scope);
+  const length = callBuiltin("listLength", [list]);
+  const hasNull = callBuiltin("lt", [callBuiltin("listCount", [list]), length]);
+  const isFound = callBuiltin("or", [
+    callBuiltin("listContains", [list, operand]),
+    callBuiltin("and", [hasNull, literal(null, BOOL)]),
+  ]);
+  return callBuiltin("and", [callBuiltin("gt", [length, literal(0)]), isFound]);
+}
+
+/** The items of a parameter that is an array or a set. */
+function itemsOf({ Value }: Node, { environment }: Scope): Expr[] | undefined {
+  const value = Value && environment.parameters.get(Value);
+  const isCollection = Array.isArray(value) || value instanceof Set;
+  return isCollection ? Array.from(value as Iterable<unknown>, (item) => literal(item)) : undefined;
+}
+
+export function bindLike(
+  kind: "Like" | "ILike" | "SimilarTo",
+  like: Like,
+  bind: (node: Node) => Expr,
+): Expr {
+  refuseOthers(like, ["negated", "expr", "pattern", "escape_char"]);
+  if (kind === "SimilarTo") {
+    throw unsupported(like.pattern, "SIMILAR TO", "Use regexp_full_match().");
+  }
+  const args = [like.expr, like.pattern, ...like.escape_char ? [like.escape_char] : []];
+  return callBuiltin(kind.toLowerCase(), args.map(bind));
+}

@@ -1,0 +1,145 @@
+import { callOf, type Expr, type FunctionDefinition, literalValue } from "../../expr/mod.ts";
+import * as window from "../../functions/window.ts";
+import { plural } from "../../support/mod.ts";
+import { type IntervalValue, isNumeric } from "../../types/mod.ts";
+import { refuseOthers, sqlError, unsupported } from "../errors.ts";
+import { requireNamed } from "../names.ts";
+import type { Scope } from "../scope.ts";
+import type { Call, FrameBound, Name, Node, Window } from "../text/tree.ts";
+import type { SqlFunction } from "./function_names.ts";
+import { markerDetail } from "./markers.ts";
+import { bindOrderKey } from "./orders.ts";
+
+const MS_PER_DAY = 86_400_000;
+
+/** Each with its least and most arguments. */
+const FUNCTIONS = new Map<string, [FunctionDefinition, least: number, most: number]>([
+  ["row_number", [window.rowNumber, 0, 0]],
+  ["rank", [window.rank, 0, 0]],
+  ["dense_rank", [window.denseRank, 0, 0]],
+  ["percent_rank", [window.percentRank, 0, 0]],
+  ["cume_dist", [window.cumeDist, 0, 0]],
+  ["ntile", [window.ntile, 1, 1]],
+  ["lag", [window.lag, 1, 3]],
+  ["lead", [window.lead, 1, 3]],
+  ["first_value", [window.firstValue, 1, 1]],
+  ["last_value", [window.lastValue, 1, 1]],
+  ["nth_value", [window.nthValue, 2, 2]],
+]);
+
+export const WINDOW_FUNCTION_NAMES: readonly string[] = [...FUNCTIONS.keys()];
+
+export function windowFunction(name: string): SqlFunction | undefined {
+  if (!FUNCTIONS.has(name)) return undefined;
+  const [definition, least, most] = FUNCTIONS.get(name)!;
+  const call = (args: readonly Expr[]): Expr => {
+    if (args.length < least || args.length > most) {
+      const range = `${least === most ? "" : `${least} to `}${plural(most, "argument")}`;
+      throw sqlError(undefined, `${name} takes ${range}, but got ${args.length}.`);
+    }
+    if (name === "ntile") return callOf(definition, [], countOf(name, args[0], 1));
+    if (name === "nth_value") return callOf(definition, [args[0]], countOf(name, args[1], 1));
+    if (most < 3) return callOf(definition, args);
+    const offset = args[1] ? countOf(name, args[1], -Infinity) : 1;
+    const isLag = (name === "lag") === (offset >= 0);
+    return callOf(isLag ? window.lag : window.lead, args.toSpliced(1, 1), Math.abs(offset));
+  };
+  return { isAggregate: false, call };
+}
+
+function countOf(caller: string, expr: Expr, least: number): number {
+  const value = expr.kind === "literal" ? literalValue(expr) : undefined;
+  if (Number.isSafeInteger(value) && Number(value) >= least) return Number(value);
+  const range = least > -Infinity ? ` of at least ${least}` : "";
+  throw sqlError(undefined, `${caller} needs a constant whole number${range}.`);
+}
+
+export function bindOver(
+  expr: Expr,
+  over: NonNullable<Call["over"]>,
+  scope: Scope,
+  bind: (node: Node) => Expr,
+): Expr {
+  if (markerDetail("aggregate", expr) || markerDetail("grouping", expr) !== undefined) {
+    throw unsupported(undefined, "This DISTINCT, FILTER or ORDER BY in a window function");
+  }
+  const { partition_by, order_by, window_frame } = resolveWindow(over, scope.windows ?? []);
+  const order = order_by.map((key) => bindOrderKey(key, bind));
+  return window.windowed(expr, [...partition_by.map(bind), ...order.map(({ expr }) => expr)], {
+    partitionCount: partition_by.length,
+    orders: order.map(({ desc, nullsFirst }) => ({ desc, nullsFirst })),
+    frame: window_frame ? bindFrame(window_frame, order[0]?.expr, bind) : null,
+  });
+}
+
+/** A window may build on one that the WINDOW clause defines before it. */
+function resolveWindow(
+  { WindowSpec: own, NamedWindow }: NonNullable<Call["over"]>,
+  defined: NonNullable<Scope["windows"]>,
+): Window {
+  const name: Name | undefined = NamedWindow ?? own!.window_name;
+  if (!name) return own!;
+  const { index } = requireNamed(
+    "window",
+    name,
+    defined.map(([{ value }], index) => ({ name: value, index })),
+  );
+  const base = resolveWindow(defined[index][1], defined.slice(0, index));
+  if (!own) return base;
+  if (
+    own.partition_by.length > 0 || (own.order_by.length > 0 && base.order_by.length > 0) ||
+    (own.window_frame && base.window_frame)
+  ) {
+    throw sqlError(
+      name,
+      `A window can add an order or a frame to ${name.text}, but cannot change it.`,
+    );
+  }
+  return {
+    ...base,
+    order_by: [...base.order_by, ...own.order_by],
+    window_frame: own.window_frame ?? base.window_frame,
+  };
+}
+
+function bindFrame(
+  frame: NonNullable<Window["window_frame"]>,
+  key: Expr | undefined,
+  bind: (node: Node) => Expr,
+): window.WindowFrame {
+  refuseOthers(frame, ["units", "start_bound", "end_bound"]);
+  if (frame.units === "Groups") {
+    throw unsupported(undefined, "A GROUPS frame", "Use ROWS or RANGE.");
+  }
+  const unit = frame.units === "Rows" ? "rows" : "range";
+  const boundOf = (bound: FrameBound): number => {
+    if (bound === "CurrentRow") return 0;
+    const node = bound.Preceding ?? bound.Following;
+    const size = node ? distanceOf(bind(node), unit === "rows" ? undefined : key, node) : Infinity;
+    if (unit === "rows" && node && !Number.isSafeInteger(size)) {
+      throw sqlError(node, "ROWS counts whole rows.");
+    }
+    return "Preceding" in bound ? 0 - size : size;
+  };
+  const [from, to] = [boundOf(frame.start_bound), boundOf(frame.end_bound ?? "CurrentRow")];
+  if (from > to || from === Infinity || to === -Infinity) {
+    throw sqlError(frame, "This frame ends before it starts.");
+  }
+  return { unit, from: from === -Infinity ? null : from, to: to === Infinity ? null : to };
+}
+
+/** A bound in rows, in the unit of a key that is a number, or in milliseconds. */
+function distanceOf(bound: Expr, key: Expr | undefined, place: Node): number {
+  const isTemporal = key !== undefined && !isNumeric(key.type);
+  const value = bound.kind === "literal" ? literalValue(bound) : undefined;
+  let distance = isNumeric(bound.type) && value !== null ? Number(value) : NaN;
+  if (isTemporal) distance = key.type.kind === "date" ? distance * MS_PER_DAY : NaN;
+  if (isTemporal && bound.type.kind === "interval" && value) {
+    const { months, days, nanoseconds } = value as IntervalValue;
+    if (months !== 0) throw unsupported(place, "A frame in months or years", "Give it in days.");
+    distance = days * MS_PER_DAY + Number(nanoseconds) / 1e6;
+  }
+  if (distance >= 0 && Number.isFinite(distance)) return distance;
+  const wanted = isTemporal ? "interval" : "number";
+  throw sqlError(place, `This bound must be a constant ${wanted} that is not negative.`);
+}

@@ -1,0 +1,99 @@
+import { type CallExpr, type Expr, literal, type NamedExpr, rewriter } from "../../expr/mod.ts";
+import { type Plan, planConcat, projectNode } from "../../plan/mod.ts";
+import { quote } from "../../support/mod.ts";
+import { INT64 } from "../../types/mod.ts";
+import { sqlError } from "../errors.ts";
+import { markerDetail } from "../expressions/markers.ts";
+import { sameExpr } from "../expressions/same_expr.ts";
+import type { ScopeColumn } from "../scope.ts";
+import { type ColumnNames, referenceTo } from "./context.ts";
+import type { Grouping } from "./group_keys.ts";
+import { planGroups } from "./groups.ts";
+import type { PlanBuilder } from "./plan_builder.ts";
+
+/** The step from a SELECT's rows to its groups. */
+export class Aggregation {
+  readonly #grouping: Grouping;
+  readonly #keys: NamedExpr[];
+  readonly #calls: NamedExpr[] = [];
+  readonly #names: ColumnNames;
+  /** An expression over the rows as one over the groups. Call it for all, and then `plan`. */
+  readonly rewrite: (expr: Expr) => Expr;
+
+  constructor(grouping: Grouping, columns: readonly ScopeColumn[], names: ColumnNames) {
+    const columnOf = (expr: Expr): ScopeColumn | undefined =>
+      expr.kind === "column" ? columns.find(({ field }) => field.name === expr.name) : undefined;
+    this.#grouping = grouping;
+    this.#names = names;
+    this.#keys = grouping.keys.map((expr) => ({
+      name: columnOf(expr)?.field.name ?? names.fresh("group"),
+      expr,
+    }));
+    this.rewrite = rewriter((expr, descend) => {
+      // Functions tell a constant by its form, so one that is also a key stays as it is.
+      const key = this.#keys.find((key) =>
+        expr.kind === "literal" ? key.expr === expr : sameExpr(key.expr, expr)
+      );
+      if (key) return referenceTo(key);
+      const column = columnOf(expr);
+      if (column) throw notGrouped(column);
+      if (expr.kind !== "call" || expr.traits.role !== "aggregate") return descend();
+      return referenceTo(this.#named(expr));
+    });
+  }
+
+  plan(rows: PlanBuilder): Plan {
+    const keys = rows.resolve(this.#grouping.keys);
+    const calls = this.#calls.map(({ name, expr }) => {
+      if (markerDetail("grouping", expr) !== undefined) return { name, expr };
+      const { args } = expr as CallExpr;
+      const modifiers = markerDetail("aggregate", expr);
+      // DISTINCT and ORDER BY read these too. A filter may guard the arguments, so then they wait.
+      if (modifiers) rows.compute(modifiers.hasFilter ? keys : [...keys, ...args]);
+      return { name, expr: { ...expr, args: rows.resolve(args) } };
+    });
+    const resolved = rows.resolve(keys).map((expr, i) => ({ ...this.#keys[i], expr }));
+    const plans = this.#grouping.sets.map((set) => this.#planSet(rows.plan, set, resolved, calls));
+    return plans.length === 1 ? plans[0] : planConcat(plans);
+  }
+
+  /** The groups of one grouping set, with null for the keys that it leaves out. */
+  #planSet(input: Plan, set: readonly Expr[], keys: NamedExpr[], calls: NamedExpr[]): Plan {
+    const isUsed = (i: number): boolean => set.includes(this.#grouping.keys[i]);
+    const isGrouping = ({ expr }: NamedExpr): boolean =>
+      markerDetail("grouping", expr) !== undefined;
+    const used = keys.filter((_, i) => isUsed(i));
+    const plan = planGroups(input, used, calls.filter((call) => !isGrouping(call)), this.#names);
+    if (this.#grouping.sets.length === 1 && !calls.some(isGrouping)) return plan;
+
+    const keyValues = keys.map((key, i) => ({
+      name: key.name,
+      expr: isUsed(i) ? referenceTo(key) : literal(null, key.expr.type),
+    }));
+    const values = calls.map((call): NamedExpr => {
+      if (!isGrouping(call)) return { ...call, expr: referenceTo(call) };
+      const bits = (call.expr as CallExpr).args.map((arg) => isUsed(this.#keyIndex(arg)) ? 0 : 1);
+      return { ...call, expr: literal(BigInt(`0b${bits.join("")}`), INT64) };
+    });
+    return projectNode(plan, [...keyValues, ...values]);
+  }
+
+  #named(expr: CallExpr): NamedExpr {
+    if (markerDetail("grouping", expr) !== undefined) {
+      expr.args.forEach((arg) => this.#keyIndex(arg));
+    }
+    const known = this.#calls.find((other) => sameExpr(other.expr, expr));
+    return known ?? this.#calls[this.#calls.push(this.#names.of(expr.fn.name, expr)) - 1];
+  }
+
+  #keyIndex(expr: Expr): number {
+    const index = this.#grouping.keys.findIndex((key) => sameExpr(key, expr));
+    if (index >= 0) return index;
+    throw sqlError(undefined, "GROUPING takes only keys of the GROUP BY.");
+  }
+}
+
+function notGrouped({ name }: ScopeColumn): Error {
+  const advice = "Add it to GROUP BY, or aggregate it, as any_value() does.";
+  return sqlError(undefined, `The column ${quote(name)} has many values per group. ${advice}`);
+}

@@ -1,0 +1,56 @@
+import { columnExpr, type Expr } from "../../expr/mod.ts";
+import { plural } from "../../support/mod.ts";
+import { BOOL } from "../../types/mod.ts";
+import { sqlError } from "../errors.ts";
+import { marker } from "../expressions/markers.ts";
+import { sameExpr } from "../expressions/same_expr.ts";
+import type { Scope, ScopeColumn } from "../scope.ts";
+import type { Query } from "../text/tree.ts";
+import { type Context, type Relation, trimmed } from "./context.ts";
+
+/** A query whose plan reads `parameters` as if they were columns. They stand for `values`. */
+export interface Correlated {
+  readonly relation: Relation;
+  readonly parameters: readonly string[];
+  readonly values: readonly Expr[];
+}
+
+/** Plans a query that may name the columns of `scope`. */
+export function planCorrelated(query: Query, scope: Scope, context: Context): Correlated {
+  const parameters: string[] = [];
+  const values: Expr[] = [];
+  const capture = (value: Expr): Expr => {
+    let index = values.findIndex((other) => sameExpr(other, value));
+    if (index < 0) {
+      index = values.push(value) - 1;
+      parameters.push(
+        context.names.fresh(`outer.${value.kind === "column" ? value.name : "value"}`),
+      );
+    }
+    return columnExpr({ name: parameters[index], type: value.type });
+  };
+  const relation = context.planQuery(query, { ...context, outer: { scope, capture } });
+  return { relation, parameters, values };
+}
+
+/** The scope of a clause that reads these columns and may hold subqueries. */
+export function scopeOf(columns: readonly ScopeColumn[], context: Context): Scope {
+  return {
+    environment: context.environment,
+    columns,
+    outer: context.outer,
+    subquery(query, use, scope) {
+      const { relation, parameters, values } = planCorrelated(query, scope, context);
+      const count = relation.columns.length;
+      if (use.kind !== "exists" && count !== 1) {
+        throw sqlError(
+          query,
+          `This subquery must give one column, not ${plural(count, "column")}.`,
+        );
+      }
+      const type = use.kind === "scalar" ? relation.columns[0].field.type : BOOL;
+      const args = use.kind === "any" ? [...values, use.operand] : values;
+      return marker("subquery", { type, args }, { plan: trimmed(relation), parameters, use });
+    },
+  };
+}

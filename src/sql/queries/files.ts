@@ -1,0 +1,137 @@
+// Tables in files. Opening one takes time, so all are opened before the query is planned.
+
+import type { FormatName } from "../../io/mod.ts";
+import type { Plan } from "../../plan/mod.ts";
+import { isPlainObject, preview, quote } from "../../support/mod.ts";
+import { placeError, sqlError } from "../errors.ts";
+import { constantOf } from "../expressions/constants.ts";
+import { checkFileAccess } from "../expressions/function_names.ts";
+import type { Environment } from "../scope.ts";
+import { type Argument, argumentsOf, type Name, type TableName } from "../text/tree.ts";
+import { constantScope } from "./context.ts";
+
+/** Opens a table as `readCsv` and its like do. `caller` names the reader in errors. */
+export type OpenFiles = (
+  request: { caller: string; format: FormatName; source: unknown; options: object },
+) => Promise<Plan>;
+
+const READERS = new Map<string, FormatName>([
+  ["read_csv", "csv"],
+  ["read_csv_auto", "csv"],
+  ["read_json", "json"],
+  ["read_json_auto", "json"],
+  ["read_ndjson", "json"],
+  ["read_parquet", "parquet"],
+  ["read_ipc", "ipc"],
+  ["read_text", "text"],
+]);
+
+export const READER_NAMES: readonly string[] = [...READERS.keys()];
+
+const EXTENSIONS: [RegExp, FormatName][] = [
+  [/^(csv|tsv)$/, "csv"],
+  [/^(json|jsonl|ndjson)$/, "json"],
+  [/^(parquet|parq|pq)$/, "parquet"],
+  [/^(arrows?|ipc|feather)$/, "ipc"],
+];
+
+/** What DuckDB and Daft call the readers' options. Any other is the snake_case of its own name. */
+const OPTION_ALIASES = new Map(Object.entries({
+  delim: "delimiter",
+  sep: "delimiter",
+  has_headers: "header",
+  skip: "skipRows",
+  nullstr: "nullValues",
+  types: "schema",
+  dateformat: "dateFormat",
+  decimal_separator: "decimal",
+  infer_schema: "inferTypes",
+}));
+
+/** The plan of each file that the statement reads, by the token that names it or its reader. */
+export async function openFiles(
+  statement: object,
+  environment: Environment,
+  open: OpenFiles,
+): Promise<[Name, Plan][]> {
+  const opened: [Name, Plan][] = [];
+  const requests = tableNamesIn(statement).flatMap((table) => requestOf(table, environment));
+  for (const { name, ...request } of requests) {
+    opened.push([
+      name,
+      await open(request).catch((error) => Promise.reject(placeError(error, name))),
+    ]);
+  }
+  return opened;
+}
+
+function tableNamesIn(node: unknown): TableName[] {
+  if (typeof node !== "object" || node === null) return [];
+  const { relation, table_name } = node as {
+    relation?: { Table?: TableName; Function?: TableName };
+    table_name?: TableName["name"];
+  };
+  const own = relation?.Table ?? relation?.Function ?? (table_name && { name: table_name });
+  return [...own ? [own] : [], ...Object.values(node).flatMap(tableNamesIn)];
+}
+
+function requestOf(
+  table: TableName,
+  environment: Environment,
+): (Parameters<OpenFiles>[0] & { name: Name })[] {
+  const name = table.name[0].Identifier;
+  const args = argumentsOf(table);
+  const caller = name.value.toLowerCase();
+  if (table.name.length > 1 || (args ? !READERS.has(caller) : name.kind !== "string")) return [];
+  checkFileAccess(name, environment);
+  if (args) {
+    return [{
+      name,
+      caller,
+      format: READERS.get(caller)!,
+      ...readArguments(name, args, environment),
+    }];
+  }
+
+  const path = /^https?:/.test(name.value) ? name.value.replace(/[?#].*/s, "") : name.value;
+  const extension = /\.(\w+?)(\.gz|\.zst)?$/.exec(path.toLowerCase())?.[1] ?? "";
+  const format = EXTENSIONS.find(([pattern]) => pattern.test(extension))?.[1];
+  if (format) return [{ name, caller: `read_${format}`, format, source: name.value, options: {} }];
+  const advice = "Name its reader, as in read_csv('…'), read_json('…') or read_parquet('…').";
+  throw sqlError(name, `The ending of ${quote(name.value)} tells no format. ${advice}`);
+}
+
+function readArguments(
+  reader: Name,
+  args: readonly Argument[],
+  environment: Environment,
+): { source: unknown; options: object } {
+  const values = new Map<string, unknown>();
+  args.forEach(({ Named, Unnamed }, i) => {
+    const given = Named?.arg ?? Unnamed;
+    if (typeof given !== "object" || !given.Expr || (!Named && i > 0)) {
+      throw sqlError(args[i], `${reader.value} takes a path, and then options as name => value.`);
+    }
+    // In camelCase a name keeps its capitals.
+    const spelt = Named?.name.value.replace(/^[^a-z]+$/, (name) => name.toLowerCase()) ?? "path";
+    const name = OPTION_ALIASES.get(spelt) ?? camelCase(spelt);
+    if (values.has(name)) throw sqlError(args[i], `The option ${quote(spelt)} is given twice.`);
+    const value = constantOf(given.Expr, constantScope({ environment }));
+    values.set(name, name === "io" ? camelCaseKeys(value) : value);
+  });
+  const { path: source, ...options } = Object.fromEntries(values);
+  if (source !== undefined && source !== null) return { source, options };
+  throw sqlError(reader, `${reader.value} needs a path, not ${preview(source)}.`);
+}
+
+function camelCase(name: string): string {
+  return name.replace(/_([a-z])/g, (_, letter: string) => letter.toUpperCase());
+}
+
+/** `io` has options of its own, two levels deep. Below those come HTTP headers. */
+function camelCaseKeys(value: unknown, depth = 2): unknown {
+  if (!isPlainObject(value) || depth === 0) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [camelCase(key), camelCaseKeys(item, depth - 1)]),
+  );
+}

@@ -1,0 +1,78 @@
+import type { Expr } from "../../expr/mod.ts";
+import { limitNode, type Plan, type SortKey } from "../../plan/mod.ts";
+import { plural, preview, quote } from "../../support/mod.ts";
+import { located, refuseOthers, sqlError, unsupported } from "../errors.ts";
+import { bindExpression } from "../expressions/bind.ts";
+import { constantOf } from "../expressions/constants.ts";
+import { bindOrderKey, orderOf } from "../expressions/orders.ts";
+import { sameExpr } from "../expressions/same_expr.ts";
+import { mayMean } from "../names.ts";
+import type { Scope } from "../scope.ts";
+import type { Node, OrderBy, Query } from "../text/tree.ts";
+import type { Output } from "./select_list.ts";
+
+/** The output that a number stands for in GROUP BY or ORDER BY. */
+export function outputAt(node: Node, outputs: readonly Output[]): Output | undefined {
+  if (node.Value?.kind === "string") {
+    throw sqlError(node, "Text in single quotes is a constant. A name takes double quotes.");
+  }
+  if (node.Value?.kind === "parameter") {
+    throw sqlError(node, "A parameter is a value, so it cannot choose a column.");
+  }
+  if (node.Value?.kind !== "number") return undefined;
+  const output = outputs[Number(node.Value.text) - 1];
+  if (output) return output;
+  const count = plural(outputs.length, "column");
+  throw sqlError(node, `There is no column ${node.Value.text}: the query gives ${count}.`);
+}
+
+/** A key of ORDER BY or DISTINCT ON, in which a bare name means an output before a column. */
+export function bindOutputKey(node: Node, outputs: readonly Output[], scope: Scope): Expr {
+  const name = node.Identifier;
+  const near = name ? outputs.filter((output) => mayMean(name, output.name)) : [];
+  const exact = near.filter((output) => output.name === name!.value);
+  const [first, ...others] = exact.length > 0 ? exact : near;
+  if (others.some(({ expr }) => !sameExpr(expr, first.expr))) {
+    throw sqlError(node, `${quote(name!.value)} is ambiguous. Give its position instead.`);
+  }
+  return (first ?? outputAt(node, outputs))?.expr ?? bindExpression(node, scope);
+}
+
+export function bindOrderBy(
+  orderBy: OrderBy | undefined,
+  outputs: readonly Output[],
+  scope: Scope,
+): (SortKey & { place: object })[] {
+  if (!orderBy) return [];
+  refuseOthers(orderBy, ["kind"]);
+  const { All, Expressions } = orderBy.kind;
+  if (All) return outputs.map(({ expr, place }) => ({ expr, place, ...orderOf(All) }));
+  return Expressions!.map((key) => ({
+    ...bindOrderKey(key, (node) => bindOutputKey(node, outputs, scope)),
+    place: key,
+  }));
+}
+
+/** Applies LIMIT, OFFSET and FETCH. */
+export function planLimit(plan: Plan, { limit_clause, fetch }: Query, scope: Scope): Plan {
+  if (!limit_clause && !fetch) return plan;
+  if (limit_clause && !limit_clause.LimitOffset) {
+    throw unsupported(limit_clause, "LIMIT with a comma", "Use OFFSET.");
+  }
+  const { limit, offset } = limit_clause?.LimitOffset ?? {};
+  refuseOthers(limit_clause?.LimitOffset ?? {}, ["limit", "offset"]);
+  if (fetch) located(fetch, () => refuseOthers(fetch, ["quantity"]));
+  if (limit && fetch) throw sqlError(fetch, "Use LIMIT or FETCH, not both.");
+  const countOf = (clause: string, node: Node | undefined): number | null => {
+    const value = node ? constantOf(node, scope) ?? null : null;
+    if (value === null) return null;
+    const count = typeof value === "bigint" ? Number(value) : value;
+    if (Number.isInteger(count) && Number(count) >= 0) return Math.min(Number(count), MAX_COUNT);
+    throw sqlError(node, `${clause} takes a whole number of at least 0, not ${preview(value)}.`);
+  };
+  const count = fetch ? countOf("FETCH", fetch.quantity) ?? 1 : countOf("LIMIT", limit);
+  return limitNode(plan, countOf("OFFSET", offset?.value) ?? 0, count);
+}
+
+/** More rows than any table has, and small enough that an offset can be added exactly. */
+const MAX_COUNT = 2 ** 51;

@@ -1,0 +1,107 @@
+import { columnExpr, type Expr, type FunctionDefinition } from "../expr/mod.ts";
+import { quote } from "../support/mod.ts";
+import type { Field } from "../types/mod.ts";
+import { sqlError } from "./errors.ts";
+import { findNamed, mayMean, unknownName } from "./names.ts";
+import type { Token } from "./text/tokens.ts";
+import type { Name, NamedWindow, Query } from "./text/tree.ts";
+
+/** What the caller gives a whole text. */
+export interface Environment {
+  /** The session's functions. */
+  readonly functions: ReadonlyMap<string, FunctionDefinition>;
+  readonly parameters: ReadonlyMap<Token, unknown>;
+  readonly allowsFiles: boolean;
+}
+
+/** A column as the query names it. In the plan it is `field`, whose name is unique. */
+export interface ScopeColumn {
+  readonly name: string;
+  readonly table: string | null;
+  readonly field: Field;
+  /** A key that USING has merged can be reached only through its table. */
+  readonly isMerged?: boolean;
+}
+
+/** What an expression asks of a subquery. `any` compares `operand` with each of its values. */
+export type SubqueryUse =
+  | { readonly kind: "scalar" | "exists" }
+  | { readonly kind: "any"; readonly operand: Expr; readonly comparison: string };
+
+/** What the names in an expression can mean. */
+export interface Scope {
+  readonly environment: Environment;
+  readonly columns: readonly ScopeColumn[];
+  /** Outputs of the SELECT, for a name that is no column. */
+  readonly aliases?: readonly { readonly name: string; readonly expr: Expr }[];
+  /** After grouping, a column that is not among these keys yields to an alias. */
+  readonly groupKeys?: readonly Expr[];
+  readonly windows?: readonly NamedWindow[];
+  readonly outer?: OuterScope;
+  readonly subquery?: (query: Query, use: SubqueryUse, scope: Scope) => Expr;
+}
+
+/** The scope around a subquery. `capture` makes one of its values a parameter of the subquery. */
+export interface OuterScope {
+  readonly scope: Scope;
+  capture(expr: Expr): Expr;
+}
+
+/** What the first one or two parts of a dotted name mean. The rest are members of a struct. */
+export function resolveName(parts: readonly Name[], scope: Scope): { expr: Expr; rest: Name[] } {
+  const found = lookUp(parts, scope);
+  if (found) return found;
+  const scopes = [scope];
+  while (scopes.at(-1)!.outer) scopes.push(scopes.at(-1)!.outer!.scope);
+  const columns = scopes.flatMap((one) => one.columns);
+  if (parts.length === 1) {
+    const known = [...columns, ...scope.aliases ?? []].map(({ name }) => name);
+    throw unknownName("column", parts[0], known);
+  }
+  const own = columnsOfTable(parts[0], columns);
+  if (own.length > 0) throw unknownName("column", parts[1], own.map(({ name }) => name));
+  const structs = columns.filter(({ field }) => field.type.kind === "struct");
+  throw unknownName("table or struct", parts[0], [
+    ...tablesOf(columns),
+    ...structs.map(({ name }) => name),
+  ]);
+}
+
+function lookUp(parts: readonly Name[], scope: Scope): { expr: Expr; rest: Name[] } | undefined {
+  const [first, second] = parts;
+  const qualified = second && findNamed(second, columnsOfTable(first, scope.columns));
+  if (qualified) return { expr: columnExpr(qualified.field), rest: parts.slice(2) };
+  // Before a dot, only a struct hides an outer table of its name.
+  const structs = scope.columns.filter(({ field }) => field.type.kind === "struct");
+  const expr = columnOrAlias(first, second ? { ...scope, columns: structs } : scope);
+  if (expr && (!second || expr.type.kind === "struct")) return { expr, rest: parts.slice(1) };
+  const found = scope.outer && lookUp(parts, scope.outer.scope);
+  return found && { ...found, expr: scope.outer!.capture(found.expr) };
+}
+
+function columnOrAlias(name: Name, { columns, aliases = [], groupKeys }: Scope): Expr | undefined {
+  const isUngrouped = ({ name: known, field }: ScopeColumn): boolean =>
+    !mayMean(name, known) ||
+    !groupKeys!.some((key) => key.kind === "column" && key.name === field.name);
+  const alias = groupKeys && columns.every(isUngrouped) ? findNamed(name, aliases) : undefined;
+  if (alias) return alias.expr;
+  const column = findColumn(name, columns);
+  return column ? columnExpr(column.field) : findNamed(name, aliases)?.expr;
+}
+
+/** The column that a name without a table means, if any. */
+export function findColumn(name: Name, columns: readonly ScopeColumn[]): ScopeColumn | undefined {
+  const near = columns.filter((column) => !column.isMerged && mayMean(name, column.name));
+  if (near.every(({ table }) => table === near[0].table)) return findNamed(name, near);
+  const choices = near.map(({ table, name }) => table === null ? name : `${table}.${name}`);
+  throw sqlError(name, `${quote(name.value)} is ambiguous. Write ${choices.join(" or ")}.`);
+}
+
+export function columnsOfTable(name: Name, columns: readonly ScopeColumn[]): ScopeColumn[] {
+  const table = findNamed(name, tablesOf(columns).map((name) => ({ name })));
+  return columns.filter((column) => column.table === table?.name);
+}
+
+export function tablesOf(columns: readonly ScopeColumn[]): string[] {
+  return [...new Set(columns.flatMap(({ table }) => table ?? []))];
+}
