@@ -24,6 +24,9 @@ const PLATFORM = process.platform === "darwin"
 
 const [READ, WRITE, EXECUTE] = [1, 2, 4];
 const SLAB_BYTES = 1 << 16;
+const WINDOW_BYTES = 1 << 16;
+const MAX_WINDOWS = 256;
+const SHORT_TEXT_BYTES = 24;
 
 /** Native memory that is never freed, so it outlives the thread that asked for it. */
 export interface LastingMemory {
@@ -35,6 +38,7 @@ let functions: Record<keyof typeof SIGNATURES, NativeFunction> | undefined;
 let slab: LastingMemory = { address: 0, bytes: new Uint8Array(0) };
 let identity: string | undefined;
 const addresses = new WeakMap<ArrayBufferLike, number>();
+const windows = new Map<number, DataView>();
 const bound = new Map<Signature, Map<number, NativeFunction>>();
 /** The arguments of calls in progress. An address alone keeps nothing alive. */
 const rooted = new Set<unknown>();
@@ -57,10 +61,43 @@ export function functionAt(address: number, signature: Signature): NativeFunctio
 export const NATIVE_MEMORY: ForeignMemory = {
   pointerBytes: 8,
   bytes: (address, sizeBytes) => new Uint8Array(adapter().view(address, sizeBytes)),
-  int64: (address) => adapter().word(address),
-  pointer: (address) => adapter().word(address),
-  text: (address) => adapter().text(address),
+  int64: wordAt,
+  pointer: wordAt,
+  text: textAt,
 };
+
+/**
+ * A view of the addresses around one, so that reading a struct takes no foreign call. Parts of it
+ * may be unmapped, which is harmless while nothing reads them.
+ */
+function windowAt(address: number): DataView {
+  const index = Math.floor(address / WINDOW_BYTES);
+  let window = windows.get(index);
+  if (window) return window;
+  if (windows.size === MAX_WINDOWS) windows.clear();
+  window = new DataView(adapter().view(index * WINDOW_BYTES, WINDOW_BYTES + SHORT_TEXT_BYTES));
+  windows.set(index, window);
+  return window;
+}
+
+function wordAt(address: number): number {
+  const window = windowAt(address);
+  const at = address & (WINDOW_BYTES - 1);
+  return window.getInt32(at + 4, true) * 2 ** 32 + window.getUint32(at, true);
+}
+
+function textAt(address: number): string {
+  const window = windowAt(address);
+  const at = address & (WINDOW_BYTES - 1);
+  let text = "";
+  for (let i = 0; i < SHORT_TEXT_BYTES; i++) {
+    const byte = window.getUint8(at + i);
+    if (byte === 0) return text;
+    if (byte > 127) break;
+    text += String.fromCharCode(byte);
+  }
+  return adapter().text(address);
+}
 
 /** The address of a view's first byte. The caller keeps the view alive. */
 export function addressOf({ buffer, byteOffset }: ArrayBufferView): number {

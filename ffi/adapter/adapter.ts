@@ -28,8 +28,6 @@ export interface Adapter {
   addressOf(buffer: ArrayBufferLike): number;
   /** Native memory, not copied. `sizeBytes` is above zero. */
   view(address: number, sizeBytes: number): ArrayBuffer;
-  /** The 64-bit integer or pointer at an address. */
-  word(address: number): number;
   /** The UTF-8 text that ends at the first zero byte. */
   text(address: number): string;
   /** Calls `daft_module_magic`, which returns a struct by value, and gives the struct's bytes. */

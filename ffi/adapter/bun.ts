@@ -64,7 +64,6 @@ export function bunAdapter(): Adapter {
       withNumbers(ffi.CFunction({ ...toDefinition(signature), ptr: address })),
     addressOf: (buffer) => ffi.ptr(new Uint8Array(buffer, 0, 1)),
     view: (address, sizeBytes) => ffi.toArrayBuffer(address, 0, sizeBytes),
-    word: (address) => ffi.read.i32(address, 4) * 2 ** 32 + ffi.read.u32(address, 0),
     text: (address) => String(new ffi.CString(address)),
     readModule(magic) {
       const module = new Uint8Array(new ArrayBuffer(MODULE_BYTES));

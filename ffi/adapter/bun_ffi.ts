@@ -19,7 +19,6 @@ export interface BunFfi {
   CFunction(definition: BunSignature & { ptr: number }): Call;
   ptr(view: Uint8Array): number;
   toArrayBuffer(address: number, offsetBytes: number, sizeBytes: number): ArrayBuffer;
-  readonly read: Record<"i32" | "u32", (address: number, offsetBytes: number) => number>;
   readonly CString: new (address: number) => unknown;
   readonly JSCallback: new (
     call: (...args: number[]) => void,

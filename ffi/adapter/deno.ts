@@ -19,8 +19,6 @@ export function denoAdapter(): Adapter {
   };
   const view = (address: number, sizeBytes: number): ArrayBuffer =>
     Deno.UnsafePointerView.getArrayBuffer(pointer(address), sizeBytes);
-  // Reading at an offset from one fixed pointer spares a new pointer object for every read.
-  let origin: Deno.UnsafePointerView | undefined;
   return {
     open<Name extends string>(library: string, signatures: Record<Name, Signature>) {
       const entries = Object.entries<Signature>(signatures);
@@ -34,10 +32,6 @@ export function denoAdapter(): Adapter {
     view,
     addressOf: (buffer) =>
       Number(Deno.UnsafePointer.value(Deno.UnsafePointer.of(buffer as ArrayBuffer))),
-    word(address) {
-      origin ??= new Deno.UnsafePointerView(pointer(1));
-      return origin.getInt32(address + 3) * 2 ** 32 + origin.getUint32(address - 1);
-    },
     text: (address) => Deno.UnsafePointerView.getCString(pointer(address)),
     readModule: (magic) =>
       new Deno.UnsafeFnPointer(pointer(magic), { parameters: [], result: words(MODULE_BYTES) })

@@ -77,10 +77,13 @@ export function readArrowArray(
     ? []
     : readTable(memory, memory.pointer(address + at.buffers), bufferCount, field.name);
   const dictionary = memory.pointer(address + at.dictionary);
+  const nullCount = memory.int64(address + at.nullCount);
+  // Each view costs a foreign call, and this one would not be read.
+  if (nullCount === 0 && pointers.length > 0) pointers[0] = 0;
   return {
     length,
     offset,
-    nullCount: memory.int64(address + at.nullCount),
+    nullCount,
     buffers: viewBuffers(memory, pointers, layout, length === 0 ? 0 : offset + length),
     children: readChildren(memory, memory.pointer(address + at.children), childCount, field.name)
       .map((child, i) => readArrowArray(memory, child, field.children[i])),

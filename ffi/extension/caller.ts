@@ -30,13 +30,15 @@ export interface Step {
   readonly type: Type;
   /** `type` without its extension tags, which libraries leave off the schema of an array. */
   readonly bareType: Type;
+  /** The last result's schema. The next is nearly always the same, and is then quick to check. */
+  accepted: ArrowField | null;
 }
 
 /** Prepares a {@link Step}. */
 export function makeStep(member: Step["member"], inputs: readonly Field[], type: Type): Step {
   const fields = inputs.map((input) => toArrowField(input, AS_DAFT_DOES));
   const bareType = bareTypeOf(toArrowField({ name: "", type }));
-  return { member, fields, schemas: ExportedSchemas.of(fields), type, bareType };
+  return { member, fields, schemas: ExportedSchemas.of(fields), type, bareType, accepted: null };
 }
 
 /** Calls one native function from this thread. It is a user of the library until it is closed. */
@@ -147,10 +149,11 @@ export class Caller {
   #readResult(step: Step, length: number, memory: Allocator): Column {
     if (!this.#array.isFilled) throw new Error("it reported success but gave no array.");
     const field = this.#schema.read();
-    if (!sameType(bareTypeOf(field), step.bareType)) {
+    if (!sameFormats(field, step.accepted) && !sameType(bareTypeOf(field), step.bareType)) {
       const given = typeName(fromArrowField(field).type);
       throw new Error(`it gave ${given} after declaring ${typeName(step.type)}.`);
     }
+    step.accepted = field;
     const column = this.#array.column(field, step.type, memory);
     if (column.length === length) return column;
     throw new Error(`it gave ${plural(column.length, "row")} in place of ${length}.`);
@@ -199,6 +202,13 @@ function acquire({ name, role, path, loaded }: NativeRef): [Instance, Entry] {
     "extension",
     `The extension ${path} no longer defines ${quote(name)}. Load it again and rebuild the query.`,
   );
+}
+
+function sameFormats(a: ArrowField | null, b: ArrowField | null): boolean {
+  if (a === null || b === null) return a === b;
+  return a.format === b.format && a.name === b.name && sameFormats(a.dictionary, b.dictionary) &&
+    a.children.length === b.children.length &&
+    a.children.every((child, i) => sameFormats(child, b.children[i]));
 }
 
 function bareTypeOf(field: ArrowField): Type {

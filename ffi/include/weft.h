@@ -368,6 +368,12 @@ static inline void weft_run_(const WeftFunction *function, WeftCall *call) {
 #endif
 }
 
+static inline bool weft_all_set_(const uint8_t *bits, int64_t count) {
+  size_t whole = (size_t)count / 8;
+  if (whole && (bits[0] != 255 || memcmp(bits, bits + 1, whole - 1) != 0)) return false;
+  return bits[whole] == (1 << (count & 7)) - 1 || bits[whole] == 255;
+}
+
 static inline int weft_compute_(const void *ctx, const struct ArrowArray *args,
                                 const struct ArrowSchema *schemas, size_t count,
                                 struct ArrowArray *out, struct ArrowSchema *out_schema,
@@ -405,8 +411,14 @@ static inline int weft_compute_(const void *ctx, const struct ArrowArray *args,
   while (!bits && call.next_row <= call.length)
     ((int64_t *)call.values)[call.next_row++] = call.used;
   owned[0] = call.validity, owned[1] = call.values, owned[2] = call.bytes;
-  struct ArrowArray array = {call.length,          -1,   0,    bits ? 2 : 3,        0,
-                             (const void **)owned, NULL, NULL, weft_release_array_, (void *)owned};
+  struct ArrowArray array;
+  memset(&array, 0, sizeof array);
+  array.length = call.length;
+  array.null_count = weft_all_set_(call.validity, call.length) ? 0 : -1;
+  array.n_buffers = bits ? 2 : 3;
+  array.buffers = (const void **)owned;
+  array.release = weft_release_array_;
+  array.private_data = (void *)owned;
   *out = array;
   return 0;
 }
