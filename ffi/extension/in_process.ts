@@ -1,5 +1,6 @@
 import {
   type Allocator,
+  Arena,
   type Column,
   concatColumns,
   copyColumn,
@@ -75,11 +76,16 @@ export const IN_PROCESS: Venue = {
 function runPerGroup(caller: Caller, step: Step, { args, bounds, memory }: GroupedInput): Column {
   const pieces: Column[] = [];
   const rows: Column[] = [];
+  const rowMemory = new Arena();
   for (let group = 0; group + 1 < bounds.length; group++) {
     const slices = args.map((arg) => sliceColumn(arg, bounds[group], bounds[group + 1]));
-    rows.push(copyColumn(caller.run(step, slices, 1, memory), memory));
+    const isCombined = step.member === "combine" && slices[0].length === 1;
+    rows.push(
+      isCombined ? slices[0] : copyColumn(caller.run(step, slices, 1, rowMemory), rowMemory),
+    );
     if (rows.length === GROUPS_PER_PIECE) {
       pieces.push(concatColumns(step.type, rows.splice(0), memory));
+      rowMemory.reset();
     }
   }
   return concatColumns(step.type, [...pieces, ...rows], memory);
