@@ -85,7 +85,7 @@ const polars: JsEngine = {
     if (work === "read") {
       const run = {
         csv: () => pl.readCSV(path),
-        json: () => pl.readJSON(path, { format: "lines" }),
+        json: () => pl.scanJson(path).collectSync(),
         parquet: () => pl.readParquet(path),
       }[format];
       return { run, answer: (frame: ReturnType<typeof run>) => frame.select(...summary).row(0) };

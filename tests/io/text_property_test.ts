@@ -4,7 +4,7 @@ import { format as csv } from "../../src/io/formats/csv/mod.ts";
 import { format as json } from "../../src/io/formats/json/mod.ts";
 import { WeftError } from "../../src/support/mod.ts";
 import { DataType } from "../../src/types/mod.ts";
-import { assertEquals } from "../support/assert.ts";
+import { assertEquals, assertRejects } from "../support/assert.ts";
 import { bytesOf, readWith, writeWith } from "./text_harness.ts";
 
 const check = (numRuns, ...parts) => fc.assert(fc.asyncProperty(...parts), { seed: 6, numRuns });
@@ -171,3 +171,67 @@ test("json: a damaged value is accepted only if JSON.parse accepts it", () =>
     const rows = await outcome(json, `{"v":[${damaged}],"end":0}`, { schema: { v: String } });
     if (rows !== null) assertEquals(JSON.parse(rows[0][0]), JSON.parse(`[${damaged}]`));
   }));
+
+test("csv: numbers, dates and timestamps have JS's values, bare or in quotes", () => {
+  const float = fc.oneof(
+    fc.tuple(fc.bigInt(-(10n ** 18n), 10n ** 18n), fc.integer({ min: 1, max: 17 })).map((
+      [all, places],
+    ) =>
+      String(all).replace(/\d+/, (digits) => digits.padStart(places + 1, "0"))
+        .replace(new RegExp(`\\d{${places}}$`), ".$&")
+    ),
+    fc.bigInt(2n ** 52n, 2n ** 53n).map((whole) => `${whole}.5`),
+    fc.double({ min: -1e6, max: 1e6, noNaN: true }).map(String),
+  );
+  const integer = fc.tuple(fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n), fc.bigInt(0n, 63n)).map((
+    [n, by],
+  ) => n >> by);
+  const instant = fc.date({
+    min: new Date("0001-01-01"),
+    max: new Date("9999-12-31"),
+    noInvalidDate: true,
+  });
+  const rows = fc.array(fc.tuple(float, integer, instant, fc.boolean()), {
+    minLength: 500,
+    maxLength: 500,
+  });
+  return check(20, rows, async (given) => {
+    const lines = given.map(([float, integer, instant, isQuoted]) => {
+      const iso = instant.toISOString();
+      return [float, integer, iso.slice(0, 10), iso, iso.slice(0, 19).replace("T", " ")]
+        .map((cell) => isQuoted ? `"${cell}"` : cell).join();
+    });
+    const read = await readWith(csv, `a,b,c,d,e\r\n${lines.join("\r\n")}`, {
+      schema: { b: BigInt },
+    });
+    const floor = (instant, ms) => new Date(Math.floor(instant / ms) * ms);
+    const expected = given.map((
+      [float, integer, instant],
+    ) => [Number(float), integer, floor(instant, 864e5), instant, floor(instant, 1000)]);
+    assertEquals(read.rows, expected);
+  });
+});
+
+test("csv: a cell that is nearly a number or a date is an error, never a value", async () => {
+  const misfits = {
+    BIGINT: ["1:", "/1", "--1", "1-", "123456789x", "9223372036854775808", "1é"],
+    DOUBLE: ["1.2.3", "1.x", "x.1", "-.", "0.123456789x"],
+    DATE: [
+      "2023-02-29",
+      "2024-04-31",
+      "2024-13-01",
+      "2024-00-10",
+      "2024-01-00",
+      "2024/01-01",
+      "202x-01-01",
+    ],
+    TIMESTAMP: ["24:00:00", "00:60:00", "00:00:60", "00:00:00.", "00:00:00.1x", "00-00:00"]
+      .map((clock) => `2024-01-01 ${clock}`),
+  };
+  for (const [type, cells] of Object.entries(misfits)) {
+    for (const cell of cells) {
+      const reading = () => readWith(csv, `a,b\n1,${cell}\n`, { schema: { b: type } });
+      await assertRejects(reading, WeftError, "does not fit");
+    }
+  }
+});

@@ -48,16 +48,12 @@ type Intrinsic = readonly [parameters: readonly number[], result: number, ...cod
 // A load or a store ends with its alignment and its offset, which are both zero.
 export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   load8: [[I32], I32, 0x2d, 0, 0],
-  load16: [[I32], I32, 0x2f, 0, 0],
   load32: [[I32], I32, 0x28, 0, 0],
   load64: [[I32], I64, 0x29, 0, 0],
-  loadDouble: [[I32], F64, 0x2b, 0, 0],
   load128: [[I32], V128, 0xfd, 0x00, 0, 0],
   store8: [[I32, I32], NO_VALUE, 0x3a, 0, 0],
-  store16: [[I32, I32], NO_VALUE, 0x3b, 0, 0],
   store32: [[I32, I32], NO_VALUE, 0x36, 0, 0],
   store64: [[I32, I64], NO_VALUE, 0x37, 0, 0],
-  storeDouble: [[I32, F64], NO_VALUE, 0x39, 0, 0],
   store128: [[I32, V128], NO_VALUE, 0xfd, 0x0b, 0, 0],
   /** To, from, count. */
   copy: [[I32, I32, I32], NO_VALUE, 0xfc, 0x0a, 0, 0],
@@ -71,7 +67,8 @@ export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   narrow: [[I64], I32, 0xa7],
   widen: [[I32], I64, 0xac],
   toDouble: [[I64], F64, 0xb9],
-  negate: [[F64], F64, 0x9a],
+  toInteger: [[F64], I64, 0xfc, 0x06],
+  bitsOf: [[F64], I64, 0xbd],
   byteSplat: [[I32], V128, 0xfd, 0x0f],
   byteSwizzle: [[V128, V128], V128, 0xfd, 0x0e],
   /** A bit for each of the 16 bytes, set where the two are equal. */

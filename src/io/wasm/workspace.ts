@@ -1,4 +1,4 @@
-import { aligned, type ArrayClass, HELD_BUFFERS } from "../../columns/mod.ts";
+import { aligned, type Allocator, type ArrayClass, HEAP, HELD_BUFFERS } from "../../columns/mod.ts";
 import { WeftError } from "../../support/mod.ts";
 import { compileKernels } from "./compiler.ts";
 
@@ -60,6 +60,20 @@ export class Workspace<Name extends string = never> {
     this.#usedBytes = end;
     if (end > this.bytes.length) this.#growTo(Math.min(MAX_BYTES, end * 1.5));
     return address;
+  }
+
+  /** Sets bytes aside for arrays. Those that do not fit are made outside the workspace. */
+  allocator(sizeBytes: number): Allocator {
+    let next = this.allocate(sizeBytes);
+    const end = next + sizeBytes;
+    return {
+      array: (Class, length) => {
+        const [start, stop] = [next, next + aligned(length * Class.BYTES_PER_ELEMENT)];
+        if (stop > end) return HEAP.array(Class, length);
+        this.bytes.fill(0, start, next = stop);
+        return this.view(Class, start, length);
+      },
+    };
   }
 
   view<Array>(Class: ArrayClass<Array>, address: number, length: number): Array {

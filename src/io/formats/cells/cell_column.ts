@@ -5,6 +5,7 @@ import {
   type Column,
   createBuilder,
   grow,
+  HELD_BUFFERS,
   makeColumn,
   NUMBER_LAYOUTS,
   SHORT_COPY_BYTES,
@@ -77,10 +78,10 @@ export class CellColumn {
   /** How far text may be written before {@link reserveText} is needed. */
   textRoom = 0;
   builder: Builder | null = null;
+  validity: Uint8Array = NO_BYTES;
+  hasNulls = false;
 
   readonly #memory: Allocator;
-  #validity: Uint8Array = NO_BYTES;
-  #hasNulls = false;
   #narrowed: Column["values"] = NO_WORDS;
 
   constructor(type: Type, spelling: Spelling, memory: Allocator, kind = cellKind(type)) {
@@ -94,9 +95,9 @@ export class CellColumn {
   /** Makes room for `rows` rows in all. */
   reserve(rows: number): void {
     if (rows <= this.capacity || this.kind === SKIPPED) return;
-    const [kind, memory, known] = [this.kind, this.#memory, this.#validity.length];
+    const [kind, memory, known] = [this.kind, this.#memory, this.validity.length];
     const capacity = this.capacity = checkOffset(Math.max(rows, this.capacity * 2));
-    this.#validity = grow(this.#validity, (capacity + 7) >> 3, memory).fill(255, known);
+    this.validity = grow(this.validity, (capacity + 7) >> 3, memory).fill(255, known);
     if (kind === FLOAT || kind === NARROW_FLOAT) this.floats = grow(this.floats, capacity, memory);
     else if (kind === BOOLEAN) this.bytes = grow(this.bytes, (capacity + 7) >> 3, memory);
     else if (kind === BUILT) this.builder ??= createBuilder(this.type, capacity, memory);
@@ -133,23 +134,34 @@ export class CellColumn {
     if (this.kind === SKIPPED) return;
     if (this.kind === TEXT || this.kind === LIST) this.words[row + 1] = this.words[row];
     this.builder?.appendNull();
-    this.#validity[row >> 3] &= ~(1 << (row & 7));
-    this.#hasNulls = true;
+    this.validity[row >> 3] &= ~(1 << (row & 7));
+    this.hasNulls = true;
   }
 
   /** The first `length` rows. They stay valid until {@link clear}. */
   finish(length: number, children: readonly Column[] = []): Column {
     this.reserve(Math.max(1, length));
     if (this.builder) return this.builder.finish();
-    const validity = this.#hasNulls ? this.#validity.subarray(0, (length + 7) >> 3) : null;
+    const validity = this.hasNulls ? this.validity.subarray(0, (length + 7) >> 3) : null;
     return makeColumn(this.type, length, { ...this.#buffers(length), validity, children });
   }
 
   /** Forgets all rows. */
   clear(): void {
-    if (this.#hasNulls) this.#validity.fill(255);
-    this.#hasNulls = false;
+    if (HELD_BUFFERS.size > 0) this.#renew();
+    if (this.hasNulls) this.validity.fill(255);
+    this.hasNulls = false;
     this.builder &&= createBuilder(this.type, this.capacity, this.#memory);
+  }
+
+  /** Native code may have kept the last batch, so the next one gets other buffers. */
+  #renew(): void {
+    const { capacity } = this;
+    this.capacity = this.textRoom = 0;
+    this.words = this.#narrowed = NO_WORDS;
+    this.floats = NO_FLOATS;
+    this.bytes = this.validity = NO_BYTES;
+    this.reserve(capacity);
   }
 
   #buffers(length: number): Partial<Column> {

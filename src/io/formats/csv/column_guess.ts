@@ -116,7 +116,7 @@ export class ColumnGuess {
     let choice: Choice = {};
     if (this.isText || this.example === null) {
       const strays = this.isSettled || declared ? 0 : this.#strays.length;
-      if (strays > 0 && this.#numberCount >= 3 * strays) {
+      if (strays > 0 && this.#numberCount >= 2 * strays) {
         warn(
           `holds numbers, but stays text because of ${preview(this.#strays[0])}. List that in ` +
             "nullValues, or give the column's type in schema.",

@@ -35,7 +35,7 @@ export class TextAfterQuote extends Fault {
   }
 }
 
-/** Walks a block cell by cell. This is the whole grammar; the row parser only adds short cuts. */
+/** Walks a block cell by cell. This is the whole grammar; the row kernels only add short cuts. */
 export class Cursor {
   /** Where the next cell or row starts, or, after {@link readCell}, the byte that ends the cell. */
   at = 0;

@@ -1,3 +1,4 @@
+import { searchFar } from "../../wasm/search.ts";
 import {
   afterLineBreak,
   isLineBreak,
@@ -54,7 +55,12 @@ export function lastRowEnd(bytes: Uint8Array, dialect: Dialect): number {
   const view = viewOf(bytes);
   let rowStart = 0;
   for (let at = 0; at < length;) {
-    const open = quote === NO_BYTE ? length : find(view, at, quote);
+    // Many files have no quote at all.
+    const open = quote === NO_BYTE
+      ? length
+      : at === 0
+      ? searchFar(bytes, quote)
+      : find(view, at, quote);
     rowStart = lastLineStart(bytes, at, open) || rowStart;
     if (open === length) break;
     at = open + 1;

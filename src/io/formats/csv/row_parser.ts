@@ -4,29 +4,25 @@ import { preview, quote } from "../../../support/mod.ts";
 import { type Field, isNumeric, STRING, typeName } from "../../../types/mod.ts";
 import { CellColumn, PLAIN_SPELLING, SKIPPED, TEXT } from "../cells/cell_column.ts";
 import { DatePattern } from "../cells/date_pattern.ts";
-import { scanFloat, scanInteger } from "../cells/number_scan.ts";
 import { storeCell } from "../cells/store_cell.ts";
 import type { Block } from "../lines/block.ts";
 import { Fault } from "../lines/fault.ts";
-import { cellStops, firstHit, repeated } from "../lines/word_search.ts";
 import { Cursor } from "./cursor.ts";
 import { columnLabel, type CsvLayout, raggedRow } from "./layout.ts";
 import { NullSpellings } from "./null_spellings.ts";
-
-// How the row loop first tries to read a cell. Whatever that leaves goes to the cursor.
-const NO_SHORT_CUT = 0;
-const AS_TEXT = 1;
-const AS_INTEGER = 2;
-const AS_FLOAT = 3;
-const AS_UNUSED = 4;
+import type { ColumnKernel } from "./row_kernels.ts";
+import { kernelFor, ShortCuts } from "./short_cuts.ts";
 
 /** Parses a block of whole rows into the wanted columns. */
 export function* parseRows(
   block: Block,
   layout: CsvLayout,
   fields: readonly Field[],
-  { batchSize, memory }: ScanContext,
+  { batchSize }: ScanContext,
 ): Generator<Batch> {
+  const capacity = Math.min(batchSize, Math.ceil(1.25 * block.end / layout.bytesPerRow) + 16);
+  const shortCuts = new ShortCuts(block, layout, fields.length, capacity);
+  const { memory } = shortCuts;
   const wanted = new Map(fields.map(({ name, type }) => [name, type]));
   const unused = new CellColumn(STRING, PLAIN_SPELLING, memory, SKIPPED);
   const byName = new Map<string, CellColumn>();
@@ -41,91 +37,97 @@ export function* parseRows(
     return column;
   });
   const outputs = fields.map(({ name }) => byName.get(name)!);
-  const capacity = Math.min(batchSize, Math.ceil(1.25 * block.end / layout.bytesPerRow) + 16);
   for (const column of outputs) column.reserve(capacity);
-  const parser = new RowParser(block, layout, columns);
-  for (let length; (length = parser.parse(capacity)) > 0;) {
-    yield { length, columns: outputs.map((column) => column.finish(length)) };
-    for (const column of outputs) column.clear();
+  const parser = new RowParser(block, layout, columns, shortCuts);
+  try {
+    for (let length; (length = parser.parse(capacity)) > 0;) {
+      yield { length, columns: outputs.map((column) => column.finish(length)) };
+      for (const column of outputs) column.clear();
+    }
+  } finally {
+    shortCuts.release();
   }
 }
 
 class RowParser {
-  readonly #block: Block;
   readonly #layout: CsvLayout;
   readonly #columns: readonly CellColumn[];
-  readonly #shortCuts: Uint8Array;
+  readonly #shortCuts: ShortCuts;
   readonly #cursor: Cursor;
   readonly #nulls: NullSpellings;
+  readonly #kernels: readonly (ColumnKernel | null)[];
   #at = 0;
 
-  constructor(block: Block, layout: CsvLayout, columns: readonly CellColumn[]) {
-    this.#block = block;
+  constructor(
+    block: Block,
+    layout: CsvLayout,
+    columns: readonly CellColumn[],
+    shortCuts: ShortCuts,
+  ) {
     this.#layout = layout;
     this.#columns = columns;
+    this.#shortCuts = shortCuts;
+    this.#kernels = columns.map((column) =>
+      column.kind === SKIPPED ? null : kernelFor(column, layout)
+    );
     this.#cursor = new Cursor(block, layout.dialect);
     this.#nulls = new NullSpellings(layout.nullValues);
-    const numberIsNull = layout.nullValues?.some((text) => /^-?\d/.test(text)) ?? false;
-    this.#shortCuts = Uint8Array.from(columns, ({ kind, type, mark }, index) => {
-      if (kind === SKIPPED) return index < layout.columns.length ? AS_UNUSED : NO_SHORT_CUT;
-      if (kind === TEXT) return layout.nullValues ? NO_SHORT_CUT : AS_TEXT;
-      if (numberIsNull) return NO_SHORT_CUT;
-      if (type.kind === "int64" || type.kind === "bigint") return AS_INTEGER;
-      return type.kind === "float64" && mark !== layout.dialect.delimiter ? AS_FLOAT : NO_SHORT_CUT;
-    });
   }
 
   /** Parses up to `most` rows and gives their number. */
   parse(most: number): number {
-    const { bytes, view, end } = this.#block;
-    const { delimiter, quote, comment } = this.#layout.dialect;
-    const delimiters = repeated(delimiter);
-    const columns = this.#columns;
-    const shortCuts = this.#shortCuts;
-    const last = columns.length - 1;
-    let at = this.#at;
     let row = 0;
-    for (; row < most && at < end; row++) {
-      if (bytes[at] <= 32 || bytes[at] === comment) {
-        at = this.#findRow(at);
-        if (at >= end) break;
-      }
-      const rowStart = at;
-      for (let index = 0;; index++) {
-        const column = columns[index];
-        const shortCut = shortCuts[index];
-        let next = -1;
-        if (shortCut === AS_INTEGER) next = scanInteger(bytes, at, column.words, row);
-        else if (shortCut === AS_FLOAT) {
-          next = scanFloat(bytes, at, column.mark, column.floats, row);
-        } else if (shortCut !== NO_SHORT_CUT && bytes[at] > 32 && bytes[at] !== quote) {
-          if (shortCut === AS_UNUSED) next = skipBare(view, at, delimiters);
-          else if (bytes[at] !== delimiter) next = copyBare(view, at, delimiters, column, row);
+    while (row < most) {
+      const end = this.#shortCuts.findRows(this.#at, row, most);
+      if (end > row) {
+        for (let index = 0; index < this.#columns.length; index++) {
+          this.#readColumn(index, row, end);
         }
-        let byte = next < 0 ? -1 : bytes[next];
-        if (byte !== delimiter && byte !== 10 && byte !== 13) {
-          next = this.#readCell(at, index, row, rowStart);
-          byte = bytes[next];
-        }
-        at = next + 1;
-        if (byte === delimiter && index < last) continue;
-        if (byte === delimiter || index < last) at = this.#finishRagged(next, index, row, rowStart);
-        else if (byte === 13 && bytes[at] === 10) at++;
-        break;
-      }
+        this.#at = this.#shortCuts.cellStart(row = end, 0);
+      } else if (this.#readRow(row)) row++;
+      else break;
     }
-    this.#at = at;
     return row;
   }
 
-  #findRow(at: number): number {
-    this.#cursor.at = at;
-    this.#cursor.findRow(this.#layout.keepsBlankLines);
-    return this.#cursor.at;
+  /** Reads one column of the rows that have just been found. */
+  #readColumn(index: number, row: number, end: number): void {
+    const [column, kernel, shortCuts] = [
+      this.#columns[index],
+      this.#kernels[index],
+      this.#shortCuts,
+    ];
+    if (column.kind === SKIPPED && index < this.#layout.columns.length) return;
+    for (; row < end; row++) {
+      if (kernel) row = shortCuts.read(kernel, column, index, row, end);
+      if (row === end) break;
+      this.#readCell(shortCuts.cellStart(row, index), index, row, shortCuts.cellStart(row, 0));
+    }
   }
 
-  /** Reads any cell into its column and gives the position of the byte that ends it. */
-  #readCell(at: number, index: number, row: number, rowStart: number): number {
+  /** Reads the next row by the full grammar. False if there is none. */
+  #readRow(row: number): boolean {
+    const cursor = this.#cursor;
+    const columns = this.#columns;
+    cursor.at = this.#at;
+    if (!cursor.findRow(this.#layout.keepsBlankLines)) return false;
+    const rowStart = cursor.at;
+    let cells = 0;
+    do {
+      if (cells < columns.length) this.#readCell(cursor.at, cells, row, rowStart);
+      else this.#scan(cursor.at, cells);
+      cells++;
+    } while (cursor.nextCell());
+    if (cells !== columns.length && !this.#layout.allowVariableColumns) {
+      throw this.#ragged(rowStart, cells);
+    }
+    for (; cells < columns.length; cells++) columns[cells].setNull(row);
+    this.#at = cursor.at;
+    return true;
+  }
+
+  /** Reads any cell into its column, and leaves the cursor on the byte that ends it. */
+  #readCell(at: number, index: number, row: number, rowStart: number): void {
     const cursor = this.#cursor;
     const column = this.#columns[index];
     const nulls = this.#nulls;
@@ -136,7 +138,7 @@ class RowParser {
         (start === end || (nulls.given && nulls.has(source, start, end)));
       if (isNull) column.setNull(row);
       else column.setText(row, source, start, end);
-      return cursor.at;
+      return;
     }
     cursor.trim();
     const { source, start, end } = cursor;
@@ -145,7 +147,6 @@ class RowParser {
       if (isExtra && !this.#layout.allowVariableColumns) throw this.#ragged(rowStart, index + 1);
     } else if (start === end || nulls.has(source, start, end)) column.setNull(row);
     else if (!storeCell(column, row, source, start, end)) throw this.#misfit(at, index);
-    return cursor.at;
   }
 
   #scan(at: number, index: number): void {
@@ -156,16 +157,6 @@ class RowParser {
       if (error instanceof Fault) error.column = columnLabel(this.#names(), index);
       throw error;
     }
-  }
-
-  /** Ends a row whose cell `index`, which ends at `at`, is not both its last and the file's. */
-  #finishRagged(at: number, index: number, row: number, rowStart: number): number {
-    const cursor = this.#cursor;
-    let cells = index + 1;
-    for (cursor.at = at; cursor.nextCell(); cells++) this.#scan(cursor.at, cells);
-    if (!this.#layout.allowVariableColumns) throw this.#ragged(rowStart, cells);
-    for (; cells < this.#columns.length; cells++) this.#columns[cells].setNull(row);
-    return cursor.at;
   }
 
   #ragged(rowStart: number, cells: number): Fault {
@@ -194,32 +185,4 @@ class RowParser {
   #names(): string[] {
     return this.#layout.columns.map(({ name }) => name);
   }
-}
-
-function skipBare(view: DataView, at: number, delimiters: number): number {
-  for (;; at += 4) {
-    const hits = cellStops(view.getInt32(at, true), delimiters);
-    if (hits !== 0) return at + firstHit(hits);
-  }
-}
-
-/** Copies a cell without quotes four bytes at a time, while looking for its end. */
-function copyBare(
-  view: DataView,
-  at: number,
-  delimiters: number,
-  column: CellColumn,
-  row: number,
-): number {
-  const { view: target, textRoom, words } = column;
-  for (let to = words[row]; to < textRoom; at += 4, to += 4) {
-    const word = view.getInt32(at, true);
-    target.setInt32(to, word, true);
-    const hits = cellStops(word, delimiters);
-    if (hits === 0) continue;
-    const length = firstHit(hits);
-    words[row + 1] = to + length;
-    return at + length;
-  }
-  return -1;
 }

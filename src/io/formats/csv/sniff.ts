@@ -23,7 +23,7 @@ interface Row {
   /** Trimmed. */
   readonly cells: readonly string[];
   readonly afterBlankLine: boolean;
-  /** Whether a space follows every delimiter that has a value after it. */
+  /** Whether a space follows every delimiter that has a value after it, quoted data aside. */
   readonly spaced: boolean;
 }
 
@@ -99,7 +99,8 @@ function readRows(block: Block, start: number, dialect: Dialect): Row[] {
         const first = block.bytes[cursor.at];
         cursor.readCell();
         cursor.trim();
-        row.spaced &&= row.cells.length === 0 || first === SPACE || cursor.start === cursor.end;
+        row.spaced &&= row.cells.length === 0 || first === SPACE || cursor.start === cursor.end ||
+          (cursor.quoted && rows.length > 0);
         row.cells.push(cursor.text());
       } while (cursor.nextCell() && row.cells.length <= MAX_COLUMNS);
     } catch (error) {

@@ -150,7 +150,9 @@ export class Scanner {
   unexpected(at: number, wanted: string): Fault {
     if (at >= this.limit) return new EndOfText(this.recordStart);
     const [found] = decodeText(this.bytes, at, at + 4);
-    return new Fault(at, `this is not valid JSON: expected ${wanted}, but found ${quote(found)}.`);
+    const advice = "Correct it; JSON has no comments, single quotes or commas after the last item.";
+    const fault = `this is not valid JSON: expected ${wanted}, but found ${quote(found)}.`;
+    return new Fault(at, `${fault} ${advice}`);
   }
 
   #digits(start: number, wanted: string): number {

@@ -12,12 +12,6 @@ export function matches(word: number, pattern: number): number {
   return (difference - 0x01010101) & ~difference & 0x80808080;
 }
 
-/** Finds a delimiter, a line break or a lower control character. */
-export function cellStops(word: number, delimiters: number): number {
-  const difference = word ^ delimiters;
-  return (((difference - 0x01010101) & ~difference) | ((word - 0x0e0e0e0e) & ~word)) & 0x80808080;
-}
-
 /** Finds a double quote, a backslash or a control character. */
 export function stringStops(word: number): number {
   const quotes = (word ^ 0x22222222) - 0x01010101;

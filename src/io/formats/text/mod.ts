@@ -91,10 +91,10 @@ function* parseLines(block: Block, layout: LinesLayout, context: ScanContext): G
   column.reserve(
     Math.min(context.batchSize, Math.ceil(1.25 * block.end / layout.bytesPerRow) + 16),
   );
-  column.reserveText(block.end);
-  const position = { at: 0 };
-  for (let length; (length = copyLines(block, position, column, layout.skipBlankLines)) > 0;) {
-    yield { length, columns: [column.finish(length)] };
+  for (const position = { at: 0 }; position.at < block.end; column.clear()) {
+    column.reserveText(block.end - position.at);
+    const length = copyLines(block, position, column, layout.skipBlankLines);
+    if (length > 0) yield { length, columns: [column.finish(length)] };
   }
 }
 
