@@ -31,14 +31,12 @@ const HASHED: Parameter = {
 /** Two words for each row: the first half of its hash. Each column's hash seeds the next. */
 export function hashRows(columns: readonly Column[], seed: number, memory: Allocator): Int32Array {
   const [{ length }, state] = [columns[0], new Int32Array(4)];
+  // A seed is mixed first, or else it could cancel out against a short value's length.
+  const start = avalanche(seed);
   const keys = columns.map((column) => rowKeys(column, memory));
   const hashes = memory.array(Int32Array, 2 * length);
   for (let row = 0; row < length; row++) {
-    state[0] =
-      state[1] =
-      state[2] =
-      state[3] =
-        seed;
+    for (let lane = 0; lane < 4; lane++) state[lane] = start;
     for (let i = 0; i < keys.length; i++) {
       const { bytes, offsets } = keys[i];
       // A null is a range of length -1, which no value has.
@@ -98,7 +96,7 @@ export const minhash = onColumns("minhash", {
       // A text of fewer words is one shingle.
       const span = Math.min(2 * size, bounds.length);
       for (let first = 0; span > 0 && first + span <= bounds.length; first += 2) {
-        state.fill(seed);
+        state.fill(avalanche(seed));
         for (let i = first; i < first + span; i += 2) {
           murmur128(state, bytes, bounds[i], bounds[i + 1]);
         }

@@ -108,7 +108,8 @@ function adapted(name: string, expr: Expr, { type }: Expr): Expr {
     return castTo(expr, name === "sub" || type.kind === "duration" ? type : INTERVAL);
   }
   // A JS `Date` stays a timestamp beside a date, so that its hour cannot change the result's type.
-  return type.kind === "date" && expr.type.kind !== "string" ? expr : adaptLiteral(expr, type);
+  const isFixed = expr.kind === "literal" && type.kind === "date" && expr.type.kind !== "string";
+  return isFixed ? { ...expr, adaptable: false } : adaptLiteral(expr, type);
 }
 
 function sum(name: string, a: Expr, b: Expr): Resolution | null {
