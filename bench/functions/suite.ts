@@ -1,7 +1,6 @@
 // Built-in functions on data that is already in memory.
 
 import { existsSync } from "node:fs";
-import process from "node:process";
 import type { DataFrame, Expression } from "../../mod.ts";
 import { openDuckDb, sqlText } from "../harness/duckdb.ts";
 import { dataPath, type Suite } from "../harness/suite.ts";
@@ -159,10 +158,9 @@ const suite: Suite = {
       },
     },
     polars: {
-      async open(name, threads) {
+      async open(name) {
         const { column = "moment", polars } = CASES[name] ?? {};
         if (!polars && name !== "count-distinct") return null;
-        process.env.POLARS_MAX_THREADS = String(threads);
         const pl = await import("nodejs-polars");
         const frame = pl.readParquet(TABLE, { columns: [column] });
         const result = () => polars?.(pl.col(column), pl).sum() ?? pl.col(column).nUnique();
