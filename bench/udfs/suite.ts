@@ -43,6 +43,17 @@ function weftAsync(name: string): Trial | null {
   return { run: async () => (await query.toColumns()).x[0] };
 }
 
+/** One row that yields millions of values. Run such a case by itself to see its peak memory. */
+function weftYields(name: string): Trial | null {
+  const [, millions] = /^yield-(\d+)m$/.exec(name) ?? [];
+  if (!millions) return null;
+  const count = func(function* (end: number) {
+    for (let i = 0; i < end; i++) yield i;
+  }, { returns: Number });
+  const query = fromColumns({ x: [Number(millions) * 1e6] }).select(count(x)).agg(x.max());
+  return { run: async () => (await query.toColumns()).x[0] };
+}
+
 /** Shows the JIT twenty other functions, with many types of argument and result. */
 async function runTwentyOthers(): Promise<void> {
   const rows = 100_000;
@@ -137,7 +148,7 @@ const suite: Suite = {
     "weft": {
       open(name, threads) {
         configure({ threads });
-        return weftRows(name) ?? weftHeavy(name) ?? weftAsync(name);
+        return weftRows(name) ?? weftHeavy(name) ?? weftAsync(name) ?? weftYields(name);
       },
     },
     "weft-after-twenty": {

@@ -14,7 +14,7 @@ import {
   type UdfOptions,
   userFunction,
 } from "../udf/mod.ts";
-import type { Untyped } from "./static_types.ts";
+import type { NullOf, Untyped } from "./static_types.ts";
 import { type Callable, checkFunction, toCallable } from "./udf_calls.ts";
 import type {
   BatchFunc,
@@ -22,6 +22,8 @@ import type {
   BatchValue,
   ColumnValue,
   DirectResult,
+  Spread,
+  TypedOptions,
 } from "./udf_types.ts";
 
 /** What `udf` returns. Disposing of it closes the instance that calls with plain values have built. */
@@ -31,12 +33,15 @@ export interface Udf<Params extends unknown[], Result, Value, InitArgs extends u
   withOptions<
     const Returns extends TypeLike = never,
     OnError extends UdfOptions["onError"] = "raise",
+    Unnest extends boolean = false,
   >(
-    options: UdfOptions<Returns> & { onError?: OnError },
+    options: UdfOptions<Returns> & TypedOptions<OnError, Unnest>,
   ): Udf<
     Params,
     Result,
-    | ([Returns] extends [never] ? Value : ColumnValue<Returns, Value>)
+    | ([Returns] extends [never]
+      ? [Unnest] extends [true] ? Spread<NonNullable<Value>> | NullOf<Value> : Value
+      : ColumnValue<Returns, Value, "raise", Unnest>)
     | ([OnError] extends ["raise"] ? never : null),
     InitArgs
   >;
@@ -59,23 +64,25 @@ export function udf<
   const Returns extends TypeLike = never,
   Result extends BatchOutcome<Returns> = BatchOutcome<Returns>,
   OnError extends UdfOptions["onError"] = "raise",
+  Unnest extends boolean = false,
 >(
   fn: (this: UdfContext, ...args: Params) => Result,
-  options?: UdfOptions<Returns> & { onError?: OnError },
-): Udf<Params, Result, ColumnValue<Returns, BatchValue<Result>, OnError>>;
+  options?: UdfOptions<Returns> & TypedOptions<OnError, Unnest>,
+): Udf<Params, Result, ColumnValue<Returns, BatchValue<Result>, OnError, Unnest>>;
 /** Makes a batch function of a class with a `call` method. Its instances are built on first use. */
 export function udf<
   InitArgs extends unknown[],
   Instance extends { call(...args: never[]): BatchOutcome<Returns> },
   const Returns extends TypeLike = never,
   OnError extends UdfOptions["onError"] = "raise",
+  Unnest extends boolean = false,
 >(
   Class: new (...args: InitArgs) => Instance,
-  options?: UdfOptions<Returns> & { onError?: OnError },
+  options?: UdfOptions<Returns> & TypedOptions<OnError, Unnest>,
 ): Udf<
   Parameters<Instance["call"]>,
   DirectResult<Instance, ReturnType<Instance["call"]>>,
-  ColumnValue<Returns, BatchValue<ReturnType<Instance["call"]>>, OnError>,
+  ColumnValue<Returns, BatchValue<ReturnType<Instance["call"]>>, OnError, Unnest>,
   InitArgs
 >;
 export function udf(code: unknown, options: UdfOptions = {}): unknown {

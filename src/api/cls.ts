@@ -68,7 +68,8 @@ export type MethodFunc<Params extends unknown[], Result, Direct, Options, OnErro
 export type MethodValue<Options, Given, OnError> = ColumnValue<
   ReturnsOf<Options>,
   Given,
-  Options extends { onError: infer Own } ? Own : OnError
+  Options extends { onError: infer Own } ? Own : OnError,
+  Options extends { unnest: true } ? true : false
 >;
 
 /** The `returns` among some options. */

@@ -14,7 +14,7 @@ import {
 } from "../udf/mod.ts";
 import type { Untyped } from "./static_types.ts";
 import { type Callable, checkFunction, toCallable } from "./udf_calls.ts";
-import type { ColumnValue, Func, RowOutcome, RowValue } from "./udf_types.ts";
+import type { ColumnValue, Func, RowOutcome, RowValue, TypedOptions } from "./udf_types.ts";
 
 /**
  * Makes a function of values into a function of columns. It may be plain, async, a generator or an
@@ -31,10 +31,11 @@ export function func<
   const Returns extends TypeLike = never,
   Result extends RowOutcome<Returns> = RowOutcome<Returns>,
   OnError extends FuncOptions["onError"] = "raise",
+  Unnest extends boolean = false,
 >(
   fn: (this: UdfContext, ...args: Params) => Result,
-  options: FuncOptions<Returns> & { onError?: OnError } = {},
-): Func<Params, Result, ColumnValue<Returns, RowValue<Result>, OnError>> {
+  options: FuncOptions<Returns> & TypedOptions<OnError, Unnest> = {},
+): Func<Params, Result, ColumnValue<Returns, RowValue<Result>, OnError, Unnest>> {
   return rowFunction("func()", fn, options) as never;
 }
 

@@ -5,6 +5,7 @@ import { WeftError } from "../support/mod.ts";
 import { callPerGroup, isBatchCall } from "../udf/mod.ts";
 import type { DataFrame } from "./dataframe.ts";
 import { builtinCall } from "./operands.ts";
+import { unnest } from "./reshaping.ts";
 import { type Selection, Selector } from "./selection.ts";
 import type { Flat, NullOf, Selected } from "./static_types.ts";
 
@@ -96,5 +97,6 @@ function mapGroups(plan: Plan, keys: readonly NamedExpr[], given: readonly Named
   }
   const { name, expr } = given[0];
   const lists = planAggregate(plan, keys, [{ name, expr: callPerGroup(expr) }]);
-  return planExplode(lists, [name], false);
+  const rows = planExplode(lists, [name], false);
+  return expr.traits.unnests ? unnest(rows, [name]) : rows;
 }

@@ -42,10 +42,33 @@ export type RowValue<Result> = Result extends Generator<infer Item> | AsyncGener
 /** The values that a batch function gives. */
 export type BatchValue<Result> = Awaited<Result> extends Iterable<infer Item> ? Item : unknown;
 
+/** Marks a struct whose members become columns. */
+export interface Spread<Struct> {
+  readonly "~spread": Struct;
+}
+
 /** The values of a function's column. With `onError`, any row can be null. */
-export type ColumnValue<Returns, Given, OnError = "raise"> = [Returns] extends [never] ? Untyped
+export type ColumnValue<Returns, Given, OnError = "raise", Unnest = false> = [Returns] extends
+  [never] ? Untyped
   : unknown extends ValueOf<Returns> ? Untyped
-  : ValueOf<Returns> | NullOf<Given> | ([OnError] extends ["raise" | undefined] ? never : null);
+  :
+    | ([Unnest] extends [true] ? Spread<ValueOf<Returns>> : ValueOf<Returns>)
+    | NullOf<Given>
+    | ([OnError] extends ["raise" | undefined] ? never : null);
+
+/** The options that change the type of a function's column. */
+export interface TypedOptions<OnError, Unnest> {
+  onError?: OnError;
+  unnest?: Unnest;
+}
+
+/** The expression of a call. A verb reads a union of expressions as one column for each. */
+export type CallExpression<Value, Name extends string> = unknown extends Value
+  ? Expression<Value, Name>
+  : [NonNullable<Value>] extends [Spread<infer Struct>] ? {
+      [Member in keyof Struct & string]: Expression<Struct[Member] | NullOf<Value>, Member>;
+    }[keyof Struct & string]
+  : Expression<Value, Name>;
 
 /** The name of the first expression among a call's arguments. */
 export type FirstName<Args> = Args extends readonly [infer First, ...infer Rest]
@@ -55,7 +78,7 @@ export type FirstName<Args> = Args extends readonly [infer First, ...infer Rest]
 /** What a call gives: an expression if there is one among its arguments, and else the function's result. */
 export type CallResult<Args, Result, Value> = [Extract<Args[number & keyof Args], Typed>] extends
   [never] ? Result
-  : Expression<
+  : CallExpression<
     Value | NullOf<OperandValue<Extract<Args[number & keyof Args], Typed>>>,
     FirstName<Args>
   >;

@@ -1,7 +1,7 @@
 // Shares the machine's cores, GPUs and memory among the instances that have asked for some.
 
-import { totalMemoryBytes, visibleGpus } from "../host/hardware.ts";
-import { coreCount } from "../host/mod.ts";
+import { visibleGpus } from "../host/gpus.ts";
+import { availableMemoryBytes, coreCount } from "../host/mod.ts";
 import { untilAborted, Wakeup, WeftError } from "../support/mod.ts";
 import { sentenceOf } from "./failures.ts";
 import type { Needs } from "./options.ts";
@@ -82,7 +82,7 @@ export function endLease(lease: Lease): void {
 function supplyOf(kind: keyof Needs): number {
   try {
     if (kind === "cpus") return coreCount();
-    return kind === "gpus" ? visibleGpus().length : totalMemoryBytes();
+    return kind === "gpus" ? visibleGpus().length : availableMemoryBytes();
   } catch (cause) {
     const message = `Cannot tell how to meet the option ${kind}: ${sentenceOf(cause)}.`;
     throw new WeftError("limit", message, { cause });

@@ -55,6 +55,14 @@ const parts = func((x: number) => ({ half: x / 2, digits: [`${x}`] }), {
   returns: { half: Number, digits: [String] },
 });
 hasRows<{ age: { half: number; digits: string[] } }>()(people.select((c) => parts(c.age)));
+const split = func((x: number) => ({ half: x / 2, text: `${x}` }), {
+  returns: { half: Number, text: String },
+  unnest: true,
+});
+hasRows<{ half: number; text: string }>()(people.select((c) => split(c.age)));
+hasRows<{ name: string; half: number | null; text: string | null }>()(
+  people.select("name", (c) => split(c.score)),
+);
 const Label = z.object({ label: z.string() });
 const labelled = func((label: string) => ({ label }), { returns: Label });
 hasRows<{ name: { label: string } }>()(people.select((c) => labelled(c.name)));

@@ -16,6 +16,11 @@ async function seriesOf(values, type?) {
   return kept;
 }
 
+test("list gathers each group's values", async () => {
+  const lists = fromColumns({ k: [1, 2, 1], x: ["a", "b", null] }).groupBy("k").list();
+  assertEquals(await lists.sort("k").toColumns(), { k: [1, 2], x: [["a", null], ["b"]] });
+});
+
 test("a series gives its values in every form", async () => {
   const series = await seriesOf([1, null, 3]);
   assertEquals([series.name, String(series.dtype), series.length], ["x", "Int64", 3]);

@@ -1,7 +1,17 @@
 import { test } from "node:test";
 import fc from "fast-check";
 import { z } from "zod";
-import { coalesce, col, DataType, fromColumns, func, lit, WeftError, when } from "../../mod.ts";
+import {
+  coalesce,
+  col,
+  DataType,
+  fromColumns,
+  func,
+  lit,
+  udf,
+  WeftError,
+  when,
+} from "../../mod.ts";
 import { assert, assertEquals, assertStrictEquals, assertThrows } from "../support/assert.ts";
 import { sessionWith } from "../support/settings.ts";
 import { failureOf, numbers, upTo, valuesOf } from "./helpers.ts";
@@ -77,6 +87,29 @@ test("returns takes every type-like", async () => {
     const make = func((n) => n === 1 ? null : value, { returns });
     assertEquals(await valuesOf(numbers(3), make(x)), [value, null, value]);
   }
+});
+
+test("unnest spreads one call's struct into columns, for every kind of function", async () => {
+  let calls = 0;
+  const options = { returns: { half: Number, text: String }, unnest: true };
+  const parts = (n) => (calls++, { half: n / 2, text: `${n}` });
+  const batch = udf((series) => series.toArray().map(parts), options);
+  const kinds = [
+    func(parts, options),
+    func(function* (n) {
+      yield parts(n);
+    }, options),
+    batch,
+  ];
+  const frame = fromColumns({ x: [1, null] });
+  const expected = { x: [1, null], half: [0.5, null], text: ["1", null] };
+  for (const fn of kinds) {
+    assertEquals(await frame.select("x", fn(x)).toColumns(), expected);
+    assertEquals(await frame.withColumns(fn(x)).toColumns(), expected);
+  }
+  const groups = frame.groupBy("x").mapGroups(batch(x).alias("parts"));
+  assertEquals(await groups.sort("x").toColumns(), expected);
+  assertEquals(calls, 7);
 });
 
 test("a result that does not fit names the function, the row and the value", async () => {

@@ -1,7 +1,7 @@
 // The entry of a process that holds one instance of an isolated function.
 
 import { openParentChannel } from "../../host/child_channel.ts";
-import { restrictGpus } from "../../host/hardware.ts";
+import { restrictGpus } from "../../host/gpus.ts";
 import { packError, preview } from "../../support/mod.ts";
 import { holdsObjects } from "../../types/mod.ts";
 import { inCallScope } from "../call_scope.ts";

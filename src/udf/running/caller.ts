@@ -101,6 +101,7 @@ export class Caller {
         } catch (thrown) {
           this.signal.throwIfAborted();
           if (attempts > retries || !attempt.mayRetry) return this.giveUp(args, thrown, attempts);
+          this.context.count?.("retries", 1);
           waitMs = retryWaitMs(attempts, requestedWaitMs(thrown));
         }
       } finally {
@@ -114,6 +115,7 @@ export class Caller {
   /** Raises a call's failure, unless `onError` says to go on. */
   giveUp(args: readonly unknown[], thrown: unknown, attempts = 1): typeof FAILED {
     const { onError, name } = this.settings;
+    this.context.count?.("failures", 1);
     if (onError === "null" || (onError === "log" && ++this.#warnings > MAX_WARNINGS)) return FAILED;
     const error = callFailure(name, args, thrown, attempts);
     if (onError === "raise") throw this.abort(error);

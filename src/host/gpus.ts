@@ -1,12 +1,6 @@
 import { readdirSync } from "node:fs";
 import process from "node:process";
 
-/** The memory that this process may use in all. */
-export function totalMemoryBytes(): number {
-  const machine = process.getBuiltinModule("node:os").totalmem();
-  return Math.min(machine, process.constrainedMemory?.() || Infinity);
-}
-
 /** The GPUs that this process may use, as CUDA names them. */
 export function visibleGpus(): string[] {
   const listed = process.env.CUDA_VISIBLE_DEVICES?.split(",").map((id) => id.trim());
