@@ -142,6 +142,8 @@ const suite: Suite = {
     "heavy-1m",
     "heavy-1000",
     "async",
+    "yield-1m",
+    "yield-100m",
   ],
   runs: 3,
   engines: {

@@ -21,8 +21,11 @@ export function fineTasks(
   threads: number,
   context: RunContext,
 ): Tasks {
-  const unitRows = rowsPerCall(fragment, context.batchSize);
+  const refs = callsOfFragment(fragment).map(({ fn }) => fn as UdfRef);
+  const unitRows = rowsPerCall(refs, context.batchSize);
   if (unitRows === 0 || threads === 1) return tasks;
+  // Calls that overlap do so only within a task.
+  const overlaps = (): boolean => refs.some((ref) => ref.givesPromises);
   const items = async function* (): AsyncIterable<Task> {
     let rows = 0;
     for await (const task of withFewSplitsRead(tasks.items, fragment, threads, context)) {
@@ -32,7 +35,7 @@ export function fineTasks(
       }
       for (let start = 0, end; start < task.batch.length; rows += end - start, start = end) {
         const units = Math.max(1, Math.floor(rows * SHARE_OF_ROWS / threads / unitRows));
-        end = Math.min(task.batch.length, start + units * unitRows);
+        end = Math.min(task.batch.length, overlaps() ? Infinity : start + units * unitRows);
         yield { batch: sliceBatch(task.batch, start, end) };
       }
     }
@@ -41,9 +44,8 @@ export function fineTasks(
 }
 
 /** The most rows that one of the user's calls takes, or zero if there are none. */
-function rowsPerCall(fragment: Fragment, batchSize: number): number {
-  const sizes = callsOfFragment(fragment).map(({ fn }) => {
-    const { takes, settings } = fn as UdfRef;
+function rowsPerCall(refs: readonly UdfRef[], batchSize: number): number {
+  const sizes = refs.map(({ takes, settings }) => {
     if (takes === "batches") return Math.min(settings.batchSize ?? batchSize, batchSize);
     return takes === "rows" ? 1 : 0;
   });

@@ -9,9 +9,11 @@ export interface KernelStream {
   add(args: readonly Column[], length: number): void;
   /**
    * The next results, which are valid until it is called again and all belong to one batch. It gives
-   * null when it has no rows left, and with `mayAskForRows` as soon as it could use another batch.
+   * null when it has no rows left, and as soon as it could use another batch while `hasRows` holds.
    */
-  next(mayAskForRows: boolean): Promise<Column | null>;
+  next(hasRows: () => boolean): Promise<Column | null>;
+  /** Says that `hasRows` may have changed. */
+  wake(): void;
   /** Runs once, however the query ends. */
   close(): Promise<void>;
 }

@@ -29,7 +29,9 @@ export function defineUdf(fn: UserFunction): FunctionDefinition {
             "Pass plain data, or make that value in the function's module.",
         );
       }
-      const placement = { pinned: traits.pinned || !!stuck, maxThreads: threadsAllowed(ref) };
+      const maxThreads = threadsAllowed(ref);
+      // Pinned, a lone instance leaves the steps around it free to use the workers.
+      const placement = { pinned: traits.pinned || !!stuck || maxThreads === 1, maxThreads };
       return { type: returns, args, options: { list, names }, traits: placement };
     },
     openStream: async (call, context) =>

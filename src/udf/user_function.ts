@@ -9,6 +9,8 @@ export interface UdfRef extends FunctionRef {
   readonly module: string | undefined;
   /** Set by `locateUdf`. */
   exportName?: string;
+  /** Set once a plain function has been seen to. */
+  givesPromises?: boolean;
   readonly takes: "rows" | "batches" | "groups";
   readonly settings: UdfSettings;
   /** Set when the code is a class. */

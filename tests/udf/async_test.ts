@@ -1,5 +1,13 @@
 import { test } from "node:test";
-import { col, currentSignal, fromColumns, func, RetryAfter, when } from "../../mod.ts";
+import {
+  col,
+  currentSignal,
+  fromColumns,
+  fromIterable,
+  func,
+  RetryAfter,
+  when,
+} from "../../mod.ts";
 import { retryWaitMs } from "../../src/udf/timing.ts";
 import { assert, assertEquals, assertRejects, assertStrictEquals } from "../support/assert.ts";
 import { checked, runScript, WEFT } from "../support/programs.ts";
@@ -89,6 +97,21 @@ test("rows are handed on while later ones of their batch are still running", asy
   const got = [];
   for await (const row of numbers(9).select(fn(x))) if (got.push(row.x) === 2) break;
   assertEquals(got, [0, 1]);
+});
+
+test("results and failures do not wait for an input that has fallen silent", async () => {
+  const silent = () =>
+    fromIterable(async function* () {
+      yield { x: 1 };
+      await new Promise(() => {});
+    }, { schema: { x: Number } });
+  const [echo] = slowEcho({}, () => 5);
+  for await (const row of silent().select(echo(echo(x)))) {
+    assertEquals(row, { x: 1 });
+    break;
+  }
+  const fail = func(async () => await sleep(5).then(() => JSON.parse("{")), { name: "fail" });
+  await failureOf(valuesOf(silent(), fail(x)), "fail(1) threw");
 });
 
 test("a limit makes no extra call, or with a filter at most a window of them", async () => {

@@ -65,32 +65,53 @@ function streamOperator(
   const assemble = assembler(carried, [name], outputs);
 
   return async function* (input) {
+    const batches = input[Symbol.asyncIterator]();
     /** The rows whose results are still to come. */
     const waiting: { rows: Batch; heldBytes: number }[] = [];
     let heldBytes = 0;
-    async function* results(hasMoreInput: boolean): Batches {
-      for (let piece; (piece = await stream.next(hasMoreInput && heldBytes < MAX_HELD_BYTES));) {
+    let isFetching = false;
+
+    async function* results(hasRows: () => boolean): Batches {
+      for (let piece; waiting.length > 0 && (piece = await stream.next(hasRows));) {
         const [head] = waiting;
         const { length, columns } = sliceBatch(head.rows, 0, piece.length);
         head.rows = sliceBatch(head.rows, length, head.rows.length);
         if (head.rows.length === 0) heldBytes -= waiting.shift()!.heldBytes;
         yield assemble(length, columns, [piece]);
-        if (waiting.length === 0) return;
-        await pause(context);
+        if (waiting.length > 0) await pause(context);
       }
     }
-    for await (const batch of input) {
-      const { length } = batch;
-      const rows: Batch = { length, columns: pickers.map((pick) => pick(batch)) };
-      const last = { rows, heldBytes: 0 };
-      waiting.push(last);
-      stream.add(argsOf(batch), length);
-      yield* results(true);
-      if (last.rows.length === 0) continue;
-      last.rows = copyBatch(last.rows, HEAP);
-      heldBytes += last.heldBytes = batchSizeBytes(last.rows);
+
+    try {
+      while (true) {
+        // Results do not wait for an input that is slow to come.
+        isFetching = true;
+        const fetching = batches.next().finally(() => {
+          isFetching = false;
+          stream.wake();
+        });
+        fetching.catch(() => {});
+        if (waiting.length > 0) yield* results(() => !isFetching);
+        const { done, value: batch } = await fetching;
+        if (done) return yield* results(() => false);
+        const { length } = batch;
+        const rows: Batch = { length, columns: pickers.map((pick) => pick(batch)) };
+        const last = { rows, heldBytes: 0 };
+        waiting.push(last);
+        stream.add(argsOf(batch), length);
+        yield* results(() => heldBytes < MAX_HELD_BYTES);
+        if (last.rows.length === 0) continue;
+        last.rows = copyBatch(last.rows, HEAP);
+        heldBytes += last.heldBytes = batchSizeBytes(last.rows);
+      }
+    } finally {
+      const ending = Promise.resolve(batches.return?.());
+      // An input that is at work ends only once the fragment's signal has aborted.
+      if (isFetching) {
+        ending.catch(() => {});
+        context.onClose(() => ending);
+      } else await ending;
     }
-    if (waiting.length > 0) yield* results(false);
   };
 }
 

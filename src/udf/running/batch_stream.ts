@@ -36,7 +36,8 @@ export function batchStream(
   const window = new CallWindow(caller);
   return {
     add: (columns, length) => window.add(new BatchCalls(site, columns, length)),
-    next: (mayAskForRows) => window.next(mayAskForRows),
+    next: (hasRows) => window.next(hasRows),
+    wake: () => window.wake(),
     close: () => caller.close(),
   };
 }

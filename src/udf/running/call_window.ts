@@ -76,8 +76,12 @@ export class CallWindow {
     if (begun) this.#track(job, begun);
   }
 
+  wake(): void {
+    this.#news.notify();
+  }
+
   /** See `KernelStream.next`. */
-  async next(mayAskForRows: boolean): Promise<Column | null> {
+  async next(hasRows: () => boolean): Promise<Column | null> {
     this.#unseenRows -= this.#givenRows;
     this.#givenRows = 0;
     while (true) {
@@ -89,7 +93,7 @@ export class CallWindow {
       this.#fill();
       const last = this.#jobs.at(-1)!;
       if (head.slots.get(head.putRows)?.isDone || this.#caller.signal.aborted) continue;
-      if (mayAskForRows && last.begunRows === last.source.length && this.#mayBegin()) return null;
+      if (hasRows() && last.begunRows === last.source.length && this.#mayBegin()) return null;
       await this.#news.wait();
     }
   }

@@ -68,6 +68,11 @@ export class Caller {
     return !this.overlaps && this.settings.timeoutMs === undefined && !this.#limiter;
   }
 
+  /** Hears that a function which is not declared async has given a promise. */
+  notePromise(): void {
+    this.overlaps = this.fn.ref.givesPromises = true;
+  }
+
   /** The `this` and the context for such a loop. */
   async loopTarget(): Promise<{ self: object; context: UdfContext }> {
     const seat = this.#crew.tryTake() ?? await this.#crew.take();
@@ -157,7 +162,7 @@ export class Caller {
     const invoke = (): unknown => {
       this.signal.throwIfAborted();
       const result = attempt.run(() => instance.invoke(this.fn, args, attempt.context));
-      this.overlaps ||= isThenable(result);
+      if (!this.overlaps && isThenable(result)) this.notePromise();
       return result;
     };
     if (!this.#limiter) return invoke();

@@ -43,9 +43,13 @@ export class RowStream implements KernelStream {
     else this.#window.add(calls);
   }
 
-  async next(mayAskForRows: boolean): Promise<Column | null> {
+  async next(hasRows: () => boolean): Promise<Column | null> {
     const piece = this.#batch && await this.#loopOver(this.#batch);
-    return piece?.length ? piece : await this.#window.next(mayAskForRows);
+    return piece?.length ? piece : await this.#window.next(hasRows);
+  }
+
+  wake(): void {
+    this.#window.wake();
   }
 
   close(): Promise<void> {
@@ -99,7 +103,7 @@ export class RowStream implements KernelStream {
   /** Retries a row that threw, or moves the rest of the batch to the window. */
   async #resolve(stop: Interruption, batch: RowCalls, results: RowResults): Promise<void> {
     if ("promise" in stop) {
-      this.#caller.overlaps = true;
+      this.#caller.notePromise();
       this.#window.add(batch, stop.row, batch.begin(stop.row, { made: () => stop.promise }));
       this.#batch = null;
       return;
