@@ -1,5 +1,5 @@
-// `read` loads a file into memory, `scan` reduces each of its columns to one value, and `write`
-// saves a table that is in memory. Each includes opening the file and finding its types.
+// `read` loads a file into memory, `scan` sums each of its columns (of a text, the lengths), and
+// `write` saves a table that is in memory. Reading includes opening the file and finding its types.
 
 import { rmSync } from "node:fs";
 import { openDuckDb, sqlText } from "../harness/duckdb.ts";
@@ -8,7 +8,7 @@ import { type Format, inputPath, makeInput, NUMBERS, TEXTS } from "./data.ts";
 
 const FORMATS: Format[] = ["csv", "json", "parquet"];
 const DUCK_SUMMARY = [
-  ...TEXTS.map((name) => `max(${name})`),
+  ...TEXTS.map((name) => `sum(strlen(${name}))::double`),
   ...NUMBERS.map((name) => `sum(${name})::double`),
 ].join(", ");
 
@@ -39,7 +39,7 @@ const weft: JsEngine = {
     const readers = { csv: readCsv, json: readJson, parquet: readParquet };
     const open = (from: Format) => readers[from](inputPath(from));
     const summarize = async (frame: Awaited<ReturnType<typeof open>>): Promise<unknown> => {
-      const texts = TEXTS.map((name) => col(name).max());
+      const texts = TEXTS.map((name) => col(name).str.lengthBytes().sum());
       const [row] = await frame.agg(...texts, ...NUMBERS.map((name) => col(name).sum())).toRows();
       return Object.values(row);
     };
@@ -75,7 +75,7 @@ const polars: JsEngine = {
     const { work, format } = parts(name);
     const path = inputPath(format);
     const summary = [
-      ...TEXTS.map((name) => pl.col(name).max()),
+      ...TEXTS.map((name) => pl.col(name).str.lengths().sum()),
       ...NUMBERS.map((name) => pl.col(name).sum()),
     ];
     if (work === "scan") {
@@ -85,6 +85,7 @@ const polars: JsEngine = {
     if (work === "read") {
       const run = {
         csv: () => pl.readCSV(path),
+        // Its readJSON fails on lines.
         json: () => pl.scanJson(path).collectSync(),
         parquet: () => pl.readParquet(path),
       }[format];

@@ -76,6 +76,8 @@ export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   /** A bit for each of the 16 bytes, set where the first is lower, without sign. */
   lowerBytes: [[V128, V128], I32, 0xfd, 0x26, 0xfd, 0x64],
   wordSplat: [[I32], V128, 0xfd, 0x11],
+  /** Without sign. */
+  wordMaxima: [[V128, V128], V128, 0xfd, 0xb9, 0x01],
   wordProducts: [[V128, V128], V128, 0xfd, 0xb5, 0x01],
   wordsShiftedRight: [[V128, I32], V128, 0xfd, 0xad, 0x01],
 };

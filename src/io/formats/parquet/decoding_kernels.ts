@@ -7,7 +7,9 @@ type Name =
   | "skipRepeats"
   | "readRuns"
   | "countPresent"
+  | "checkCodes"
   | "gatherFixed"
+  | "gatherShortBytes"
   | "widenDecimals"
   | "indexEntries"
   | "gatherBytes"
@@ -144,29 +146,32 @@ function countPresent(levels, count, highest) {
 }
 `;
 
-/** Those that take codes give -1 for one that the dictionary lacks. */
+/** Code that runs `step` for each code, four in a round, and so for up to three zeros after them. */
+const forEachCode = (step: string): string => `
+  for (let end = codes + 4 * count; codes < end; codes += 16) {
+    ${[0, 4, 8, 12].map((offset) => `{ let code = load32(codes + ${offset}); ${step} }`).join("")}
+  }
+`;
+
 const VALUE_KERNELS = `
-function gatherFixed(codes, count, dictionary, entries, width, to) {
+// Whether the dictionary has all the codes. It prepares them for the kernels that gather.
+function checkCodes(codes, count, entries) {
   let end = codes + 4 * count;
-  if (width == 4) {
-    for (; codes < end; codes += 4, to += 4) {
-      let code = load32(codes);
-      if (notBelow(code, entries)) return -1;
-      store32(to, load32(dictionary + 4 * code));
-    }
-  } else if (width == 8) {
-    for (; codes < end; codes += 4, to += 8) {
-      let code = load32(codes);
-      if (notBelow(code, entries)) return -1;
-      store64(to, load64(dictionary + 8 * code));
-    }
+  store128(end, wordSplat(0));
+  let last = wordSplat(entries - 1);
+  let highest = last;
+  for (; codes < end; codes += 16) highest = wordMaxima(highest, load128(codes));
+  return entries > 0 && equalBytes(highest, last) == 0xffff;
+}
+
+function gatherFixed(codes, count, dictionary, width, to) {
+  if (width == 4) ${forEachCode("store32(to, load32(dictionary + 4 * code)); to += 4;")}
+  else if (width == 8) ${forEachCode("store64(to, load64(dictionary + 8 * code)); to += 8;")}
+  else if (width <= 16) {
+    ${forEachCode("store128(to, load128(dictionary + width * code)); to += width;")}
   } else {
-    for (; codes < end; codes += 4, to += width) {
-      let code = load32(codes);
-      if (notBelow(code, entries)) return -1;
-      let from = dictionary + width * code;
-      store128(to, load128(from));
-      if (width > 16) copy(to, from, width);
+    for (let i = 0; i < count; i++) {
+      copy(to + width * i, dictionary + width * load32(codes + 4 * i), width);
     }
   }
 }
@@ -191,8 +196,10 @@ function widenDecimals(from, count, width, isBigEndian, to) {
   }
 }
 
-// Notes the address and the length of each of a dictionary's byte arrays. Gives -1 if they end early.
+// Notes the address and the length of each of a dictionary's byte arrays, and gives the greatest
+// length, or -1 if they end early.
 function indexEntries(from, end, count, index) {
+  let longest = 0;
   for (; count > 0; count--, index += 8) {
     let length = load32(from);
     from += 4;
@@ -200,20 +207,36 @@ function indexEntries(from, end, count, index) {
     store32(index, from);
     store32(index + 4, length);
     from += length;
+    longest = length > longest ? length : longest;
   }
+  return longest;
 }
 
-// The next two add byte arrays after the last offset, while there is room, and give their number.
-function gatherBytes(codes, count, index, entries, offsets, bytes, room) {
+// The rest add byte arrays after the last offset. This one needs room for all, of up to 16 bytes.
+function gatherShortBytes(codes, count, index, offsets, bytes) {
+  let used = load32(offsets);
+  ${
+  forEachCode(`
+    let entry = load64(index + 8 * code);
+    store128(bytes + used, load128(narrow(entry)));
+    used += narrow(entry >>> 32n);
+    offsets += 4;
+    store32(offsets, used);
+  `)
+}
+}
+
+// These two go on while there is room, and give the number that they have added.
+function gatherBytes(codes, count, index, offsets, bytes, room) {
   let used = load32(offsets);
   for (let i = 0; i < count; i++) {
-    let code = load32(codes + 4 * i);
-    if (notBelow(code, entries)) return -1;
-    let from = load32(index + 8 * code);
-    let length = load32(index + 8 * code + 4);
+    let entry = index + 8 * load32(codes + 4 * i);
+    let from = load32(entry);
+    let length = load32(entry + 4);
     if (length > room - used) return i;
     store128(bytes + used, load128(from));
-    for (let k = 16; k < length; k += 16) store128(bytes + used + k, load128(from + k));
+    store128(bytes + used + 16, load128(from + 16));
+    for (let k = 32; k < length; k += 16) store128(bytes + used + k, load128(from + k));
     used += length;
     store32(offsets + 4 * i + 4, used);
   }
@@ -228,7 +251,8 @@ function copyPlainBytes(from, count, end, offsets, bytes, room) {
     if (from > end || notBelow(length, end - from + 1)) return -1;
     if (length > room - used) return i;
     store128(bytes + used, load128(from));
-    for (let k = 16; k < length; k += 16) store128(bytes + used + k, load128(from + k));
+    store128(bytes + used + 16, load128(from + 16));
+    for (let k = 32; k < length; k += 16) store128(bytes + used + k, load128(from + k));
     from += length;
     used += length;
     store32(offsets + 4 * i + 4, used);

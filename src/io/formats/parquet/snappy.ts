@@ -8,7 +8,17 @@ function expandSnappy(from, end, start, limit) {
   from++;
   let to = start;
   while (from < end) {
-    let word = load32(from);
+    let ahead = load64(from);
+    let word = narrow(ahead);
+    // Most time goes into waiting for each tag. That after a short literal is already here.
+    if ((word & 0xf3) == 0) {
+      let count = ((word >> 2) & 3) + 1;
+      word = narrow(ahead >>> widen(((word & 12) << 1) + 16));
+      store32(to, narrow(ahead >>> 8n));
+      to += count;
+      from += count + 1;
+      if (from >= end) break;
+    }
     let length = ((word & 255) >> 2) + 1;
     let kind = word & 3;
     if (kind == 0) {
@@ -35,10 +45,10 @@ function expandSnappy(from, end, start, limit) {
       from += kind + 1;
       if (notBelow(distance - 1, to - start)) return 0;
       let source = to - distance;
-      if (distance >= 16) {
-        store128(to, load128(source));
-        for (let i = 16; i < length; i += 16) store128(to + i, load128(source + i));
-      } else if (distance >= 8 || distance >= length) {
+      if ((length <= 16) & (distance >= length)) store128(to, load128(source));
+      else if (distance >= 16) {
+        for (let i = 0; i < length; i += 16) store128(to + i, load128(source + i));
+      } else if (distance >= 8) {
         for (let i = 0; i < length; i += 8) store64(to + i, load64(source + i));
       } else for (let i = 0; i < length; i++) store8(to + i, load8(source + i));
     }

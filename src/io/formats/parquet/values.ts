@@ -13,6 +13,7 @@ import { Cursor, endsEarly } from "./thrift.ts";
 /** Dictionary codes are unpacked this many at a time, so that they stay in the fastest cache. */
 const CODES_AT_ONCE = 2048;
 const DECIMAL_BYTES = 16;
+const SHORT_BYTES = 16;
 const NO_OFFSETS = new Int32Array(0);
 
 /** Decodes a leaf's stored values, page after page, and packs those of one batch without gaps. */
@@ -77,6 +78,9 @@ export abstract class ValueReader {
       const taken = Math.min(count, CODES_AT_ONCE);
       const codes = this.#codes.reserve(4 * taken);
       this.#codeRuns.read(codes, taken);
+      if (!this.space.run.checkCodes(codes, taken, this.entries)) {
+        throw new Error("a value refers to an entry that its dictionary lacks");
+      }
       this.appendCodes(codes, taken);
     }
   }
@@ -111,10 +115,6 @@ function toPlain(
     return plain;
   }
   throw new Unsupported(`encoding ${encoding}`);
-}
-
-function wrongCode(): Error {
-  return new Error("a value refers to an entry that its dictionary lacks");
 }
 
 /** Values of one size: numbers, booleans and fixed-length byte arrays. */
@@ -153,11 +153,8 @@ export class FixedReader extends ValueReader {
   }
 
   protected appendCodes(codes: number, count: number): void {
-    const { space, dictionary, entries } = this;
     const to = this.bytes.address + this.count * this.#width;
-    if (space.run.gatherFixed(codes, count, dictionary.address, entries, this.#width, to) < 0) {
-      throw wrongCode();
-    }
+    this.space.run.gatherFixed(codes, count, this.dictionary.address, this.#width, to);
     this.count += count;
   }
 
@@ -188,6 +185,7 @@ function spread(
 export class BinaryReader extends ValueReader {
   readonly #offsets = new Region(this.space);
   readonly #index = new Region(this.space);
+  #longestEntry = 0;
 
   reserve(capacity: number): void {
     const address = this.#offsets.reserve(4 * capacity + 4, 4 * this.count + 4);
@@ -208,12 +206,13 @@ export class BinaryReader extends ValueReader {
     if (count * 4 > end - start) throw endsEarly();
     const [copy, index] = [this.dictionary.reserve(end - start), this.#index.reserve(count * 8)];
     this.space.bytes.copyWithin(copy, start, end);
-    if (this.space.run.indexEntries(copy, copy + end - start, count, index) < 0) throw endsEarly();
+    this.#longestEntry = this.space.run.indexEntries(copy, copy + end - start, count, index);
+    if (this.#longestEntry < 0) throw endsEarly();
     this.entries = count;
   }
 
   protected appendPlain(count: number): void {
-    this.#appendAll(count, endsEarly, (left, offsets, bytes, room) => {
+    this.#appendAll(count, (left, offsets, bytes, room) => {
       const before = this.#sizeBytes(this.count);
       const { position, end, space } = this;
       const added = space.run.copyPlainBytes(position, left, end, offsets, bytes, room);
@@ -223,23 +222,36 @@ export class BinaryReader extends ValueReader {
   }
 
   protected appendCodes(codes: number, count: number): void {
-    this.#appendAll(count, wrongCode, (left, offsets, bytes, room) => {
-      const [next, index] = [codes + 4 * (count - left), this.#index.address];
-      return this.space.run.gatherBytes(next, left, index, this.entries, offsets, bytes, room);
-    });
+    const { space: { run }, bytes } = this;
+    const index = this.#index.address;
+    if (this.#longestEntry > SHORT_BYTES) {
+      return this.#appendAll(
+        count,
+        (left, ...target) => run.gatherBytes(codes + 4 * (count - left), left, index, ...target),
+      );
+    }
+    const usedBytes = this.#sizeBytes(this.count);
+    bytes.reserve(usedBytes + count * this.#longestEntry, usedBytes);
+    run.gatherShortBytes(
+      codes,
+      count,
+      index,
+      this.#offsets.address + 4 * this.count,
+      bytes.address,
+    );
+    this.count += count;
   }
 
   /** Runs a kernel that stops when it is out of room, with more room each time. */
   #appendAll(
     count: number,
-    fault: () => Error,
     add: (left: number, offsets: number, bytes: number, room: number) => number,
   ): void {
     const { bytes } = this;
     while (true) {
       const offsets = this.#offsets.address + 4 * this.count;
       const added = add(count, offsets, bytes.address, bytes.capacity);
-      if (added < 0) throw fault();
+      if (added < 0) throw endsEarly();
       this.count += added;
       if ((count -= added) === 0) return;
       bytes.reserve(Math.ceil(1.5 * bytes.capacity) + 16 * count, this.#sizeBytes(this.count));
