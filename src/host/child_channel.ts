@@ -29,7 +29,11 @@ export function openChildChannel<Incoming, Outgoing>(
     Deno?.permissions.querySync({ name }).state === "granted"
   );
   const child = startChild(
-    { url: entry.href, permissions, configFlags: Deno ? configFlagsFor(module) : [] },
+    {
+      url: entry.href,
+      permissions,
+      configFlags: permissions.includes("read") ? configFlagsFor(module) : [],
+    },
     messageReader(receive, (bytes) => process.stdout.write(bytes)),
   );
   return { ...child, send: (message) => child.write(toFrame(message)) };

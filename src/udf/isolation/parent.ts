@@ -1,5 +1,5 @@
 import { type ChildChannel, openChildChannel } from "../../host/child_channel.ts";
-import { preview, unpackError, WeftError } from "../../support/mod.ts";
+import { messageOf, preview, unpackError, WeftError } from "../../support/mod.ts";
 import { holdsObjects } from "../../types/mod.ts";
 import type { UdfContext } from "../call_scope.ts";
 import { survivesCloning } from "../cloning.ts";
@@ -26,7 +26,11 @@ export class ChildInstance implements Instance {
     this.#isAsync = ref.owner.isAsync;
     this.#makeSeries = makeSeries;
     const entry = new URL("./child.ts", import.meta.url);
-    this.#child = openChildChannel(entry, ref.module!, (reply: Reply) => this.#receive(reply));
+    try {
+      this.#child = openChildChannel(entry, ref.module!, (reply: Reply) => this.#receive(reply));
+    } catch (cause) {
+      throw new WeftError("udf", `${ref.owner.name} cannot run. ${messageOf(cause)}`, { cause });
+    }
     this.#child.exit.then(({ how, lastWords }) => {
       const advice = "Fix the function, or set `retries` or `onError`.";
       const words = lastWords && `\nIt last wrote:\n${lastWords}`;

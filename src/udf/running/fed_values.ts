@@ -1,4 +1,5 @@
 import { END_OF_ROW, NOT_YET, type RowValues } from "../../expr/mod.ts";
+import { nextTurn } from "../../host/mod.ts";
 import { untilAborted, Wakeup } from "../../support/mod.ts";
 import type { RowArguments } from "../arguments.ts";
 import { inCallScope } from "../call_scope.ts";
@@ -32,6 +33,7 @@ export class FedValues implements RowValues {
   /** Under a limit any value may be the last that is wanted, so none is made ahead. */
   readonly #runsAhead: boolean;
   #nextRow = 0;
+  #nextNotice: Promise<void> | undefined;
 
   constructor(caller: Caller, args: RowArguments, length: number) {
     this.#caller = caller;
@@ -82,12 +84,23 @@ export class FedValues implements RowValues {
     const [feed, args] = [new Feed(), this.#args.at(row)];
     this.#feeds.set(row, feed);
     const drain = (iterator: unknown, attempt: Attempt): Promise<void> =>
-      this.#drain(iterator as AsyncIterator<unknown>, attempt, feed, args);
+      inCallScope(
+        attempt.context,
+        () => this.#drain(iterator as AsyncIterator<unknown>, attempt, feed, args),
+      );
     feed.ended = this.#caller.call(args, { drain }).then((outcome) => {
       if (outcome === FAILED) feed.values.push(null);
       feed.isDone = true;
       this.#news.notify();
     }, (error) => this.#caller.abort(error));
+  }
+
+  /** Waking the reader for every value would cost more than most values do. */
+  #notifySoon(): void {
+    this.#nextNotice ??= nextTurn().then(() => {
+      this.#nextNotice = undefined;
+      this.#news.notify();
+    });
   }
 
   async #drain(
@@ -98,18 +111,21 @@ export class FedValues implements RowValues {
   ): Promise<void> {
     const { signal, context, settings } = this.#caller;
     const most = this.#runsAhead ? MAX_UNREAD_VALUES : 1;
-    const pull = (): unknown => iterator.next();
-    const end = async (): Promise<unknown> =>
-      await inCallScope(attempt.context, () => iterator.return?.());
+    const next = (): unknown => iterator.next();
+    const pull = settings.timeoutMs === undefined ? next : () => attempt.run(next);
+    const end = async (): Promise<unknown> => await iterator.return?.();
     try {
       while (!signal.aborted) {
-        const step = await attempt.run(pull) as IteratorResult<unknown>;
+        const step = await pull() as IteratorResult<unknown>;
         if (step.done) return;
         attempt.mayRetry = false;
         feed.sizeBytes += weigh(step.value);
-        if (feed.values.push(step.value) === 1 || feed.values.length === most) this.#news.notify();
-        const isFull = feed.values.length >= most || feed.sizeBytes >= MAX_UNREAD_BYTES;
-        if (isFull && !signal.aborted) await feed.room.wait();
+        if (feed.values.push(step.value) < most && feed.sizeBytes < MAX_UNREAD_BYTES) {
+          this.#notifySoon();
+        } else if (!signal.aborted) {
+          this.#news.notify();
+          await feed.room.wait();
+        }
       }
     } catch (thrown) {
       // After a time-out the generator is still busy, and ends only when that step does.
