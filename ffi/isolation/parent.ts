@@ -17,6 +17,8 @@ const CHILD: ChildModule = {
   permissions: ["ffi", "read"],
 };
 
+const PROBE_MS = 20_000;
+
 /** Planning is synchronous, so each question costs a process. The answers are kept. */
 const plans = new WeakMap<NativeRef, Map<string, CallPlan>>();
 
@@ -59,12 +61,15 @@ export const ISOLATED: Venue = {
   },
 };
 
-/** Tries a function on sample columns. A crash is one more fault. */
+/** Tries a function on sample columns. A crash or a hang is one more fault. */
 export function probeInChild(ref: NativeRef): Findings {
-  const { output, how, lastWords } = runChild(CHILD, encode({ kind: "probe", ref }));
+  const { output, how, lastWords } = runChild(CHILD, encode({ kind: "probe", ref }), PROBE_MS);
   const [reply] = new MessageReader<Reply>().push(output);
   if (reply !== undefined) return valueOf(reply);
-  return { signatures: [], faults: [`It crashed: its process ${how}.\n${lastWords}`.trim()] };
+  return {
+    signatures: [],
+    faults: [`It did not finish: its process ${how}.\n${lastWords}`.trim()],
+  };
 }
 
 /** One function in a child of its own, which starts with the first call and ends with the query. */

@@ -2,6 +2,7 @@ import { spawn, spawnSync } from "node:child_process";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { messageOf, WeftError } from "../support/mod.ts";
+import { errorCode } from "./files.ts";
 
 /** A module for this same runtime to run in a process of its own. */
 export interface ChildModule {
@@ -37,13 +38,19 @@ const GRACE_MS = 5000;
 export function runChild(
   module: ChildModule,
   input: Uint8Array,
+  timeoutMs?: number,
 ): ChildExit & { output: Uint8Array } {
   const result = started(() => {
-    const ran = spawnSync(process.execPath, argumentsFor(module), { input, maxBuffer: 2 ** 30 });
+    const limits = { maxBuffer: 2 ** 30, timeout: timeoutMs, killSignal: "SIGKILL" } as const;
+    const ran = spawnSync(process.execPath, argumentsFor(module), { input, ...limits });
     if (ran.error && ran.status === null && ran.signal === null) throw ran.error;
     return ran;
   });
-  return { ...toExit(result.status, result.signal, String(result.stderr)), output: result.stdout };
+  const exit = toExit(result.status, result.signal, String(result.stderr));
+  const how = errorCode(result.error) === "ETIMEDOUT"
+    ? `was stopped after ${timeoutMs} ms`
+    : exit.how;
+  return { ...exit, how, output: result.stdout };
 }
 
 /** Starts a child. `receive` gets its standard output piece by piece. */

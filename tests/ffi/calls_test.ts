@@ -91,6 +91,13 @@ for (const [where, settings] of [["one thread", { threads: 1 }], ["workers", ON_
   });
 }
 
+test("SQL calls native scalars and aggregates", async () => {
+  using session = await sessionOf("lifetimes");
+  session.createTempTable("numbers", range(0, 5));
+  const query = "select id % 2 as odd, TOTAL(at_once(id)) as n from numbers group by 1 order by 1";
+  assertEquals(await (await session.sql(query)).toColumns(), { odd: [0, 1], n: [12, 8] });
+});
+
 test("each thread reduces its own rows, and the states are combined", async () => {
   using _ = await sessionOf("lifetimes", { ...ON_WORKERS, batchSize: 100 });
   const combines = cFunction(fixture("lifetimes"), "combines");

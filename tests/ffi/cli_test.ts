@@ -51,6 +51,6 @@ test("check-extension reports each fault under its function", () => {
   assertMatch(stdout, /first \(scalar\)\n {2}\(Int64\) -> Int64\n {2}FAULT: It does not release/);
   assertMatch(stdout, /twice \(scalar\)\n {2}FAULT: A later function has the same name/);
   assertMatch(stdout, /TWICE \(scalar\)\n {2}FAULT: .* gave no array/);
-  assertMatch(stdout, /aborts \(scalar\)\n {2}FAULT: It crashed: .* SIGABRT/);
+  assertMatch(stdout, /aborts \(scalar\)\n {2}FAULT: It did not finish: .* SIGABRT/);
   assertStringIncludes(stdout, "4 functions, 4 faults");
 });

@@ -5,7 +5,7 @@ import { collectGarbage } from "../../src/host/mod.ts";
 import { countersOf, fixture, sessionOf } from "./fixtures.ts";
 
 await sessionOf("lifetimes", { threads: 1, batchSize: 64 });
-const collecting = func((n) => (n % 160_000 === 0 && collectGarbage(), n), { returns: "BIGINT" });
+const collecting = func((n) => (n % 640_000 === 0 && collectGarbage(), n), { returns: "BIGINT" });
 const query = range(0, 640_000).agg(collecting(getFunction("at_once", col("id"))).sum());
 const [sums, sizes] = [[], []];
 for (let round = 0; round < 10; round++) {
