@@ -12,6 +12,8 @@ export interface Environment {
   readonly functions: ReadonlyMap<string, FunctionDefinition>;
   readonly parameters: ReadonlyMap<Token, unknown>;
   readonly allowsFiles: boolean;
+  /** What `now()` gives, wherever it stands in the text. */
+  readonly now: Date;
 }
 
 /** A column as the query names it. In the plan it is `field`, whose name is unique. */
@@ -23,10 +25,10 @@ export interface ScopeColumn {
   readonly isMerged?: boolean;
 }
 
-/** What an expression asks of a subquery. `any` compares `operand` with each of its values. */
+/** What an expression asks of a subquery. `any` compares `operands` with each of its rows. */
 export type SubqueryUse =
   | { readonly kind: "scalar" | "exists" }
-  | { readonly kind: "any"; readonly operand: Expr; readonly comparison: string };
+  | { readonly kind: "any"; readonly operands: readonly Expr[]; readonly comparison: string };
 
 /** What the names in an expression can mean. */
 export interface Scope {
@@ -93,8 +95,12 @@ function columnOrAlias(name: Name, { columns, aliases = [], groupKeys }: Scope):
 export function findColumn(name: Name, columns: readonly ScopeColumn[]): ScopeColumn | undefined {
   const near = columns.filter((column) => !column.isMerged && mayMean(name, column.name));
   if (near.every(({ table }) => table === near[0].table)) return findNamed(name, near);
-  const choices = near.map(({ table, name }) => table === null ? name : `${table}.${name}`);
-  throw sqlError(name, `${quote(name.value)} is ambiguous. Write ${choices.join(" or ")}.`);
+  const choices = columns.filter((column) => column.table !== null && mayMean(name, column.name))
+    .map(({ table, name }) => `${table}.${name}`);
+  const advice = choices.length > 1
+    ? `Write ${choices.join(" or ")}.`
+    : "Give each table an alias.";
+  throw sqlError(name, `${quote(name.value)} is ambiguous. ${advice}`);
 }
 
 export function columnsOfTable(name: Name, columns: readonly ScopeColumn[]): ScopeColumn[] {

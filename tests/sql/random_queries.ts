@@ -40,9 +40,7 @@ export class QueryMaker {
         "intersect all",
         "except all",
       ]);
-      // DuckDB counts the copies wrongly when such an operation is correlated.
-      const visible = /t all$/.test(operator) ? NOTHING : outer;
-      return `(${this.query(depth - 1, visible)}) ${operator} (${this.query(depth - 1, visible)})`;
+      return `(${this.query(depth - 1, outer)}) ${operator} (${this.query(depth - 1, outer)})`;
     }
     const select = this.#select(depth, outer);
     if (roll > 2) return select;
@@ -64,7 +62,7 @@ export class QueryMaker {
       const keys = this.#pick([`${int}, ${text}`, `${text}, ${int}`]);
       const groups = { ints: [int, this.#aggregate(own)], texts: [text] };
       const having = this.#chance(0.3) ? `having ${this.#condition(0, groups)}` : "";
-      const grouping = outer === NOTHING && this.#chance(0.3) ? `rollup (${keys})` : keys;
+      const grouping = this.#chance(0.3) ? `rollup (${keys})` : keys;
       return `select ${
         list(int, this.#aggregate(own), text)
       } from ${from} ${filter} group by ${grouping} ${having}`;

@@ -43,6 +43,7 @@ const SPELLINGS: Record<string, string> = {
   unhex: "from_hex",
   uuid: "gen_random_uuid uuidv4",
   // Dates and times
+  add: "date_add",
   day: "dayofmonth",
   dayOfWeek: "weekday",
   isoDayOfWeek: "isodow",

@@ -6,6 +6,7 @@ import type { Scope } from "../scope.ts";
 import { type Expressions, tagOf, type Value, variantOf } from "../text/tree.ts";
 import { exactText, numberLiteral } from "./numbers.ts";
 
+const INTERVAL: Type = { kind: "interval" };
 const KEYWORD_VALUES = new Map<string, unknown>([["TRUE", true], ["FALSE", false], ["NULL", null]]);
 
 /** The parameters of `makeInterval`, in order. */
@@ -56,7 +57,7 @@ export function bindTypedText(
   if (typeof precision === "object" && precision) {
     throw unsupported(value, `A literal of ${keywordsOf(tag)}`, "Use CAST.");
   }
-  const size = precision ? `(${precision})` : "";
+  const size = precision && precision !== "None" ? `(${precision})` : "";
   const suffix = zone === "WithTimeZone" || zone === "Tz" ? " WITH TIME ZONE" : "";
   return castValue(bindValue(value, scope), parseSqlType(tag + size + suffix));
 }
@@ -67,23 +68,16 @@ export function bindInterval(interval: Expressions["Interval"], amount: Expr): E
     throw unsupported(interval, "An interval with TO", "Add one for each unit.");
   }
   refuseOthers(interval, ["value", "leading_field", "leading_precision"]);
-  if (!interval.leading_field) return castValue(amount, { kind: "interval" });
+  if (!interval.leading_field) return castValue(amount, INTERVAL);
   const unit = tagOf(interval.leading_field).toLowerCase().replace(/s$/, "");
   if (amount.type.kind === "string") {
-    return castValue(callBuiltin("textConcat", [amount, literal(` ${unit}`)]), {
-      kind: "interval",
-    });
+    return castValue(callBuiltin("textConcat", [amount, literal(` ${unit}`)]), INTERVAL);
   }
   const place = INTERVAL_UNITS.indexOf(unit);
   if (place < 0) {
-    throw unsupported(
-      interval,
-      `The unit ${unit.toUpperCase()}`,
-      `Use ${INTERVAL_UNITS.join(", ")}.`,
-    );
+    const advice = `Use ${INTERVAL_UNITS.join(", ")}.`;
+    throw unsupported(interval, `The unit ${unit.toUpperCase()}`, advice);
   }
-  return callBuiltin("makeInterval", [
-    ...INTERVAL_UNITS.slice(0, place).map(() => literal(0)),
-    amount,
-  ]);
+  const zeros = INTERVAL_UNITS.slice(0, place).map(() => literal(0));
+  return callBuiltin("makeInterval", [...zeros, amount]);
 }

@@ -13,7 +13,7 @@ import { type Place, sqlError } from "../errors.ts";
 import type { SubqueryUse } from "../scope.ts";
 
 interface Markers {
-  /** Its arguments are the values of `parameters`, and then any operand. */
+  /** Its arguments are the values of `parameters`, and then any operands. */
   subquery: { plan: Plan; parameters: readonly string[]; use: SubqueryUse };
   unnest: null;
   grouping: null;

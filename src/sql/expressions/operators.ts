@@ -2,7 +2,7 @@ import type { Expr } from "../../expr/mod.ts";
 import { castTo, requireBoolean, requireNumber } from "../../functions/mod.ts";
 import { callBuiltin, connect } from "../../plan/mod.ts";
 import { storageOf, STRING } from "../../types/mod.ts";
-import { keywordsOf, located, unsupported } from "../errors.ts";
+import { keywordsOf, located, sqlError, unsupported } from "../errors.ts";
 import { type Expressions, type Node, tagOf } from "../text/tree.ts";
 import { foldNumbers } from "./numbers.ts";
 
@@ -67,6 +67,10 @@ export function bindBinary(node: Node, bind: Bind): Expr {
 /** The parser ranks `||` with `*` and bit operators as C does, so the chain is grouped afresh. */
 function bindArithmetic(node: Node, bind: Bind): Expr {
   const { operands, operators } = chainOf(node, (op) => LEVELS.some((level) => op in level));
+  const unclear = operands.find(({ UnaryOp }, i) =>
+    UnaryOp?.op === "BitwiseNot" && i < operators.length && !(operators[i] in LEVELS[0])
+  );
+  if (unclear) throw sqlError(unclear, "Dialects differ on how far ~ reaches. Add brackets.");
   let next = 0;
   const bindLevel = (depth: number): Expr => {
     if (depth === LEVELS.length) return bind(operands[next]);

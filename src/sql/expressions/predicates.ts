@@ -22,30 +22,22 @@ export function negatedIf(isNegated: boolean, condition: Expr): Expr {
 
 export function bindIn({ expr, target }: Expressions["In"], scope: Scope): Expr {
   const bind = (node: Node): Expr => bindExpression(node, scope);
-  if (expr.Tuple) {
-    if (!target.List) {
-      throw unsupported(expr, "IN with several columns and a subquery", "Use EXISTS.");
-    }
-    const row = expr.Tuple.map(bind);
-    return connect(
-      "or",
-      target.List.map((other) => {
-        if (other.Tuple?.length !== row.length) {
-          throw sqlError(other, `Expected a row of ${row.length} values.`);
-        }
-        return connect(
-          "and",
-          other.Tuple.map((item, i) => callBuiltin("eq", [row[i], bind(item)])),
-        );
-      }),
-    );
-  }
-  const operand = bind(expr);
+  const operands = (expr.Tuple ?? [expr]).map(bind);
   if (target.Subquery) {
-    return bindSubquery(target.Subquery, { kind: "any", operand, comparison: "eq" }, scope);
+    return bindSubquery(target.Subquery, { kind: "any", operands, comparison: "eq" }, scope);
   }
-  if (!target.List) return isInList(operand, Object.values(target)[0] as Node, scope);
-  const choices = target.List.flatMap((node) =>
+  if (expr.Tuple) {
+    const matches = target.List!.map((row) => {
+      if (row.Tuple?.length !== operands.length) {
+        throw sqlError(row, `Expected a row of ${operands.length} values.`);
+      }
+      const pairs = row.Tuple.map((item, i) => callBuiltin("eq", [operands[i], bind(item)]));
+      return connect("and", pairs);
+    });
+    return connect("or", matches);
+  }
+  const [operand] = operands;
+  const choices = target.List!.flatMap((node) =>
     (isList(operand) ? undefined : itemsOf(node, scope)) ?? bind(node)
   );
   return callBuiltin("isIn", [operand, ...choices]);
@@ -62,10 +54,8 @@ export function bindQuantified(
   const comparison = isAll ? OPPOSITES[given] : given;
   const operand = bindExpression(left, scope);
   if (right.Subquery) {
-    return negatedIf(
-      isAll,
-      bindSubquery(right.Subquery, { kind: "any", operand, comparison }, scope),
-    );
+    const use = { kind: "any", operands: [operand], comparison } as const;
+    return negatedIf(isAll, bindSubquery(right.Subquery, use, scope));
   }
   if (comparison === "eq") return negatedIf(isAll, isInList(operand, right, scope));
   throw unsupported(right, "This comparison with a list", "Use = ANY, <> ALL or a subquery.");

@@ -3,7 +3,7 @@
 import { columnExpr, describeTyped, type Expr, literal } from "../../expr/mod.ts";
 import { lambdaFields } from "../../functions/nested/lambdas.ts";
 import { callBuiltin } from "../../plan/mod.ts";
-import { childTypes, INT64 } from "../../types/mod.ts";
+import { childTypes, DATE, INT64 } from "../../types/mod.ts";
 import { sqlError, unsupported } from "../errors.ts";
 import type { Scope } from "../scope.ts";
 import type { Argument } from "../text/tree.ts";
@@ -49,6 +49,15 @@ export function specialForm(
       return args.length <= 1 && args.every(({ Unnamed }) => Unnamed === "Wildcard")
         ? COUNT_ROWS
         : undefined;
+    case "now":
+    case "current_timestamp":
+      return clock(
+        name,
+        literal(scope.environment.now, { kind: "timestamp", unit: "us", zone: "UTC" }),
+      );
+    case "today":
+    case "current_date":
+      return clock(name, literal(scope.environment.now.toISOString().slice(0, 10), DATE));
     case "grouping":
       return GROUPING;
     case "unnest":
@@ -68,6 +77,16 @@ export function specialForm(
 export function asList(expr: Expr): Expr {
   if (isList(expr)) return expr;
   throw sqlError(undefined, `UNNEST needs a list, but got ${describeTyped(expr)}.`);
+}
+
+function clock(caller: string, reading: Expr): SqlFunction {
+  return {
+    isAggregate: false,
+    call(args) {
+      if (args.length === 0) return reading;
+      throw sqlError(undefined, `${caller} takes no arguments.`);
+    },
+  };
 }
 
 function structPack(args: readonly Argument[]): SqlFunction {

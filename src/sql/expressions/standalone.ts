@@ -8,7 +8,7 @@ import { type Token, tokenize } from "../text/tokens.ts";
 import { bindExpression } from "./bind.ts";
 import { hasMarker } from "./markers.ts";
 
-export interface ExpressionRequest extends Omit<Environment, "parameters"> {
+export interface ExpressionRequest extends Pick<Environment, "functions" | "allowsFiles"> {
   readonly text: string;
   /** For a template: where its values stand in the text. */
   readonly gaps?: readonly number[];
@@ -41,7 +41,8 @@ export function parseSqlExpression(
   return pointing(() => {
     const tokens = tokenize(request.text);
     if (request.gaps) checkGaps(tokens, request.gaps);
-    const environment = { ...request, parameters: bindParameters(tokens, request.parameters) };
+    const parameters = bindParameters(tokens, request.parameters);
+    const environment = { ...request, parameters, now: new Date() };
     const query = parse([SELECT, ...tokens], new Set()).Query!;
     const { projection: [item, ...others] = [], group_by, ...select } = query.body.Select ?? {};
     const node = item?.UnnamedExpr ?? item?.ExprWithAlias?.expr;

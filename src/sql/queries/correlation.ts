@@ -41,15 +41,15 @@ export function scopeOf(columns: readonly ScopeColumn[], context: Context): Scop
     outer: context.outer,
     subquery(query, use, scope) {
       const { relation, parameters, values } = planCorrelated(query, scope, context);
-      const count = relation.columns.length;
-      if (use.kind !== "exists" && count !== 1) {
-        throw sqlError(
-          query,
-          `This subquery must give one column, not ${plural(count, "column")}.`,
-        );
+      const [count, wanted] = [
+        relation.columns.length,
+        use.kind === "any" ? use.operands.length : 1,
+      ];
+      if (use.kind !== "exists" && count !== wanted) {
+        throw sqlError(query, `This subquery must give ${plural(wanted, "column")}, not ${count}.`);
       }
       const type = use.kind === "scalar" ? relation.columns[0].field.type : BOOL;
-      const args = use.kind === "any" ? [...values, use.operand] : values;
+      const args = use.kind === "any" ? [...values, ...use.operands] : values;
       return marker("subquery", { type, args }, { plan: trimmed(relation), parameters, use });
     },
   };

@@ -40,8 +40,8 @@ export class PlanBuilder {
       if (this.#computed.has(expr)) return this.#computed.get(expr)!;
       const use = markerDetail("subquery", expr)?.use;
       if (!use) return descend();
-      const value = this.#withSubquery(expr as CallExpr, (join, operand) => {
-        if (use.kind === "any") return join.any(operand, use.comparison);
+      const value = this.#withSubquery(expr as CallExpr, (join, operands) => {
+        if (use.kind === "any") return join.any(operands, use.comparison);
         return use.kind === "scalar" ? join.scalar() : join.exists();
       });
       this.#computed.set(expr, value);
@@ -111,15 +111,15 @@ export class PlanBuilder {
     if (!use || use.kind === "scalar" || this.#computed.has(condition)) return false;
     this.#withSubquery(
       condition,
-      (join, operand) =>
-        use.kind === "any" ? join.keepIfAny(how, operand, use.comparison) : join.keepIfExists(how),
+      (join, operands) =>
+        use.kind === "any" ? join.keepIfAny(how, operands, use.comparison) : join.keepIfExists(how),
     );
     return true;
   }
 
   #withSubquery<Result>(
     call: CallExpr,
-    use: (join: SubqueryJoin, operand: Expr) => Result,
+    use: (join: SubqueryJoin, operands: Expr[]) => Result,
   ): Result {
     const { plan: query, parameters } = markerDetail("subquery", call)!;
     const args = this.compute(call.args);
@@ -129,7 +129,7 @@ export class PlanBuilder {
     const rows = { outer: this.plan, source: isKnown ? this.#source : this.plan };
     const values = new Map(parameters.map((name, i) => [name, args[i]]));
     const join = new SubqueryJoin(rows, query, values, this.#names);
-    const result = use(join, args[parameters.length]);
+    const result = use(join, args.slice(parameters.length));
     this.plan = join.plan;
     return result;
   }

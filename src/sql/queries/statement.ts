@@ -14,7 +14,7 @@ import { type OpenFiles, openFiles } from "./files.ts";
 import { findTable } from "./from.ts";
 import { planQuery } from "./query.ts";
 
-export interface StatementRequest extends Omit<Environment, "parameters"> {
+export interface StatementRequest extends Pick<Environment, "functions" | "allowsFiles"> {
   readonly text: string;
   /** For a template: where its values stand in the text. */
   readonly gaps?: readonly number[];
@@ -38,7 +38,7 @@ export async function planSql(request: StatementRequest): Promise<Plan> {
       return plan ? [[token, plan]] : [];
     });
     const statement = parse(tokens, new Set(frames.map(([token]) => token)));
-    const environment = { ...request, parameters };
+    const environment = { ...request, parameters, now: new Date() };
     const files = await openFiles(statement, environment, request.openFiles);
     const tables = request.tables.map((group) =>
       [...group].map(([name, plan]) => ({ name, relation: relationOf(plan) }))

@@ -1,6 +1,6 @@
 // Each kind of subquery as joins with the rows around it.
 
-import { columnExpr, type Expr, literal, type NamedExpr } from "../../expr/mod.ts";
+import { columnExpr, type Expr, hasCall, literal, type NamedExpr } from "../../expr/mod.ts";
 import {
   aggregateNode,
   type AggregatePlan,
@@ -47,56 +47,58 @@ export class SubqueryJoin {
     let [rows, value]: [Plan, Expr] = [this.#query, only];
     // What is computed from totals is computed after the join, once missing groups are filled in.
     for (; rows.kind === "project"; rows = rows.input) value = reader(rows.columns)(value);
-    if (rows.kind === "aggregate" && rows.keys.length === 0) {
+    const isPure = !hasCall([value], ({ pure }) => !pure);
+    if (isPure && rows.kind === "aggregate" && rows.keys.length === 0) {
       return substituter(this.#values)(reader(this.#join(rows))(value));
     }
-    const [count, first] = this.#totals(this.#query, [
-      countRows(),
-      callBuiltin("anyValue", [only]),
-    ]);
+    const anyValue = callBuiltin("anyValue", [only]);
+    const [count, first] = this.#totals(this.#query, [countRows(), anyValue]);
     const raise = callBuiltin("raise", [], { type: only.type, code: "sql", message: MANY_ROWS });
     return callBuiltin("when", [callBuiltin("gt", [count, literal(1)]), raise, first]);
   }
 
   exists(rows = this.#query): Expr {
-    const [count] = this.#totals(this.#isCorrelated() ? rows : limitNode(rows, 0, 1), [
-      countRows(),
-    ]);
+    const [count] = this.#totals(this.#enoughOf(rows), [countRows()]);
     return callBuiltin("gt", [count, literal(0)]);
   }
 
-  /** Whether the comparison is true for some value; or else null if it is null for some. */
-  any(operand: Expr, comparison: string): Expr {
-    const isFound = this.exists(this.#matches(operand, comparison));
-    const otherwise = [this.#isUnknown(operand), literal(null, BOOL), literal(false, BOOL)];
+  /** Whether the comparison is true for some row; or else null if it is null for some. */
+  any(operands: readonly Expr[], comparison: string): Expr {
+    const test = this.#test(operands, comparison);
+    const isFound = this.exists(filterNode(this.#query, test));
+    const otherwise = [this.#isUnknown(operands, test), literal(null, BOOL), literal(false, BOOL)];
     return callBuiltin("when", [isFound, literal(true, BOOL), ...otherwise]);
   }
 
   /** Keeps the outer rows for which the subquery has a row, or with `anti` none. */
   keepIfExists(how: "semi" | "anti", rows = this.#query): void {
-    const some = this.#isCorrelated() ? rows : limitNode(rows, 0, 1);
-    const { plan, conditions } = this.#decorrelator.decorrelate(some);
+    const { plan, conditions } = this.#decorrelator.decorrelate(this.#enoughOf(rows));
     this.plan = planConditionJoin(this.plan, plan, { how, condition: allOf(conditions) });
   }
 
   /** Keeps the outer rows for which `any` is true, or with `anti` false. */
-  keepIfAny(how: "semi" | "anti", operand: Expr, comparison: string): void {
-    this.keepIfExists(how, this.#matches(operand, comparison));
+  keepIfAny(how: "semi" | "anti", operands: readonly Expr[], comparison: string): void {
+    const test = this.#test(operands, comparison);
+    this.keepIfExists(how, filterNode(this.#query, test));
     if (how === "semi") return;
-    const isKnown = callBuiltin("not", [this.#isUnknown(operand)]);
+    const isKnown = callBuiltin("not", [this.#isUnknown(operands, test)]);
     this.plan = filterNode(this.plan, isKnown);
   }
 
-  /** The rows whose value the operand compares true with. */
-  #matches(operand: Expr, comparison: string): Plan {
-    const parameter = this.#names.of("outer.operand", operand);
-    this.#values.set(parameter.name, operand);
-    const sides = [referenceTo(parameter), columnExpr(this.#query.fields[0])];
-    return filterNode(this.#query, callBuiltin(comparison, sides));
+  /** Compares the operands, as further parameters, with one of the subquery's rows. */
+  #test(operands: readonly Expr[], comparison: string): Expr {
+    return allOf(operands.map((operand, i) => {
+      const parameter = this.#names.of("outer.operand", operand);
+      this.#values.set(parameter.name, operand);
+      return callBuiltin(comparison, [referenceTo(parameter), columnExpr(this.#query.fields[i])]);
+    }));
   }
 
-  /** Whether some comparison has a null on one side. */
-  #isUnknown(operand: Expr): Expr {
+  /** Whether the test is null for some row. With one operand, two counts tell. */
+  #isUnknown([operand, ...others]: readonly Expr[], test: Expr): Expr {
+    if (others.length > 0) {
+      return this.exists(filterNode(this.#query, callBuiltin("isNull", [test])));
+    }
     const present = callBuiltin("count", [columnExpr(this.#query.fields[0])], "valid");
     const [rows, values] = this.#totals(this.#query, [countRows(), present]);
     const isOperandNull = [callBuiltin("isNull", [operand]), callBuiltin("gt", [rows, literal(0)])];
@@ -114,8 +116,9 @@ export class SubqueryJoin {
     return columns;
   }
 
-  #isCorrelated(): boolean {
-    return this.#values.size > 0;
+  /** One row settles an EXISTS that does not depend on the outer row. */
+  #enoughOf(rows: Plan): Plan {
+    return this.#values.size > 0 ? rows : limitNode(rows, 0, 1);
   }
 }
 

@@ -16,10 +16,14 @@ let parseText: ((text: string) => unknown) | undefined;
 /** Loads the parser by its package's own entry, which only works asynchronously. */
 export async function loadParser(): Promise<void> {
   if (parseText) return;
-  const { init, Parser, DuckDbDialect } = await import("@guanmingchiu/sqlparser-ts");
-  await init();
-  const parser = new Parser(new DuckDbDialect()).withOptions(OPTIONS);
-  parseText ??= (text) => parser.parse(text);
+  try {
+    const { init, Parser, DuckDbDialect } = await import("@guanmingchiu/sqlparser-ts");
+    await init();
+    const parser = new Parser(new DuckDbDialect()).withOptions(OPTIONS);
+    parseText ??= (text) => parser.parse(text);
+  } catch (cause) {
+    throw loadingError(cause, "It comes from the package @guanmingchiu/sqlparser-ts.");
+  }
 }
 
 /** Loads the parser from its package's files, for a caller that cannot wait. */
@@ -31,10 +35,13 @@ export function loadParserNow(): void {
     }>(import.meta.resolve("@guanmingchiu/sqlparser-ts"), "../wasm/sqlparser_rs_wasm");
     parseText = (text) => wasm.parse_sql_with_options(DIALECT, text, OPTIONS);
   } catch (cause) {
-    const advice = 'Run any query first, such as await sql("select 1"), which loads it for good.';
-    const message = `Cannot load the SQL parser without waiting: ${messageOf(cause)}. ${advice}`;
-    throw new WeftError("sql", message, { cause });
+    throw loadingError(cause, 'In a bundle, await sql("select 1") before the first sqlExpr().');
   }
+}
+
+function loadingError(cause: unknown, advice: string): WeftError {
+  const message = `Cannot load the SQL parser: ${messageOf(cause)}. ${advice}`;
+  return new WeftError("sql", message, { cause });
 }
 
 /** The one statement that the tokens make. The parser must be loaded. */

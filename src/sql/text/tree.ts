@@ -49,7 +49,7 @@ export interface Expressions {
   IsDistinctFrom: [Node, Node];
   IsNotDistinctFrom: [Node, Node];
   Between: { expr: Node; negated: boolean; low: Node; high: Node };
-  In: { expr: Node; negated: boolean; target: { List?: Node[]; Subquery?: Query; Expr?: Node } };
+  In: { expr: Node; negated: boolean; target: { List?: Node[]; Subquery?: Query } };
   Like: Like;
   ILike: Like;
   SimilarTo: Like;
