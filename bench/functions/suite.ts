@@ -68,7 +68,7 @@ const CASES: Record<string, Case> = {
     column: "moment",
     sql: "year(moment)",
     weft: (moment) => moment.dt.year(),
-    polars: (moment, pl) => moment.date.year().cast(pl.Int64),
+    polars: (moment, pl) => moment.dt.year().cast(pl.Int64),
   },
   "truncate": {
     column: "moment",

@@ -31,7 +31,23 @@ export function toEpochDays(year: number, month: number, day: number): number | 
   return cycle * DAYS_PER_400_YEARS + dayOfCycle - DAYS_BEFORE_EPOCH;
 }
 
+/** The days of the 400 years around now, each as its year, month and day in one word once it is known. */
+const KNOWN_DAYS = new Int32Array(DAYS_PER_400_YEARS);
+const KNOWN_DAYS_BEFORE_EPOCH = 60_000;
+
 export function toCalendarDay(epochDays: number): CalendarDay {
+  const place = epochDays + KNOWN_DAYS_BEFORE_EPOCH;
+  if (!(place >= 0 && place < DAYS_PER_400_YEARS)) return computeCalendarDay(epochDays);
+  const known = KNOWN_DAYS[place | 0] || learnDay(epochDays);
+  return { year: known >> 9, month: (known >> 5) & 15, day: known & 31 };
+}
+
+function learnDay(epochDays: number): number {
+  const { year, month, day } = computeCalendarDay(epochDays);
+  return KNOWN_DAYS[epochDays + KNOWN_DAYS_BEFORE_EPOCH] = (year << 9) | (month << 5) | day;
+}
+
+function computeCalendarDay(epochDays: number): CalendarDay {
   const cycle = Math.floor((epochDays + DAYS_BEFORE_EPOCH) / DAYS_PER_400_YEARS);
   const days = (epochDays + DAYS_BEFORE_EPOCH - cycle * DAYS_PER_400_YEARS) | 0;
   const years = (days - (days / 1460 | 0) + (days / 36_524 | 0) - (days / 146_096 | 0)) / 365 | 0;

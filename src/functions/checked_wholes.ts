@@ -20,7 +20,10 @@ export function ifNumbersSource(values: readonly InlineValue[], fast: string): s
 /** A function that passes on a result of the call, or raises if its type cannot hold it. */
 export function rangeChecker(call: CallExpr): (result: Whole) => Whole {
   const [least, most] = wholeRange(call.type);
+  // Comparing a number with a bigint is slow.
+  const [leastNumber, mostNumber] = [Number(least), Number(most)];
   return (result) => {
+    if (typeof result === "number" && result >= leastNumber && result <= mostNumber) return result;
     if (result >= least && result <= most) return result;
     const text = formatDecimal(result, call.type.kind === "decimal128" ? call.type.scale : 0);
     throw new WeftError(

@@ -55,14 +55,28 @@ export function sameKeys(a: RowKeys, aRow: number, b: RowKeys, bRow: number): bo
 /** A hash for tables in memory. It is no part of any result. */
 export function hashBytes(bytes: Uint8Array, start: number, end: number): number {
   let hash = 0x811c9dc5 | 0;
-  for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const word = bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+    hash = Math.imul(hash ^ word, 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
+  for (; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
   hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
   return hash ^ (hash >>> 13);
 }
 
-/** The size of a hash table that stays at most half full with `count` entries. */
+function hashesOf({ bytes, offsets }: RowKeys, length: number, memory: Allocator): Int32Array {
+  const hashes = memory.array(Int32Array, length);
+  for (let row = 0; row < length; row++) {
+    hashes[row] = hashBytes(bytes, offsets[row], offsets[row + 1]);
+  }
+  return hashes;
+}
+
+/** The size of a hash table that stays at most two thirds full with `count` entries. */
 export function tableSize(count: number): number {
-  return 2 ** (33 - Math.clz32(count));
+  return 1 << (32 - Math.clz32(count + (count >> 1)));
 }
 
 /** Each list's distinct values, without null: where each first occurs, and by that place how often. */
@@ -73,21 +87,28 @@ export function distinctItems(
   const keys = rowKeys(items, memory);
   const [firsts, counts] = [new RowList(memory), memory.array(Int32Array, items.length)];
   const ends = memory.array(Int32Array, length + 1);
+  // Hashing first leaves the loop below short, so the processor overlaps its cache misses.
+  const hashes = hashesOf(keys, items.length, memory);
   let slots = new Int32Array(0);
   for (let row = 0; row < length; row++) {
     const start = offsets[row];
     const end = validity === null || getBit(validity, row) ? offsets[row + 1] : start;
-    const mask = tableSize(end - start) - 1;
-    if (slots.length <= mask) slots = memory.array(Int32Array, mask + 1);
+    const mask = 2 * tableSize(end - start) - 2;
+    if (slots.length <= mask) slots = memory.array(Int32Array, mask + 2);
     for (let item = start; item < end; item++) {
       if (!isValid(items, item)) continue;
-      // A slot holds an item's place plus one. What earlier lists left there counts as empty.
-      let slot = hashBytes(keys.bytes, keys.offsets[item], keys.offsets[item + 1]) & mask;
-      while (slots[slot] > start && !sameKeys(keys, slots[slot] - 1, keys, item)) {
-        slot = (slot + 1) & mask;
+      // A slot holds an item's place plus one, and its hash. What earlier lists left counts as empty.
+      const hash = hashes[item];
+      let slot = hash & mask;
+      while (
+        slots[slot] > start &&
+        !(slots[slot + 1] === hash && sameKeys(keys, slots[slot] - 1, keys, item))
+      ) {
+        slot = (slot + 2) & mask;
       }
       if (slots[slot] <= start) {
         slots[slot] = item + 1;
+        slots[slot + 1] = hash;
         firsts.add(item);
       }
       counts[slots[slot] - 1]++;

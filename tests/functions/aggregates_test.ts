@@ -13,7 +13,7 @@ const groups = Array.from(
 const drawn = (make) =>
   groups.map((group) => group === 0 || (group > 1 && random() < 0.15) ? null : make());
 const among = (...choices) => drawn(() => choices[Math.floor(random() * choices.length)]);
-const { x, y, i, big, s, d, b, l, odd, row } = c;
+const { x, y, i, s, d, b, l, row } = c;
 
 const COLUMNS = {
   g: ["INT", groups],

@@ -12,7 +12,16 @@ import {
   when,
 } from "../../mod.ts";
 import { assertEquals, assertRejects, assertThrows } from "../support/assert.ts";
-import { agreesWithDuckDb, c, combinations, fn, text, typeOf, valuesOf } from "./harness.ts";
+import {
+  agreesWithDuckDb,
+  c,
+  combinations,
+  fn,
+  seededRandom,
+  text,
+  typeOf,
+  valuesOf,
+} from "./harness.ts";
 
 const { l, n, m, x } = c;
 const NUMBERS = [null, [], [null], [3, 1, null, 3, 2], [-7], [2n ** 62n, 5, -(2n ** 62n)], [
@@ -132,6 +141,23 @@ for (const type of [DataType.embedding("REAL", 5), DataType.list(Number)]) {
     ],
   );
 }
+
+// Long enough for SIMD, with a remainder, and more than one window of them.
+const random = seededRandom(11);
+const longVector = () => Array.from({ length: 387 }, () => Math.round(random() * 512 - 256) / 64);
+const [LONG_QUERY, LONG_VECTORS] = [
+  longVector(),
+  Array.from({ length: 100 }, (_, row) => row % 9 === 0 ? null : longVector()),
+];
+
+agreesWithDuckDb("long embeddings", {
+  l: ["DOUBLE[]", LONG_VECTORS, DataType.embedding("REAL", 387)],
+  m: ["DOUBLE[]", LONG_VECTORS.map(() => LONG_QUERY)],
+}, [
+  [l.vector.cosineDistance(LONG_QUERY), "list_cosine_distance(l, m)"],
+  [l.vector.dotProduct(LONG_QUERY), "list_dot_product(l, m)"],
+  [l.vector.euclideanDistance(LONG_QUERY), "list_distance(l, m)"],
+]);
 
 test("vectors of different lengths, or with a null, are errors", async () => {
   const embedding = DataType.embedding("REAL", 3);

@@ -191,3 +191,12 @@ test("text functions on an object column check each value", async () => {
     "Cannot cast 1",
   );
 });
+
+test("case changes agree with JS on every letter", async () => {
+  const texts = ["ΟΔΟΣ ΣΑΣ"];
+  for (let point = 0; point < 0x20100; point += point < 0x2200 ? 1 : 7) {
+    if (point < 0xd800 || point > 0xdfff) texts.push(`a${String.fromCodePoint(point)}Zé`);
+  }
+  assertEquals(await valuesOf(c.x.str.upper(), texts), texts.map((text) => text.toUpperCase()));
+  assertEquals(await valuesOf(c.x.str.lower(), texts), texts.map((text) => text.toLowerCase()));
+});

@@ -45,9 +45,14 @@ export function onStored(
     takes: members.takes,
     resolve: (args, options) => resolveSignature(members, args, options),
     inline(code, args, call) {
-      const passed = args.map((arg, i) =>
-        parameterAt(members.takes, i).isCount ? { ...arg, value: `Number(${arg.value})` } : arg
-      );
+      const passed = args.map((arg, i) => {
+        if (!parameterAt(members.takes, i).isCount) return arg;
+        const { value } = arg;
+        return {
+          ...arg,
+          value: code.define("count", `typeof ${value} === "number" ? ${value} : Number(${value})`),
+        };
+      });
       return inlineCall(code, call.type, passed, implementationOf(members, call), members);
     },
   });

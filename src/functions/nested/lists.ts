@@ -165,6 +165,7 @@ export const listDropNull = rearranging("listDropNull", [], withoutNullItems);
 /** The distinct items, without null, in the order in which they first occur. */
 export function distinctLists(lists: Lists, memory: Allocator): Lists {
   const { offsets, firsts } = distinctItems(lists, memory);
+  if (firsts.length === lists.items.length) return lists;
   return { ...lists, offsets, items: takeColumn(lists.items, firsts, memory) };
 }
 

@@ -4,11 +4,44 @@ import { decodeText } from "../../columns/mod.ts";
 import { type FunctionDefinition, literal } from "../../expr/mod.ts";
 import { STRING } from "../../types/mod.ts";
 import { type ByteOutput, knownValue, onStored, onValues, TEXT } from "../makers/mod.ts";
+import { codePointAt, skipForward } from "./utf8.ts";
 
 const CASE_BIT = 32;
 const LETTER_COUNT = 26;
+const REMEMBERED_POINTS = 0x20000;
 const WORD =
   /\p{Lu}+(?![\p{Ll}\p{M}])\p{N}*|\p{Lu}?[\p{Ll}\p{Lo}\p{Lm}\p{Lt}\p{M}]+\p{N}*|\p{N}+/gu;
+
+/**
+ * Changes the letters past ASCII in place, and remembers each. It gives up on one that changes its
+ * length, and on Σ, whose lower case depends on its neighbours.
+ */
+function wideLetterChanger(
+  change: (text: string) => string,
+): (bytes: Uint8Array, end: number) => boolean {
+  const encoder = new TextEncoder();
+  /** By code point, the new bytes in one word with the first lowest: 0 if not yet known, -1 to give up. */
+  let known: Int32Array | undefined;
+  return (bytes, end) => {
+    known ??= new Int32Array(REMEMBERED_POINTS);
+    for (let at = 0; at < end;) {
+      while (at < end && bytes[at] < 0x80) at++;
+      if (at === end) break;
+      const point = codePointAt(bytes, at);
+      const next = skipForward(bytes, at, end, 1);
+      if (point >= REMEMBERED_POINTS) return false;
+      if (known[point] === 0) {
+        const letter = String.fromCodePoint(point);
+        const changed = encoder.encode(change(letter));
+        const fits = changed.length === next - at && (letter !== "Σ" || change(letter) === letter);
+        known[point] = fits ? changed.reduceRight((word, byte) => (word << 8) | byte, 0) : -1;
+      }
+      if (known[point] === -1) return false;
+      for (let word = known[point]; at < next; word >>= 8) bytes[at++] = word;
+    }
+    return true;
+  };
+}
 
 /** `firstLetter` starts the ASCII letters that change, which need no decoding. */
 function caseChange(
@@ -21,6 +54,7 @@ function caseChange(
     { length: 256 },
     (_, byte) => byte >= first && byte < first + LETTER_COUNT ? byte ^ CASE_BIT : byte,
   );
+  const changeWide = wideLetterChanger(change);
   return onStored(name, {
     takes: [TEXT],
     returns([input]) {
@@ -34,7 +68,7 @@ function caseChange(
         bits |= bytes[at];
         target[at - start] = changed[bytes[at]];
       }
-      if (bits < 0x80) output.end = end - start;
+      if (bits < 0x80 || changeWide(target, end - start)) output.end = end - start;
       else output.appendText(change(decodeText(bytes, start, end)));
     },
   });

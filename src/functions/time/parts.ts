@@ -35,12 +35,18 @@ import {
 import * as clock from "./clock.ts";
 import { MONTH_NAMES, WEEKDAY_NAMES } from "./names.ts";
 
+function floorDivided(code: InlineCode, ticks: string, size: number): string {
+  const exact = `Number(${code.bind("floorDivide", floorDivideWholes)}(${ticks}, ${size}))`;
+  return code.define(
+    "count",
+    `typeof ${ticks} === "number" ? Math.floor(${ticks} / ${size}) : ${exact}`,
+  );
+}
+
 /** Names the seconds that the value's clocks show. */
 function wallSeconds(code: InlineCode, { type, value, valid }: InlineValue): string {
   if (type.kind === "date") return code.define("seconds", `${value} * ${SECONDS_PER_DAY}`);
-  const perSecond = TICKS_PER_SECOND[clock.unitOf(type)];
-  const divide = code.bind("floorDivide", floorDivideWholes);
-  const seconds = code.define("seconds", `Number(${divide}(${value}, ${perSecond}))`);
+  const seconds = floorDivided(code, value, TICKS_PER_SECOND[clock.unitOf(type)]);
   const zone = clock.zoneOf(type);
   if (zone === "UTC") return seconds;
   const offset = `${code.bind("offset", zoneOffsetSeconds)}(${
@@ -50,8 +56,10 @@ function wallSeconds(code: InlineCode, { type, value, valid }: InlineValue): str
 }
 
 /** Source for the day that the value's clocks show. */
-export function wallDaysSource(code: InlineCode, input: InlineValue): string {
+function wallDaysSource(code: InlineCode, input: InlineValue): string {
   if (input.type.kind === "date") return input.value;
+  const ticksPerDay = SECONDS_PER_DAY * TICKS_PER_SECOND[clock.unitOf(input.type)];
+  if (clock.zoneOf(input.type) === "UTC") return floorDivided(code, input.value, ticksPerDay);
   return `Math.floor(${wallSeconds(code, input)} / ${SECONDS_PER_DAY})`;
 }
 

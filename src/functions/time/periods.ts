@@ -97,6 +97,27 @@ function periodGrid(
   };
 }
 
+/** Truncates stored values that are JS numbers and need no zone. It is exact where its result is safe. */
+function quickTruncation(
+  { unit, months, nanoseconds }: Period,
+  type: Type,
+): ((stored: number) => number) | null {
+  const ticksPerDay = type.kind === "date"
+    ? 1
+    : SECONDS_PER_DAY * TICKS_PER_SECOND[clock.unitOf(type)];
+  if (months > 0) {
+    return (stored) => {
+      const days = Math.floor(stored / ticksPerDay);
+      if (months === 1) return (days - toCalendarDay(days).day + 1) * ticksPerDay;
+      return clock.dayInMonth(Math.floor(clock.monthIndexOf(days) / months) * months, 1) *
+        ticksPerDay;
+    };
+  }
+  const size = Number(nanoseconds) / (NANOSECONDS_PER_DAY / ticksPerDay);
+  if (unit === "week" || typeof nanoseconds === "bigint" || !Number.isInteger(size)) return null;
+  return (stored) => Math.floor(stored / size) * size;
+}
+
 /** The start of the period that holds the value. Periods are counted from a third argument, if any. */
 export const dateTrunc = onStored("dateTrunc", {
   takes: [constant(TEXT), clock.CLOCKED, optional(constant(clock.DATED))],
@@ -114,7 +135,10 @@ export const dateTrunc = onStored("dateTrunc", {
     const start = origin && constantOf<Whole>(castTo(origin, INT64));
     const { indexOf, startOf } = periodGrid(period, origin && clock.toWall(start, type));
     const isShort = period.months === 0 && period.nanoseconds < NANOSECONDS_PER_DAY;
+    const quick = zone === "UTC" && !origin ? quickTruncation(period, type) : null;
     return (_period: Uint8Array, _start: number, _end: number, stored: Whole) => {
+      const result = quick && typeof stored === "number" ? quick(stored) : NaN;
+      if (Number.isSafeInteger(result)) return check(result);
       const wall = clock.toWall(stored, type);
       const first = startOf(indexOf(wall));
       if (zone !== "UTC" && isShort) {

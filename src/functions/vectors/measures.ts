@@ -6,7 +6,8 @@ import { WeftError } from "../../support/mod.ts";
 import { FLOAT64, isFloat, storageOf } from "../../types/mod.ts";
 import { FLOAT, listParameter, onColumns } from "../makers/mod.ts";
 import { type Lists, listsOf, sharedValidity } from "../list_layout.ts";
-import { dot, type Floats, type PairSum, projection, squaredDistance } from "./sums.ts";
+import { simdSums } from "./simd.ts";
+import { dot, type Floats, type PairSum, PLAIN_SUMS, type Sums } from "./sums.ts";
 
 const VECTOR = listParameter({
   accept: (caller, given) => isFloat(given.type) ? given : FLOAT.accept(caller, given),
@@ -43,7 +44,10 @@ function constantVector(expr: Expr): Float64Array | undefined {
 }
 
 /** A symmetric function of two vectors. `prepare` is told of a constant one, which comes second. */
-function pairwise(name: string, prepare: (constant?: Float64Array) => PairSum): FunctionDefinition {
+function pairwise(
+  name: string,
+  prepare: (sums: Sums, constant?: Float64Array) => PairSum,
+): FunctionDefinition {
   return onColumns(name, {
     takes: [VECTOR, VECTOR],
     returns(given) {
@@ -61,10 +65,11 @@ function pairwise(name: string, prepare: (constant?: Float64Array) => PairSum): 
     fallible: true,
     prepare({ options }) {
       const constant = options as Float64Array | undefined;
-      const measure = prepare(constant);
       return (args, memory, call) => {
         const [a, b] = args.map((arg) => listsOf(arg, memory));
         const [left, right] = [a.items.values as Floats, constant ?? b.items.values as Floats];
+        const simd = constant && left instanceof Float32Array ? simdSums(left, constant) : null;
+        const measure = prepare(simd ?? PLAIN_SUMS, constant);
         const validity = sharedValidity(args, memory);
         const values = memory.array(Float64Array, a.length);
         for (let row = 0; row < a.length; row++) {
@@ -82,7 +87,7 @@ function pairwise(name: string, prepare: (constant?: Float64Array) => PairSum): 
   });
 }
 
-function cosine(constant?: Float64Array): PairSum {
+function cosine({ projection }: Sums, constant?: Float64Array): PairSum {
   const known = constant && Math.sqrt(dot(constant, 0, constant, 0, constant.length));
   return (a, i, b, j, size) => {
     const length = known ?? Math.sqrt(dot(b, j, b, j, size));
@@ -90,17 +95,17 @@ function cosine(constant?: Float64Array): PairSum {
   };
 }
 
-export const dotProduct = pairwise("dotProduct", () => dot);
+export const dotProduct = pairwise("dotProduct", (sums) => sums.dot);
 export const cosineSimilarity = pairwise("cosineSimilarity", cosine);
 
-export const cosineDistance = pairwise("cosineDistance", (constant) => {
-  const similarity = cosine(constant);
+export const cosineDistance = pairwise("cosineDistance", (sums, constant) => {
+  const similarity = cosine(sums, constant);
   return (a, i, b, j, size) => 1 - similarity(a, i, b, j, size);
 });
 
 export const euclideanDistance = pairwise(
   "euclideanDistance",
-  () => (a, i, b, j, size) => Math.sqrt(squaredDistance(a, i, b, j, size)),
+  ({ squaredDistance }) => (a, i, b, j, size) => Math.sqrt(squaredDistance(a, i, b, j, size)),
 );
 
 function total(size: number, term: (k: number) => number): number {
@@ -133,7 +138,7 @@ export const pearsonCorrelation = pairwise("pearsonCorrelation", () => (a, i, b,
     const mean = total(size, (k) => vector[k]) / size;
     return Float64Array.from(vector, (value) => value - mean);
   });
-  return cosine()(x, 0, y, 0, size);
+  return cosine(PLAIN_SUMS)(x, 0, y, 0, size);
 });
 
 /** Calls `visit` with the Euclidean length of each vector that is not null. */

@@ -5,6 +5,14 @@ export type Floats = Float32Array | Float64Array;
 /** A sum over `size` places of two vectors, which start at `i` and `j`. */
 export type PairSum = (a: Floats, i: number, b: Floats, j: number, size: number) => number;
 
+/** The sums that the common measures are made of. */
+export interface Sums {
+  readonly dot: PairSum;
+  readonly squaredDistance: PairSum;
+  /** The dot product over the first vector's length, in one pass. */
+  readonly projection: PairSum;
+}
+
 export const dot: PairSum = (a, i, b, j, size) => {
   let s0 = 0, s1 = 0, s2 = 0, s3 = 0;
   const end = i + size;
@@ -18,7 +26,7 @@ export const dot: PairSum = (a, i, b, j, size) => {
   return s0 + s1 + (s2 + s3);
 };
 
-export const squaredDistance: PairSum = (a, i, b, j, size) => {
+const squaredDistance: PairSum = (a, i, b, j, size) => {
   let s0 = 0, s1 = 0;
   const end = i + size;
   for (; i + 2 <= end; i += 2, j += 2) {
@@ -30,8 +38,7 @@ export const squaredDistance: PairSum = (a, i, b, j, size) => {
   return s0 + s1 + (i < end ? (a[i] - b[j]) ** 2 : 0);
 };
 
-/** The dot product over the first vector's length, in one pass. */
-export const projection: PairSum = (a, i, b, j, size) => {
+const projection: PairSum = (a, i, b, j, size) => {
   let s0 = 0, s1 = 0, n0 = 0, n1 = 0;
   const end = i + size;
   for (; i + 4 <= end; i += 4, j += 4) {
@@ -47,3 +54,5 @@ export const projection: PairSum = (a, i, b, j, size) => {
   }
   return (s0 + s1) / Math.sqrt(n0 + n1);
 };
+
+export const PLAIN_SUMS: Sums = { dot, squaredDistance, projection };
