@@ -1,9 +1,10 @@
 import { test } from "node:test";
 import { cls, fromColumns, func, udaf, udf, WeftError } from "../../mod.ts";
+import { ALIASES } from "../../src/sql/expressions/function_aliases.ts";
 import { sqlFunctionNames } from "../../src/sql/expressions/function_names.ts";
 import { assert, assertEquals } from "../support/assert.ts";
 import { ON_WORKERS, sessionWith } from "../support/settings.ts";
-import { weftLines } from "./oracle.ts";
+import { duckLines, openOracle, weftLines } from "./oracle.ts";
 
 function sessionWithNumbers(settings = {}) {
   const session = sessionWith(settings);
@@ -101,4 +102,46 @@ test("every function name is known, and wrong arguments get a WeftError", async 
     }
   }
   assertEquals(failures, []);
+});
+
+test("each alias means what it means in DuckDB", async () => {
+  using session = sessionWith();
+  const duck = await openOracle();
+  const table = `(values (3, 'héllo', [3, 3], date '2021-01-03'), (2, 'l', [2], date '2024-02-29'),
+    (7, 'ab', [5], date '2001-01-01')) v(i, s, l, d)`;
+  const samples = [
+    "i",
+    "s",
+    "l",
+    "d",
+    "i, 2",
+    "i, 0.3",
+    "s, 2",
+    "s, 'l'",
+    "l, 3",
+    "l, l",
+    "l, ','",
+    "l, 1, 1",
+    "[l, l]",
+    "'61'",
+    "'a'::blob",
+    "{'a': i}, 'a'",
+    "map([i], [s]), 3",
+    "[i, 0]::double[2], [3, 4]::double[2]",
+  ];
+  // DuckDB has these only as syntax, or their values are random.
+  const unchecked = ["percentile_cont", "percentile_disc", "every", "gen_random_uuid", "uuidv4"];
+  for (const alias of [...ALIASES.keys()].filter((name) => !unchecked.includes(name))) {
+    let agreed;
+    for (const args of samples) {
+      const text = `select ${alias}(${args}) from ${table}`;
+      const frame = await session.sql(text).catch(() => null);
+      const expected = frame && await duckLines(duck, text).catch(() => null);
+      if (!expected) continue;
+      assertEquals(await weftLines(frame), agreed = expected, text);
+      break;
+    }
+    assert(agreed, `No sample suits ${alias}.`);
+  }
+  duck.closeSync();
 });

@@ -38,7 +38,6 @@ const SPELLINGS: Record<string, string> = {
   octetLength: "strlen",
   split: "string_split str_split string_to_array",
   regexpSplit: "string_split_regex regexp_split_to_array",
-  levenshtein: "editdist3",
   base64: "to_base64",
   unhex: "from_hex",
   uuid: "gen_random_uuid uuidv4",
