@@ -11,7 +11,7 @@ for (const name of cases) {
   if (!trial) continue;
   const times: number[] = [];
   let result: unknown;
-  for (let run = 0; run <= Number(runs); run++) {
+  for (let run = 0; run <= Math.min(Number(runs), trial.runs ?? Infinity); run++) {
     result = undefined;
     const startedAt = performance.now();
     result = await trial.run();

@@ -38,6 +38,8 @@ export interface Trial {
   run(): unknown;
   /** Untimed: reduces what `run` gave to small JSON that all engines must agree on. */
   answer?(result: never): unknown;
+  /** For a long case: at most this many runs after the first. */
+  readonly runs?: number;
 }
 
 export interface Measurement {

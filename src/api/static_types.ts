@@ -52,7 +52,12 @@ export type Comparable<Value> = unknown extends Value ? unknown
 export type Known<Value> = unknown extends Value ? unknown : Value;
 
 /** An object type with its members spelt out, as editors should show it. */
-export type Flat<Row> = { [Name in keyof Row]: Row[Name] } & unknown;
+export type Flat<Row> = string extends keyof Row ? { [Name in keyof Row]: Row[Name] }
+  // The compiler resolves a union at once. A mapped type it leaves for later, and fifty steps of
+  // those are nested too deeply for it.
+  : AllEntries<Row> extends infer All extends Entry<PropertyKey, unknown>
+    ? { [One in All as One["name"]]: One["value"] }
+  : never;
 
 /** A column's name. */
 export type NameOf<Row> = keyof Row & string;

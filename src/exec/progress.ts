@@ -1,5 +1,6 @@
 import { statusLine } from "../host/mod.ts";
 import { inputsOf, type Plan } from "../plan/mod.ts";
+import { plural } from "../support/mod.ts";
 
 const QUIET_MS = 1000;
 const REDRAW_MS = 200;
@@ -36,7 +37,7 @@ export class Progress {
   #text(): string | null {
     const ms = performance.now() - this.#startedAt;
     if (ms < QUIET_MS) return null;
-    const figures = `${this.rows.toLocaleString("en-US")} rows, ${(ms / 1000).toFixed(0)} s`;
+    const figures = `${plural(this.rows, "row")}, ${(ms / 1000).toFixed(0)} s`;
     if (!(this.#totalRows > 0)) return `Weft: ${figures}`;
     const cells = Math.min(BAR_CELLS, Math.floor(BAR_CELLS * this.rows / this.#totalRows));
     return `Weft: ${"█".repeat(cells)}${"░".repeat(BAR_CELLS - cells)} ${figures}`;

@@ -1,0 +1,62 @@
+import { writeFileSync } from "node:fs";
+import process from "node:process";
+import { test } from "node:test";
+import { inspect } from "node:util";
+import { col, fromColumns, range } from "../../mod.ts";
+import { assert, assertEquals, assertMatch, assertStringIncludes } from "../support/assert.ts";
+import { IS_DENO, outputOf, runScript, temporaryFolder, WEFT } from "../support/programs.ts";
+
+/** What a script shows on a terminal of 60 columns. */
+function onTerminal(source) {
+  using folder = temporaryFolder();
+  writeFileSync(folder.at("main.ts"), source);
+  const env = { RUNTIME: process.execPath, MAIN: folder.at("main.ts") };
+  const command = `stty cols 60; "$RUNTIME" ${IS_DENO ? "run -A --config=deno.json" : ""} "$MAIN"`;
+  return outputOf("script", ["-qec", command, "/dev/null"], {
+    env,
+    stdio: ["ignore", "pipe", "pipe"],
+  });
+}
+
+test("a table aligns wide characters, and escapes control characters", () => {
+  const frame = fromColumns({
+    name: ["東京", "e\u0301👩‍👧", "\x1b[2J\n", null],
+    n: [1.5, -20, null, 1e-9],
+  });
+  assertEquals(inspect(frame).split("\n"), [
+    "╭─────────────┬─────────╮",
+    "│ name        │       n │",
+    "│ String      │ Float64 │",
+    "├─────────────┼─────────┤",
+    "│ 東京        │     1.5 │",
+    "│ e\u0301👩‍👧         │     -20 │",
+    "│ \\u001b[2J\\n │    null │",
+    "│ null        │    1e-9 │",
+    "╰─────────────┴─────────╯",
+    "(4 rows)",
+  ]);
+});
+
+test("long and nested values are shortened", () => {
+  const text = String(fromColumns({ s: ["x".repeat(500)], l: [Array(500).fill({ a: "b" })] }));
+  assertMatch(text, /│ x{39}… │ \[\{a: "b"\}, .*… │/);
+});
+
+test("a frame that has not run shows its schema and says so", () => {
+  const text = inspect(range(3).select(col("id").cast(String)));
+  assertMatch(text, /│ id +│\n│ String │/);
+  assertStringIncludes(text, "has not run");
+});
+
+test("a table fits the terminal, and progress is drawn only there", () => {
+  const source = `import { col, func, range } from ${WEFT};
+    const slow = func((x) => new Promise((resolve) => setTimeout(resolve, 1400, x)), { returns: Number });
+    const columns = Array.from({ length: 30 }, (_, i) => col("id").alias("column" + i));
+    await range(1).select(slow(col("id"))).select(columns).show();`;
+  const [progress, table] = onTerminal(source).split("╭");
+  assertMatch(progress, /Weft: █+ 1 row, 1 s/);
+  assert(progress.endsWith("\r\x1b[K"));
+  assertMatch(table, /column0 │.* … │.*column29/);
+  assert(table.split("\r\n").every((line) => line.length <= 60));
+  assertEquals(runScript(source).stderr, "");
+});

@@ -1,0 +1,139 @@
+// Each rule where it fires and where it must decline. That answers stay the same is checked by
+// the random plans.
+import { test } from "node:test";
+import { col, fromColumns, fromIterable, func, lit, range, rowNumber, when } from "../../mod.ts";
+import { assertEquals, assertMatch, assertStringIncludes } from "../support/assert.ts";
+
+const table = fromColumns({ a: [1, 2], b: [3, 4], s: ["1", "x"], f: [0, -0.5] });
+const costly = func((x) => x, { returns: Number, name: "costly" });
+const sized = (name, rows) => range(rows).select(col("id").alias(name));
+
+/** The optimized plan's nodes, from the last step to the first, without projections. */
+function steps(frame) {
+  return frame.explain().split("\n").map((line) => line.trim().split(" ")[0])
+    .filter((kind) => kind !== "Project").join(" ");
+}
+
+function occurrences(text, part) {
+  return text.split(part).length - 1;
+}
+
+test("a filter passes projections, sorts, explodes, group keys and partitions", () => {
+  const test = col("a").gt(1);
+  assertStringIncludes(
+    table.withColumn("c", col("a")).where(col("c").gt(1)).explain(),
+    "hint: a > 1",
+  );
+  assertEquals(steps(table.sort("b").where(test)), "Sort Filter Scan");
+  assertEquals(steps(table.explode(lit([1, 2])).where(test)), "Explode Filter Scan");
+  assertEquals(steps(table.groupBy("a").count().where(test)), "Aggregate Filter Scan");
+  assertEquals(steps(table.concat(table).where(test)), "Concat Filter Scan Filter Scan");
+  const numbered = table.withColumn("n", rowNumber().over({ partitionBy: "a" }));
+  assertEquals(steps(numbered.where(test)), "Window Filter Scan");
+  assertEquals(steps(numbered.where(col("b").gt(1))), "Filter Window Scan");
+});
+
+test("a filter stays above a limit, a row index, an aggregate and a float key", () => {
+  assertEquals(steps(table.limit(1).where(col("a").gt(1))), "Filter Limit Scan");
+  assertEquals(steps(table.withRowIndex().where(col("a").gt(1))), "Filter Number Scan");
+  assertEquals(
+    steps(table.groupBy("a").count().where(col("count").gt(1))),
+    "Filter Aggregate Scan",
+  );
+  assertEquals(steps(table.groupBy("f").count().where(col("f").gt(1))), "Filter Aggregate Scan");
+});
+
+test("a cheap condition runs before a costly one, but no condition before its guard", async () => {
+  assertMatch(
+    table.where(costly(col("b")).gt(0).and(col("a").gt(1))).explain(),
+    /costly.*\n *Filter a > 1/,
+  );
+  const guarded = table.join(fromColumns({ a: [1] }), { on: "a" }).where(
+    col("s").cast(Number).gt(0),
+  );
+  assertEquals(steps(guarded), "Filter Join Scan Scan");
+  assertEquals(await guarded.countRows(), 1);
+});
+
+test("a filter enters a join's kept side and follows its keys, but not a padded side", () => {
+  const other = fromColumns({ a: [1], v: [1] });
+  const joined = (how) => table.join(other, { on: "a", how });
+  assertEquals(steps(joined("inner").where(col("v").gt(0))), "Join Scan Filter Scan");
+  assertEquals(steps(joined("left").where(col("a").gt(0))), "Join Filter Scan Filter Scan");
+  assertEquals(steps(joined("left").where(col("v").isNull())), "Filter Join Scan Scan");
+  assertEquals(steps(joined("outer").where(col("b").gt(0))), "Filter Join Scan Scan");
+});
+
+test("an equality over a cross join becomes its key, even from inside an or", () => {
+  const pairs = sized("x", 9).join(sized("y", 9), { how: "cross" });
+  const [x, y] = [col("x"), col("y")];
+  assertStringIncludes(pairs.where(y.eq(x)).explain(), "Join inner on x = y");
+  assertStringIncludes(pairs.where(x.add(1).eq(y)).explain(), "Join inner on x + 1 = y");
+  const either = pairs.where(
+    x.eq(y).and(x.lt(2)).and(y.gt(0)).or(x.eq(y).and(x.gt(7)).and(y.lt(9))),
+  );
+  assertEquals(steps(either), "Filter Join Filter Scan Filter Scan");
+  assertStringIncludes(either.explain(), "Join inner on x = y");
+  assertStringIncludes(pairs.where(x.eq(y).or(x.gt(7))).explain(), "Join cross");
+});
+
+test("a limit reaches a scan and a sort, but not past a filter", () => {
+  assertStringIncludes(
+    table.withColumn("c", costly(col("a"))).offset(1).limit(2).explain(),
+    "limit: 3",
+  );
+  assertStringIncludes(table.sort("a").limit(2).explain(), "top: 2");
+  assertEquals(occurrences(table.concat(table).limit(2).explain(), "limit: 2"), 2);
+  assertEquals(occurrences(table.where(col("a").gt(0)).limit(2).explain(), "limit: 2"), 0);
+});
+
+test("unread columns, calls and windows go, but not what decides the rows", () => {
+  const wide = table.withColumns({ c: costly(col("b")), n: rowNumber().over() });
+  assertEquals(steps(wide.select("a")), "Scan");
+  assertEquals(occurrences(wide.select("a").explain(), "costly"), 0);
+  assertMatch(table.where(col("b").gt(0)).select("a").explain(), /columns: a, b;/);
+  assertEquals(steps(table.explode(lit([1, 2])).select("a")), "Explode Scan");
+});
+
+test("constants are folded, unless they raise or have effects", async () => {
+  assertStringIncludes(table.where(col("a").gt(lit(2).mul(3).add(1))).explain(), "Filter a > 7");
+  assertEquals(steps(table.where(lit(1).lt(2))), "Scan");
+  assertStringIncludes(table.select(costly(lit(1))).explain(), "costly(1)");
+  const unreached = table.select(when(col("a").lt(0), lit(2n ** 62n).mul(4)).otherwise(0));
+  assertEquals(await unreached.countRows(), 2);
+  assertEquals(Object.values(await unreached.toColumns()), [[0n, 0n]]);
+});
+
+test("equal pure expressions are computed once, and equal calls of a function twice", async () => {
+  const product = () => col("f").mul(col("f"));
+  const loops = (frame) =>
+    frame.explain({ all: true }).split("== Pipelines ==")[1].split("function")[1];
+  assertEquals(
+    occurrences(loops(table.select({ x: product().add(1), y: product().add(2) })), " * "),
+    1,
+  );
+  let calls = 0;
+  const counting = func(() => calls++, { returns: Number });
+  await table.select({ x: counting(col("a")), y: counting(col("a")) }).collect();
+  assertEquals(calls, 4);
+});
+
+test("the smaller side is held, unless it may be endless or the join is as-of", () => {
+  const [small, large] = [range(10), range(1e7)];
+  for (const how of ["inner", "left", "semi", "anti", "outer"]) {
+    assertStringIncludes(small.join(large, { on: "id", how }).explain(), "holds: left");
+    assertStringIncludes(large.join(small, { on: "id", how }).explain(), "holds: right");
+  }
+  const stream = fromIterable([], { schema: { id: "BIGINT" } });
+  assertStringIncludes(stream.join(large, { on: "id" }).explain(), "holds: right");
+  assertStringIncludes(small.joinAsof(large, { on: "id" }).explain(), "holds: right");
+});
+
+test("the join that keeps the fewest rows runs first, but not across an outer join", () => {
+  const facts = range(1e6).select({ x: col("id"), y: col("id") });
+  const [all, few] = [sized("p", 1000), sized("q", 1000).where(col("q").eq(1))];
+  const chain = (how) =>
+    facts.join(all, { leftOn: "x", rightOn: "p", how }).join(few, { leftOn: "y", rightOn: "q" });
+  assertMatch(chain("inner").explain(), /on x = p[^]*on y = q/);
+  assertMatch(chain("outer").explain(), /on y = q[^]*on x = p/);
+});

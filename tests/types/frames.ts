@@ -1,0 +1,101 @@
+// `deno check` must pass on this file. It is never run.
+import {
+  col,
+  count,
+  type DataFrame,
+  DataType,
+  fromColumns,
+  fromIterable,
+  fromRows,
+  range,
+  readCsv,
+} from "../../mod.ts";
+
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends (<T>() => T extends B ? 1 : 2) ? true
+  : [A, B] extends [B, A] ? 0 extends 1 & (A[keyof A] | B[keyof B]) ? false : true
+  : false;
+
+/** `rowsOf(frame).are<Row>(true)` compiles only if that is the frame's row type. */
+declare function rowsOf<Row>(
+  frame: DataFrame<Row>,
+): { are<Wanted>(proof: Same<Row, Wanted>): void };
+
+const people = fromRows([{ name: "Ada", age: 36, city: "Oslo" as string | null, tags: ["a"] }]);
+const cities = fromColumns({ city: ["Oslo"], age: [1000], size: [1.5] });
+type Person = { name: string; age: number; city: string | null; tags: string[] };
+
+rowsOf(people).are<Person>(true);
+// @ts-expect-error: the check itself can fail.
+rowsOf(people).are<{ name: number }>(true);
+
+rowsOf(people.select("name", (c) => c.age.gt(1))).are<{ name: string; age: boolean }>(true);
+rowsOf(people.select((c) => ({ old: c.city.eq("x") }))).are<{ old: boolean | null }>(true);
+rowsOf(people.exclude("tags", "city")).are<{ name: string; age: number }>(true);
+rowsOf(cities.withColumn("age", (c) => c.age.cast(String))).are<
+  { city: string; size: number; age: string }
+>(true);
+rowsOf(cities.rename({ age: "years" })).are<{ city: string; years: number; size: number }>(true);
+rowsOf(cities.withRowIndex("i").select("i")).are<{ i: number }>(true);
+rowsOf(people.select("tags").explode("tags")).are<{ tags: string | null }>(true);
+rowsOf(people.select("city").dropNull()).are<{ city: string }>(true);
+rowsOf(people.groupBy("city").agg((c) => ({ n: c.age.count() }))).are<
+  { city: string | null; n: number }
+>(true);
+rowsOf(people.groupBy("name").agg(count())).are<{ name: string; count: number }>(true);
+rowsOf(people.agg((c) => c.age.max())).are<{ age: number | null }>(true);
+rowsOf(range(3)).are<{ id: number }>(true);
+rowsOf(fromIterable([], { schema: { at: DataType.date() } })).are<{ at: Date | null }>(true);
+
+const names = people.select("name", "age", "city");
+rowsOf(names.join(cities, { on: "city" }))
+  .are<{ name: string; age: number; city: string | null; age_right: number; size: number }>(true);
+rowsOf(names.join(cities, { on: "city", how: "left", suffix: "2" }))
+  .are<
+    { name: string; age: number; city: string | null; age2: number | null; size: number | null }
+  >(true);
+rowsOf(names.join(cities, { on: ["city", "age"], how: "outer" }))
+  .are<{ name: string | null; age: number | null; city: string | null; size: number | null }>(true);
+rowsOf(names.join(cities, { on: "city", how: "anti" })).are<
+  { name: string; age: number; city: string | null }
+>(true);
+rowsOf(names.joinAsof(cities, { on: "age", by: "city" }))
+  .are<{ name: string; age: number; city: string | null; size: number | null }>(true);
+rowsOf(names.unionByName(cities))
+  .are<{ name: string | null; age: number; city: string | null; size: number | null }>(true);
+rowsOf(cities.unpivot("city", { valueName: "n" })).are<
+  { city: string; variable: string; n: number }
+>(true);
+rowsOf(fromRows([{ id: 1, at: { x: 1, label: "a" } }]).unnest("at"))
+  .are<{ id: number; x: number; label: string }>(true);
+
+const pivoted = { groupBy: "city", on: "name", values: "age", agg: "sum" } as const;
+people.pivot({ ...pivoted, names: ["Ada"] }).limit(1);
+(await people.pivot(pivoted)).limit(1);
+
+// A frame can stand where less is known of it.
+export const open: DataFrame = people;
+export const fewer: DataFrame<{ name: string }> = people;
+export const looser: DataFrame<{ age: number | null }> = people;
+// @ts-expect-error: but not where more is.
+export const stricter: DataFrame<{ city: string }> = people;
+
+// An open frame takes every name and every use.
+(await readCsv("any.csv")).where((c) => c.anything.gt(1)).select("x", col("y").add(1));
+people.where(col("agee").gt(1));
+
+// @ts-expect-error: no such column.
+people.where((c) => c.agee.gt(1));
+// @ts-expect-error: no such column.
+people.select("agee");
+// @ts-expect-error: it was excluded.
+people.exclude("age").sort("age");
+// @ts-expect-error: text is no number.
+people.select((c) => c.name.add(1));
+// @ts-expect-error: text never meets a number.
+people.where((c) => c.name.gt(1));
+// @ts-expect-error: a number is no condition.
+people.where((c) => c.age);
+// @ts-expect-error: only one side has it.
+people.join(cities, { on: "name" });
+// @ts-expect-error: an aggregate keeps only its keys and results.
+people.groupBy("city").count().select("age");
