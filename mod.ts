@@ -48,3 +48,4 @@ export * from "./src/api/exports/functions.ts";
 export * from "./src/api/exports/udfs.ts";
 export * from "./src/api/exports/io.ts";
 export * from "./src/api/exports/extensions.ts";
+export * from "./src/api/exports/sql.ts";

@@ -82,14 +82,20 @@ export function pivot(plan: Plan, options: PivotOptions<never>): Plan | Promise<
   const [on, values] = [options.on, options.values].map((given) => selector.one(given).expr);
   const aggregate = checkChoice("agg", options.agg, PIVOT_AGGREGATES);
   const cell = (name: unknown): Expr => {
-    const isOurs = callBuiltin("eqNullSafe", [on, literal(name)]);
+    // A decimal, a time and the like are text in JS.
+    const key = typeof name === "string" && on.type.kind !== "object"
+      ? castTo(literal(name), on.type)
+      : literal(name);
+    const isOurs = callBuiltin("eqNullSafe", [on, key]);
     const ours = callBuiltin("when", [isOurs, values]);
     return callBuiltin(aggregate, [ours], aggregate === "count" ? "valid" : undefined);
   };
   // Wrong types throw here, on the line that gave them.
   cell(null);
   if (options.names === undefined) return pivotOnAll(plan, on, options, build);
-  if (Array.isArray(options.names)) return build(options.names.map((one) => [labelOf(one), one]));
+  if (Array.isArray(options.names)) {
+    return build(options.names.map((one) => [labelOf(one, on.type.kind === "date"), one]));
+  }
   throw new WeftError("type", `names must be an array, not ${preview(options.names)}.`);
 
   function build(names: [string, unknown][]): Plan {
@@ -105,23 +111,19 @@ async function pivotOnAll(
 ): Promise<Plan> {
   const distinct = planAggregate(plan, [{ name: "value", expr: on }], []);
   const key = { expr: columnExpr(distinct.fields[0]), desc: false, nullsFirst: false };
-  const { value } = await toColumns(planSort(distinct, [key]), { signal });
+  // A Date would lose digits that tell two values apart.
+  const temporal = on.type.kind === "timestamp" && ["us", "ns"].includes(on.type.unit);
+  const { value } = await toColumns(planSort(distinct, [key]), { signal, temporal });
   if (value.length > MAX_FOUND_NAMES) {
     throw new WeftError(
       "limit",
       `pivot() found ${value.length} values to make columns of. Check \`on\`, or give \`names\`.`,
     );
   }
-  // A Date may have lost digits, and a decimal is text.
-  const isExact = on.type.kind !== "timestamp" || on.type.unit === "s" || on.type.unit === "ms";
-  if (!isExact) {
-    const exact = await toColumns(planSort(distinct, [key]), { signal, temporal: true });
-    return build(exact.value.map((one) => [String(one), one]));
-  }
   return build(value.map((one) => [labelOf(one, on.type.kind === "date"), one]));
 }
 
-function labelOf(value: unknown, isDate = false): string {
+function labelOf(value: unknown, isDate: boolean): string {
   if (!(value instanceof Date)) return String(value);
   return isDate ? value.toISOString().split("T")[0] : value.toISOString();
 }

@@ -42,6 +42,21 @@ export function stateCodes(
   });
 }
 
+/** The same for the only group. Its cells stay in variables, so that no row waits for a store. */
+export function statesInVariables(
+  code: CodeWriter,
+  accumulators: readonly Accumulator[],
+): StateCode[] {
+  return accumulators.map(({ cellCount }, i) => {
+    const first = cellsPerGroup(accumulators.slice(0, i));
+    const cells = Array.from(
+      { length: cellCount },
+      (_, cell) => code.borrow("cell", `states.cells[${first + cell}]`),
+    );
+    return { cells, extras: code.hoist("extras", "states.extras"), key: String(first) };
+  });
+}
+
 /** Adds another thread's states to `states`. `ids` gives the number that each of its groups has here. */
 export type Merge = (states: GroupStates, others: GroupStates, ids: Int32Array) => void;
 

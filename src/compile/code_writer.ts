@@ -9,6 +9,7 @@ export interface Compiled<Run> {
 
 /** Writes one function: a setup that runs once per call, then a body. */
 export class CodeWriter implements InlineCode {
+  readonly writeBacks: string[] = [];
   readonly #setup = new SourceText(1);
   readonly #body = new SourceText(1);
   readonly #bindings: Record<string, unknown> = {};
@@ -45,6 +46,14 @@ export class CodeWriter implements InlineCode {
       this.#hoisted.set(source, name = this.name(hint));
       this.#setup.add(`const ${name} = ${source};`);
     }
+    return name;
+  }
+
+  /** A variable that starts with the value at `place`. Add {@link writeBacks} before returning. */
+  borrow(hint: string, place: string): string {
+    const name = this.name(hint);
+    this.#setup.add(`let ${name} = ${place};`);
+    this.writeBacks.push(`${place} = ${name};`);
     return name;
   }
 

@@ -8,7 +8,7 @@ import {
   type InlineValue,
 } from "../expr/mod.ts";
 import type { Field } from "../types/mod.ts";
-import { accumulatorOf, type GroupStates, stateCodes } from "./accumulators.ts";
+import { accumulatorOf, type GroupStates, stateCodes, statesInVariables } from "./accumulators.ts";
 import { CodeWriter, type Compiled } from "./code_writer.ts";
 import { allocateOutput, finishOutput, type OutputBuffers, storeValue } from "./column_access.ts";
 import { type DenseIndex, writeDenseLookup } from "./dense_index.ts";
@@ -145,7 +145,7 @@ function compileLoop(loop: Loop, nullable: readonly boolean[], isDense: boolean)
   computed.forEach((value, i) => storeValue(code, `outputs[${i}]`, value, "kept"));
   if (selects) code.add("selected[kept] = row;");
   if (numbers) code.add("ids[kept] = id;");
-  code.add("kept++;", "}", "return kept;");
+  code.add("kept++;", "}", ...code.writeBacks, "return kept;");
   return {
     ...code.finish<Run>("loop(columns, length, outputs, selected, ids, table, states)"),
     computed,
@@ -172,7 +172,9 @@ function writeKeyUse(code: CodeWriter, scope: RowScope, use: KeyUse, isDense: bo
   if (keys.length > 0) lookUp();
   const calls = use.aggregates.filter(accumulatorOf);
   const accumulators = calls.map((call) => accumulatorOf(call)!);
-  const states = stateCodes(code, accumulators, "states", "id");
+  const states = keys.length > 0
+    ? stateCodes(code, accumulators, "states", "id")
+    : statesInVariables(code, accumulators);
   calls.forEach((call, i) =>
     accumulators[i].update(code, states[i], call.args.map((arg) => scope.evaluate(arg)))
   );

@@ -1,6 +1,6 @@
 import type { Batch } from "../columns/mod.ts";
 import type { CallContext } from "../expr/mod.ts";
-import { nextTurn } from "../host/mod.ts";
+import { deliverMessages, nextTurn } from "../host/mod.ts";
 
 /** A stream of batches, none of them empty. Each is valid only until the next is asked for. */
 export type Batches = AsyncIterable<Batch>;
@@ -19,6 +19,7 @@ let turnStartedAt = 0;
 export async function pause({ signal }: CallContext): Promise<void> {
   if (performance.now() - turnStartedAt > TURN_MS) {
     await nextTurn();
+    deliverMessages();
     turnStartedAt = performance.now();
   }
   signal.throwIfAborted();

@@ -1,11 +1,12 @@
 import { isPoolThread } from "../host/mod.ts";
 import { optimize } from "../optimizer/mod.ts";
-import { explainPlan, type Plan } from "../plan/mod.ts";
+import { explainPlan, namesOf, type Plan, type SharedRef } from "../plan/mod.ts";
 import { childController, runCleanups, WeftError } from "../support/mod.ts";
 import { evaluateConstant } from "./constants.ts";
 import type { Batches } from "./context.ts";
 import { MemoryBudget } from "./memory/budget.ts";
 import { sharedMemory } from "./memory/shared_memory.ts";
+import { Shelf } from "./memory/shelf.ts";
 import { describeNode, explainPhysical } from "./planning/explain.ts";
 import { lower } from "./planning/lowering.ts";
 import type { Physical } from "./planning/physical.ts";
@@ -14,6 +15,7 @@ import { Progress } from "./progress.ts";
 import type { ExecutionSettings, Query } from "./query.ts";
 import { limitBatches, numberRows, rebatch } from "./row_streams.ts";
 import { mapParcels, runPipeline } from "./run_pipeline.ts";
+import { SharedRows } from "./shared_rows.ts";
 import { sortBatches } from "./sorting/sort.ts";
 import { windowBatches } from "./windows/window.ts";
 
@@ -45,6 +47,7 @@ export async function* execute(
     () => shared.release(),
     () => progress?.close(),
   ];
+  const sharedRows = new Map<SharedRef, SharedRows>();
   const query: Query = {
     ...settings,
     signal: controller.signal,
@@ -54,6 +57,15 @@ export async function* execute(
     leftovers: new Map(),
     profile,
     progress,
+    sharedRows(source) {
+      if (!sharedRows.has(source)) {
+        // It outlives its first reader, so it belongs to the query as a whole.
+        const rows = new SharedRows(query.run(lower(source.plan)), new Shelf(query.budget));
+        sharedRows.set(source, rows);
+        cleanups.push(() => rows.close());
+      }
+      return sharedRows.get(source)!;
+    },
     onEnd: (cleanup) => cleanups.push(cleanup),
     run(node) {
       return run(node, this);
@@ -123,6 +135,12 @@ async function* runNode(node: Exclude<Physical, { kind: "pipeline" }>, query: Qu
     case "concat":
       for (const input of node.inputs) yield* query.run(input);
       return;
+    case "shared": {
+      const names = namesOf(node.source.plan.fields);
+      return yield* query.sharedRows(node.source).read(
+        node.columns.map((one) => names.indexOf(one)),
+      );
+    }
     case "leftovers":
       return yield* query.leftovers.get(node.build)!();
   }

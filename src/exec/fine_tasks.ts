@@ -4,7 +4,7 @@ import type { RunContext } from "./context.ts";
 import type { Fragment } from "./planning/physical.ts";
 import { callsOfFragment } from "./planning/step_calls.ts";
 import { sourceOf } from "./sources.ts";
-import type { Task, Tasks } from "./tasks.ts";
+import { batchesOf, type Task, type Tasks } from "./tasks.ts";
 
 /** A task holds about this share of the rows so far, for each thread. That bounds the idle end. */
 const SHARE_OF_ROWS = 1 / 8;
@@ -71,9 +71,9 @@ async function* withFewSplitsRead(
   const memory = new Arena();
   for (const task of first ?? []) {
     memory.reset();
-    const batches: AsyncIterable<Batch> | Iterable<Batch> = "batch" in task
-      ? [task.batch]
-      : source.read(scan.source, task.split, scan.request, { ...context, memory });
+    const batches: AsyncIterable<Batch> | Iterable<Batch> = "split" in task
+      ? source.read(scan.source, task.split, scan.request, { ...context, memory })
+      : batchesOf(task);
     for await (const batch of batches) yield { batch: copyBatch(batch, HEAP) };
   }
 }

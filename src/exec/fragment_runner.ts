@@ -10,7 +10,7 @@ import type { Fragment } from "./planning/physical.ts";
 import { count, type Meter, metered, newMeter, unmetered } from "./profile.ts";
 import { sourceOf } from "./sources.ts";
 import { openStep, type Operator, type StepContext } from "./steps/mod.ts";
-import type { Task } from "./tasks.ts";
+import { batchesOf, type Task } from "./tasks.ts";
 
 /** How every thread runs a fragment. */
 export interface RunnerSettings {
@@ -118,9 +118,9 @@ export class FragmentRunner {
     const context = { ...this.#context, memory: this.#scanMemory };
     for await (const task of tasks) {
       this.#scanMemory.reset();
-      const batches = "batch" in task
-        ? [task.batch]
-        : this.#source!.read(scan!.source, task.split, scan!.request, context);
+      const batches = "split" in task
+        ? this.#source!.read(scan!.source, task.split, scan!.request, context)
+        : batchesOf(task);
       for await (const whole of batches) {
         // Another step's batches are as it means them to be.
         for (const batch of splitBatch(whole, scan ? context.batchSize : Infinity)) {

@@ -1,6 +1,6 @@
 import { statusLine } from "../host/mod.ts";
 import { inputsOf, type Plan } from "../plan/mod.ts";
-import { plural } from "../support/mod.ts";
+import { plural, postOrder } from "../support/mod.ts";
 
 const QUIET_MS = 1000;
 const REDRAW_MS = 200;
@@ -46,6 +46,6 @@ export class Progress {
 
 /** NaN if a source does not know its size. */
 function inputRows(plan: Plan): number {
-  if (plan.kind === "scan") return plan.source.estimatedRows ?? NaN;
-  return inputsOf(plan).reduce((total, input) => total + inputRows(input), 0);
+  const scans = [...postOrder([plan], inputsOf)].filter((node) => node.kind === "scan");
+  return scans.reduce((total, { source }) => total + (source.estimatedRows ?? NaN), 0);
 }

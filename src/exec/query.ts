@@ -1,3 +1,4 @@
+import type { SharedRef } from "../plan/mod.ts";
 import type { Batches, RunContext } from "./context.ts";
 import type { Leftovers } from "./joins/join_table.ts";
 import type { MemoryBudget } from "./memory/budget.ts";
@@ -6,6 +7,7 @@ import type { PooledMemory } from "./memory/pooled_memory.ts";
 import type { JoinBuild, Physical, Step } from "./planning/physical.ts";
 import type { Profile } from "./profile.ts";
 import type { Progress } from "./progress.ts";
+import type { SharedRows } from "./shared_rows.ts";
 
 /** How a query runs. */
 export interface ExecutionSettings {
@@ -30,6 +32,7 @@ export interface Query extends RunContext, ExecutionSettings {
   readonly leftovers: Map<JoinBuild, Leftovers>;
   readonly profile: Profile | null;
   readonly progress: Progress | null;
+  sharedRows(source: SharedRef): SharedRows;
   /** Runs when the query ends, however it does. */
   onEnd(cleanup: () => unknown): void;
   /** Runs one of the node's inputs. */

@@ -1,6 +1,7 @@
 import { childController, runCleanups } from "../support/mod.ts";
 import { locateUdf, type UdfRef } from "../udf/mod.ts";
 import type { Batches } from "./context.ts";
+import { fineTasks } from "./fine_tasks.ts";
 import { FragmentRunner } from "./fragment_runner.ts";
 import { finishGroups } from "./grouping/finish_groups.ts";
 import { holdSide, type JoinTable } from "./joins/join_table.ts";
@@ -29,12 +30,14 @@ export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
   for (const { fn } of callsOfFragment(fragment)) {
     if (fn.source === "udf") await locateUdf(fn as UdfRef);
   }
+  const isCheap = callsOfFragment(fragment).every(({ traits }) => traits.pure);
   const tables = builds.map((): JoinTable | null => null);
   let job: FragmentJob = {
     fragment,
     tables,
     pinned,
-    tasks: (inner) => input ? streamTasks(inner.run(input)) : scanTasks(fragment.scan!, inner),
+    tasks: (inner) =>
+      input ? streamTasks(inner.run(input)) : scanTasks(fragment.scan!, inner, isCheap),
   };
   for (const step of fragment.steps) {
     if (step.kind !== "probe") continue;
@@ -96,7 +99,12 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
     const mayStopEarly = rowsWanted !== undefined;
     const scheduler = threads === 1
       ? null
-      : new Scheduler(runner, tasks, { threads, mayStopEarly, forceWorkers, open }, context);
+      : new Scheduler(runner, fineTasks(tasks, fragment, threads, context), {
+        threads,
+        mayStopEarly,
+        forceWorkers,
+        open,
+      }, context);
     cleanups.push(() => scheduler?.close());
     const output = scheduler?.output() ?? runner.runAll(tasks.items);
     if (!runner.aggregation) return yield* output;

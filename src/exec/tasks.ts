@@ -13,7 +13,8 @@ import { sourceOf } from "./sources.ts";
  */
 export type Task =
   | { readonly split: Split }
-  | { readonly batch: Batch; readonly buffer?: ArrayBuffer };
+  | { readonly batch: Batch; readonly buffer?: ArrayBuffer }
+  | { readonly batches: readonly Batch[] };
 
 /** A fragment's input, in order. */
 export interface Tasks {
@@ -26,18 +27,24 @@ export interface Tasks {
 const BATCHES_PER_TASK = 8;
 
 export function rowsOf(task: Task): number {
-  return "split" in task ? task.split.estimatedRows : task.batch.length;
+  if ("split" in task) return task.split.estimatedRows;
+  return batchesOf(task).reduce((rows, { length }) => rows + length, 0);
 }
 
-export function scanTasks(scan: Scan, query: Query): Tasks {
+export function batchesOf(task: Exclude<Task, { split: Split }>): readonly Batch[] {
+  return "batch" in task ? [task.batch] : task.batches;
+}
+
+/** With `bundles`, small batches of a table in memory share a task. */
+export function scanTasks(scan: Scan, query: Query, bundles: boolean): Tasks {
   const items = async function* (): AsyncIterable<Task> {
     const { batchSize, signal, warn, progress } = query;
     const source = await sourceOf(scan.source);
     const context = { batchSize, signal, warn, memory: new Arena() };
     const pieces = source?.splits(scan.source, scan.request, context) ??
-      tablePieces(scan, batchSize);
+      tableTasks(scan, batchSize * BATCHES_PER_TASK, bundles);
     for await (const piece of pieces) {
-      const task = source ? { split: piece as Split } : { batch: piece as Batch };
+      const task = source ? { split: piece as Split } : piece as Task;
       if (progress) progress.rows += Math.round(rowsOf(task));
       yield task;
     }
@@ -59,10 +66,19 @@ export function parcelTasks(parcels: AsyncIterable<Parcel> | Iterable<Parcel>): 
   return { items: items(), areFleeting: false };
 }
 
-function* tablePieces({ source, request }: Scan, batchSize: number): Generator<Batch> {
+function* tableTasks({ source, request }: Scan, rows: number, bundles: boolean): Generator<Task> {
   const places = new Map(source.fields.map(({ name }, i) => [name, i]));
+  const bundle: Batch[] = [];
+  let bundledRows = 0;
   for (const { length, columns } of tableBatches(source)!) {
     const picked = { length, columns: request.columns.map((name) => columns[places.get(name)!]) };
-    yield* splitBatch(picked, batchSize * BATCHES_PER_TASK);
+    for (const batch of splitBatch(picked, rows)) {
+      if (!bundles) yield { batch };
+      else if (bundle.push(batch) && (bundledRows += batch.length) >= rows) {
+        yield { batches: bundle.splice(0) };
+        bundledRows = 0;
+      }
+    }
   }
+  if (bundle.length > 0) yield { batches: bundle };
 }

@@ -72,11 +72,6 @@ export interface CallInput {
 export interface Kernel {
   /** Gives `length` values of the call's type. The result may share memory with the arguments. */
   call(input: CallInput): Column | Promise<Column>;
-  /**
-   * For a kernel whose calls can overlap: resolves when it could use the next batch. Once a call
-   * has given a promise, such a kernel may use neither that call's arguments nor its memory.
-   */
-  wantsMore?(): Promise<void>;
   /** Runs once, however the query ends. */
   close?(): void | Promise<void>;
 }

@@ -9,7 +9,7 @@ import {
   temporalKind,
   valueReader,
 } from "../columns/mod.ts";
-import { isNumeric, MAX_DECIMAL_DIGITS, sameType, type Type } from "../types/mod.ts";
+import { isNumeric, MAX_DECIMAL_DIGITS, sameType, type Type, UINT64 } from "../types/mod.ts";
 import type { ColumnExpr, Expr, LiteralExpr } from "./expr.ts";
 
 export function columnExpr({ name, type }: { name: string; type: Type }): ColumnExpr {
@@ -18,10 +18,20 @@ export function columnExpr({ name, type }: { name: string; type: Type }): Column
 
 /** A constant. Without a type it takes the inferred one, until it meets a neighbour. */
 export function literal(value: unknown, type?: Type): LiteralExpr {
-  const column = copyColumn(columnFromValues([value], "This literal", type), HEAP);
+  const column = copyColumn(
+    columnFromValues([value], "This literal", type ?? wideType(value)),
+    HEAP,
+  );
   // A `Temporal` value would lose its nanoseconds on the way through `Date`.
   const adaptable = type === undefined && temporalKind(value) === undefined;
   return { kind: "literal", type: column.type, value: column, adaptable };
+}
+
+/** The type of an integer that Int64 does not hold. */
+function wideType(value: unknown): Type | undefined {
+  if (typeof value !== "bigint" || BigInt.asIntN(64, value) === value) return undefined;
+  const decimal: Type = { kind: "decimal128", precision: MAX_DECIMAL_DIGITS, scale: 0 };
+  return BigInt.asUintN(64, value) === value ? UINT64 : decimal;
 }
 
 /** A literal's JS value. */

@@ -1,4 +1,11 @@
-import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
+import {
+  isMainThread,
+  MessageChannel,
+  parentPort,
+  receiveMessageOnPort,
+  Worker,
+  workerData,
+} from "node:worker_threads";
 
 /** One end of the channel between two threads. */
 export interface Port<Incoming, Outgoing> {
@@ -17,6 +24,17 @@ export interface Thread<Incoming, Outgoing> extends Port<Incoming, Outgoing> {
 
 const WORKER_MARK = "weft-worker";
 
+/** For each worker, the step that hands over what it has sent. */
+const deliveries = new Set<() => void>();
+
+/**
+ * Delivers what the workers have sent. Deno by itself does so only at every 30th turn of a busy
+ * thread, so a worker writes to a port of its own, which can be read at any time, and then rings.
+ */
+export function deliverMessages(): void {
+  for (const deliver of deliveries) deliver();
+}
+
 /**
  * Deno searches each message that arrives for ports, and visits every element of every typed array
  * on the way. It does not look into a Map.
@@ -34,8 +52,10 @@ export function startThread<Incoming, Outgoing>(entry: URL): Thread<Incoming, Ou
   const importer = `data:text/javascript,${
     encodeURIComponent(`import ${JSON.stringify(entry.href)};`)
   }`;
+  const { port1: inbox, port2: outbox } = new MessageChannel();
   const worker = new Worker(entry.protocol === "file:" ? entry : new URL(importer), {
-    workerData: WORKER_MARK,
+    workerData: { mark: WORKER_MARK, outbox },
+    transferList: [outbox],
   });
   worker.unref();
   const ended = new Promise((resolve) => {
@@ -45,7 +65,12 @@ export function startThread<Incoming, Outgoing>(entry: URL): Thread<Incoming, Ou
   return {
     send: (message, moved = []) => worker.postMessage(seal(message), moved),
     onMessage(listener) {
-      worker.on("message", (sealed) => listener(unseal(sealed)));
+      const deliver = (): void => {
+        for (let got; (got = receiveMessageOnPort(inbox));) listener(unseal(got.message));
+      };
+      worker.on("message", deliver);
+      deliveries.add(deliver);
+      ended.then(() => deliveries.delete(deliver));
       // Listening can make the worker count as pending work again.
       worker.unref();
     },
@@ -57,13 +82,16 @@ export function startThread<Incoming, Outgoing>(entry: URL): Thread<Incoming, Ou
 
 /** Whether this is one of Weft's own worker threads. */
 export function isPoolThread(): boolean {
-  return !isMainThread && workerData === WORKER_MARK;
+  return !isMainThread && workerData?.mark === WORKER_MARK;
 }
 
 /** A worker's channel to the thread that started it. */
 export function parentThread<Incoming, Outgoing>(): Port<Incoming, Outgoing> {
   return {
-    send: (message, moved = []) => parentPort!.postMessage(seal(message), moved),
+    send(message, moved = []) {
+      workerData.outbox.postMessage(seal(message), moved);
+      parentPort!.postMessage(null);
+    },
     onMessage: (listener) => void parentPort!.on("message", (sealed) => listener(unseal(sealed))),
   };
 }

@@ -1,4 +1,5 @@
-import { estimateRows, inputsOf, type Plan, rewriteUp } from "../plan/mod.ts";
+import { estimateRows, inputsOf, isShared, type Plan, rewriteUp } from "../plan/mod.ts";
+import { postOrder } from "../support/mod.ts";
 
 /**
  * Holds the smaller side of each join in memory, and streams the larger.
@@ -16,6 +17,10 @@ export function chooseHeldSides(plan: Plan): Plan {
 
 /** Such a side must stream, so that a limit can end it. */
 function mayBeEndless(plan: Plan): boolean {
-  if (plan.kind === "scan") return plan.source.estimatedRows === undefined && !!plan.source.pinned;
-  return plan.kind === "generate" || inputsOf(plan).some(mayBeEndless);
+  const below = (node: Plan): readonly Plan[] =>
+    node.kind === "scan" && isShared(node.source) ? [node.source.plan] : inputsOf(node);
+  return [...postOrder([plan], below)].some((node) =>
+    node.kind === "generate" ||
+    (node.kind === "scan" && node.source.pinned && node.source.estimatedRows === undefined)
+  );
 }

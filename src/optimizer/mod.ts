@@ -7,11 +7,18 @@ import { pruneColumns } from "./prune_columns.ts";
 import { pushFilters } from "./push_filters.ts";
 import { pushLimits } from "./push_limits.ts";
 import { shareSubexpressions } from "./share_subexpressions.ts";
+import { shareSubplans } from "./share_subplans.ts";
+import { unwrapCasts } from "./unwrap_casts.ts";
 
 /** A plan that gives the same rows with less work. `evaluate` computes a constant. */
 export function optimize(plan: Plan, evaluate: Evaluate): Plan {
+  return shareSubplans(plan, (part) => applyRules(part, evaluate));
+}
+
+function applyRules(plan: Plan, evaluate: Evaluate): Plan {
   const rules: readonly ((plan: Plan) => Plan)[] = [
     constantFolder(evaluate),
+    unwrapCasts,
     // Filters move before limits do, since nothing may move below a limit once it is in place.
     pushFilters,
     orderJoins,

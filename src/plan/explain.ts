@@ -1,12 +1,23 @@
 import { describeExpr, type Expr, type NamedExpr } from "../expr/mod.ts";
 import { displayName } from "../types/mod.ts";
 import type { JoinPlan, Plan, SortKey } from "./plan.ts";
+import { isShared } from "./shared.ts";
+import type { SourceRef } from "./source.ts";
 import { inputsOf } from "./traversal.ts";
 
 /** The plan as an indented tree, last step first. */
-export function explainPlan(plan: Plan, depth = 0): string {
-  const inputs = inputsOf(plan).map((input) => explainPlan(input, depth + 1));
-  return ["  ".repeat(depth) + describeNode(plan), ...inputs].join("\n");
+export function explainPlan(root: Plan): string {
+  const lines: string[] = [];
+  const shown = new Set<SourceRef>();
+  const visit = (plan: Plan, depth: number): void => {
+    lines.push("  ".repeat(depth) + describeNode(plan));
+    for (const input of inputsOf(plan)) visit(input, depth + 1);
+    if (plan.kind !== "scan" || !isShared(plan.source) || shown.has(plan.source)) return;
+    shown.add(plan.source);
+    visit(plan.source.plan, depth + 1);
+  };
+  visit(root, 0);
+  return lines.join("\n");
 }
 
 /** One line that says what the node itself does. */

@@ -4,6 +4,7 @@ export * from "./explain.ts";
 export * from "./join_keys.ts";
 export * from "./nodes.ts";
 export * from "./plan.ts";
+export * from "./shared.ts";
 export * from "./sink.ts";
 export * from "./source.ts";
 export * from "./traversal.ts";

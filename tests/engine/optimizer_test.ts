@@ -137,3 +137,32 @@ test("the join that keeps the fewest rows runs first, but not across an outer jo
   assertMatch(chain("inner").explain(), /on x = p[^]*on y = q/);
   assertMatch(chain("outer").explain(), /on y = q[^]*on x = p/);
 });
+
+test("a widening cast moves to the constant, if that is a value of the column's type", () => {
+  const days = fromColumns({ day: [new Date(0)] }, { schema: { day: "DATE" } });
+  const before = (ms) => days.where(col("day").cast("TIMESTAMP").lt(new Date(ms))).explain();
+  assertStringIncludes(before(864e5), "hint: day < ");
+  assertStringIncludes(before(864e5 + 1), "cast(day");
+  assertStringIncludes(table.where(col("f").cast("INT").eq(0)).explain(), "cast(f");
+});
+
+test("a part that is reached twice runs once, unless it is a plain scan", async () => {
+  const calls = { read: 0, unread: 0 };
+  const counting = (name) => func((x) => (calls[name]++, x), { returns: Number })(col("a"));
+  const part = table.withColumns({ read: counting("read"), unread: counting("unread") });
+  const both = part.join(part, { on: "a" }).select("read", "read_right").sort("read");
+  assertEquals(await both.toColumns(), { read: [1, 2], read_right: [1, 2] });
+  assertEquals(calls, { read: 2, unread: 0 });
+  assertEquals(
+    occurrences(table.join(table.where(col("b").gt(0)), { on: "a" }).explain(), "shared"),
+    0,
+  );
+
+  let doubled = range(2);
+  for (let i = 0; i < 40; i++) doubled = doubled.join(doubled, { on: "id" });
+  assertEquals(await doubled.countRows(), 2);
+  const endless = fromIterable(function* () {
+    for (let id = 0;; id++) yield { id };
+  }, { schema: { id: Number } });
+  assertEquals(await endless.limit(2).concat(endless.limit(1)).toColumns(), { id: [0, 1, 0] });
+});

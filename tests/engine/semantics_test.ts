@@ -80,6 +80,13 @@ test("integers are exact over 64 bits, and overflow is an error", async () => {
   assertEquals(await valuesOf(frame.select(col("x").add(1))), [2n ** 63n - 1n]);
   const error = await assertRejects(() => frame.select(col("x").add(2)).toRows(), WeftError);
   assertEquals(error.code, "overflow");
+  const unsigned = fromColumns({ x: [2n ** 64n - 1n] }, { schema: { x: DataType.uint64() } });
+  const tests = {
+    same: col("x").eq(2n ** 64n - 1n),
+    less: col("x").lt(2n ** 64n),
+    more: col("x").gt(-1),
+  };
+  assertEquals(await unsigned.select(tests).toRows(), [{ same: true, less: true, more: true }]);
 });
 
 test("any string is a column's name", async () => {

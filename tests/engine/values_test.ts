@@ -72,7 +72,7 @@ for (const [type, low, high] of SAMPLES) {
     const frame = fromColumns({ id: [0, 1, 2, 3], v: values }, { schema: { v: type } });
     const viaArrow = fromArrow(arrow.tableToIPC(await frame.toArrow()));
     assertEquals([
-      String(viaArrow.schema.get("v").dtype ?? viaArrow.schema.get("v")),
+      String(viaArrow.schema.get("v").dtype),
       await valuesOf(viaArrow),
     ], [String(type), values]);
     for (const settings of [{}, { ...ON_WORKERS, batchSize: 3, memoryLimit: 1 }]) {

@@ -208,7 +208,7 @@ test("range frames over floats, decimals and times are DuckDB's", async () => {
       "TIMESTAMP",
       ["2024-01-01 00:00:00", "2024-01-01 00:00:01.5", "2024-01-01 00:00:03.1"],
       1500,
-      "interval 1500 ms",
+      "interval 1500 millisecond",
     ],
   ];
   for (const [type, texts, reach, sqlReach] of cases) {

@@ -14,6 +14,7 @@ export function explainPhysical(node: Physical): string[] {
         input,
         i,
       ) => [`Part ${i + 1}`, ...indent(explainPhysical(input))]);
+    case "shared":
     case "leftovers":
       return [describeNode(node)];
     default:
@@ -36,6 +37,8 @@ export function describeNode(node: Exclude<Physical, Pipeline>): string {
       return `Batches of ${node.rows}`;
     case "concat":
       return "Concat";
+    case "shared":
+      return `Scan shared ${node.source.label}`;
     case "leftovers":
       return `Held rows that found ${node.build.leftovers!.areMatched ? "a" : "no"} partner`;
   }

@@ -12,6 +12,7 @@ import {
   type EncodePlan,
   exprsOf,
   findField,
+  isShared,
   namesOf,
   operandsOf,
   type Plan,
@@ -36,8 +37,12 @@ export function lower(plan: Plan): Physical {
 function open(plan: Plan): OpenRun {
   const { fields } = plan;
   switch (plan.kind) {
-    case "scan":
-      return start({ fields, scan: { source: plan.source, request: plan.request } });
+    case "scan": {
+      const { source, request } = plan;
+      return isShared(source)
+        ? start({ fields, stream: { kind: "shared", source, columns: request.columns } })
+        : start({ fields, scan: { source, request } });
+    }
     case "limit":
       return start({
         fields,

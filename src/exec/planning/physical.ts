@@ -1,6 +1,13 @@
 import type { Loop, SortOrder } from "../../compile/mod.ts";
 import type { CallExpr, LiteralExpr } from "../../expr/mod.ts";
-import type { NearestMatch, ScanRequest, SinkRef, SourceRef, WindowPlan } from "../../plan/mod.ts";
+import type {
+  NearestMatch,
+  ScanRequest,
+  SharedRef,
+  SinkRef,
+  SourceRef,
+  WindowPlan,
+} from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
 
 /** How a plan runs: streams of batches, joined together on the calling thread. */
@@ -12,6 +19,7 @@ export type Physical =
   | UnaryNode<"rowIndex"> & { readonly seed: number | null }
   | UnaryNode<"rebatch"> & { readonly rows: number }
   | { readonly kind: "concat"; readonly inputs: readonly Physical[] }
+  | { readonly kind: "shared"; readonly source: SharedRef; readonly columns: readonly string[] }
   | { readonly kind: "leftovers"; readonly build: JoinBuild };
 
 interface UnaryNode<Kind> {

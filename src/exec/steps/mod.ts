@@ -8,6 +8,7 @@ import { topOperator } from "../sorting/top_rows.ts";
 import { windowOperator } from "../windows/window_step.ts";
 import { branchOperator } from "./branch.ts";
 import { callOperator, constantOperator } from "./call.ts";
+import { evaluatorOpener } from "./evaluator.ts";
 import { explodeOperator } from "./explode.ts";
 import { generateOperator } from "./generate.ts";
 import type { Operator, StepContext } from "./operator.ts";
@@ -29,8 +30,12 @@ export async function openStep(step: Step, context: StepContext): Promise<Operat
       return loopOperator(step);
     case "constant":
       return constantOperator(step);
-    case "call":
-      return await callOperator(step, context);
+    case "call": {
+      const inner = { ...context, rowsWanted: undefined };
+      const openEvaluator = evaluatorOpener((steps) => openSteps(steps, inner));
+      const withEvaluator = { ...context, openEvaluator };
+      return await callOperator(step, withEvaluator);
+    }
     case "branch":
       return branchOperator(step, [
         await openSteps(step.arms[0].steps, context),

@@ -4,7 +4,7 @@ import type { PartialAggregate } from "../grouping/aggregation.ts";
 import { pack, recycle } from "../memory/parcels.ts";
 import { retireLeasedBlocks } from "../memory/shared_memory.ts";
 import type { Meter } from "../profile.ts";
-import type { Task } from "../tasks.ts";
+import { batchesOf, type Task } from "../tasks.ts";
 import type { PoolWorker } from "./pool.ts";
 import type { Order, Report } from "./protocol.ts";
 
@@ -55,8 +55,9 @@ export class RemoteLane {
     const job: Job = { output: [], isDone: false };
     this.jobs.push(job);
     this.hasWorked = true;
-    const needsCopy = "batch" in task && !task.buffer && !task.batch.columns.every(isShared);
-    const sent = needsCopy ? pack([task.batch]) : task;
+    const batches = "split" in task || ("batch" in task && task.buffer) ? [] : batchesOf(task);
+    const needsCopy = batches.some(({ columns }) => !columns.every(isShared));
+    const sent = needsCopy ? pack(batches) : task;
     this.#send!({ kind: "task", task: sent }, "batch" in sent && sent.buffer ? [sent.buffer] : []);
     return job;
   }

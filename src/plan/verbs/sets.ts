@@ -65,7 +65,7 @@ export function planSetOperation(
 }
 
 /** Numbers the rows of equal keys from 1, in their order. */
-function occurrenceOf(keys: readonly Expr[]): Expr {
+export function occurrenceOf(keys: readonly Expr[]): Expr {
   const spec = { partitionCount: keys.length, orders: [], frame: null };
   return windowed(callOf(rowNumber, []), keys, spec);
 }
