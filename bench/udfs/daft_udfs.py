@@ -19,15 +19,19 @@ def open_case(name: str, _threads: int) -> Trial | None:
     match = re.fullmatch(r"(number|text)-(\d+)m", name)
     if match is None:
         return None
+    x = daft.col("x")
     rows = range(int(match[2]) * 1_000_000)
     if match[1] == "text":
         values = pa.array(f"user{row * 7919 % 100_003}@example.com" for row in rows)
-        result = daft.func(on_text)(daft.col("x")).max()
+        call, total = daft.func(on_text)(x), x.max()
     else:
         values = pa.array(row % 1000 / 4 for row in rows)
-        result = daft.func(on_number)(daft.col("x")).sum()
+        call, total = daft.func(on_number)(x), x.sum()
     frame = daft.from_arrow(pa.table({"x": values})).collect()
-    return lambda: frame.agg(result).to_pydict(), lambda columns: columns["x"][0]
+    return (
+        lambda: frame.select(call).agg(total).to_pydict(),
+        lambda columns: columns["x"][0],
+    )
 
 
 measure(open_case)

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
-import { col, fromColumns, func, WeftError } from "../../mod.ts";
+import { col, fromColumns, func, readCsv, WeftError } from "../../mod.ts";
 import {
   assert,
   assertEquals,
@@ -30,6 +30,21 @@ test("with module, every kind of function runs on the workers, in order", async 
   assertEquals(scaled.map(([n]) => n / 2), upTo(400));
   assert(scaled.some(([, id]) => id !== 0));
   assertEquals(await valuesOf(frame, fixtures.threadCount(x)), [[400, 2]]);
+});
+
+test("a small table or file is shared among the threads, unless the calls overlap", async () => {
+  using _ = sessionWith({ threads: 2, forceWorkers: true });
+  const csv = await readCsv(new TextEncoder().encode(`x\n${upTo(300).join("\n")}`));
+  for (const frame of [numbers(300), csv]) {
+    const pairs = await valuesOf(frame, fixtures.pair(x));
+    assertEquals(pairs.filter((_, i) => i % 2 === 0), upTo(300));
+    assertEquals(distinct(pairs.filter((_, i) => i % 2 === 1)), 2);
+  }
+  using _unforced = sessionWith({ threads: 2 });
+  assertEquals([await valuesOf(numbers(99), fixtures.wait(x)), fixtures.waits.most], [
+    upTo(99),
+    32,
+  ]);
 });
 
 test("a concurrency of one, a class by default, and a closure argument keep to one thread", async () => {

@@ -177,6 +177,8 @@ test("objects pass through filters, joins and sorts by reference", async () => {
     .join(fromColumns({ x: [1, 3] }), { on: "x" }).sort("x", { desc: true });
   const { thing } = await frame.toColumns();
   assertEquals(thing.map((one) => things.indexOf(one)), [3, 1]);
+  const path = col("thing").apply((url) => url.pathname, { returns: String });
+  assertEquals(await valuesOf(frame, path), ["/3", "/1"]);
 });
 
 test("the optimizer makes no call that is not needed, and none twice", async () => {

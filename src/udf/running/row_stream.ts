@@ -1,6 +1,6 @@
 import { Arena, type Builder, type Column, createBuilder } from "../../columns/mod.ts";
 import type { KernelStream } from "../../expr/mod.ts";
-import { nextTurn } from "../../host/mod.ts";
+import { deliverMessages, nextTurn } from "../../host/mod.ts";
 import { untilAborted } from "../../support/mod.ts";
 import { type CallShape, RowArguments } from "../arguments.ts";
 import { inCallScope, type UdfContext } from "../call_scope.ts";
@@ -71,6 +71,7 @@ export class RowStream implements KernelStream {
       const isFull = this.#row === end || results.grownBytes >= MAX_PIECE_BYTES;
       if (isFull || this.#batch === null || performance.now() > dueAt) break;
       await nextTurn();
+      deliverMessages();
       caller.signal.throwIfAborted();
     }
     if (this.#row === batch.length) this.#batch = null;
