@@ -1,6 +1,13 @@
 import type { Syntax } from "../expr/mod.ts";
 import type { CountMode } from "../functions/mod.ts";
-import { checkChoice, checkCount, checkOptionNames, preview, WeftError } from "../support/mod.ts";
+import {
+  checkChoice,
+  checkCount,
+  checkFlag,
+  checkOptionNames,
+  preview,
+  WeftError,
+} from "../support/mod.ts";
 import {
   type IntervalValue,
   type NumericArray,
@@ -696,6 +703,16 @@ export class Expression<Value = Untyped, Name extends string = string>
     return call("anyValue", [this]);
   }
 
+  /** The value in a group's first row, or with `ignoreNulls` in the first that has one. */
+  first(options: { ignoreNulls?: boolean } = {}): Expression<Value, Name> {
+    return call(withOrWithoutNulls("first", options), [this]);
+  }
+
+  /** The value in a group's last row. With `ignoreNulls` and an ordered window, it fills forward. */
+  last(options: { ignoreNulls?: boolean } = {}): Expression<Value, Name> {
+    return call(withOrWithoutNulls("last", options), [this]);
+  }
+
   /** Counts a group's different values, without null. */
   countDistinct(): Expression<number, Name> {
     return call("countDistinct", [this]);
@@ -883,4 +900,9 @@ function ofSampleOrPopulation(name: string, options: SpreadOptions): string {
   const { ddof = 1 } = options;
   if (ddof === 0 || ddof === 1) return ddof === 1 ? name : `${name}Pop`;
   throw new WeftError("type", `ddof must be 0 or 1, not ${preview(ddof)}.`);
+}
+
+function withOrWithoutNulls(name: string, options: { ignoreNulls?: boolean }): string {
+  checkOptionNames(`${name}()`, options, ["ignoreNulls"]);
+  return checkFlag("ignoreNulls", options.ignoreNulls ?? false) ? `${name}NotNull` : name;
 }

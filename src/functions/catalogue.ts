@@ -4,6 +4,7 @@ import * as count from "./aggregates/count.ts";
 import * as extremes from "./aggregates/extremes.ts";
 import * as folds from "./aggregates/folds.ts";
 import * as moments from "./aggregates/moments.ts";
+import * as positions from "./aggregates/positions.ts";
 import * as sketches from "./aggregates/sketches.ts";
 import * as sum from "./aggregates/sum.ts";
 import * as arithmetic from "./arithmetic.ts";
@@ -82,6 +83,7 @@ const FAMILIES = [
   parsing,
   parts,
   periods,
+  positions,
   queries,
   random,
   regexp,

@@ -1,5 +1,15 @@
 import { test } from "node:test";
-import { count, fromColumns, range, struct, WeftError } from "../../mod.ts";
+import {
+  count,
+  DataType,
+  denseRank,
+  fromColumns,
+  range,
+  rank,
+  rowNumber,
+  struct,
+  WeftError,
+} from "../../mod.ts";
 import { assert, assertAlmostEquals, assertEquals, assertRejects } from "../support/assert.ts";
 import { agreesWithDuckDb, c, fn, seededRandom, text, withOptions } from "./harness.ts";
 
@@ -42,6 +52,10 @@ agreesWithDuckDb("aggregates", COLUMNS, [
     [c[name].max(), `max(${name})`],
     [c[name].countDistinct(), `count(distinct ${name})`],
     [c[name].approxCountDistinct(), `count(distinct ${name})`],
+    [c[name].first(), `first(${name})`],
+    [c[name].last(), `last(${name})`],
+    [c[name].first({ ignoreNulls: true }), `first(${name}) filter (${name} is not null)`],
+    [c[name].last({ ignoreNulls: true }), `last(${name}) filter (${name} is not null)`],
     [c[name].aggList(), `list(${name})`],
     [
       c[name].aggSet().list.sort(),
@@ -51,6 +65,8 @@ agreesWithDuckDb("aggregates", COLUMNS, [
   [struct(s, b).countDistinct(), "count(distinct (s, b))"],
   [text(d.sum()), "sum(d)::varchar"],
   [text(d.max().sub(d.min())), "(max(d) - min(d))::varchar"],
+  [i.cast(DataType.duration("ms")).sum(), "sum(i) /* duration */"],
+  [i.cast(DataType.duration("ms")).mean(), "round(avg(i))"],
   [d.mean(), "avg(d)"],
   [b.sum(), "sum(b::int)"],
   [b.boolAnd(), "bool_and(b)"],
@@ -77,6 +93,32 @@ agreesWithDuckDb("aggregates", COLUMNS, [
   [fn("stringAgg", i), "string_agg(i)"],
   [l.aggConcat(), "flatten(list(l) filter (l is not null))"],
 ], { groupBy: "g" });
+
+agreesWithDuckDb("aggregates over windows", COLUMNS, [
+  [
+    s.last({ ignoreNulls: true }).over({ orderBy: "row" }),
+    "last(s ignore nulls) over (order by row)",
+  ],
+  [
+    c.big.first().over({ orderBy: "row", rows: [-40, 0] }),
+    "first(big) over (order by row rows 40 preceding)",
+  ],
+  [
+    c.big.last().over({ orderBy: "row", rows: [-40, 0] }),
+    "last(big) over (order by row rows 40 preceding)",
+  ],
+  [
+    x.stddev().over({ orderBy: "row", rows: [-9, 0] }),
+    "stddev(x) over (order by row rows 9 preceding)",
+  ],
+  [x.median().over({ partitionBy: "g" }), "median(x) over (partition by g)"],
+  [rank().over({ orderBy: "i" }), "rank() over (order by i)"],
+  [denseRank().over({ orderBy: "i" }), "dense_rank() over (order by i)"],
+  [
+    rowNumber().over({ partitionBy: "g", orderBy: "row" }),
+    "row_number() over (partition by g order by row)",
+  ],
+], { orderBy: "row" });
 
 test("over no rows, counts are 0 and all else is null", async () => {
   const results = {

@@ -85,24 +85,26 @@ export function assertClose(actual, expected, message) {
 
 /**
  * A test for each case, which is an expression and the SQL that must give the same values. With
- * `groupBy`, the cases are aggregates.
+ * `groupBy` the cases are aggregates, and with `orderBy` they may reorder the rows.
  */
-export function agreesWithDuckDb(title, columns, cases, { groupBy } = {}) {
+export function agreesWithDuckDb(title, columns, cases, { groupBy, orderBy } = {}) {
   let loaded;
   for (const [expression, sql] of cases) {
     test(`${title}: ${sql}`, async () => {
       const { name, frame } = await (loaded ??= load(columns));
       const result = expression.alias("result");
-      const query = groupBy
-        ? frame.groupBy(groupBy).agg(result).sort(groupBy)
-        : frame.select(result);
-      const tail = groupBy ? `group by ${groupBy} order by ${groupBy}` : "";
+      const key = groupBy ?? orderBy;
+      const unordered = groupBy
+        ? frame.groupBy(groupBy).agg(result)
+        : frame.withColumn("result", result);
+      const query = (key ? unordered.sort(key) : unordered).select("result");
+      const tail = `${groupBy ? `group by ${key}` : ""} ${key ? `order by ${key}` : ""}`;
       const expected = await duckRows(`select ${sql} as result from ${name} ${tail}`);
       const { result: actual } = await query.toColumns();
       assertEquals(actual.length, expected.length);
       for (const [row, { result }] of expected.entries()) {
         const inputs = Object.values(columns).map(([, values]) => sqlLiteral(values[row]));
-        assertClose(actual[row], result, groupBy ? `In group ${row}` : `For ${inputs.join(", ")}`);
+        assertClose(actual[row], result, key ? `In row ${row}` : `For ${inputs.join(", ")}`);
       }
     });
   }

@@ -1,4 +1,4 @@
-import { type Column, compareBytes, isValid, takeColumn, type Whole } from "../../columns/mod.ts";
+import { type Column, compareBytes, takeColumn, type Whole } from "../../columns/mod.ts";
 import {
   type Accumulator,
   addGuarded,
@@ -13,7 +13,7 @@ import {
 import type { Type } from "../../types/mod.ts";
 import { ANY, builtin } from "../builtin.ts";
 import { lessSource } from "../comparison.ts";
-import { encodeKeys } from "../key_bytes.ts";
+import { extremeFinder } from "../nested/list_reductions.ts";
 
 /** 1 to keep the greatest value, -1 to keep the least. */
 type Direction = 1 | -1;
@@ -22,14 +22,6 @@ const NO_BYTES = new Uint8Array(0);
 
 export const min = extreme("min", -1);
 export const max = extreme("max", 1);
-
-/** A value of the group that is not null, if it has one. */
-export const anyValue = builtin("anyValue", {
-  traits: { role: "aggregate" },
-  takes: [ANY],
-  resolve: ([input]) => ({ type: input.type }),
-  openAggregate: (call) => pickingKernel(call.type, () => () => false),
-});
 
 function extreme(name: string, direction: Direction): FunctionDefinition {
   return builtin(name, {
@@ -41,15 +33,7 @@ function extreme(name: string, direction: Direction): FunctionDefinition {
       if (form === null) return null;
       return form === "bytes" ? bytesExtreme(type, direction) : numberExtreme(type, direction);
     },
-    openAggregate: (call) =>
-      pickingKernel(call.type, ({ args, memory }) => {
-        const { values, offsets } = encodeKeys(args[0], memory);
-        const bytes = values as Uint8Array;
-        return (a, b) =>
-          direction *
-              compareBytes(bytes, offsets[a], offsets[a + 1], bytes, offsets[b], offsets[b + 1]) >
-            0;
-      }),
+    openAggregate: ({ type }) => pickingKernel(type, direction),
   });
 }
 
@@ -150,20 +134,11 @@ function bytesExtreme(type: Type, direction: Direction): Accumulator {
   };
 }
 
-/** An aggregate whose result is one of its values: the first that no later one `beats`. */
-function pickingKernel(
-  type: Type,
-  prepare: (input: GroupedInput) => (challenger: number, holder: number) => boolean,
-): AggregateKernel {
-  const pick = (input: GroupedInput): Column => {
-    const { args: [column], bounds, memory } = input;
-    const beats = prepare(input);
-    const rows = memory.array(Int32Array, bounds.length - 1).fill(-1);
-    for (let group = 0; group < rows.length; group++) {
-      for (let row = bounds[group]; row < bounds[group + 1]; row++) {
-        if (isValid(column, row) && (rows[group] < 0 || beats(row, rows[group]))) rows[group] = row;
-      }
-    }
+/** For the types that loops cannot hold. */
+function pickingKernel(type: Type, direction: Direction): AggregateKernel {
+  const pick = ({ args: [column], bounds, memory }: GroupedInput): Column => {
+    const find = extremeFinder(column, direction, memory);
+    const rows = bounds.slice(1).map((end, group) => find(bounds[group], end));
     return takeColumn(column, rows, memory, true);
   };
   return { stateType: type, reduce: pick, combine: pick, finalize: (states) => states };

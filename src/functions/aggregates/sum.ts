@@ -2,7 +2,9 @@ import { addWholes, formatDecimal, type Whole } from "../../columns/mod.ts";
 import {
   type Accumulator,
   addGuarded,
+  callOf,
   type Expr,
+  type FunctionDefinition,
   type InlineCode,
   type InlineValue,
   type StateCode,
@@ -21,6 +23,7 @@ import {
 import { ANY, builtin } from "../builtin.ts";
 import { ifNumbersSource, rangeChecker } from "../checked_wholes.ts";
 import { castTo, requireNumber } from "../coercion.ts";
+import { round } from "../math/rounding.ts";
 
 /** A running total. Its state's first cell counts the values. */
 interface Total extends Omit<Accumulator, "finish"> {
@@ -85,10 +88,14 @@ export const sum = builtin("sum", {
   },
 });
 
-export const mean = builtin("mean", {
+export const mean: FunctionDefinition = builtin("mean", {
   traits: { role: "aggregate" },
   takes: [ANY],
-  resolve: ([input]) => ({ type: FLOAT64, args: [summable("mean", input)] }),
+  resolve([input]) {
+    if (input.type.kind !== "duration") return { type: FLOAT64, args: [summable("mean", input)] };
+    const ticks = callOf(round, [callOf(mean, [castTo(input, INT64)])]);
+    return { replacement: castTo(castTo(ticks, INT64), input.type) };
+  },
   accumulator({ args: [{ type }] }) {
     const total = isFloat(type) ? FLOAT_TOTAL : WHOLE_TOTAL;
     const toFloat = type.kind === "decimal128"
