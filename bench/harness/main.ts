@@ -10,7 +10,12 @@ import { dataPath, type Engine, loadSuite, type Measurement, ROOT } from "./suit
 
 const { values: flags, positionals: [chosen, ...chosenCases] } = parseArgs({
   allowPositionals: true,
-  options: { runs: { type: "string" }, engines: { type: "string" }, threads: { type: "string" } },
+  options: {
+    runs: { type: "string" },
+    engines: { type: "string" },
+    threads: { type: "string" },
+    runtime: { type: "string" },
+  },
 });
 const threads = flags.threads ?? String(navigator.hardwareConcurrency);
 const suites = readdirSync(join(ROOT, "bench")).sort()
@@ -46,7 +51,9 @@ function commandsOf(suite: string, name: string, engine: Engine): [string, reado
   if ("command" in engine) return [[name, engine.command]];
   const runtimes = engine.runtimes ?? (isOurs(name) ? ["deno", "bun"] : ["bun"]);
   const script = [join(ROOT, "bench", "harness", "measure.ts"), suite, name];
-  return runtimes.map((runtime) => [
+  const isChosen = (runtime: string): boolean =>
+    runtimes.length === 1 || runtime === (flags.runtime ?? runtime);
+  return runtimes.filter(isChosen).map((runtime) => [
     runtimes.length > 1 ? `${name} on ${runtime}` : name,
     runtime === "deno" ? ["deno", "run", "-A", ...script] : ["bun", ...script],
   ]);

@@ -55,9 +55,12 @@ export type Known<Value> = unknown extends Value ? unknown : Value;
 export type Flat<Row> = string extends keyof Row ? { [Name in keyof Row]: Row[Name] }
   // The compiler resolves a union at once. A mapped type it leaves for later, and fifty steps of
   // those are nested too deeply for it.
-  : AllEntries<Row> extends infer All extends Entry<PropertyKey, unknown>
-    ? { [One in All as One["name"]]: One["value"] }
-  : never;
+  : FromEntries<AllEntries<Row>>;
+
+type FromEntries<All> = {
+  [One in All as One extends { name: infer Name extends PropertyKey } ? Name : never]: One extends
+    { value: infer Value } ? Value : never;
+};
 
 /** A column's name. */
 export type NameOf<Row> = keyof Row & string;

@@ -90,7 +90,7 @@ people.select("agee");
 // @ts-expect-error: it was excluded.
 people.exclude("age").sort("age");
 // @ts-expect-error: text is no number.
-people.select((c) => c.name.add(1));
+people.select((c) => c.name.mul(2));
 // @ts-expect-error: text never meets a number.
 people.where((c) => c.name.gt(1));
 // @ts-expect-error: a number is no condition.

@@ -1,0 +1,27 @@
+// db-benchmark's five join questions.
+
+import { alsoWithNulls, type Question, suiteOf } from "../tables/questions.ts";
+
+const IDS = {
+  small: ["id1", "id4"],
+  medium: ["id1", "id2", "id4", "id5"],
+  big: ["id1", "id2", "id3", "id4", "id5", "id6"],
+};
+
+function join(table: keyof typeof IDS, on: string, how: "inner" | "left" = "inner"): Question {
+  const added = IDS[table].filter((id) => id !== on).map((id) => `y.${id} as ${id}_right`);
+  return {
+    tables: { x: "facts", y: table },
+    sql: `select x.*, ${added}, y.v2 from x ${how} join y on x.${on} = y.${on}`,
+    checked: ["v1", "v2"],
+    polars: ({ x, y }) => x.join(y, { on, how }),
+  };
+}
+
+export default suiteOf(alsoWithNulls({
+  q1: join("small", "id1"),
+  q2: join("medium", "id2"),
+  q3: join("medium", "id2", "left"),
+  q4: join("medium", "id5"),
+  q5: join("big", "id3"),
+}));
