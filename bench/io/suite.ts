@@ -1,5 +1,6 @@
 // `read` loads a file into memory, `scan` sums each of its columns (of a text, the lengths), and
-// `write` saves a table that is in memory. Reading includes opening the file and finding its types.
+// `write` saves a table that is in memory. `convert` streams a file to Parquet. Reading includes
+// opening the file and finding its types.
 
 import { rmSync } from "node:fs";
 import { openDuckDb, sqlText } from "../harness/duckdb.ts";
@@ -47,6 +48,9 @@ const weft: JsEngine = {
     if (work === "read") {
       return { run: async () => (await open(format)).collect(), answer: summarize };
     }
+    if (work === "convert") {
+      return writing("parquet", async (path) => (await open(format)).writeParquet(path));
+    }
     const table = await (await open("parquet")).collect();
     const method =
       ({ csv: "writeCsv", json: "writeJson", parquet: "writeParquet" } as const)[format];
@@ -64,6 +68,10 @@ const duckdb: JsEngine = {
       duck.run(`create or replace table t as from ${sqlText(inputPath(from))}`);
     if (work === "scan") return { run: () => summarize(sqlText(inputPath(format))) };
     if (work === "read") return { run: () => load(format), answer: () => summarize("t") };
+    if (work === "convert") {
+      const rows = `(from ${sqlText(inputPath(format))})`;
+      return writing("parquet", (path) => duck.run(`copy ${rows} to ${sqlText(path)}`));
+    }
     await load("parquet");
     return writing(format, (path) => duck.run(`copy t to ${sqlText(path)} (format ${format})`));
   },
@@ -75,7 +83,7 @@ const polars: JsEngine = {
     const { work, format } = parts(name);
     const path = inputPath(format);
     const summary = [
-      ...TEXTS.map((name) => pl.col(name).str.lengths().sum()),
+      ...TEXTS.map((name) => pl.col(name).str.lengths().cast(pl.Int64).sum()),
       ...NUMBERS.map((name) => pl.col(name).sum()),
     ];
     if (work === "scan") {
@@ -91,6 +99,7 @@ const polars: JsEngine = {
       }[format];
       return { run, answer: (frame: ReturnType<typeof run>) => frame.select(...summary).row(0) };
     }
+    if (work === "convert") return null;
     const table = pl.readParquet(inputPath("parquet"));
     return writing(format, (target) => {
       if (format === "csv") table.writeCSV(target);
@@ -101,7 +110,10 @@ const polars: JsEngine = {
 };
 
 const suite: Suite = {
-  cases: ["read", "scan", "write"].flatMap((work) => FORMATS.map((format) => `${work}-${format}`)),
+  cases: [
+    ...["read", "scan", "write"].flatMap((work) => FORMATS.map((format) => `${work}-${format}`)),
+    "convert-csv",
+  ],
   runs: 3,
   isolatesCases: true,
   async prepare(cases) {

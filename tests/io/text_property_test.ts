@@ -235,3 +235,17 @@ test("csv: a cell that is nearly a number or a date is an error, never a value",
     }
   }
 });
+
+test("writers: integers and short floats have the digits that JS gives them", () => {
+  const integer = fc.oneof(
+    fc.tuple(fc.bigInt(-(2n ** 55n), 2n ** 55n), fc.bigInt(0n, 55n)).map(([n, by]) => n >> by),
+    fc.tuple(fc.bigInt(0n, 15n), fc.bigInt(-1n, 1n)).map(([power, step]) => 10n ** power + step),
+  );
+  const values = fc.array(fc.tuple(integer, fc.nat(6)), { minLength: 1, maxLength: 8 });
+  return check(500, values, async (given) => {
+    const floats = given.map(([n, places]) => Number(`${n}e-${places}`));
+    const written = await writeWith(csv, [["i", BigInt, given.map(([n]) => n)], ["f", Number, floats]]);
+    const lines = floats.map((f, row) => `${given[row][0]},${f}${Number.isInteger(f) ? ".0" : ""}\n`);
+    assertEquals(new TextDecoder().decode(written), `i,f\n${lines.join("")}`);
+  });
+});

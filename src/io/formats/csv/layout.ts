@@ -40,11 +40,10 @@ export function raggedRow(
   width: number,
 ): Fault {
   const expected = cells === width ? names.length : width;
+  const verb = expected === 1 ? "is" : "are";
   return new Fault(
     at,
-    `the row has ${plural(cells, "cell")}, where ${expected} ${
-      expected === 1 ? "is" : "are"
-    } expected. ` +
+    `the row has ${plural(cells, "cell")}, where ${expected} ${verb} expected. ` +
       "Check the delimiter, quote and skipRows options, or pass { allowVariableColumns: true } " +
       "to fill short rows with nulls and cut long ones.",
     { column: columnLabel(names, Math.min(cells, names.length)) },

@@ -3,12 +3,19 @@ import type { StreamCompression } from "../../../host/compression.ts";
 import { checkFlag, preview, WeftError } from "../../../support/mod.ts";
 import { type Field, isNumeric, STRING } from "../../../types/mod.ts";
 import type { FormatWriter } from "../../file_format.ts";
-import { TAB } from "../lines/ascii.ts";
+import { LF, TAB } from "../lines/ascii.ts";
 import { chooseCompression, chunkEncoder, packed } from "../printing/chunks.ts";
 import { Output } from "../printing/output.ts";
 import { Printable } from "../printing/printable.ts";
 import { checkCharacter, WRITE_OPTIONS } from "./options.ts";
-import { type CellStyle, type CsvNote, CsvPrinter } from "./row_printer.ts";
+import { type CellStyle, CsvStyle } from "./row_style.ts";
+
+/** What the end of a file must know of its last chunk. */
+interface CsvNote {
+  /** Whether the last row has only nulls. If so, its line break is left to the framer. */
+  readonly endsInEmptyRow: boolean;
+  readonly hasValues: boolean;
+}
 
 interface Settings extends CellStyle {
   readonly header: boolean;
@@ -41,8 +48,17 @@ export const writer: FormatWriter<Settings, CsvNote> = {
     return { settings, extension: `${delimiter === TAB ? ".tsv" : ".csv"}${ending}` };
   },
 
-  encoder: (fields, settings) =>
-    chunkEncoder(new CsvPrinter(settings, fields.length === 1), settings.compression),
+  encoder({ length: width }, settings) {
+    const style = new CsvStyle(settings, width, width === 1);
+    return chunkEncoder(style, settings.compression, (output, rows) => {
+      const hasValues = output.at > rows * width;
+      const start = output.at - width;
+      const endsInEmptyRow = (start === 0 || output.bytes[start - 1] === LF) &&
+        output.bytes.subarray(start, output.at - 1).every((byte) => byte === settings.delimiter);
+      if (endsInEmptyRow) output.at--;
+      return { endsInEmptyRow, hasValues };
+    });
+  },
 
   framer(fields, settings) {
     let lineIsOpen = false;
@@ -68,8 +84,12 @@ export const writer: FormatWriter<Settings, CsvNote> = {
 function headerLine(fields: readonly Field[], settings: Settings): Uint8Array {
   const output = new Output();
   if (settings.spreadsheet) output.text("\ufeff");
-  const names = fields.map(({ name }) => new Printable(buildColumn(STRING, [name.toWellFormed()])));
-  if (settings.header) new CsvPrinter(settings, true).print(output, names, 0, 1);
+  const style = new CsvStyle(settings, fields.length, true);
+  const names = new Printable(buildColumn(STRING, fields.map(({ name }) => name.toWellFormed())));
+  for (let index = 0; settings.header && index <= fields.length; index++) {
+    output.text(style.marks[index]);
+    if (index < fields.length) style.printCell(output, names, index);
+  }
   return output.bytes.subarray(0, output.at);
 }
 

@@ -1,10 +1,9 @@
 import type { StreamCompression } from "../../../host/compression.ts";
 import { checkFlag } from "../../../support/mod.ts";
 import type { FormatWriter } from "../../file_format.ts";
-import { COMMA, LF } from "../lines/ascii.ts";
+import { BACKSLASH } from "../lines/ascii.ts";
 import { chooseCompression, chunkEncoder, packed } from "../printing/chunks.ts";
-import { memberPrefixes } from "../printing/printable.ts";
-import { printObject } from "../printing/values.ts";
+import { printJson } from "../printing/values.ts";
 import { WRITE_OPTIONS } from "./options.ts";
 
 interface Settings {
@@ -22,18 +21,15 @@ export const writer: FormatWriter<Settings, void> = {
   },
 
   encoder(fields, { array, compression }) {
-    const prefixes = memberPrefixes(fields.map(({ name }) => name));
-    return chunkEncoder({
-      print(output, columns, start, end) {
-        for (let row = start; row < end; row++) {
-          printObject(output, prefixes, columns, row);
-          if (array) output.byte(COMMA);
-          output.byte(LF);
-        }
-      },
-      // Only the framer knows whether more rows follow.
-      endChunk: (output) => void (output.at -= array ? 2 : 0),
-    }, compression);
+    const keys = fields.map(({ name }, i) => `${i === 0 ? "{" : ","}${JSON.stringify(name)}:`);
+    const style = {
+      marks: [...keys, array ? "},\n" : "}\n"],
+      nullText: "null",
+      plainText: { special: BACKSLASH, isQuoted: true },
+      printCell: printJson,
+    };
+    // Only the framer knows whether more rows follow.
+    return chunkEncoder(style, compression, (output) => void (output.at -= array ? 2 : 0));
   },
 
   framer(_, { array, compression }) {

@@ -5,12 +5,14 @@ import { checkChoice, quote, WeftError } from "../../../support/mod.ts";
 import type { Chunk, Encoder } from "../../file_format.ts";
 import { Output } from "./output.ts";
 import { Printable } from "./printable.ts";
+import { RowPrinter, type RowStyle } from "./rows.ts";
 
 /** How a whole CSV or JSON file is compressed. */
 export type TextCompression = "gzip" | "zstd" | "none";
 
 const CHUNK_BYTES = 1 << 20;
-const ROWS_PER_STEP = 256;
+/** Each step takes about so many cells, in a multiple of 64 rows. */
+const CELLS_PER_STEP = 8192;
 const ENDINGS = { gzip: ".gz", zstd: ".zst", none: "" };
 const encoder = new TextEncoder();
 
@@ -23,12 +25,8 @@ export function chooseCompression(
   const implied = name.endsWith(".gz") ? "gzip" : name.endsWith(".zst") ? "zstd" : "none";
   const chosen = checkChoice("compression", option ?? implied, ["gzip", "zstd", "none"]);
   if (implied !== "none" && chosen !== implied) {
-    throw new WeftError(
-      "type",
-      `The name ${quote(name)} says ${implied}, but compression is ${
-        quote(chosen)
-      }. Change one of them.`,
-    );
+    const fault = `The name ${quote(name)} says ${implied}, but compression is ${quote(chosen)}.`;
+    throw new WeftError("type", `${fault} Change one of them.`);
   }
   return { compression: chosen === "none" ? null : chosen, ending: ENDINGS[chosen] };
 }
@@ -42,24 +40,23 @@ export function packed(
   return compression === null ? bytes.slice() : compressBlock(compression, bytes);
 }
 
-/** Prints rows into a format's text. */
-export interface RowPrinter<Note> {
-  print(output: Output, columns: readonly Printable[], start: number, end: number): void;
-  /** Gives the note for the rows printed since the last one. It may take back bytes. */
-  endChunk(output: Output): Note;
-}
-
-/** An encoder that gives a chunk for about every megabyte of text. */
+/**
+ * An encoder that gives a chunk for about every megabyte of text. `endChunk` gives the note for a
+ * chunk of so many rows, and may take back its last bytes.
+ */
 export function chunkEncoder<Note>(
-  printer: RowPrinter<Note>,
+  style: RowStyle,
   compression: StreamCompression | null,
+  endChunk: (output: Output, rows: number) => Note,
 ): Encoder<Note> {
+  const stepRows = 64 * Math.ceil(CELLS_PER_STEP / 64 / style.marks.length);
+  let rows = 0;
   const output = new Output();
   const flush = (): Chunk<Note>[] => {
     if (output.at === 0) return [];
-    const note = printer.endChunk(output);
+    const note = endChunk(output, rows);
     const bytes = packed(output.bytes.subarray(0, output.at), compression);
-    output.at = 0;
+    output.at = rows = 0;
     return [{ bytes, note }];
   };
   return {
@@ -67,10 +64,14 @@ export function chunkEncoder<Note>(
     add({ length, columns }: Batch) {
       const printables = length === 0 ? [] : columns.map((column) => new Printable(column));
       const chunks: Chunk<Note>[] = [];
-      for (let start = 0; start < length; start += ROWS_PER_STEP) {
-        printer.print(output, printables, start, Math.min(length, start + ROWS_PER_STEP));
+      const printer = new RowPrinter(style);
+      for (let start = 0; start < length; start += stepRows) {
+        const end = Math.min(length, start + stepRows);
+        output.append(printer.print(printables, start, end));
+        rows += end - start;
         if (output.at >= CHUNK_BYTES) chunks.push(...flush());
       }
+      printer.release();
       return chunks;
     },
   };

@@ -90,7 +90,7 @@ export interface Prefix {
   readonly length: number;
 }
 
-export function memberPrefixes(names: readonly string[]): Prefix[] {
+function memberPrefixes(names: readonly string[]): Prefix[] {
   return names.map((name, index) => {
     const bytes = encoder.encode(`${index === 0 ? "{" : ","}${JSON.stringify(name)}:`);
     const words = new Int32Array((bytes.length + 3) >> 2);
@@ -177,7 +177,6 @@ function recordJson(value: unknown): string {
     return Object.is(value, -0) ? "-0.0" : String(value);
   }
   if (isArrayLike(value)) return `[${Array.from(value, recordJson).join(",")}]`;
-  return `{${
-    Object.entries(value).map(([key, item]) => `"${key}":${recordJson(item)}`).join(",")
-  }}`;
+  const members = Object.entries(value).map(([key, item]) => `"${key}":${recordJson(item)}`);
+  return `{${members.join(",")}}`;
 }

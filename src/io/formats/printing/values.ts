@@ -67,7 +67,7 @@ export function printJson(output: Output, column: Printable, row: number): void 
   } else printNested(output, column, row);
 }
 
-export function printObject(
+function printObject(
   output: Output,
   prefixes: readonly Prefix[],
   members: readonly Printable[],

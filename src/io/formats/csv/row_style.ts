@@ -1,16 +1,9 @@
 import { compareBytes } from "../../../columns/mod.ts";
-import { LF, QUOTE, SPACE, TAB } from "../lines/ascii.ts";
-import type { RowPrinter } from "../printing/chunks.ts";
-import { FIXED_VALUE_BYTES, Output } from "../printing/output.ts";
+import { QUOTE, SPACE, TAB } from "../lines/ascii.ts";
+import { Output } from "../printing/output.ts";
 import { LITERALS, type Printable, STRINGS } from "../printing/printable.ts";
+import type { RowStyle } from "../printing/rows.ts";
 import { printJson, putFixed } from "../printing/values.ts";
-
-/** What the end of a file must know of its last chunk. */
-export interface CsvNote {
-  /** Whether the last row has only nulls. If so, its line break is left to the framer. */
-  readonly endsInEmptyRow: boolean;
-  readonly hasValues: boolean;
-}
 
 export interface CellStyle {
   readonly delimiter: number;
@@ -29,52 +22,35 @@ function byteSet(characters: string): Uint8Array {
   return set;
 }
 
-export class CsvPrinter implements RowPrinter<CsvNote> {
-  readonly #delimiter: number;
+export class CsvStyle implements RowStyle {
+  readonly marks: readonly string[];
+  readonly nullText: string;
+  readonly plainText: RowStyle["plainText"];
   readonly #null: Uint8Array;
   readonly #spreadsheet: boolean;
   readonly #needsQuotes: Uint8Array;
   readonly #nested = new Output();
-  #endsInEmptyRow = false;
-  #hasValues = false;
 
   /** With `cautious`, a cell is quoted for any character that a reader might take for the delimiter. */
-  constructor({ delimiter, nullValue, spreadsheet }: CellStyle, cautious: boolean) {
-    this.#delimiter = delimiter;
-    this.#null = encoder.encode(nullValue);
-    this.#spreadsheet = spreadsheet;
+  constructor({ delimiter, nullValue, spreadsheet }: CellStyle, width: number, cautious: boolean) {
+    const separator = String.fromCharCode(delimiter);
     // A spreadsheet in another locale splits at those, and a formula could start after the cut.
     const others = cautious || spreadsheet ? ",;\t|" : "";
-    this.#needsQuotes = byteSet(`"\r\n${String.fromCharCode(delimiter)}${others}`);
+    this.marks = ["", ...Array(width - 1).fill(separator), "\n"];
+    this.nullText = nullValue;
+    this.plainText = others ? null : { special: delimiter, isQuoted: false };
+    this.#null = encoder.encode(nullValue);
+    this.#spreadsheet = spreadsheet;
+    this.#needsQuotes = byteSet(`"\r\n${separator}${others}`);
   }
 
-  print(output: Output, columns: readonly Printable[], start: number, end: number): void {
-    const delimiter = this.#delimiter;
-    const nullValue = this.#null;
-    for (let row = start; row < end; row++) {
-      const rowStart = output.at;
-      for (let index = 0; index < columns.length; index++) {
-        const column = columns[index];
-        output.reserve(FIXED_VALUE_BYTES + nullValue.length);
-        if (column.isNull(row)) {
-          for (let i = 0; i < nullValue.length; i++) output.byte(nullValue[i]);
-        } else if (column.kind < STRINGS) {
-          output.at = putFixed(output.bytes, output.at, column, row, SPACE);
-        } else if (column.kind <= LITERALS) {
-          const { words, kind, bytes } = column;
-          this.#printText(output, bytes, words[row], words[row + 1], kind === STRINGS);
-        } else this.#printNested(output, column, row);
-        output.byte(delimiter);
-      }
-      output.bytes[output.at - 1] = LF;
-      this.#endsInEmptyRow = output.at - rowStart === columns.length;
-      this.#hasValues ||= !this.#endsInEmptyRow;
-    }
-  }
-
-  endChunk(output: Output): CsvNote {
-    if (this.#endsInEmptyRow) output.at--;
-    return { endsInEmptyRow: this.#endsInEmptyRow, hasValues: this.#hasValues };
+  printCell(output: Output, column: Printable, row: number): void {
+    const { words, kind, bytes } = column;
+    if (column.isNull(row)) {
+      if (this.#null.length > 0) output.append(this.#null);
+    } else if (kind < STRINGS) output.at = putFixed(output.bytes, output.at, column, row, SPACE);
+    else if (kind > LITERALS) this.#printNested(output, column, row);
+    else this.#printText(output, bytes, words[row], words[row + 1], kind === STRINGS);
   }
 
   #printNested(output: Output, column: Printable, row: number): void {
