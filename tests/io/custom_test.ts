@@ -2,8 +2,6 @@
 import { test } from "node:test";
 import { tableFromArrays } from "apache-arrow";
 import { col, DataType, fromColumns, lit, readSource, WeftError } from "../../mod.ts";
-import { planOf } from "../../src/api/internals.ts";
-import { writeToSink } from "../../src/api/io_writers.ts";
 import { assertEquals, assertStrictEquals, assertThrows } from "../support/assert.ts";
 import { sessionWith } from "../support/settings.ts";
 import { assertRefuses, THREAD_SETTINGS } from "./support.ts";
@@ -102,12 +100,12 @@ test("a sink gets the schema, every batch in order, and then finishes or aborts"
   using _session = sessionWith({ batchSize: 2 });
   const frame = fromColumns({ a: [1, 2, 3] });
   const good = recordingSink();
-  const written = await writeToSink(planOf(frame), good.sink, {});
+  const written = await frame.writeSink(good.sink);
   assertEquals(await written.toRows(), [{ path: "queue://1" }]);
   assertEquals(good.calls, ["start a", "write 1,2", "write 3", "finish "]);
   const bad = recordingSink("write");
   await assertRefuses(
-    () => writeToSink(planOf(frame), bad.sink, {}),
+    () => frame.writeSink(bad.sink),
     "write() of queue failed: full",
   );
   assertEquals(bad.calls, ["start a", "write 1,2", "abort full"]);

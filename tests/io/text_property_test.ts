@@ -244,8 +244,14 @@ test("writers: integers and short floats have the digits that JS gives them", ()
   const values = fc.array(fc.tuple(integer, fc.nat(6)), { minLength: 1, maxLength: 8 });
   return check(500, values, async (given) => {
     const floats = given.map(([n, places]) => Number(`${n}e-${places}`));
-    const written = await writeWith(csv, [["i", BigInt, given.map(([n]) => n)], ["f", Number, floats]]);
-    const lines = floats.map((f, row) => `${given[row][0]},${f}${Number.isInteger(f) ? ".0" : ""}\n`);
+    const written = await writeWith(csv, [["i", BigInt, given.map(([n]) => n)], [
+      "f",
+      Number,
+      floats,
+    ]]);
+    const lines = floats.map((f, row) =>
+      `${given[row][0]},${f}${Number.isInteger(f) ? ".0" : ""}\n`
+    );
     assertEquals(new TextDecoder().decode(written), `i,f\n${lines.join("")}`);
   });
 });

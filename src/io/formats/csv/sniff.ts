@@ -141,13 +141,7 @@ function headerIndex(rows: readonly Row[], widthsVary: boolean): number {
   for (const row of rows) {
     if (filled(row) > 0) counts.set(row.cells.length, (counts.get(row.cells.length) ?? 0) + 1);
   }
-  const [width] = [...counts].reduce(
-    (a, b) => b[1] > a[1] || b[1] === a[1] && b[0] > a[0] ? b : a,
-    [
-      0,
-      0,
-    ],
-  );
+  const [width = 0] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [];
   // A spreadsheet pads a title with delimiters to the table's width.
   const isTitle = (row: Row): boolean =>
     row.cells.length !== width || filled(row) === 0 || (filled(row) === 1 && row.cells[0] !== "");

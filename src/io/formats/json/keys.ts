@@ -85,11 +85,10 @@ export class Keys {
   }
 
   #repeated(at: number, index: number): Fault {
+    const key = quote(this.names[index]);
     return new Fault(
       at,
-      `the key ${
-        quote(this.names[index])
-      } occurs twice in one object, and a row has room for one ` +
+      `the key ${key} occurs twice in one object, and a row has room for one ` +
         "value. Remove one, or read the lines with readText and parse them in a function.",
     );
   }

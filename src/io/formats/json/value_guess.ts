@@ -82,11 +82,8 @@ export class ValueGuess {
   /** Without `sawAll`, a path with only nulls becomes text, which holds whatever comes later. */
   decide(path: string, sawAll: boolean, warn: (message: string) => void): Shape {
     const asJson = (reason: string): Shape => {
-      warn(
-        `${
-          quote(path)
-        } ${reason}, so it is kept as JSON text. The schema option can give it a type.`,
-      );
+      const advice = "The schema option can give it a type.";
+      warn(`${quote(path)} ${reason}, so it is kept as JSON text. ${advice}`);
       return { type: STRING, holds: "json" };
     };
     const special = this.#hasSpecialFloats;
@@ -163,9 +160,9 @@ export class ValueGuess {
 
   #addMember(name: string, at: number): number {
     if (++this.#context.keyCount > MAX_COLUMNS) {
-      const message = `the records have more than the limit of ${
-        plural(MAX_COLUMNS, "different key")
-      }. If the keys are data, read the lines with readText and parse them in a function.`;
+      const limit = plural(MAX_COLUMNS, "different key");
+      const message = `the records have more than the limit of ${limit}. ` +
+        `If the keys are data, read the lines with readText and parse them in a function.`;
       throw new Fault(at, message, { code: "limit" });
     }
     this.members.push(new ValueGuess(this.#context));

@@ -24,12 +24,8 @@ export function checkEncoding(option: unknown): string | null {
   } catch {
     // The error below says more than the runtime's.
   }
-  throw new WeftError(
-    "type",
-    `encoding must be a name such as "utf-8", "utf-16le", "windows-1252" or "shift_jis", not ${
-      preview(option)
-    }.`,
-  );
+  const names = '"utf-8", "utf-16le", "windows-1252" or "shift_jis"';
+  throw new WeftError("type", `encoding must be a name such as ${names}, not ${preview(option)}.`);
 }
 
 /** How a file is compressed, by its first bytes: names often lie. */

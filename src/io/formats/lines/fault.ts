@@ -23,8 +23,7 @@ export function shifted(error: unknown, start: number): unknown {
 }
 
 export function recordTooLong(at: number, advice: string): Fault {
-  const message = `the record that starts here is longer than the limit of ${
-    MAX_RECORD_BYTES >> 20
-  } MiB. ${advice}`;
+  const limit = `the limit of ${MAX_RECORD_BYTES >> 20} MiB`;
+  const message = `the record that starts here is longer than ${limit}. ${advice}`;
   return new Fault(at, message, { code: "limit" });
 }

@@ -36,7 +36,8 @@ const eightDigits = (name: string, value: string): string => `
   ${name} = ${name}Tens | (${name} - ${name}Tens * 10n) << 8n;
 `;
 
-const putWhole = (value: string): string => `{
+const putWhole = (value: string): string =>
+  `{
   ${eightDigits("digits", value)}
   let zeros = trailingZeros64(digits | 1n << 56n) >> 3;
   store64(to, (digits | 0x3030303030303030n) >>> widen(8 * zeros));

@@ -9,7 +9,13 @@ import {
   valueReader,
   wholeReader,
 } from "../../../columns/mod.ts";
-import { isInteger, STRING, TICKS_PER_SECOND, type Type } from "../../../types/mod.ts";
+import {
+  INTEGERS as WIDTHS,
+  isInteger,
+  STRING,
+  TICKS_PER_SECOND,
+  type Type,
+} from "../../../types/mod.ts";
 import { viewOf } from "../lines/ascii.ts";
 import { shortFloat32 } from "./numbers.ts";
 
@@ -56,7 +62,9 @@ export class Printable {
     this.signed = type.kind !== "uint64";
     this.kind = kindOf(type);
     if (this.kind === INTEGERS) {
-      this.words = values.length === length ? widen(values) : values as Int32Array;
+      this.words = isInteger(type) && WIDTHS[type.kind].bits < 64
+        ? widen(values)
+        : values as Int32Array;
     } else if (this.kind === FLOATS) {
       this.floats = values instanceof Float64Array
         ? values

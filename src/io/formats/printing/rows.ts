@@ -69,16 +69,31 @@ export class RowPrinter {
   #printUsual(column: Printable, cell: number, start: number, end: number): number {
     const { kind, words, validity } = column;
     const { plainText } = this.style;
-    const run = (kernel: CellKernel, values: ArrayBufferView, textBytes = 0, ...rest: number[]): number => {
+    const run = (
+      kernel: CellKernel,
+      values: ArrayBufferView,
+      textBytes = 0,
+      ...rest: number[]
+    ): number => {
       const [rows, usedBytes] = [end - start, this.#endOf(cell)];
       const mostBytes = textBytes + rows * (FIXED_VALUE_BYTES + this.#null[1]);
       const cells = this.#cells.reserve(usedBytes + mostBytes, usedBytes);
       const bits = validity ? this.#validity.put(validity.subarray(start >> 3, (end + 7) >> 3)) : 0;
       const ends = this.#ends.address + 4 * cell;
-      return this.#space.run[kernel](cells, ends, rows, bits, ...this.#null, this.#values.put(values), ...rest);
+      return this.#space.run[kernel](
+        cells,
+        ends,
+        rows,
+        bits,
+        ...this.#null,
+        this.#values.put(values),
+        ...rest,
+      );
     };
     if (kind === FLOATS) return run("printFloats", column.floats.subarray(start, end));
-    if (kind === INTEGERS && column.signed) return run("printIntegers", words.subarray(2 * start, 2 * end));
+    if (kind === INTEGERS && column.signed) {
+      return run("printIntegers", words.subarray(2 * start, 2 * end));
+    }
     if (kind !== STRINGS || !plainText) return 0;
     const bytes = column.bytes.subarray(words[start], words[end]);
     const text = this.#text.put(bytes) - words[start];
