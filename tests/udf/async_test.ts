@@ -18,8 +18,8 @@ const x = col("x");
 const returns = Number;
 
 /** An async function that gives its argument after `waitMs(argument)`, and its gauge. */
-function slowEcho(options, waitMs = () => 1) {
-  const seen = gauge();
+function slowEcho(options, waitMs = () => 1, expected = 1) {
+  const seen = gauge(expected);
   const echo = async (n) => await seen.during(() => sleep(waitMs(n)).then(() => n));
   return [func(echo, { returns, ...options }), seen];
 }
@@ -27,7 +27,7 @@ function slowEcho(options, waitMs = () => 1) {
 test("the window reaches across batches and keeps the order", async () => {
   using _ = sessionWith({ batchSize: 3 });
   for (const [concurrency, most] of [[10, 10], [undefined, 32]]) {
-    const [echo, seen] = slowEcho({ concurrency }, (n) => n * 7 % 5);
+    const [echo, seen] = slowEcho({ concurrency }, (n) => n * 7 % 5, most);
     const frame = numbers(80).withColumn("z", x.add(1)).withColumn("y", echo(x));
     const expected = { x: upTo(80), z: upTo(81).slice(1), y: upTo(80) };
     assertEquals(await frame.toColumns(), expected);
@@ -37,13 +37,13 @@ test("the window reaches across batches and keeps the order", async () => {
 
 test("concurrency holds over all the places that call a function", async () => {
   using _ = sessionWith({ batchSize: 4 });
-  const [echo, seen] = slowEcho({ concurrency: 3 });
+  const [echo, seen] = slowEcho({ concurrency: 3 }, () => 1, 3);
   assertEquals(await valuesOf(numbers(30), echo(echo(x))), upTo(30));
   assertEquals(seen.most, 3);
 });
 
 test("a plain function that gives a promise moves to the window with no second call", async () => {
-  const seen = gauge();
+  const seen = gauge(2);
   const mixed = func(
     (n) => n < 5 || n % 2 ? (seen.calls++, n) : seen.during(() => sleep(1).then(() => n)),
     { returns },
@@ -119,7 +119,7 @@ test("a limit makes no extra call, or with a filter at most a window of them", a
   assertEquals(await valuesOf(numbers(5000).select(plain(x)).limit(3), x), [0, 1, 2]);
   assertEquals(seenPlain.calls, 3);
   for (const guard of [(call) => call, (call) => when(x.ge(0), call).otherwise(0)]) {
-    const [echo, seen] = slowEcho({ concurrency: 8 }, (n) => n % 3);
+    const [echo, seen] = slowEcho({ concurrency: 8 }, (n) => n % 3, 8);
     const kept = numbers(5000).where(guard(echo(x)).mod(10).eq(9)).limit(5);
     assertEquals(await valuesOf(kept, x), [9, 19, 29, 39, 49]);
     assert(seen.calls <= 50 + 8 && seen.most === 8, JSON.stringify(seen));

@@ -90,7 +90,7 @@ test("called by name, it gets plain values as they are", async () => {
 
 test("async batches overlap up to the concurrency, in order", async () => {
   using _ = sessionWith({ batchSize: 4 });
-  const seen = gauge();
+  const seen = gauge(5);
   const echo = udf(async (s) => await seen.during(() => sleep(s.get(0) % 3).then(() => s)), {
     returns,
     batchSize: 2,

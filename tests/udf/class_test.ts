@@ -127,7 +127,7 @@ test("udf takes a class, and each with-method gives a new function", async () =>
 
 /** Runs an async class, and tells each instance's GPUs and the most calls in flight. */
 async function crewOf(options) {
-  const [seen, gpus] = [gauge(), []];
+  const [seen, gpus] = [gauge(options.concurrency ?? 9), []];
   let open = 0;
   class Client {
     constructor() {

@@ -117,7 +117,7 @@ for (const [kind, as] of Object.entries(KINDS)) {
 }
 
 test("async generators of several rows run side by side, in order", async () => {
-  const seen = gauge();
+  const seen = gauge(5);
   const pages = func(async function* (n) {
     for (const page of [0, 1]) yield await seen.during(() => sleep(n % 3).then(() => 2 * n + page));
   }, { returns, concurrency: 5 });

@@ -24,13 +24,18 @@ export async function failureOf(work, messagePart) {
   return error;
 }
 
-/** Counts async calls, and the most that were in flight at once. */
-export function gauge() {
+/**
+ * Counts async calls, and the most that were in flight at once. None ends before `expected` are, so
+ * that a busy machine cannot lower the count.
+ */
+export function gauge(expected = 1) {
+  const deadline = performance.now() + 4000;
   const seen = { calls: 0, now: 0, most: 0 };
   const during = async (work) => {
     seen.calls++;
     seen.most = Math.max(seen.most, ++seen.now);
     try {
+      while (seen.most < expected && performance.now() < deadline) await sleep(1);
       return await work();
     } finally {
       seen.now--;

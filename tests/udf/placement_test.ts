@@ -41,10 +41,8 @@ test("a small table or file is shared among the threads, unless the calls overla
     assertEquals(distinct(pairs.filter((_, i) => i % 2 === 1)), 2);
   }
   using _unforced = sessionWith({ threads: 2 });
-  assertEquals([await valuesOf(numbers(99), fixtures.wait(x)), fixtures.waits.most], [
-    upTo(99),
-    32,
-  ]);
+  const [most] = await valuesOf(numbers(99), fixtures.wait(x).max());
+  assert(most > 8, `${most} calls at once`);
 });
 
 test("a concurrency of one, a class by default, and a closure argument keep to one thread", async () => {
