@@ -9,8 +9,9 @@ import { codePointAt, skipForward } from "./utf8.ts";
 const CASE_BIT = 32;
 const LETTER_COUNT = 26;
 const REMEMBERED_POINTS = 0x20000;
-const WORD =
-  /\p{Lu}+(?![\p{Ll}\p{M}])\p{N}*|\p{Lu}?[\p{Ll}\p{Lo}\p{Lm}\p{Lt}\p{M}]+\p{N}*|\p{N}+/gu;
+/** What is no letter or digit, and the places before a capital as in `fooBar` and `XMLHttp`. */
+const WORD_BREAK =
+  /[^\p{L}\p{M}\p{N}]+|(?=\p{Lu})(?<=\p{Ll}[\p{M}\p{N}]*)|(?=\p{Lu}\p{Ll})(?<=\p{Lu}\p{N}*)/u;
 
 /**
  * Changes the letters past ASCII in place, and remembers each. It gives up on one that changes its
@@ -97,7 +98,8 @@ function wordStyle(
   separator: string,
   style: (word: string, index: number) => string,
 ): FunctionDefinition {
-  const run = (text: string): string => (text.match(WORD) ?? []).map(style).join(separator);
+  const run = (text: string): string =>
+    text.split(WORD_BREAK).filter(Boolean).map(style).join(separator);
   return onValues(name, { takes: [TEXT], returns: STRING, run });
 }
 
