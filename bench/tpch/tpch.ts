@@ -1,7 +1,7 @@
 // The data and queries, for the benchmark and for the tests.
 
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, renameSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { DuckDBConnection } from "@duckdb/node-api";
 import { sqlText } from "../harness/duckdb.ts";
@@ -26,7 +26,17 @@ export function generate(scale: number): void {
   const partial = mkdtempSync(`${folder}.partial-`);
   const generator = join(ROOT, ".cache", "python", "bin", "tpchgen-cli");
   execFileSync(generator, ["parquet", `--scale-factor=${scale}`, `--output-dir=${partial}`]);
+  for (const table of TABLES) dropArrowSchema(join(partial, `${table}.parquet`));
   renameSync(partial, folder);
+}
+
+/** Daft refuses the string views that the footer's Arrow schema asks for, so its key is renamed. */
+function dropArrowSchema(path: string): void {
+  const bytes = readFileSync(path);
+  const key = bytes.lastIndexOf("ARROW:schema");
+  if (key < 0) return;
+  bytes.write("other", key);
+  writeFileSync(path, bytes);
 }
 
 export async function createViews(connection: DuckDBConnection, scale: number): Promise<void> {

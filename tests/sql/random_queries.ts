@@ -3,6 +3,7 @@
 export const TABLES = ["t0", "t1", "t2"];
 const WORDS = ["''", "'a'", "'ab'", "'B'", "'é'"];
 const COMPARISONS = ["=", "=", "<>", "<", "<=", ">", ">="];
+const TOTALS = ["count(*)", "sum(q.a)", "max(q.b) + 1", "count(q.s)"];
 
 /** A scope lists the expressions that a clause may read, by type. */
 const join = (...scopes) => ({
@@ -63,20 +64,17 @@ export class QueryMaker {
       const groups = { ints: [int, this.#aggregate(own)], texts: [text] };
       const having = this.#chance(0.3) ? `having ${this.#condition(0, groups)}` : "";
       const grouping = this.#chance(0.3) ? `rollup (${keys})` : keys;
-      return `select ${
-        list(int, this.#aggregate(own), text)
-      } from ${from} ${filter} group by ${grouping} ${having}`;
+      const items = list(int, this.#aggregate(own), text);
+      return `select ${items} from ${from} ${filter} group by ${grouping} ${having}`;
     }
     if (roll === 3) {
-      return `select ${
-        list(this.#aggregate(own), this.#aggregate(own), `max(${own.texts[0]})`)
-      } from ${from} ${filter}`;
+      const items = list(this.#aggregate(own), this.#aggregate(own), `max(${own.texts[0]})`);
+      return `select ${items} from ${from} ${filter}`;
     }
     const second = roll === 4 ? this.#window(own) : this.#int(depth, scope);
     const qualify = roll === 5 ? `qualify ${this.#window(own)} <= 2` : "";
-    return `select ${
-      list(this.#int(1, scope), second, this.#text(scope))
-    } from ${from} ${filter} ${qualify}`;
+    const items = list(this.#int(1, scope), second, this.#text(scope));
+    return `select ${items} from ${from} ${filter} ${qualify}`;
   }
 
   #from(depth, outer) {
@@ -92,9 +90,7 @@ export class QueryMaker {
     ];
     const kind = this.#pick(kinds);
     if (kind === "cross") return { text: `${left.text}, ${right.text}`, scope };
-    const link = `${this.#pick(left.scope.ints)} ${this.#pick(COMPARISONS)} ${
-      this.#pick(right.scope.ints)
-    }`;
+    const link = this.#oneOfEach(left.scope.ints, COMPARISONS, right.scope.ints);
     const rest = this.#chance(0.4)
       ? ` ${this.#pick(["and", "and", "or"])} ${this.#condition(0, scope)}`
       : "";
@@ -137,9 +133,8 @@ export class QueryMaker {
     const frame = !call.endsWith("()") && this.#chance(0.3)
       ? "range between 1 preceding and 2 following"
       : "";
-    return `${call} over (${partition} order by ${
-      this.#pick(scope.ints)
-    }${this.#direction()} ${frame})`;
+    const order = this.#pick(scope.ints) + this.#direction();
+    return `${call} over (${partition} order by ${order} ${frame})`;
   }
 
   #int(depth, scope) {
@@ -155,10 +150,7 @@ export class QueryMaker {
       () => `coalesce(${inner()}, ${inner()})`,
       () => `case when ${this.#condition(depth - 1, scope)} then ${inner()} else ${inner()} end`,
       () => `length(${this.#text(scope)})`,
-      () =>
-        `(select ${this.#pick(["count(*)", "sum(q.a)", "max(q.b) + 1", "count(q.s)"])} from ${
-          this.#subquery(depth, scope)
-        })`,
+      () => `(select ${this.#pick(TOTALS)} from ${this.#subquery(depth, scope)})`,
       () =>
         `(select q.a from ${this.#subquery(depth, scope)} order by 1${this.#direction()} limit 1)`,
     ])();
@@ -179,6 +171,7 @@ export class QueryMaker {
     const int = () => this.#int(depth - 1, scope);
     const not = this.#chance(0.5) ? "not " : "";
     const comparison = this.#pick(COMPARISONS);
+    const quantified = this.#oneOfEach(COMPARISONS, ["any", "all"]);
     const plain = [
       () => `${int()} ${comparison} ${int()}`,
       () => `${int()} ${comparison} ${int()}`,
@@ -196,10 +189,7 @@ export class QueryMaker {
       () => `not ${inner()}`,
       () => `${not}exists (select 1 from ${this.#subquery(depth, scope)})`,
       () => `${int()} ${not}in (select q.a from ${this.#subquery(depth, scope)})`,
-      () =>
-        `${int()} ${comparison} ${this.#pick(["any", "all"])} (select q.b from ${
-          this.#subquery(depth, scope)
-        })`,
+      () => `${int()} ${quantified} (select q.b from ${this.#subquery(depth, scope)})`,
     ];
     return `(${this.#pick(depth > 0 && this.#chance(0.7) ? nested : plain)()})`;
   }
@@ -209,14 +199,16 @@ export class QueryMaker {
     const table = depth > 1 && this.#chance(0.5)
       ? `(${this.query(depth - 2, scope)})`
       : this.#pick(TABLES);
-    const link = `q.${this.#pick(["a", "b"])} ${this.#pick(["=", ...COMPARISONS])} ${
-      this.#pick(scope.ints)
-    }`;
+    const link = this.#oneOfEach(["q.a", "q.b"], ["=", ...COMPARISONS], scope.ints);
     return `${table} q${this.#chance(0.7) ? ` where ${link}` : ""}`;
   }
 
   #direction() {
     return this.#pick(["", " desc"]) + this.#pick(["", " nulls first", " nulls last"]);
+  }
+
+  #oneOfEach(...lists) {
+    return lists.map((choices) => this.#pick(choices)).join(" ");
   }
 
   #pick(choices) {

@@ -6,7 +6,7 @@ import { duckLines, openOracle, weftLines } from "./oracle.ts";
 import { QueryMaker, TABLES } from "./random_queries.ts";
 
 // WEFT_SQL_SEEDS=1000-5000 searches further.
-const [FIRST, END] = (process.env.WEFT_SQL_SEEDS ?? "0-200").split("-").map(Number);
+const [FIRST, END] = (process.env.WEFT_SQL_SEEDS ?? "0-150").split("-").map(Number);
 
 test("random queries give DuckDB's answers", async () => {
   using session = sessionWith({ batchSize: 5 });

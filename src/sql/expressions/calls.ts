@@ -3,40 +3,28 @@ import { requireBoolean } from "../../functions/mod.ts";
 import { keywordsOf, refuseOthers, sqlError, unsupported } from "../errors.ts";
 import { simpleName } from "../names.ts";
 import type { Scope } from "../scope.ts";
-import { type Call, type Node, tagOf } from "../text/tree.ts";
+import {
+  type Argument,
+  type Call,
+  type Name,
+  type Node,
+  type OrderKey,
+  tagOf,
+} from "../text/tree.ts";
 import { positionalArguments } from "./arguments.ts";
 import { bindExpression } from "./bind.ts";
-import { findFunction, sessionFunction } from "./function_names.ts";
+import { builtinFunction, sessionFunction, type SqlFunction } from "./function_names.ts";
 import { checkRoles } from "./markers.ts";
 import { type Modifiers, modify } from "./modifiers.ts";
 import { bindOrderKey } from "./orders.ts";
 import { specialForm } from "./special_forms.ts";
-import { bindOver, WINDOW_FUNCTION_NAMES, windowFunction } from "./windows.ts";
+import { bindOver, windowFunction } from "./windows.ts";
 
 export function bindCall(call: Call, scope: Scope): Expr {
   refuseOthers(call, ["name", "args", "filter", "over", "within_group"]);
   const name = simpleName(call.name);
-  const lower = name.value.toLowerCase();
-  if (call.args !== "None" && !call.args.List) {
-    throw unsupported(name, `${name.text} of a query`, "Use a subquery with list().");
-  }
-  const { args = [], clauses = [], duplicate_treatment } = call.args === "None"
-    ? {}
-    : call.args.List!;
-  const other = clauses.find((clause) => !clause.OrderBy);
-  if (other) throw unsupported(name, `${keywordsOf(tagOf(other))} in a call`);
-
-  const isOwn = sessionFunction(name, scope.environment) !== undefined;
-  const special = isOwn ? undefined : specialForm(lower, args, scope) ?? windowFunction(lower);
-  const found = special ?? findFunction(name, scope.environment);
-  const needsWindow = !isOwn && WINDOW_FUNCTION_NAMES.includes(lower);
-  if (needsWindow && !call.over) throw sqlError(name, `${name.text} needs a window. Add OVER (…).`);
-  if (call.over && !needsWindow && !found.isAggregate) {
-    throw sqlError(
-      name,
-      `OVER follows an aggregate or a window function, and ${name.text} is neither.`,
-    );
-  }
+  const { args, order, isDistinct } = argumentListOf(call, name);
+  const found = functionOf(name, call, args, scope);
   // Inside an aggregate, a name means a row's column again.
   const isGrouping = found.isAggregate && !call.over;
   const inner = isGrouping ? { ...scope, groupKeys: undefined } : scope;
@@ -48,18 +36,16 @@ export function bindCall(call: Call, scope: Scope): Expr {
 
   const nodes = found.nodes ?? positionalArguments(name.value, args);
   const values = nodes.map(bind);
-  if (call.within_group.length > 0) values.unshift(orderedSetValue(call, lower, bind));
+  if (call.within_group.length > 0) values.unshift(orderedSetValue(call, name, bind));
   const modifiers: Modifiers = {
-    isDistinct: duplicate_treatment === "Distinct",
+    isDistinct,
     filter: call.filter && requireBoolean("FILTER", bind(call.filter)),
-    order: clauses.flatMap((clause) => clause.OrderBy!).map((key) => bindOrderKey(key, bind)),
+    order: order.map((key) => bindOrderKey(key, bind)),
   };
-  const isModified = modifiers.isDistinct || modifiers.filter || modifiers.order.length > 0;
-  if (isModified && (!found.isAggregate || lower === "grouping")) {
-    throw sqlError(
-      name,
-      `DISTINCT, FILTER and ORDER BY belong to aggregates, and ${name.text} is none.`,
-    );
+  const isModified = isDistinct || call.filter || order.length > 0;
+  if (isModified && (!found.isAggregate || name.keyword === "GROUPING")) {
+    const rule = "DISTINCT, FILTER and ORDER BY belong to aggregates";
+    throw sqlError(name, `${rule}, and ${name.text} is none.`);
   }
   const result = found.call(values, values.map((value) => namedArgument(value, scope)));
   if (isGrouping) checkOwnRows(values, scope);
@@ -67,12 +53,38 @@ export function bindCall(call: Call, scope: Scope): Expr {
   return call.over ? bindOver(expr, call.over, scope, bind) : expr;
 }
 
+/** What stands between a call's brackets. */
+function argumentListOf(
+  { args: given }: Call,
+  name: Name,
+): { args: Argument[]; order: OrderKey[]; isDistinct: boolean } {
+  if (given === "None") return { args: [], order: [], isDistinct: false };
+  if (!given.List) throw unsupported(name, `${name.text} of a query`, "Aggregate with list().");
+  const { args, clauses, duplicate_treatment } = given.List;
+  const other = clauses.find((clause) => !clause.OrderBy);
+  if (other) throw unsupported(name, `${keywordsOf(tagOf(other))} in a call`);
+  const order = clauses.flatMap((clause) => clause.OrderBy!);
+  return { args, order, isDistinct: duplicate_treatment === "Distinct" };
+}
+
+/** A function of the session hides any other of its name. */
+function functionOf(name: Name, { over }: Call, args: Argument[], scope: Scope): SqlFunction {
+  const lower = name.value.toLowerCase();
+  const own = sessionFunction(lower, scope.environment);
+  const ofWindows = own ? undefined : windowFunction(lower);
+  if (ofWindows && over) return ofWindows;
+  if (ofWindows) throw sqlError(name, `${name.text} needs a window. Add OVER (…).`);
+  const found = own ?? specialForm(lower, args, scope) ?? builtinFunction(name, scope.environment);
+  if (found.isAggregate || !over) return found;
+  const rule = "OVER follows an aggregate or a window function";
+  throw sqlError(name, `${rule}, and ${name.text} is neither.`);
+}
+
 /** `percentile_cont(0.5) WITHIN GROUP (ORDER BY x)` is `quantile(x, 0.5)`. */
-function orderedSetValue({ within_group }: Call, name: string, bind: (node: Node) => Expr): Expr {
+function orderedSetValue({ within_group }: Call, name: Name, bind: (node: Node) => Expr): Expr {
   const [key, ...others] = within_group.map((key) => bindOrderKey(key, bind));
-  if (/^(percentile_(cont|disc)|mode)$/.test(name) && others.length === 0 && !key.desc) {
-    return key.expr;
-  }
+  const isKnown = /^(percentile_(cont|disc)|mode)$/i.test(name.value);
+  if (isKnown && others.length === 0 && !key.desc) return key.expr;
   const advice = "It takes one ascending key, after percentile_cont, percentile_disc or mode.";
   throw unsupported(within_group, "This WITHIN GROUP", advice);
 }
@@ -92,9 +104,6 @@ function namedArgument(expr: Expr, { columns }: Scope): NamedExpr {
 function checkOwnRows(args: readonly Expr[], { columns }: Scope): void {
   const read = columnsRead(args);
   if (read.size === 0 || columns.some(({ field }) => read.has(field.name))) return;
-  throw unsupported(
-    undefined,
-    "An aggregate of only an outer query's columns",
-    "Compute it in that query.",
-  );
+  const what = "An aggregate of only an outer query's columns";
+  throw unsupported(undefined, what, "Compute it in that query.");
 }

@@ -37,11 +37,8 @@ export function sqlFunctionNames(): string[] {
   return [...new Set([...own, ...ALIASES.keys(), ...REWRITES.keys(), ...WINDOW_FUNCTION_NAMES])];
 }
 
-/** A function of the session hides a built-in of its name. */
-export function findFunction(name: Name, environment: Environment): SqlFunction {
+export function builtinFunction(name: Name, environment: Environment): SqlFunction {
   const lower = name.value.toLowerCase();
-  const own = sessionFunction(name, environment);
-  if (own) return callerOf(own);
   const rewrite = REWRITES.get(lower);
   if (rewrite) return rewrite;
   builtins ??= new Map(
@@ -61,11 +58,9 @@ export function findFunction(name: Name, environment: Environment): SqlFunction 
   );
 }
 
-export function sessionFunction(
-  name: Name,
-  { functions }: Environment,
-): FunctionDefinition | undefined {
-  return [...functions].find(([own]) => own.toLowerCase() === name.value.toLowerCase())?.[1];
+export function sessionFunction(lower: string, environment: Environment): SqlFunction | undefined {
+  const found = [...environment.functions].find(([name]) => name.toLowerCase() === lower);
+  return found && callerOf(found[1]);
 }
 
 export function checkFileAccess(name: Name, { allowsFiles }: Environment): void {

@@ -9,7 +9,7 @@ import { sameExpr } from "../expressions/same_expr.ts";
 import { mayMean } from "../names.ts";
 import type { Scope } from "../scope.ts";
 import type { Node, OrderBy, Query } from "../text/tree.ts";
-import type { Output } from "./select_list.ts";
+import type { Output, Placed } from "./select_list.ts";
 
 /** The output that a number stands for in GROUP BY or ORDER BY. */
 export function outputAt(node: Node, outputs: readonly Output[]): Output | undefined {
@@ -42,7 +42,7 @@ export function bindOrderBy(
   orderBy: OrderBy | undefined,
   outputs: readonly Output[],
   scope: Scope,
-): (SortKey & { place: object })[] {
+): (SortKey & Placed)[] {
   if (!orderBy) return [];
   refuseOthers(orderBy, ["kind"]);
   const { All, Expressions } = orderBy.kind;

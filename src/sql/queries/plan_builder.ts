@@ -84,7 +84,6 @@ export class PlanBuilder {
 
   /** Gives a row for each item of the lists that these UNNESTs read, side by side. */
   unnest(calls: readonly CallExpr[]): void {
-    if (calls.length === 0) return;
     const lists = this.resolve(calls.map(({ args }) => args[0]))
       .map((list) => this.#names.of("unnest", list));
     this.#extend(lists);

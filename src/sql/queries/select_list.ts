@@ -13,12 +13,15 @@ import {
   variantOf,
 } from "../text/tree.ts";
 
-/** One column of a SELECT. */
-export interface Output {
-  readonly name: string;
+/** An expression, and where it is written. */
+export interface Placed {
   readonly expr: Expr;
-  /** Where it is written. */
   readonly place: object;
+}
+
+/** One column of a SELECT. */
+export interface Output extends Placed {
+  readonly name: string;
 }
 
 /** An item may use the aliases of those before it. */

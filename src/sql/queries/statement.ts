@@ -4,21 +4,16 @@ import { nameMaker, type Plan, projectNode, scanNode } from "../../plan/mod.ts";
 import { STRING, typeName } from "../../types/mod.ts";
 import { keywordsOf, refuseOthers, unsupported, withCaret } from "../errors.ts";
 import { simpleName } from "../names.ts";
-import type { Environment } from "../scope.ts";
-import { bindParameters, checkGaps, type Parameters } from "../text/parameters.ts";
+import { readRequest, type SqlRequest } from "../request.ts";
 import { loadParser, parse } from "../text/parse.ts";
-import { type Token, tokenize } from "../text/tokens.ts";
+import type { Token } from "../text/tokens.ts";
 import { type Statement, variantOf } from "../text/tree.ts";
 import { ColumnNames, type Context, type Relation, relationOf, renamed } from "./context.ts";
 import { type OpenFiles, openFiles } from "./files.ts";
 import { findTable } from "./from.ts";
 import { planQuery } from "./query.ts";
 
-export interface StatementRequest extends Pick<Environment, "functions" | "allowsFiles"> {
-  readonly text: string;
-  /** For a template: where its values stand in the text. */
-  readonly gaps?: readonly number[];
-  readonly parameters: Parameters;
+export interface StatementRequest extends SqlRequest {
   /** Tables by name, in groups. An earlier group hides a later one. */
   readonly tables: readonly ReadonlyMap<string, Plan>[];
   /** The plan of a parameter that is a frame. */
@@ -30,15 +25,12 @@ export interface StatementRequest extends Pick<Environment, "functions" | "allow
 export async function planSql(request: StatementRequest): Promise<Plan> {
   await loadParser();
   try {
-    const tokens = tokenize(request.text);
-    if (request.gaps) checkGaps(tokens, request.gaps);
-    const parameters = bindParameters(tokens, request.parameters);
-    const frames = [...parameters].flatMap(([token, value]): [Token, Plan][] => {
+    const { tokens, environment } = readRequest(request);
+    const frames = [...environment.parameters].flatMap(([token, value]): [Token, Plan][] => {
       const plan = request.planOfValue(value);
       return plan ? [[token, plan]] : [];
     });
     const statement = parse(tokens, new Set(frames.map(([token]) => token)));
-    const environment = { ...request, parameters, now: new Date() };
     const files = await openFiles(statement, environment, request.openFiles);
     const tables = request.tables.map((group) =>
       [...group].map(([name, plan]) => ({ name, relation: relationOf(plan) }))
