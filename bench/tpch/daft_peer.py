@@ -1,9 +1,8 @@
-"""Runs the suite's SQL, unchanged, on Daft."""
+"""Runs the suite's SQL on Daft."""
 
 import datetime
 import functools
 import re
-import sys
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,11 @@ HERE = Path(__file__).parent
 DATA = HERE.parent.parent / ".cache" / "bench" / "tpch-1"
 PARTS = re.split(r"^-- (q\d+)$", (HERE / "queries.sql").read_text(), flags=re.MULTILINE)
 QUERIES = dict(zip(PARTS[1::2], PARTS[2::2]))
+
+# Daft 0.7 fails on q21's correlated subqueries, and refuses the decimal arithmetic of four others.
+UNSUPPORTED = {"q21"}
+ON_FLOATS = {"q1", "q8", "q9", "q14"}
+PRICES = ["l_extendedprice", "l_discount", "l_tax"]
 
 
 def plain(value: object) -> object:
@@ -35,22 +39,25 @@ def start(threads: int) -> None:
 
 
 def open_case(name: str, threads: int) -> Trial | None:
+    if name in UNSUPPORTED:
+        return None
     start(threads)
-    text = QUERIES[name]
+    # Daft would add these as floats, and so lose the rows at 0.07.
+    text = QUERIES[name].replace("0.06 - 0.01 and 0.06 + 0.01", "0.05 and 0.07")
     files = [
         path for path in DATA.glob("*.parquet") if re.search(rf"\b{path.stem}\b", text)
     ]
 
-    def plan() -> Any:
+    def run() -> Any:
         tables = {path.stem: daft.read_parquet(str(path)) for path in files}
-        return daft.sql(text, register_globals=False, **tables)
+        if name in ON_FLOATS:
+            floats = {
+                price: daft.col(price).cast(daft.DataType.float64()) for price in PRICES
+            }
+            tables["lineitem"] = tables["lineitem"].with_columns(floats)
+        return daft.sql(text, register_globals=False, **tables).to_pydict()
 
-    try:
-        plan()
-    except Exception as error:  # noqa: BLE001 - Daft raises several unrelated classes.
-        print(f"Daft refuses {name}: {error}", file=sys.stderr)
-        return None
-    return lambda: plan().to_pydict(), answer
+    return run, answer
 
 
 measure(open_case)

@@ -1,5 +1,5 @@
 // TPC-H at scale factor 1. Every engine plans the same SQL and reads the same Parquet files in each
-// timed run. Daft sits out the queries that its SQL refuses.
+// timed run. daft_peer.py says where Daft needs more.
 
 import { openDuckDb } from "../harness/duckdb.ts";
 import { pythonEngine, type Suite } from "../harness/suite.ts";
@@ -21,7 +21,7 @@ export default {
   engines: {
     weft: {
       async open(name, threads) {
-        const { configure, currentSession, readParquet } = await import("../../mod.ts");
+        const { configure, readParquet, sql } = await import("../../mod.ts");
         configure({ threads });
         const used = TABLES.filter((table) =>
           new RegExp(`\\b${table}\\b`).test(QUERIES.get(name)!)
@@ -32,7 +32,7 @@ export default {
               table,
             ) => [table, await readParquet(tablePath(SCALE, table))]);
             const tables = Object.fromEntries(await Promise.all(frames));
-            return (await currentSession().sql(QUERIES.get(name)!, { tables })).toRows();
+            return (await sql(QUERIES.get(name)!, { tables })).toRows();
           },
           answer: (rows: object[]) => rows.map((row) => Object.values(row).map(plain)),
         };

@@ -1,6 +1,5 @@
 import { test } from "node:test";
-import { col, DataType, fromColumns, Session, WeftError } from "../../mod.ts";
-import { sql, sqlExpr } from "../../src/api/exports/sql.ts";
+import { col, DataType, fromColumns, Session, sql, sqlExpr, WeftError } from "../../mod.ts";
 import {
   assert,
   assertEquals,
@@ -178,8 +177,7 @@ test("the parser is loaded on first use, by sqlExpr without waiting", () => {
         construct: (target, args) => (loads++, new target(...args)),
       });
     }
-    const { fromColumns } = await import(${WEFT});
-    const { sql, sqlExpr } = await import(new URL("src/api/exports/sql.ts", ${WEFT}).href);
+    const { fromColumns, sql, sqlExpr } = await import(${WEFT});
     const before = loads;
     const frame = fromColumns({ a: [1] }).select(sqlExpr("a + 1"));
     const rows = await (await sql\`from \${frame}\`).toRows();

@@ -79,6 +79,14 @@ test("a function that is written once runs once for each row that reaches it", a
     "select f(x) from t qualify row_number() over (order by x) = 1": 1,
     "select case when x > 2 then f(x) end from t": 1,
     "select x from (select x, f(x) from t)": 0,
+    "with c as (select f(x) as y from t) select * from c, c d where c.y = d.y": 3,
+    "select k, sum(f(x)) from t group by rollup (k)": 3,
+    "select f(x) as y, count(*) from t group by rollup (y)": 3,
+    "select x from t where x not in (select f(x) from t)": 3,
+    "select x in (select f(x) from t) from t": 3,
+    "select (select count(*) from t where x < y) from (select f(x) as y from t)": 3,
+    "select (select f(max(x)) from t) from t": 1,
+    "select list(y) filter (where y > 1), sum(y) from (select f(x) as y from t)": 3,
   };
   for (const [text, expected] of Object.entries(cases)) {
     calls = 0;

@@ -1,7 +1,6 @@
 import { test } from "node:test";
 import { createViews, generate, QUERIES, tablePath, TABLES } from "../../../bench/tpch/tpch.ts";
-import { readParquet } from "../../../mod.ts";
-import { sql } from "../../../src/api/exports/sql.ts";
+import { readParquet, sql } from "../../../mod.ts";
 import { planOf } from "../../../src/api/internals.ts";
 import { evaluateConstant } from "../../../src/exec/constants.ts";
 import { optimize } from "../../../src/optimizer/mod.ts";
