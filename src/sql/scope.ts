@@ -4,7 +4,7 @@ import type { Field } from "../types/mod.ts";
 import { sqlError } from "./errors.ts";
 import { findNamed, mayMean, unknownName } from "./names.ts";
 import type { Token } from "./text/tokens.ts";
-import type { Name, NamedWindow, Query } from "./text/tree.ts";
+import type { Name, NamedWindow, Node, Query } from "./text/tree.ts";
 
 /** What the caller gives a whole text. */
 export interface Environment {
@@ -43,10 +43,21 @@ export interface Scope {
   readonly subquery?: (query: Query, use: SubqueryUse, scope: Scope) => Expr;
 }
 
+/** Types an expression, in a scope that is already settled. */
+export type Bind = (node: Node) => Expr;
+
+/** Types an expression in any scope. */
+export type BindIn = (node: Node, scope: Scope) => Expr;
+
 /** The scope around a subquery. `capture` makes one of its values a parameter of the subquery. */
 export interface OuterScope {
   readonly scope: Scope;
   capture(expr: Expr): Expr;
+}
+
+export function bindSubquery(query: Query, use: SubqueryUse, scope: Scope): Expr {
+  if (scope.subquery) return scope.subquery(query, use, scope);
+  throw sqlError(query, "A subquery cannot be used here.");
 }
 
 /** What the first one or two parts of a dotted name mean. The rest are members of a struct. */

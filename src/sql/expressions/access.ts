@@ -2,20 +2,19 @@ import { describeTyped, type Expr, literal, literalValue } from "../../expr/mod.
 import { callBuiltin } from "../../plan/mod.ts";
 import { refuseOthers, sqlError, unsupported } from "../errors.ts";
 import { requireNamed } from "../names.ts";
-import type { Scope } from "../scope.ts";
+import type { Bind } from "../scope.ts";
 import type { Access, Expressions, Name } from "../text/tree.ts";
-import { bindExpression } from "./bind.ts";
 
 /** Members, items and slices, as in `trip.stops[1].name`. Positions count from 1. */
 export function bindAccess(
   { root, access_chain }: Expressions["CompoundFieldAccess"],
-  scope: Scope,
+  bind: Bind,
 ): Expr {
   const steps = [...access_chain];
   const names = root.Identifier ? [root.Identifier] : [];
   while (names.length > 0 && steps[0]?.Dot?.Identifier) names.push(steps.shift()!.Dot!.Identifier!);
-  const start = bindExpression(names.length > 0 ? { CompoundIdentifier: names } : root, scope);
-  return steps.reduce((value, step) => bindStep(value, step, scope), start);
+  const start = bind(names.length > 0 ? { CompoundIdentifier: names } : root);
+  return steps.reduce((value, step) => bindStep(value, step, bind), start);
 }
 
 export function memberOf(value: Expr, name: Name): Expr {
@@ -26,13 +25,13 @@ export function memberOf(value: Expr, name: Name): Expr {
   return callBuiltin("structGet", [value, literal(member.name)]);
 }
 
-function bindStep(value: Expr, { Dot, Subscript }: Access, scope: Scope): Expr {
+function bindStep(value: Expr, { Dot, Subscript }: Access, bind: Bind): Expr {
   if (Dot?.Identifier) return memberOf(value, Dot.Identifier);
   if (!Subscript) throw unsupported(Dot, "A call after a dot", "Write f(x) for x.f().");
   const { kind } = value.type;
   if (Subscript.Index) {
     const { index: node } = Subscript.Index;
-    const index = bindExpression(node, scope);
+    const index = bind(node);
     if (kind === "struct" && index.kind === "literal" && index.type.kind === "string") {
       return memberOf(value, { ...node.Value!, value: literalValue(index) as string });
     }
@@ -45,7 +44,7 @@ function bindStep(value: Expr, { Dot, Subscript }: Access, scope: Scope): Expr {
   const { lower_bound, upper_bound } = Subscript.Slice!;
   refuseOthers(Subscript.Slice!, ["lower_bound", "upper_bound"]);
   if (kind === "string") throw unsupported(Subscript, "A slice of text", "Use substring().");
-  const from = lower_bound ? bindExpression(lower_bound, scope) : literal(1);
-  const to = upper_bound ? bindExpression(upper_bound, scope) : literal(-1);
+  const from = lower_bound ? bind(lower_bound) : literal(1);
+  const to = upper_bound ? bind(upper_bound) : literal(-1);
   return callBuiltin("listSlice", [value, from, to]);
 }

@@ -2,8 +2,8 @@ import { type Expr, literal } from "../../expr/mod.ts";
 import { requireBoolean } from "../../functions/mod.ts";
 import { callBuiltin } from "../../plan/mod.ts";
 import { keywordsOf, located, refuseOthers, sqlError, unsupported } from "../errors.ts";
-import { resolveName, type Scope, type SubqueryUse } from "../scope.ts";
-import { type Expressions, type Name, type Node, type Query, variantOf } from "../text/tree.ts";
+import { type Bind, bindSubquery, resolveName, type Scope } from "../scope.ts";
+import { type Expressions, type Name, type Node, variantOf } from "../text/tree.ts";
 import { bindAccess, memberOf } from "./access.ts";
 import { bindCall } from "./calls.ts";
 import { bindInterval, bindTypedText, bindValue, castValue } from "./literals.ts";
@@ -26,7 +26,7 @@ function bindNode(node: Node, scope: Scope): Expr {
     case "CompoundIdentifier":
       return bindName(it, scope);
     case "CompoundFieldAccess":
-      return bindAccess(it, scope);
+      return bindAccess(it, bind);
     case "Value":
       return bindValue(it, scope);
     case "TypedString":
@@ -66,14 +66,14 @@ function bindNode(node: Node, scope: Scope): Expr {
       refuseOthers(it, ["expr", "negated", "low", "high"]);
       return negatedIf(it.negated, call("between", it.expr, it.low, it.high));
     case "In":
-      return negatedIf(it.negated, bindIn(it, scope));
+      return negatedIf(it.negated, bindIn(it, scope, bind));
     case "Like":
     case "ILike":
     case "SimilarTo":
       return negatedIf(it.negated, bindLike(tag, it, bind));
     case "AnyOp":
     case "AllOp":
-      return bindQuantified(it, tag === "AllOp", scope);
+      return bindQuantified(it, tag === "AllOp", scope, bind);
     case "Exists":
       return negatedIf(it.negated, bindSubquery(it.subquery, { kind: "exists" }, scope));
     case "Subquery":
@@ -120,7 +120,7 @@ function bindNode(node: Node, scope: Scope): Expr {
     case "AtTimeZone":
       return call("timezone", it.time_zone, it.timestamp);
     case "Function":
-      return bindCall(it, scope);
+      return bindCall(it, scope, bindExpression);
     case "Tuple":
       throw unsupported(node, "A row in brackets", "Write a struct, as in {'a': 1, 'b': 2}.");
     case "Map": {
@@ -150,14 +150,9 @@ function bindName(parts: readonly Name[], scope: Scope): Expr {
   return rest.reduce(memberOf, expr);
 }
 
-export function bindSubquery(query: Query, use: SubqueryUse, scope: Scope): Expr {
-  if (scope.subquery) return scope.subquery(query, use, scope);
-  throw sqlError(query, "A subquery cannot be used here.");
-}
-
 function bindCase(
   { operand, conditions, else_result }: Expressions["Case"],
-  bind: (node: Node) => Expr,
+  bind: Bind,
 ): Expr {
   const subject = operand && bind(operand);
   const branches = conditions.flatMap(({ condition, result }) => [

@@ -2,7 +2,7 @@ import { columnsRead, type Expr, type NamedExpr } from "../../expr/mod.ts";
 import { requireBoolean } from "../../functions/mod.ts";
 import { keywordsOf, refuseOthers, sqlError, unsupported } from "../errors.ts";
 import { simpleName } from "../names.ts";
-import type { Scope } from "../scope.ts";
+import type { Bind, BindIn, Scope } from "../scope.ts";
 import {
   type Argument,
   type Call,
@@ -12,7 +12,6 @@ import {
   tagOf,
 } from "../text/tree.ts";
 import { positionalArguments } from "./arguments.ts";
-import { bindExpression } from "./bind.ts";
 import { builtinFunction, sessionFunction, type SqlFunction } from "./function_names.ts";
 import { checkRoles } from "./markers.ts";
 import { type Modifiers, modify } from "./modifiers.ts";
@@ -20,16 +19,16 @@ import { bindOrderKey } from "./orders.ts";
 import { specialForm } from "./special_forms.ts";
 import { bindOver, windowFunction } from "./windows.ts";
 
-export function bindCall(call: Call, scope: Scope): Expr {
+export function bindCall(call: Call, scope: Scope, bindIn: BindIn): Expr {
   refuseOthers(call, ["name", "args", "filter", "over", "within_group"]);
   const name = simpleName(call.name);
   const { args, order, isDistinct } = argumentListOf(call, name);
-  const found = functionOf(name, call, args, scope);
+  const found = functionOf(name, call, args, scope, bindIn);
   // Inside an aggregate, a name means a row's column again.
   const isGrouping = found.isAggregate && !call.over;
   const inner = isGrouping ? { ...scope, groupKeys: undefined } : scope;
   const bind = (node: Node): Expr => {
-    const expr = bindExpression(node, inner);
+    const expr = bindIn(node, inner);
     if (isGrouping) return checkRoles(expr, "an aggregate", node);
     return call.over ? checkRoles(expr, "a window function", node, ["aggregate"]) : expr;
   };
@@ -68,20 +67,27 @@ function argumentListOf(
 }
 
 /** A function of the session hides any other of its name. */
-function functionOf(name: Name, { over }: Call, args: Argument[], scope: Scope): SqlFunction {
+function functionOf(
+  name: Name,
+  { over }: Call,
+  args: Argument[],
+  scope: Scope,
+  bindIn: BindIn,
+): SqlFunction {
   const lower = name.value.toLowerCase();
   const own = sessionFunction(lower, scope.environment);
   const ofWindows = own ? undefined : windowFunction(lower);
   if (ofWindows && over) return ofWindows;
   if (ofWindows) throw sqlError(name, `${name.text} needs a window. Add OVER (…).`);
-  const found = own ?? specialForm(lower, args, scope) ?? builtinFunction(name, scope.environment);
+  const found = own ?? specialForm(lower, args, scope, bindIn) ??
+    builtinFunction(name, scope.environment);
   if (found.isAggregate || !over) return found;
   const rule = "OVER follows an aggregate or a window function";
   throw sqlError(name, `${rule}, and ${name.text} is neither.`);
 }
 
 /** `percentile_cont(0.5) WITHIN GROUP (ORDER BY x)` is `quantile(x, 0.5)`. */
-function orderedSetValue({ within_group }: Call, name: Name, bind: (node: Node) => Expr): Expr {
+function orderedSetValue({ within_group }: Call, name: Name, bind: Bind): Expr {
   const [key, ...others] = within_group.map((key) => bindOrderKey(key, bind));
   const isKnown = /^(percentile_(cont|disc)|mode)$/i.test(name.value);
   if (isKnown && others.length === 0 && !key.desc) return key.expr;

@@ -3,10 +3,9 @@ import { castTo, requireBoolean, requireNumber } from "../../functions/mod.ts";
 import { callBuiltin, connect } from "../../plan/mod.ts";
 import { storageOf, STRING } from "../../types/mod.ts";
 import { keywordsOf, located, sqlError, unsupported } from "../errors.ts";
+import type { Bind } from "../scope.ts";
 import { type Expressions, type Node, tagOf } from "../text/tree.ts";
 import { foldNumbers } from "./numbers.ts";
-
-type Bind = (node: Node) => Expr;
 
 export const COMPARISONS = new Map(Object.entries({
   Eq: "eq",

@@ -1,7 +1,7 @@
-import type { Expr } from "../../expr/mod.ts";
 import type { SortKey } from "../../plan/mod.ts";
 import { located, refuseOthers, unsupported } from "../errors.ts";
-import type { Node, Order, OrderKey } from "../text/tree.ts";
+import type { Bind } from "../scope.ts";
+import type { Order, OrderKey } from "../text/tree.ts";
 
 /** Nulls come last when ascending and first when descending, unless the query says otherwise. */
 export function orderOf({ sort, nulls_first }: Order): Omit<SortKey, "expr"> {
@@ -9,7 +9,7 @@ export function orderOf({ sort, nulls_first }: Order): Omit<SortKey, "expr"> {
   return { desc: sort === "Desc", nullsFirst: nulls_first ?? sort === "Desc" };
 }
 
-export function bindOrderKey(key: OrderKey, bind: (node: Node) => Expr): SortKey {
+export function bindOrderKey(key: OrderKey, bind: Bind): SortKey {
   return located(key, () => {
     refuseOthers(key, ["expr", "options"]);
     return { expr: bind(key.expr), ...orderOf(key.options) };

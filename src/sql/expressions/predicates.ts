@@ -2,9 +2,8 @@ import { type Expr, literal } from "../../expr/mod.ts";
 import { callBuiltin, connect } from "../../plan/mod.ts";
 import { BOOL } from "../../types/mod.ts";
 import { keywordsOf, refuseOthers, sqlError, unsupported } from "../errors.ts";
-import type { Scope } from "../scope.ts";
+import { type Bind, bindSubquery, type Scope } from "../scope.ts";
 import type { Expressions, Like, Node, Quantified } from "../text/tree.ts";
-import { bindExpression, bindSubquery } from "./bind.ts";
 import { COMPARISONS, isList } from "./operators.ts";
 
 const OPPOSITES: Record<string, string> = {
@@ -20,8 +19,7 @@ export function negatedIf(isNegated: boolean, condition: Expr): Expr {
   return isNegated ? callBuiltin("not", [condition]) : condition;
 }
 
-export function bindIn({ expr, target }: Expressions["In"], scope: Scope): Expr {
-  const bind = (node: Node): Expr => bindExpression(node, scope);
+export function bindIn({ expr, target }: Expressions["In"], scope: Scope, bind: Bind): Expr {
   const operands = (expr.Tuple ?? [expr]).map(bind);
   if (target.Subquery) {
     return bindSubquery(target.Subquery, { kind: "any", operands, comparison: "eq" }, scope);
@@ -48,24 +46,25 @@ export function bindQuantified(
   { left, compare_op, right }: Quantified,
   isAll: boolean,
   scope: Scope,
+  bind: Bind,
 ): Expr {
   const given = COMPARISONS.get(compare_op);
   if (!given) throw unsupported(right, `ANY or ALL after ${keywordsOf(compare_op)}`);
   const comparison = isAll ? OPPOSITES[given] : given;
-  const operand = bindExpression(left, scope);
+  const operand = bind(left);
   if (right.Subquery) {
     const use = { kind: "any", operands: [operand], comparison } as const;
     return negatedIf(isAll, bindSubquery(right.Subquery, use, scope));
   }
-  if (comparison === "eq") return negatedIf(isAll, isInList(operand, right, scope));
+  if (comparison === "eq") return negatedIf(isAll, isInList(operand, right, scope, bind));
   throw unsupported(right, "This comparison with a list", "Use = ANY, <> ALL or a subquery.");
 }
 
 /** As with IN, a null among the items turns false into null. */
-function isInList(operand: Expr, node: Node, scope: Scope): Expr {
-  const items = itemsOf(node, scope) ?? node.Array?.elem.map((item) => bindExpression(item, scope));
+function isInList(operand: Expr, node: Node, scope: Scope, bind: Bind): Expr {
+  const items = itemsOf(node, scope) ?? node.Array?.elem.map(bind);
   if (items) return callBuiltin("isIn", [operand, ...items]);
-  const list = bindExpression(node, scope);
+  const list = bind(node);
   const length = callBuiltin("listLength", [list]);
   const hasNull = callBuiltin("lt", [callBuiltin("listCount", [list]), length]);
   const isFound = callBuiltin("or", [
@@ -85,7 +84,7 @@ function itemsOf({ Value }: Node, { environment }: Scope): Expr[] | undefined {
 export function bindLike(
   kind: "Like" | "ILike" | "SimilarTo",
   like: Like,
-  bind: (node: Node) => Expr,
+  bind: Bind,
 ): Expr {
   refuseOthers(like, ["negated", "expr", "pattern", "escape_char"]);
   if (kind === "SimilarTo") {

@@ -5,10 +5,9 @@ import { lambdaFields } from "../../functions/nested/lambdas.ts";
 import { callBuiltin } from "../../plan/mod.ts";
 import { childTypes, DATE, INT64 } from "../../types/mod.ts";
 import { sqlError, unsupported } from "../errors.ts";
-import type { Scope } from "../scope.ts";
+import type { BindIn, Scope } from "../scope.ts";
 import type { Argument } from "../text/tree.ts";
 import { positionalArguments } from "./arguments.ts";
-import { bindExpression } from "./bind.ts";
 import type { SqlFunction } from "./function_names.ts";
 import { marker } from "./markers.ts";
 import { isList } from "./operators.ts";
@@ -43,6 +42,7 @@ export function specialForm(
   name: string,
   args: readonly Argument[],
   scope: Scope,
+  bindIn: BindIn,
 ): SqlFunction | undefined {
   switch (name) {
     case "count":
@@ -66,9 +66,9 @@ export function specialForm(
       return structPack(args);
     case "list_map":
     case "list_transform":
-      return withLambda("listMap", name, args, scope);
+      return withLambda("listMap", name, args, scope, bindIn);
     case "list_filter":
-      return withLambda("listFilter", name, args, scope);
+      return withLambda("listFilter", name, args, scope, bindIn);
     default:
       return undefined;
   }
@@ -110,6 +110,7 @@ function withLambda(
   caller: string,
   args: readonly Argument[],
   scope: Scope,
+  bindIn: BindIn,
 ): SqlFunction {
   const [list, last, ...others] = positionalArguments(caller, args);
   if (!last?.Lambda || others.length > 0) {
@@ -134,7 +135,7 @@ function withLambda(
       };
       const columns = [{ name, table: null, field: lambdaFields(caller, names, values)[0] }];
       const inner = { environment: scope.environment, columns, outer: { scope, capture } };
-      const body = bindExpression(last.Lambda!.body, inner);
+      const body = bindIn(last.Lambda!.body, inner);
       return callBuiltin(builtin, values, { fields: lambdaFields(caller, names, values), body });
     },
   };

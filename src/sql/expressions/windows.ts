@@ -4,7 +4,7 @@ import { plural } from "../../support/mod.ts";
 import { type IntervalValue, isNumeric } from "../../types/mod.ts";
 import { refuseOthers, sqlError, unsupported } from "../errors.ts";
 import { requireNamed } from "../names.ts";
-import type { Scope } from "../scope.ts";
+import type { Bind, Scope } from "../scope.ts";
 import type { Call, FrameBound, Name, Node, Window } from "../text/tree.ts";
 import type { SqlFunction } from "./function_names.ts";
 import { markerDetail } from "./markers.ts";
@@ -58,7 +58,7 @@ export function bindOver(
   expr: Expr,
   over: NonNullable<Call["over"]>,
   scope: Scope,
-  bind: (node: Node) => Expr,
+  bind: Bind,
 ): Expr {
   if (markerDetail("aggregate", expr) || markerDetail("grouping", expr) !== undefined) {
     throw unsupported(undefined, "This DISTINCT, FILTER or ORDER BY in a window function");
@@ -105,7 +105,7 @@ function resolveWindow(
 function bindFrame(
   frame: NonNullable<Window["window_frame"]>,
   key: Expr | undefined,
-  bind: (node: Node) => Expr,
+  bind: Bind,
 ): window.WindowFrame {
   refuseOthers(frame, ["units", "start_bound", "end_bound"]);
   if (frame.units === "Groups") {

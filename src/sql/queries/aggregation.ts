@@ -1,9 +1,17 @@
-import { type CallExpr, type Expr, literal, type NamedExpr, rewriter } from "../../expr/mod.ts";
+import {
+  type CallExpr,
+  childrenOf,
+  type Expr,
+  literal,
+  type NamedExpr,
+  rewriter,
+} from "../../expr/mod.ts";
 import { type Plan, planConcat, projectNode } from "../../plan/mod.ts";
 import { quote } from "../../support/mod.ts";
 import { INT64 } from "../../types/mod.ts";
 import { sqlError } from "../errors.ts";
 import { markerDetail } from "../expressions/markers.ts";
+import { modifiersOf } from "../expressions/modifiers.ts";
 import { sameExpr } from "../expressions/same_expr.ts";
 import type { ScopeColumn } from "../scope.ts";
 import { type ColumnNames, referenceTo } from "./context.ts";
@@ -43,35 +51,42 @@ export class Aggregation {
   }
 
   plan(rows: PlanBuilder): Plan {
-    const keys = rows.resolve(this.#grouping.keys);
-    const calls = this.#calls.map(({ name, expr }) => {
-      if (markerDetail("grouping", expr) !== undefined) return { name, expr };
-      const { args } = expr as CallExpr;
-      const modifiers = markerDetail("aggregate", expr);
-      // DISTINCT and ORDER BY read these too. A filter may guard the arguments, so then they wait.
-      if (modifiers) rows.compute(modifiers.hasFilter ? keys : [...keys, ...args]);
-      return { name, expr: { ...expr, args: rows.resolve(args) } };
+    const { keys, sets } = this.#grouping;
+    const aggregates = this.#calls.filter(({ expr }) => !isGroupingCall(expr));
+    if (sets.length > 1 || aggregates.some(({ expr }) => modifiersOf(expr))) {
+      // Several steps will read these. Arguments that a filter guards must wait for it.
+      const unguarded = aggregates.filter(({ expr }) => !modifiersOf(expr)?.filter);
+      rows.compute([...keys, ...unguarded.flatMap(({ expr }) => childrenOf(expr))]);
+    }
+    const resolve = ({ name, expr }: NamedExpr): NamedExpr => ({
+      name,
+      expr: isGroupingCall(expr) ? expr : rows.resolve([expr])[0],
     });
-    const resolved = rows.resolve(keys).map((expr, i) => ({ ...this.#keys[i], expr }));
-    const plans = this.#grouping.sets.map((set) => this.#planSet(rows.plan, set, resolved, calls));
+    const [resolved, calls] = [this.#keys.map(resolve), this.#calls.map(resolve)];
+    const plans = sets.map((set) => this.#planSet(rows.plan, set, resolved, calls));
     return plans.length === 1 ? plans[0] : planConcat(plans);
   }
 
   /** The groups of one grouping set, with null for the keys that it leaves out. */
   #planSet(input: Plan, set: readonly Expr[], keys: NamedExpr[], calls: NamedExpr[]): Plan {
     const isUsed = (i: number): boolean => set.includes(this.#grouping.keys[i]);
-    const isGrouping = ({ expr }: NamedExpr): boolean =>
-      markerDetail("grouping", expr) !== undefined;
     const used = keys.filter((_, i) => isUsed(i));
-    const plan = planGroups(input, used, calls.filter((call) => !isGrouping(call)), this.#names);
-    if (this.#grouping.sets.length === 1 && !calls.some(isGrouping)) return plan;
+    const plan = planGroups(
+      input,
+      used,
+      calls.filter(({ expr }) => !isGroupingCall(expr)),
+      this.#names,
+    );
+    if (this.#grouping.sets.length === 1 && !calls.some(({ expr }) => isGroupingCall(expr))) {
+      return plan;
+    }
 
     const keyValues = keys.map((key, i) => ({
       name: key.name,
       expr: isUsed(i) ? referenceTo(key) : literal(null, key.expr.type),
     }));
     const values = calls.map((call): NamedExpr => {
-      if (!isGrouping(call)) return { ...call, expr: referenceTo(call) };
+      if (!isGroupingCall(call.expr)) return { ...call, expr: referenceTo(call) };
       const bits = (call.expr as CallExpr).args.map((arg) => isUsed(this.#keyIndex(arg)) ? 0 : 1);
       return { ...call, expr: literal(BigInt(`0b${bits.join("")}`), INT64) };
     });
@@ -79,7 +94,7 @@ export class Aggregation {
   }
 
   #named(expr: CallExpr): NamedExpr {
-    if (markerDetail("grouping", expr) !== undefined) {
+    if (isGroupingCall(expr)) {
       expr.args.forEach((arg) => this.#keyIndex(arg));
     }
     const known = this.#calls.find((other) => sameExpr(other.expr, expr));
@@ -91,6 +106,10 @@ export class Aggregation {
     if (index >= 0) return index;
     throw sqlError(undefined, "GROUPING takes only keys of the GROUP BY.");
   }
+}
+
+function isGroupingCall(expr: Expr): boolean {
+  return markerDetail("grouping", expr) !== undefined;
 }
 
 function notGrouped({ name }: ScopeColumn): Error {

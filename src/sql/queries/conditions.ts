@@ -1,5 +1,4 @@
-import { callOf, type Expr, literal, rewriter } from "../../expr/mod.ts";
-import { rowNumber, windowed } from "../../functions/window.ts";
+import { type Expr, literal, rewriter } from "../../expr/mod.ts";
 import { connect } from "../../plan/mod.ts";
 import { BOOL } from "../../types/mod.ts";
 
@@ -12,13 +11,4 @@ export function substituter(values: ReadonlyMap<string, Expr>): (expr: Expr) => 
   return rewriter((expr, descend) =>
     expr.kind === "column" ? values.get(expr.name) ?? expr : descend()
   );
-}
-
-/** Each row's place, from 1, among the rows with equal keys. */
-export function occurrenceOf(keys: readonly Expr[]): Expr {
-  return windowed(callOf(rowNumber, []), keys, {
-    partitionCount: keys.length,
-    orders: [],
-    frame: null,
-  });
 }

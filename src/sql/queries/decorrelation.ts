@@ -31,6 +31,7 @@ import {
   mapExprs,
   mapInputs,
   nullSafeKeyPairs,
+  occurrenceOf,
   operandsOf,
   passThrough,
   type Plan,
@@ -42,7 +43,7 @@ import {
   windowNode,
 } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
-import { allOf, occurrenceOf, substituter } from "./conditions.ts";
+import { allOf, substituter } from "./conditions.ts";
 import { type ColumnNames, referenceTo } from "./context.ts";
 import { joinTotals } from "./totals.ts";
 

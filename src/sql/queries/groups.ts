@@ -3,6 +3,7 @@ import {
   callBuiltin,
   extendNode,
   filterNode,
+  occurrenceOf,
   passThrough,
   type Plan,
   planAggregate,
@@ -13,7 +14,6 @@ import {
 } from "../../plan/mod.ts";
 import { modifiersOf, onlyWhere, skipsNulls } from "../expressions/modifiers.ts";
 import { sameExpr } from "../expressions/same_expr.ts";
-import { occurrenceOf } from "./conditions.ts";
 import { type ColumnNames, referenceTo } from "./context.ts";
 import { joinTotals } from "./totals.ts";
 
