@@ -1,4 +1,3 @@
-import type { Syntax } from "../expr/mod.ts";
 import type { CountMode } from "../functions/mod.ts";
 import {
   checkChoice,
@@ -17,7 +16,7 @@ import {
 } from "../types/mod.ts";
 import type { FuncOptions, UdfContext } from "../udf/mod.ts";
 import { applyFunction } from "./func.ts";
-import { syntaxes, syntaxOf } from "./internals.ts";
+import { syntaxOf } from "./internals.ts";
 import { BinaryFunctions } from "./namespaces/binary.ts";
 import { JsonFunctions } from "./namespaces/json.ts";
 import { ListFunctions } from "./namespaces/list.ts";
@@ -41,6 +40,7 @@ import type {
 } from "./static_types.ts";
 import type { ColumnValue, RowOutcome, RowValue } from "./udf_types.ts";
 import { overSyntax, windowCall, type WindowOptions } from "./windows.ts";
+import { setExpressionPrototype, wrapSyntax } from "./wrap_syntax.ts";
 
 type Numbers = Typed<Numeric | null | undefined>;
 type Intervals = Typed<IntervalValue | null | undefined>;
@@ -867,15 +867,9 @@ export class Expression<Value = Untyped, Name extends string = string>
 /** The JS type of a cast's result. After a SQL type name, every use compiles. */
 export type CastValue<To> = unknown extends ValueOf<To> ? Untyped : ValueOf<To>;
 
-/** The public form of some syntax. */
-export function wrapSyntax<Result = Expression>(
-  syntax: Syntax,
-  prototype: object = Expression.prototype,
-): Result {
-  const expression = Object.create(prototype);
-  syntaxes.set(expression, syntax);
-  return expression;
-}
+setExpressionPrototype(Expression.prototype);
+
+export { wrapSyntax };
 
 /** An expression that calls a built-in function. Plain values among the arguments are literals. */
 export function call<Result = Expression>(

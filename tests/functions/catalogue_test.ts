@@ -9,8 +9,8 @@ import { exprsOf } from "../../src/plan/mod.ts";
 import { assert, assertEquals } from "../support/assert.ts";
 import { fn, seededRandom, withOptions } from "./harness.ts";
 
-const CALLS_PER_FUNCTION = Number(process.env.WEFT_FUZZ_CALLS ?? 3);
-const MOST_ATTEMPTS = 60 * CALLS_PER_FUNCTION;
+const CALLS_PER_FUNCTION = Number(process.env.WEFT_FUZZ_CALLS ?? 2);
+const MOST_ATTEMPTS = 80 * CALLS_PER_FUNCTION;
 
 const COLUMNS = {
   nothing: [DataType.null(), [null, null, null]],

@@ -257,6 +257,17 @@ test("a day follows the clocks, and hours do not", async () => {
   ]);
 });
 
+test("monthsSince counts 31 days to a part of a month, and none between two ends", async () => {
+  const ends = ["2023-02-28", "2023-03-28", "2023-04-30", "2023-04-10", "2022-12-29"];
+  assertEquals(await valuesOf(x.dt.monthsSince("2023-02-28"), ends, "DATE"), [
+    0,
+    1,
+    2,
+    2 - 18 / 31,
+    -2 + 1 / 31,
+  ]);
+});
+
 test("nanoseconds stay exact", async () => {
   const exact = (expression) =>
     valuesOf(expression, ["2024-05-06 07:08:09.123456789"], DataType.timestamp("ns"));

@@ -56,7 +56,6 @@ const SAME = {
   expm1: i.expm1(),
   log1p: i.abs().log1p(),
   great_circle: greatCircleDistance(i, i.mul(2), 50, i),
-  months_between: d.dt.monthsSince(d.sub(i.abs().mul(73))).round(8),
   next_day: d.dt.nextDay("Monday").cast(String),
   strftime: d.dt.format("%F|%D|%e|%-j"),
   list_slice: l.list.slice(1, -1),

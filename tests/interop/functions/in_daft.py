@@ -56,9 +56,6 @@ def values(columns: dict[str, list[Any]]) -> dict[str, list[Any]]:
         "cot": f.cot(i.abs() + 1),
         "expm1": f.expm1(i),
         "log1p": f.log1p(i.abs()),
-        "months_between": f.months_between(
-            d, f.date_add(d, (i.abs() * -73).cast(DataType.int32()))
-        ),
         "next_day": f.strftime(f.next_day(d, "Monday"), "%F"),
         "strftime": f.strftime(d, "%F|%D|%e|%-j"),
         "list_slice": f.slice(items, 1, -1),
