@@ -61,7 +61,7 @@ export function bunAdapter(): Adapter {
       return Object.fromEntries(bound) as Record<Name, NativeFunction>;
     },
     bind: (address, signature) =>
-      withNumbers(ffi.CFunction({ ...toDefinition(signature), ptr: address })),
+      withNumbers(ffi.CFunction({ ...toDefinition(signature), ptr: BigInt(address) })),
     addressOf: (buffer) => ffi.ptr(new Uint8Array(buffer, 0, 1)),
     view: (address, sizeBytes) => ffi.toArrayBuffer(address, 0, sizeBytes),
     text: (address) => String(new ffi.CString(address)),
@@ -76,7 +76,7 @@ export function bunAdapter(): Adapter {
         define(role, new Uint8Array(ffi.toArrayBuffer(address, 0, STRUCT_BYTES[role])));
       }, { args: ["int", "ptr"], returns: "void" });
       try {
-        return Number(byValue().run_init(init, receive.ptr));
+        return Number(byValue().run_init(init, receive.ptr!));
       } finally {
         receive.close();
       }
@@ -89,7 +89,7 @@ function toDefinition({ parameters, result }: Signature): BunSignature {
 }
 
 /** Bun gives null for a null pointer. */
-function withNumbers(call: (...args: unknown[]) => unknown): NativeFunction {
+function withNumbers(call: CallableFunction): NativeFunction {
   return (...args) => Number(call(...args));
 }
 
