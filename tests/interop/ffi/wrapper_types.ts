@@ -23,7 +23,7 @@ greet(7);
 // @ts-expect-error: one argument too many
 greet("a", "b");
 // @ts-expect-error: the result is text
-people.select((c) => greet(c.name).add(1));
+people.select((c) => greet(c.name).sqrt());
 // @ts-expect-error: a number is no cell
 people.select((c) => h3.cellToLat(c.age));
 // @ts-expect-error: the resolution is read once, so it cannot be a column
