@@ -139,6 +139,14 @@ test("csv: a space after every delimiter is part of it", async () => {
   assertEquals((await read("a, b\n1, x\n", { delimiter: "," })).rows, [[1, " x"]]);
 });
 
+test("csv: a quoted cell may lack the space that the others have", async () => {
+  assertEquals((await read('a, b, c\n1, x,"y, z"\n')).rows, [[1, "x", "y, z"]]);
+});
+
+test("csv: a total below two numbers draws a warning", async () => {
+  assertStringIncludes((await read("id,n\n1,5\n2,6\nTotal,11\n")).warnings[0], '"Total"');
+});
+
 test("csv: other delimiters inside cells do not mislead", async () => {
   assertEquals((await read(`id,tags\n${"1,a|b|c|d|e|f|g|h\n".repeat(300)}`)).names, ["id", "tags"]);
   assertEquals((await read("tags\na|b|c\nd|e|f\n")).names, ["tags"]);

@@ -14,6 +14,8 @@ import {
   readText,
 } from "../../mod.ts";
 import { planOf } from "../../src/api/internals.ts";
+import { run } from "../../src/api/results.ts";
+import { HELD_BUFFERS, readValues } from "../../src/columns/mod.ts";
 import { assert, assertEquals, assertStringIncludes } from "../support/assert.ts";
 import { checked, IS_DENO, runScript, temporaryFolder, WEFT } from "../support/programs.ts";
 import { sessionWith } from "../support/settings.ts";
@@ -73,6 +75,26 @@ for (const [ending, write, read] of FORMATS) {
     assertEquals(await (await read(folder.path, { schema })).toColumns(), columns);
   });
 }
+
+test("a batch that native code has kept is not overwritten by the next", async () => {
+  using _session = sessionWith({ threads: 1, batchSize: 8 });
+  using folder = temporaryFolder();
+  const a = Array.from({ length: 40 }, (_, i) => `value ${i}`);
+  const formats = [...FORMATS.slice(0, 3), ["csv", "writeCsv", readText, { header: false }]];
+  for (const [ending, write, read, options] of formats) {
+    await fromColumns({ a })[write](folder.at(`a.${ending}`), options);
+    const kept = [];
+    try {
+      for await (const { columns } of run(planOf(await read(folder.at(`a.${ending}`))), "", {})) {
+        kept.push(columns[0]);
+        HELD_BUFFERS.set(columns[0].values.buffer, 1);
+      }
+    } finally {
+      HELD_BUFFERS.clear();
+    }
+    assertEquals(kept.flatMap((column) => readValues(column)), a);
+  }
+});
 
 test("types that no type holds together name both files", async () => {
   using folder = temporaryFolder();

@@ -67,6 +67,18 @@ function putPlainBytes(to, bytes, offsets, count) {
 }
 `;
 
+/** Gives the row its code, which is a new one if the search ended at an empty slot. */
+const STORE_CODE = `
+  if (code < 0) {
+    if (entries == most) return -1;
+    code = entries;
+    entries++;
+    store32(firstRows + 4 * code, row);
+    store32(table + 4 * slot, entries);
+  }
+  store32(codes + 4 * row, code);
+`;
+
 /**
  * These number the distinct values: they store each value's code, and each code's first row. They
  * give the number of codes, or -1 past `most`. The table has 2^bits words, which are zero.
@@ -83,14 +95,7 @@ function codeWords(values, width, count, codes, firstRows, most, table, bits) {
       slot = (slot + 1) & ((1 << bits) - 1);
       code = load32(table + 4 * slot) - 1;
     }
-    if (code < 0) {
-      if (entries == most) return -1;
-      code = entries;
-      entries++;
-      store32(firstRows + 4 * code, row);
-      store32(table + 4 * slot, entries);
-    }
-    store32(codes + 4 * row, code);
+    ${STORE_CODE}
   }
   return entries;
 }
@@ -121,14 +126,7 @@ function codeBytes(bytes, offsets, count, codes, firstRows, most, table, bits) {
       slot = (slot + 1) & ((1 << bits) - 1);
       code = load32(table + 4 * slot) - 1;
     }
-    if (code < 0) {
-      if (entries == most) return -1;
-      code = entries;
-      entries++;
-      store32(firstRows + 4 * code, row);
-      store32(table + 4 * slot, entries);
-    }
-    store32(codes + 4 * row, code);
+    ${STORE_CODE}
   }
   return entries;
 }
