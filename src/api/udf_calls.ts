@@ -9,7 +9,7 @@ import {
   survivesCloning,
   type UserFunction,
 } from "../udf/mod.ts";
-import { wrapSyntax } from "./expression.ts";
+import { wrapSyntax } from "./wrap_syntax.ts";
 import { syntaxOf } from "./internals.ts";
 
 export type Callable = (...args: unknown[]) => unknown;

@@ -31,7 +31,7 @@ export function stateCodes(
   if (accumulators.length === 0) return [];
   const cells = code.hoist("cells", `${states}.cells`);
   const extras = code.hoist("extras", `${states}.extras`);
-  const base = code.define("base", `${id} * ${cellsPerGroup(accumulators)}`);
+  const base = code.define("base", `Math.imul(${id}, ${cellsPerGroup(accumulators)})`);
   return accumulators.map(({ cellCount }, i) => {
     const first = cellsPerGroup(accumulators.slice(0, i));
     const names = Array.from(

@@ -49,6 +49,11 @@ export class CodeWriter implements InlineCode {
     return name;
   }
 
+  /** Whether the name has one value for the whole call. */
+  isHoisted(name: string): boolean {
+    return [...this.#hoisted.values()].includes(name);
+  }
+
   /** A variable that starts with the value at `place`. Add {@link writeBacks} before returning. */
   borrow(hint: string, place: string): string {
     const name = this.name(hint);

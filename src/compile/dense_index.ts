@@ -2,7 +2,7 @@ import { type Allocator, type Column, isValid, NUMBER_LAYOUTS } from "../columns
 import { storageOf } from "../types/mod.ts";
 import type { CodeWriter } from "./code_writer.ts";
 import type { LoadedValue } from "./column_access.ts";
-import { keyWordsOf } from "./key_lookup.ts";
+import { keyWordsOf } from "./key_words.ts";
 
 /** In place of a hash table, for one integer key whose values lie close together. */
 export interface DenseIndex {

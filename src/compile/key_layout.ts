@@ -21,6 +21,9 @@ export interface KeyLayout {
 
 export const INLINE_KEY_BYTES = 12;
 
+export const MIX_FACTOR = 0x85ebca6b | 0;
+export const SLOT_FACTOR = 0x9e3779b1 | 0;
+
 export function keyLayout(
   types: readonly Type[],
   { withNulls }: { withNulls: boolean },
@@ -30,6 +33,12 @@ export function keyLayout(
   const starts = types.map((type) => (stride += keyWords(type)) - keyWords(type));
   const bytesStarts = starts.filter((_, k) => inlineForm(types[k]) === "bytes");
   return { types, nullWords, starts, bytesStarts, stride };
+}
+
+/** Whether the keys are one integer, whose small values can index an array. */
+export function isOneInteger({ types, nullWords }: KeyLayout): boolean {
+  const form = types.length === 1 && nullWords === 1 ? inlineForm(types[0]) : null;
+  return form === "narrow" || form === "wide" || form === "bool";
 }
 
 export function keyWords(type: Type): number {
@@ -48,8 +57,8 @@ export function wordAt(bytes: Uint8Array, at: number, end: number): number {
   return bytes[at] | (count > 1 ? bytes[at + 1] << 8 : 0) | (count > 2 ? bytes[at + 2] << 16 : 0);
 }
 
-export function mixHash(hash: number, word: number): number {
-  const mixed = Math.imul(hash ^ word, 0x85ebca6b);
+function mixHash(hash: number, word: number): number {
+  const mixed = Math.imul(hash ^ word, MIX_FACTOR);
   return mixed ^ (mixed >>> 15);
 }
 
@@ -61,7 +70,7 @@ export function hashBytes(bytes: Uint8Array, start: number, end: number): number
 
 /** The slot at which the search for a hash starts, in a table of `2 ** (32 - shift)` slots. */
 export function firstSlot(hash: number, shift: number): number {
-  return Math.imul(hash, 0x9e3779b1) >>> shift;
+  return Math.imul(hash, SLOT_FACTOR) >>> shift;
 }
 
 export function sameBytes(

@@ -1,21 +1,16 @@
-import { writeWhole } from "../columns/mod.ts";
-import { addGuarded, inlineForm } from "../expr/mod.ts";
+import { inlineForm } from "../expr/mod.ts";
 import type { CodeWriter } from "./code_writer.ts";
 import type { LoadedValue } from "./column_access.ts";
-import {
-  firstSlot,
-  hashBytes,
-  INLINE_KEY_BYTES,
-  type KeyLayout,
-  keyWords,
-  mixHash,
-  sameBytes,
-  wordAt,
-} from "./key_layout.ts";
+import { INLINE_KEY_BYTES, type KeyLayout, sameBytes, SLOT_FACTOR } from "./key_layout.ts";
+import { defineHash, keyWordsOf } from "./key_words.ts";
 
-// One thread runs one loop at a time, so all loops can share these.
-const scratchWords = new Int32Array(4);
-const scratchFloat = new Float64Array(scratchWords.buffer);
+/** One row's keys as source that compares them with, or stores them in, the entry at `at`. */
+interface EntryCode {
+  readonly at: string;
+  readonly hash: string;
+  readonly test: string;
+  readonly stores: readonly string[];
+}
 
 /**
  * Writes code that looks the keys up in `table`, a `KeyTable`, and assigns their number to `id`.
@@ -26,57 +21,43 @@ export function writeKeyLookup(
   keys: readonly LoadedValue[],
   { layout, id, inserts }: { layout: KeyLayout; id: string; inserts: boolean },
 ): void {
-  const [slots, entries, shift] = ["slots", "entries", "shift"].map((part) =>
-    code.hoist(part, `table.${part}`)
-  );
+  const [slots, shift] = ["slots", "shift"].map((part) => code.hoist(part, `table.${part}`));
   const mask = code.hoist("mask", `${slots}.length - 1`);
-  const nullable = (key: LoadedValue): LoadedValue =>
-    layout.nullWords > 0 ? key : { ...key, valid: "true" };
-  const words = [
-    ...nullWords(code, keys, layout),
-    ...keys.flatMap((key) => keyWordsOf(code, nullable(key))),
-  ];
-  const hash = defineHash(code, words);
-
-  const at = code.name("at");
-  const tests = words.map((word, i) => `${entries}[${at} + ${i + 1}] === ${word}`);
-  const stores = words.map((word, i) => `${entries}[${at} + ${i + 1}] = ${word};`);
-  keys.forEach(({ type, value, start, end }, k) => {
-    if (inlineForm(type) !== "bytes") return;
-    // The third word of a long key is its place in the heap, so the bytes are compared instead.
-    const first = layout.starts[k] - 1;
-    const [length, place] = [words[first], `${entries}[${at} + ${first + 3}]`];
-    const same = `${
-      code.bind("sameBytes", sameBytes)
-    }(table.heap, ${place}, ${value}, ${start}, ${length})`;
-    tests[first + 2] = `(${length} <= ${INLINE_KEY_BYTES} ? ${tests[first + 2]} : ${same})`;
-    stores[first + 2] = `${place} = ${length} <= ${INLINE_KEY_BYTES} ? ${
-      words[first + 2]
-    } : table.store(${value}, ${start}, ${end});`;
-  });
-
+  const { at, hash, test, stores } = entryCode(code, keys, layout);
   const slot = code.name("slot");
+  const first = `Math.imul(${hash}, ${SLOT_FACTOR}) >>> ${shift}`;
+  const place = `const ${at} = Math.imul(${id}, ${layout.stride});`;
   code.add(
-    `for (let ${slot} = ${
-      code.bind("firstSlot", firstSlot)
-    }(${hash}, ${shift}); ; ${slot} = (${slot} + 1) & ${mask}) {`,
-    `${id} = ${slots}[${slot}] - 1;`,
+    `for (let ${slot} = ${first} & ${mask}; ; ${slot} = (${slot} + 1) & ${mask}) {`,
+    `${id} = (${slots}[${slot}] - 1) | 0;`,
   );
   if (inserts) {
     code.add(`if (${id} < 0) {`, `${id} = table.count++;`, `${slots}[${slot}] = ${id} + 1;`);
-    code.add(
-      `const ${at} = ${id} * ${layout.stride};`,
-      `${entries}[${at}] = ${hash};`,
-      ...stores,
-      "break;",
-      "}",
-    );
+    code.add(place, ...stores, "break;", "}");
   } else code.add(`if (${id} < 0) break;`);
-  code.add(
-    `const ${at} = ${id} * ${layout.stride};`,
-    `if (${tests.join(" && ") || "true"}) break;`,
-    "}",
-  );
+  code.add(place, `if (${test}) break;`, "}");
+}
+
+/** Writes code that appends the keys to the entries of `table`, without looking for them. */
+export function writeKeyAppend(
+  code: CodeWriter,
+  keys: readonly LoadedValue[],
+  layout: KeyLayout,
+): void {
+  const { at, stores } = entryCode(code, keys, layout);
+  code.add(`const ${at} = Math.imul(table.count++, ${layout.stride});`, ...stores);
+}
+
+/** Writes code that tries the table's shortcut for small integers, and leaves -1 if that fails. */
+export function writeDirectLookup(code: CodeWriter, key: LoadedValue, id: string): void {
+  const direct = code.hoist("direct", "table.direct");
+  const [low, ...upper] = keyWordsOf(code, key);
+  const tests = [
+    ...key.valid === "true" ? [] : [key.valid],
+    ...upper.map((word) => `${word} === 0`),
+    `${low} >>> 0 < ${code.hoist("reach", `${direct}.length`)}`,
+  ];
+  code.add(`${id} = ${tests.join(" && ")} ? (${direct}[${low}] - 1) | 0 : -1;`);
 }
 
 /** Writes code that hashes the keys, and names the hash. */
@@ -84,9 +65,31 @@ export function writeKeyHash(code: CodeWriter, keys: readonly LoadedValue[]): st
   return defineHash(code, keys.flatMap((key) => keyWordsOf(code, key)));
 }
 
-function defineHash(code: CodeWriter, words: readonly string[]): string {
-  const mix = code.bind("mixHash", mixHash);
-  return code.define("hash", words.reduce((hash, word) => `${mix}(${hash}, ${word})`, "0"));
+function entryCode(code: CodeWriter, keys: readonly LoadedValue[], layout: KeyLayout): EntryCode {
+  const entries = code.hoist("entries", "table.entries");
+  const nulls = nullWords(code, keys, layout);
+  const values = keys.flatMap((key) =>
+    keyWordsOf(code, layout.nullWords > 0 ? key : { ...key, valid: "true" })
+  );
+  const hash = defineHash(code, values, nulls);
+  const words = [...nulls, ...values];
+  const at = code.name("at");
+  const cell = (word: number): string => `${entries}[${at} + ${word + 1}]`;
+  const tests = words.map((word, i) => `${cell(i)} === ${word}`);
+  const stores = words.map((word, i) => `${cell(i)} = ${word};`);
+  keys.forEach(({ type, value, start, end }, k) => {
+    if (inlineForm(type) !== "bytes") return;
+    // The third word of a long key is its place in the heap, so the bytes are compared instead.
+    const [length, third] = [words[layout.starts[k] - 1], layout.starts[k] + 1];
+    const isShort = `${length} <= ${INLINE_KEY_BYTES}`;
+    const compare = code.bind("sameBytes", sameBytes);
+    const same = `${compare}(table.heap, ${cell(third)}, ${value}, ${start}, ${length})`;
+    const stored = `table.store(${value}, ${start}, ${end})`;
+    tests[third] = `(${isShort} ? ${tests[third]} : ${same})`;
+    stores[third] = `${cell(third)} = ${isShort} ? ${words[third]} : ${stored};`;
+  });
+  const test = tests.join(" && ") || "true";
+  return { at, hash, test, stores: [`${entries}[${at}] = ${hash};`, ...stores] };
 }
 
 function nullWords(code: CodeWriter, keys: readonly LoadedValue[], layout: KeyLayout): string[] {
@@ -95,52 +98,4 @@ function nullWords(code: CodeWriter, keys: readonly LoadedValue[], layout: KeyLa
       .flatMap(({ valid }, bit) => valid === "true" ? [] : [`(${valid} ? 0 : ${1 << bit})`]);
     return bits.length === 0 ? "0" : code.define("nulls", bits.join(" | "));
   });
-}
-
-/** The key as words that are equal exactly when the values are. A null is all zeros. */
-export function keyWordsOf(code: CodeWriter, key: LoadedValue): string[] {
-  const names = Array.from({ length: keyWords(key.type) }, () => code.name("key"));
-  const assign = (sources: readonly string[]): void =>
-    code.add(...sources.map((source, i) => `${names[i]} = ${source};`));
-  const fromScratch = (): string[] =>
-    names.map((_, i) => `${code.hoist("scratch", code.bind("words", scratchWords))}[${i}]`);
-  const { value, start, end } = key;
-  code.add(`let ${names.map((name) => `${name} = 0`).join(", ")};`);
-  addGuarded(code, key.valid, () => {
-    switch (inlineForm(key.type)) {
-      case "bytes": {
-        const word = (offset: number): string =>
-          `${code.bind("wordAt", wordAt)}(${value}, ${start} + ${offset}, ${end})`;
-        code.add(`if (${end} - ${start} <= ${INLINE_KEY_BYTES}) {`);
-        assign([`${end} - ${start}`, word(0), word(4), word(8)]);
-        code.add("} else {");
-        assign([
-          `${end} - ${start}`,
-          `${code.bind("hashBytes", hashBytes)}(${value}, ${start}, ${end})`,
-        ]);
-        return code.add("}");
-      }
-      case "float":
-        // Every NaN gets one pattern, and adding zero turns -0 into 0.
-        code.add(`${code.hoist("scratch", code.bind("float", scratchFloat))}[0] = ${value} + 0;`);
-        return assign(
-          fromScratch().map((word, i) =>
-            `${value} === ${value} ? ${word} : ${i === 0 ? 0 : 0x7ff80000}`
-          ),
-        );
-      case "wide":
-        if (key.words) return assign(key.words);
-        code.add(
-          `${code.bind("writeWhole", writeWhole)}(${
-            code.bind("words", scratchWords)
-          }, 0, ${names.length}, ${value});`,
-        );
-        return assign(fromScratch());
-      case "bool":
-        return assign([`${value} ? 1 : 0`]);
-      default:
-        return assign([`${value} | 0`]);
-    }
-  });
-  return names;
 }

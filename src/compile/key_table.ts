@@ -1,19 +1,13 @@
-import {
-  allocateBits,
-  type Allocator,
-  BytesBuilder,
-  checkOffset,
-  type Column,
-  grow,
-  HEAP,
-  nullColumn,
-  setBit,
-  viewAs,
-} from "../columns/mod.ts";
-import { inlineForm } from "../expr/mod.ts";
+import { type Allocator, checkOffset, grow, HEAP } from "../columns/mod.ts";
 import { WeftError } from "../support/mod.ts";
-import { storageOf } from "../types/mod.ts";
-import { firstSlot, INLINE_KEY_BYTES, type KeyLayout, keyWords, sameBytes } from "./key_layout.ts";
+import {
+  firstSlot,
+  INLINE_KEY_BYTES,
+  isOneInteger,
+  type KeyLayout,
+  sameBytes,
+} from "./key_layout.ts";
+import { PREFETCH_ROWS, touchWords } from "./prefetch.ts";
 
 /** Some keys as plain data, which a table can merge. */
 export interface KeyEntries {
@@ -30,6 +24,9 @@ export interface KeyTableData extends KeyEntries {
 }
 
 const MAX_ENTRY_WORDS = 2 ** 30;
+const MAX_DIRECT_VALUE = 1 << 18;
+
+const candidates = new Int32Array(PREFETCH_ROWS);
 
 /** Numbers distinct keys from zero, in the order they are met. Generated loops do the lookups. */
 export class KeyTable implements KeyTableData {
@@ -38,6 +35,11 @@ export class KeyTable implements KeyTableData {
   entries: Int32Array = new Int32Array(0);
   heap: Uint8Array = new Uint8Array(0);
   count = 0;
+  /** A shortcut for one integer key: at a small key's value, its number plus one, or zero. */
+  direct: Int32Array = new Int32Array(0);
+  /** How many keys the shortcut finds, and how many have been offered to it. */
+  directCount = 0;
+  #offeredCount = 0;
   #heapBytes = 0;
   readonly #layout: KeyLayout;
   readonly #memory: Allocator;
@@ -55,7 +57,12 @@ export class KeyTable implements KeyTableData {
   /** Forgets the keys, and keeps the room. */
   clear(): void {
     this.slots.fill(0);
-    this.count = this.#heapBytes = 0;
+    this.direct.fill(0);
+    this.count =
+      this.directCount =
+      this.#offeredCount =
+      this.#heapBytes =
+        0;
   }
 
   /** A hash of each key that says nothing of its slot, so that a share of the keys fills a table evenly. */
@@ -66,8 +73,26 @@ export class KeyTable implements KeyTableData {
     return hashes;
   }
 
-  /** Makes room for that many new keys, so that a loop never sees the arrays change. */
-  reserve(more: number): void {
+  /** Lets the shortcut find the keys that have come since the last call. */
+  updateDirect(): void {
+    if (!isOneInteger(this.#layout)) return;
+    const { entries } = this, { stride, starts: [start] } = this.#layout;
+    for (let id = this.#offeredCount; id < this.count; id++) {
+      const at = id * stride, value = entries[at + start];
+      let isSmall = entries[at + 1] === 0 && value >= 0 && value < MAX_DIRECT_VALUE;
+      for (let word = start + 1; word < stride; word++) isSmall &&= entries[at + word] === 0;
+      if (!isSmall) continue;
+      if (value >= this.direct.length) {
+        this.direct = grow(this.direct, 2 ** (32 - Math.clz32(value)), HEAP);
+      }
+      this.direct[value] = id + 1;
+      this.directCount++;
+    }
+    this.#offeredCount = this.count;
+  }
+
+  /** Makes room to append that many entries. */
+  reserveEntries(more: number): void {
     const { stride } = this.#layout;
     const wanted = this.count + more;
     if (wanted * stride > MAX_ENTRY_WORDS) {
@@ -80,6 +105,13 @@ export class KeyTable implements KeyTableData {
       const doubled = Math.min(MAX_ENTRY_WORDS, this.entries.length * 2);
       this.entries = grow(this.entries, Math.max(wanted * stride, doubled), this.#memory);
     }
+  }
+
+  /** Makes room for that many new keys, so that a loop never sees the arrays change. */
+  reserve(more: number): void {
+    this.reserveEntries(more);
+    const { stride } = this.#layout;
+    const wanted = this.count + more;
     if (wanted * 2 <= this.slots.length) return;
     const shift = this.shift = Math.clz32(wanted * 2 - 1);
     const slots = this.slots = this.#memory.array(Int32Array, 2 ** (32 - shift));
@@ -116,32 +148,55 @@ export class KeyTable implements KeyTableData {
   }
 
   /** Adds keys of this layout, and gives the number that each has here. */
-  merge(other: KeyEntries): Int32Array {
+  merge(other: KeyEntries, memory: Allocator = HEAP): Int32Array {
     this.reserve(other.count);
-    const { stride, bytesStarts } = this.#layout;
-    const { slots, entries, shift } = this;
-    const theirs = other.entries;
-    const longStarts = other.heap.length > 0 ? bytesStarts : [];
-    const ids = new Int32Array(other.count);
-    for (let i = 0, from = 0; i < other.count; i++, from += stride) {
-      let slot = firstSlot(theirs[from], shift);
-      for (; slots[slot] !== 0; slot = (slot + 1) & (slots.length - 1)) {
-        const at = (slots[slot] - 1) * stride;
-        if (entries[at] === theirs[from] && this.#matches(at, other, from)) break;
-      }
-      if (slots[slot] === 0) {
-        const at = this.count * stride;
-        slots[slot] = ++this.count;
-        for (let word = 0; word < stride; word++) entries[at + word] = theirs[from + word];
-        for (let k = 0; k < longStarts.length; k++) {
-          const start = at + longStarts[k], place = entries[start + 2];
-          if (entries[start] <= INLINE_KEY_BYTES) continue;
-          entries[start + 2] = this.store(other.heap, place, place + entries[start]);
-        }
-      }
-      ids[i] = slots[slot] - 1;
+    const ids = memory.array(Int32Array, other.count);
+    for (let start = 0; start < ids.length; start += PREFETCH_ROWS) {
+      const end = Math.min(ids.length, start + PREFETCH_ROWS);
+      this.#prefetch(other.entries, start, end);
+      this.#mergeSome(other, ids, start, end);
     }
     return ids;
+  }
+
+  #prefetch(theirs: Int32Array, start: number, end: number): void {
+    const { slots, shift } = this, { stride } = this.#layout;
+    for (let i = start; i < end; i++) {
+      candidates[i - start] = slots[firstSlot(theirs[Math.imul(i, stride)], shift)] - 1;
+    }
+    touchWords(this.entries, stride, candidates, end - start);
+  }
+
+  #mergeSome(other: KeyEntries, ids: Int32Array, start: number, end: number): void {
+    const { slots, entries, shift } = this, { stride } = this.#layout;
+    const theirs = other.entries, hasLongKeys = other.heap.length > 0, mask = slots.length - 1;
+    for (let i = start; i < end; i++) {
+      const from = Math.imul(i, stride);
+      let slot = firstSlot(theirs[from], shift) & mask, id = slots[slot] - 1;
+      for (; id >= 0; slot = (slot + 1) & mask, id = slots[slot] - 1) {
+        const at = Math.imul(id, stride);
+        let word = 0;
+        while (word < stride && entries[at + word] === theirs[from + word]) word++;
+        if (hasLongKeys ? word > 0 && this.#matches(at, other, from) : word === stride) break;
+      }
+      if (id < 0) {
+        slots[slot] = (id = this.count++) + 1;
+        const at = Math.imul(id, stride);
+        for (let word = 0; word < stride; word++) entries[at + word] = theirs[from + word];
+        if (hasLongKeys) this.#storeLongKeys(at, other.heap);
+      }
+      ids[i] = id;
+    }
+  }
+
+  #storeLongKeys(at: number, heap: Uint8Array): void {
+    const { entries } = this;
+    for (const start of this.#layout.bytesStarts) {
+      const length = entries[at + start], place = entries[at + start + 2];
+      if (length > INLINE_KEY_BYTES) {
+        entries[at + start + 2] = this.store(heap, place, place + length);
+      }
+    }
   }
 
   #matches(at: number, other: KeyEntries, from: number): boolean {
@@ -163,49 +218,5 @@ export class KeyTable implements KeyTableData {
       if (!isSame) return false;
     }
     return true;
-  }
-
-  /** The keys numbered from `first` up to `end`, a column for each. */
-  readKeys(first: number, end: number, memory: Allocator): Column[] {
-    const { stride, types } = this.#layout;
-    return types.map((_, k) => {
-      const validity = allocateBits(end - first, memory);
-      let hasNulls = false;
-      for (let id = first; id < end; id++) {
-        if (this.entries[id * stride + 1 + (k >> 5)] & (1 << (k & 31))) hasNulls = true;
-        else setBit(validity, id - first);
-      }
-      return { ...this.#readValues(k, first, end, memory), validity: hasNulls ? validity : null };
-    });
-  }
-
-  #readValues(k: number, first: number, end: number, memory: Allocator): Column {
-    const { entries } = this;
-    const { stride, types, starts } = this.#layout;
-    const [type, length] = [types[k], end - first];
-    const storage = storageOf(type);
-    const form = inlineForm(type);
-    const builder = storage.kind === "binary" ? new BytesBuilder(type, length, memory) : null;
-    const column = nullColumn(type, builder ? 0 : length, memory);
-    const { values } = column;
-    const entryBytes = viewAs(Uint8Array, entries);
-    const entryView = new DataView(entries.buffer, entries.byteOffset, entries.byteLength);
-    const words = keyWords(type);
-    for (let row = 0, at = first * stride + starts[k]; row < length; row++, at += stride) {
-      if (form === "bytes") {
-        const isShort = entries[at] <= INLINE_KEY_BYTES;
-        const [bytes, start] = [
-          isShort ? entryBytes : this.heap,
-          isShort ? (at + 1) * 4 : entries[at + 2],
-        ];
-        if (builder) builder.appendBytes(bytes, start, start + entries[at]);
-        else values.set(bytes.subarray(start, start + entries[at]), row * (values.length / length));
-      } else if (form === "float") values[row] = entryView.getFloat64(at * 4, true);
-      else if (form === "bool") values[row >> 3] |= entries[at] << (row & 7);
-      else if (form !== "null") {
-        for (let word = 0; word < words; word++) values[row * words + word] = entries[at + word];
-      }
-    }
-    return builder ? builder.finish() : column;
   }
 }

@@ -8,13 +8,20 @@ import {
   type InlineValue,
 } from "../expr/mod.ts";
 import type { Field } from "../types/mod.ts";
-import { accumulatorOf, type GroupStates, stateCodes, statesInVariables } from "./accumulators.ts";
+import {
+  accumulatorOf,
+  cellsPerGroup,
+  type GroupStates,
+  stateCodes,
+  statesInVariables,
+} from "./accumulators.ts";
 import { CodeWriter, type Compiled } from "./code_writer.ts";
 import { allocateOutput, finishOutput, type OutputBuffers, storeValue } from "./column_access.ts";
 import { type DenseIndex, writeDenseLookup } from "./dense_index.ts";
-import { keyLayout } from "./key_layout.ts";
-import { writeKeyHash, writeKeyLookup } from "./key_lookup.ts";
+import { isOneInteger, keyLayout } from "./key_layout.ts";
+import { writeDirectLookup, writeKeyAppend, writeKeyHash, writeKeyLookup } from "./key_lookup.ts";
 import type { KeyTableData } from "./key_table.ts";
+import { PREFETCH_ROWS, touchCells } from "./prefetch.ts";
 import { isTrueSource, RowScope } from "./row_scope.ts";
 
 /** One thing that a loop does for each row. Every expression in it can be inlined. */
@@ -24,21 +31,24 @@ export type LoopStep =
 
 /**
  * What a loop does with keys, after its steps. Only `group` takes nulls as keys. `hash` needs no
- * table, and gives hashes in place of keys' numbers.
+ * table, and gives hashes in place of keys' numbers. `append` and `update` are the halves of `group`:
+ * one lists the keys, and the other is told each row's group.
  */
 export type KeyUse =
   | {
-    readonly kind: "group";
+    readonly kind: "group" | "update";
     readonly keys: readonly Expr[];
     readonly aggregates: readonly CallExpr[];
   }
-  | { readonly kind: "hash"; readonly keys: readonly Expr[] }
+  | { readonly kind: "hash" | "append"; readonly keys: readonly Expr[] }
   | { readonly kind: "build"; readonly keys: readonly Expr[] }
   | {
     readonly kind: "probe";
     readonly keys: readonly Expr[];
     readonly keeps: "all" | "hits" | "misses";
   };
+
+export type GroupUse = KeyUse & { kind: "group" | "update" };
 
 /** A fused loop as plain data. Each output is an input or is defined by a step. */
 export interface Loop {
@@ -52,6 +62,7 @@ export interface Loop {
 export interface LoopTarget {
   readonly table?: KeyTableData | DenseIndex;
   readonly states?: GroupStates;
+  readonly ids?: Int32Array;
 }
 
 /** The rows that a loop kept, and if it has keys, each row's key number or -1. */
@@ -81,7 +92,7 @@ export function loopRunner(loop: Loop): LoopRunner {
   const { sources, selects, numbers } = shapeOf(loop);
   const isIdle = loop.steps.length === 0 && !loop.keyUse;
   return ({ columns, length }, memory, target = {}) => {
-    const ids = memory.array(Int32Array, numbers ? length : 0);
+    const ids = target.ids ?? memory.array(Int32Array, numbers ? length : 0);
     if (isIdle) return { length, ids, columns: sources.map((source) => columns[source]) };
     const nullable = columns.map(({ validity }) => validity !== null);
     const isDense = target.table !== undefined && "numbers" in target.table;
@@ -121,7 +132,7 @@ function shapeOf(
     (keyUse?.kind === "probe" && keyUse.keeps !== "all");
   const numbers = keyUse?.kind === "group"
     ? keyUse.aggregates.some((call) => !accumulatorOf(call))
-    : !!keyUse;
+    : ["hash", "build", "probe"].includes(keyUse?.kind ?? "");
   return { sources, selects: drops && sources.some((source) => source >= 0), numbers };
 }
 
@@ -154,27 +165,48 @@ function compileLoop(loop: Loop, nullable: readonly boolean[], isDense: boolean)
 
 function writeKeyUse(code: CodeWriter, scope: RowScope, use: KeyUse, isDense: boolean): void {
   const keys = use.keys.map((key) => scope.evaluate(key));
-  if (use.kind === "hash") return code.add(`const id = ${writeKeyHash(code, keys)};`);
-  const layout = keyLayout(keys.map(({ type }) => type), { withNulls: use.kind === "group" });
+  const withNulls = use.kind === "group" || use.kind === "append";
+  const layout = keyLayout(keys.map(({ type }) => type), { withNulls });
   const lookUp = (): void =>
-    isDense
-      ? writeDenseLookup(code, keys[0], "id")
-      : writeKeyLookup(code, keys, { layout, id: "id", inserts: use.kind !== "probe" });
-  if (use.kind !== "group") {
-    code.add("let id = -1;");
-    addGuarded(code, allValid(code, keys), lookUp);
-    if (use.kind === "probe" && use.keeps !== "all") {
-      code.add(`if (id ${use.keeps === "hits" ? "<" : ">="} 0) continue;`);
-    }
-    return;
+    writeKeyLookup(code, keys, { layout, id: "id", inserts: use.kind !== "probe" });
+  switch (use.kind) {
+    case "hash":
+      return code.add(`const id = ${writeKeyHash(code, keys)};`);
+    case "append":
+      return writeKeyAppend(code, keys, layout);
+    case "build":
+    case "probe":
+      code.add("let id = -1;");
+      addGuarded(
+        code,
+        allValid(code, keys),
+        isDense ? () => writeDenseLookup(code, keys[0], "id") : lookUp,
+      );
+      if (use.kind === "build" || use.keeps === "all") return;
+      return code.add(`if (id ${use.keeps === "hits" ? "<" : ">="} 0) continue;`);
+    case "group":
+      code.add("let id = 0;");
+      if (isOneInteger(layout)) writeDirectLookup(code, keys[0], "id");
+      if (keys.length > 0) addGuarded(code, isOneInteger(layout) ? "id < 0" : "true", lookUp);
+      return writeUpdates(code, scope, use);
+    case "update":
+      code.add("const id = ids[row];");
+      return writeUpdates(code, scope, use);
   }
-  code.add("let id = 0;");
-  if (keys.length > 0) lookUp();
+}
+
+function writeUpdates(code: CodeWriter, scope: RowScope, use: GroupUse): void {
   const calls = use.aggregates.filter(accumulatorOf);
   const accumulators = calls.map((call) => accumulatorOf(call)!);
-  const states = keys.length > 0
-    ? stateCodes(code, accumulators, "states", "id")
-    : statesInVariables(code, accumulators);
+  if (use.kind === "update" && calls.length > 0) {
+    const touch = `${code.bind("touchCells", touchCells)}(states.cells, ${
+      cellsPerGroup(accumulators)
+    }, ids, row);`;
+    code.add(`if ((row & ${PREFETCH_ROWS - 1}) === 0) ${touch}`);
+  }
+  const states = use.kind === "group" && use.keys.length === 0
+    ? statesInVariables(code, accumulators)
+    : stateCodes(code, accumulators, "states", "id");
   calls.forEach((call, i) =>
     accumulators[i].update(code, states[i], call.args.map((arg) => scope.evaluate(arg)))
   );

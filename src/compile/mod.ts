@@ -6,6 +6,7 @@ export {
   type GroupStates,
 } from "./accumulators.ts";
 export { buildDenseIndex, type DenseIndex } from "./dense_index.ts";
+export { keyColumns } from "./key_columns.ts";
 export { INLINE_KEY_BYTES, type KeyLayout, keyLayout } from "./key_layout.ts";
 export * from "./key_table.ts";
 export * from "./loop.ts";

@@ -6,7 +6,7 @@ import { storageOf } from "../types/mod.ts";
 import { CodeWriter } from "./code_writer.ts";
 import { type LoadedValue, loadValue } from "./column_access.ts";
 import { keyWords } from "./key_layout.ts";
-import { keyWordsOf } from "./key_lookup.ts";
+import { keyWordsOf } from "./key_words.ts";
 import type { SortOrder } from "./row_order.ts";
 
 /** One word of one key. */

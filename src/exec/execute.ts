@@ -54,6 +54,7 @@ export async function* execute(
     query: { threads: settings.threads },
     budget: new MemoryBudget(settings.memoryLimit, settings.spillDirectory),
     shared,
+    joinTables: new Map(),
     leftovers: new Map(),
     profile,
     progress,

@@ -1,6 +1,6 @@
 import type { SharedRef } from "../plan/mod.ts";
 import type { Batches, RunContext } from "./context.ts";
-import type { Leftovers } from "./joins/join_table.ts";
+import type { JoinTable, Leftovers } from "./joins/join_table.ts";
 import type { MemoryBudget } from "./memory/budget.ts";
 import type { Parcel } from "./memory/parcels.ts";
 import type { PooledMemory } from "./memory/pooled_memory.ts";
@@ -28,6 +28,7 @@ export interface Query extends RunContext, ExecutionSettings {
   readonly budget: MemoryBudget;
   /** Memory for all threads, which lasts until the query ends. */
   readonly shared: PooledMemory;
+  readonly joinTables: Map<JoinBuild, JoinTable>;
   /** For each join that has run, the held rows that it still has to give. */
   readonly leftovers: Map<JoinBuild, Leftovers>;
   readonly profile: Profile | null;

@@ -8,7 +8,7 @@ import { holdSide, type JoinTable } from "./joins/join_table.ts";
 import { joinInParts } from "./joins/join_in_parts.ts";
 import type { Parcel } from "./memory/parcels.ts";
 import { Partitions } from "./memory/partitions.ts";
-import type { Fragment, Pipeline, Step } from "./planning/physical.ts";
+import type { Fragment, Pipeline, ProbeStep, Step } from "./planning/physical.ts";
 import { isPinned } from "./planning/pipelines.ts";
 import { callsOfFragment } from "./planning/step_calls.ts";
 import { type Query, wantingAll } from "./query.ts";
@@ -42,9 +42,14 @@ export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
   for (const step of fragment.steps) {
     if (step.kind !== "probe") continue;
     const build = builds[step.table];
+    if (step.gives === "candidates") {
+      tables[step.table] = query.joinTables.get(build) ?? null;
+      if (!tables[step.table]) job = withoutLookup(job, step);
+      continue;
+    }
     const held = await holdSide(build, wantingAll(query));
     if (!(held instanceof Partitions)) {
-      tables[step.table] = held;
+      query.joinTables.set(build, tables[step.table] = held);
       continue;
     }
     // The side does not fit, so the steps before and after the join become jobs of their own.
@@ -61,6 +66,13 @@ export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
     };
   }
   yield* runFragment(job, query);
+}
+
+/** The job with a probe replaced by the rest of its loop. */
+function withoutLookup(job: FragmentJob, probe: ProbeStep): FragmentJob {
+  const loop: Step = { ...probe.loop, kind: "loop", keyUse: undefined, outputs: probe.outputs };
+  const steps = job.fragment.steps.map((step) => step === probe ? loop : step);
+  return { ...job, fragment: { ...job.fragment, steps } };
 }
 
 /** Runs a step on each parcel as a whole. */

@@ -2,12 +2,14 @@ import type { Plan } from "../plan/mod.ts";
 import { sameType } from "../types/mod.ts";
 import { chooseHeldSides } from "./choose_held_sides.ts";
 import { constantFolder, type Evaluate } from "./fold_constants.ts";
+import { limitRanks } from "./limit_ranks.ts";
 import { orderJoins } from "./order_joins.ts";
 import { pruneColumns } from "./prune_columns.ts";
 import { pushFilters } from "./push_filters.ts";
 import { pushLimits } from "./push_limits.ts";
 import { shareSubexpressions } from "./share_subexpressions.ts";
 import { shareSubplans } from "./share_subplans.ts";
+import { sinkSemiJoins } from "./sink_semi_joins.ts";
 import { unwrapCasts } from "./unwrap_casts.ts";
 
 /** A plan that gives the same rows with less work. `evaluate` computes a constant. */
@@ -21,10 +23,12 @@ function applyRules(plan: Plan, evaluate: Evaluate): Plan {
     unwrapCasts,
     // Filters move before limits do, since nothing may move below a limit once it is in place.
     pushFilters,
+    sinkSemiJoins,
     orderJoins,
     chooseHeldSides,
     pushLimits,
     pruneColumns,
+    limitRanks,
     shareSubexpressions,
   ];
   return rules.reduce((before, rule) => {

@@ -47,6 +47,7 @@ export function describeNode(plan: Plan): string {
         `Window ${describeAll(plan.calls.map(({ name, call }) => ({ name, expr: call })))}`,
         ...plan.partitionKeys.length > 0 ? [`by: ${describeEach(plan.partitionKeys)}`] : [],
         ...plan.orderKeys.length > 0 ? [`order: ${describeOrder(plan.orderKeys)}`] : [],
+        ...plan.rankLimit === undefined ? [] : [`top: ${plan.rankLimit}`],
       ].join("; ");
     case "rowIndex":
       return `${plan.seed === null ? "Number rows" : "Draw numbers"} as ${displayName(plan.name)}`;

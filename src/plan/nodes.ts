@@ -89,10 +89,10 @@ export function concatNode(inputs: readonly Plan[]): Plan {
 
 export function windowNode(
   input: Plan,
-  { partitionKeys, orderKeys, calls }: Pick<WindowPlan, "partitionKeys" | "orderKeys" | "calls">,
+  { partitionKeys, orderKeys, calls, rankLimit }: Omit<WindowPlan, "kind" | "input" | "fields">,
 ): Plan {
   const fields = [...input.fields, ...calls.map(({ name, call: { type } }) => ({ name, type }))];
-  return { kind: "window", input, partitionKeys, orderKeys, calls, fields };
+  return { kind: "window", input, partitionKeys, orderKeys, calls, rankLimit, fields };
 }
 
 export function rowIndexNode(input: Plan, name: string, seed: number | null = null): Plan {

@@ -134,6 +134,8 @@ export interface WindowPlan extends UnaryNode<"window"> {
     readonly call: CallExpr;
     readonly frame: WindowFrame | null;
   }[];
+  /** A filter above drops every row that has this many before it, so the window may too. */
+  readonly rankLimit?: number;
 }
 
 /** Adds each row's place, from 0. With a seed, it adds a random number below 1 for that place. */

@@ -166,3 +166,35 @@ test("a part that is reached twice runs once, unless it is a plain scan", async 
   }, { schema: { id: Number } });
   assertEquals(await endless.limit(2).concat(endless.limit(1)).toColumns(), { id: [0, 1, 0] });
 });
+
+test("a window of ranks under a filter keeps only its leaders", () => {
+  const place = rowNumber().over({ partitionBy: "a", orderBy: "b" });
+  assertStringIncludes(table.where(place.lt(3)).explain(), "top: 2");
+  assertEquals(occurrences(table.where(place.gt(3)).explain(), "top:"), 0);
+  const withTotal = table.withColumns({
+    place,
+    total: col("f").sum().over({ partitionBy: "a", orderBy: "b" }),
+  });
+  assertEquals(occurrences(withTotal.where(col("place").lt(3)).explain(), "top:"), 0);
+});
+
+test("a semi join sinks to the table that it picks from, if it has fewer rows", () => {
+  const joined = sized("x", 1e6).join(sized("y", 1000), { leftOn: "x", rightOn: "y" });
+  const picked = (rows) =>
+    joined.join(sized("z", rows), { leftOn: "y", rightOn: "z", how: "semi" });
+  assertMatch(picked(10).explain(), /Join inner[^]*Join semi/);
+  assertMatch(picked(1e5).explain(), /Join semi[^]*Join inner/);
+});
+
+test("a join's keys filter an aggregation by them, unless the join keeps rows with no partner", async () => {
+  const counts = range(1e5).groupBy(col("id").mod(1000)).count().withColumn("k", col("id"));
+  const keys = fromColumns({ k: [5, -1] });
+  const plain = range(1e5).select({ k: col("id").mod(1000) }).groupBy("k").count();
+  const uses = (frame) => frame.explain({ all: true }).includes("candidates for a later join");
+  assertEquals([
+    uses(plain.join(keys, { on: "k" })),
+    uses(plain.join(keys, { on: "k", how: "left" })),
+  ], [true, false]);
+  assertEquals(uses(counts.join(keys, { leftOn: "count", rightOn: "k" })), false);
+  assertEquals(await plain.join(keys, { on: "k" }).toRows(), [{ k: 5, count: 100 }]);
+});

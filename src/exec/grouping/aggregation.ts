@@ -13,12 +13,11 @@ import {
   compileFinish,
   compileMerge,
   type GroupStates,
+  type GroupUse,
+  keyColumns,
   keyLayout,
   KeyTable,
-  type KeyUse,
   type Loop,
-  type LoopRunner,
-  loopRunner,
 } from "../../compile/mod.ts";
 import type { Accumulator, CallExpr } from "../../expr/mod.ts";
 import { type Batches, pause, type RunContext } from "../context.ts";
@@ -33,6 +32,7 @@ import {
   groupsOf,
 } from "./group_columns.ts";
 import { GroupKernel, type NumberedRows } from "./group_kernel.ts";
+import { fusedUpdates, stagedUpdates, type UpdateGroups } from "./group_updates.ts";
 
 /** One thread's share of an aggregation, as plain data. */
 export interface PartialAggregate extends Groups {
@@ -41,11 +41,16 @@ export interface PartialAggregate extends Groups {
 
 /** Past this many groups a table outgrows the caches, and partitions are faster. */
 const MAX_GROUPS = 240_000;
+const MAX_CACHED_BYTES = 1 << 20;
+/** States that grow with the rows, as a median's do, are finished on all threads, by partition. */
+const MAX_KERNEL_BYTES = 12 << 20;
+const MIN_GROUPS_TO_SHARE = 16;
 
 /** One thread's groups and their states. */
 export class Aggregation {
   readonly loop: Loop;
-  readonly #run: LoopRunner;
+  readonly #fused: UpdateGroups;
+  #staged: UpdateGroups | undefined;
   readonly #hasKeys: boolean;
   readonly #calls: readonly CallExpr[];
   readonly #accumulators: readonly Accumulator[];
@@ -56,15 +61,15 @@ export class Aggregation {
   readonly #memory = new Arena();
 
   private constructor(loop: Loop) {
-    const { keys, aggregates } = loop.keyUse as KeyUse & { kind: "group" };
+    const { keys, aggregates } = loop.keyUse as GroupUse;
     this.loop = loop;
-    this.#run = loopRunner(loop);
     this.#hasKeys = keys.length > 0;
     this.#calls = aggregates;
     this.#accumulators = aggregates.flatMap((call) => accumulatorOf(call) ?? []);
     const layout = keyLayout(keys.map(({ type }) => type), { withNulls: true });
     this.#shape = { layout, cellCount: cellsPerGroup(this.#accumulators) };
     this.#table = new KeyTable(layout);
+    this.#fused = fusedUpdates(loop, this.#table, this.#states);
     this.#reserveStates(0);
   }
 
@@ -82,7 +87,9 @@ export class Aggregation {
   async *consume(input: Batches, maxBytes: number): Batches {
     for await (const batch of input) {
       await this.#add(batch, maxBytes);
-      const isFull = this.#groupCount > MAX_GROUPS || this.#sizeBytes > maxBytes;
+      const isFull = this.#groupCount > MAX_GROUPS ||
+        this.#loopBytes + this.#kernelBytes > maxBytes ||
+        (this.#kernelBytes > MAX_KERNEL_BYTES && this.#groupCount >= MIN_GROUPS_TO_SHARE);
       if (this.#hasKeys && isFull) yield* this.handOn();
     }
   }
@@ -151,7 +158,7 @@ export class Aggregation {
       );
       yield {
         length: end - first,
-        columns: [...this.#table.readKeys(first, end, memory), ...values],
+        columns: [...keyColumns(this.#table, this.#shape.layout, [first, end], memory), ...values],
       };
       await pause(context);
     }
@@ -161,9 +168,12 @@ export class Aggregation {
     return this.#hasKeys ? this.#table.count : 1;
   }
 
-  get #sizeBytes(): number {
-    const ownBytes = this.#table.sizeBytes + this.#groupCount * this.#shape.cellCount * 8;
-    return [...this.#kernels.values()].reduce((total, one) => total + one.sizeBytes, ownBytes);
+  get #loopBytes(): number {
+    return this.#table.sizeBytes + this.#groupCount * this.#shape.cellCount * 8;
+  }
+
+  get #kernelBytes(): number {
+    return [...this.#kernels.values()].reduce((total, kernel) => total + kernel.sizeBytes, 0);
   }
 
   async #add(batch: Batch, maxBytes: number): Promise<void> {
@@ -172,14 +182,23 @@ export class Aggregation {
       this.#reserveStates(batch.length);
     }
     this.#memory.reset();
-    const target = { table: this.#table, states: this.#states };
-    const { ids, columns } = this.#run(batch, this.#memory, target);
+    const { ids, columns } = this.#updater()(batch, this.#memory);
+    this.#table.updateDirect();
     if (ids.length === 0) return;
     const rest = [...columns];
     for (const [call, kernel] of this.#kernels) {
       const rows = { ids, columns: rest.splice(0, call.args.length) };
       await kernel.add(rows, this.#groupCount, maxBytes / (2 * this.#kernels.size));
     }
+  }
+
+  #updater(): UpdateGroups {
+    const table = this.#table;
+    const hasOutgrown = this.#loopBytes > MAX_CACHED_BYTES && table.directCount < table.count / 2;
+    if (hasOutgrown) {
+      this.#staged ??= stagedUpdates(this.loop, this.#shape.layout, table, this.#states);
+    }
+    return this.#staged ?? this.#fused;
   }
 
   #clear(): void {

@@ -60,7 +60,7 @@ class Prober {
         found,
       ) => [this.#pair(found, null, find(found.columns[probing], found.ids, this.#memory))];
     }
-    if (gives === "hits" || gives === "misses") {
+    if (gives === "hits" || gives === "misses" || gives === "candidates") {
       return (found) => [this.#assemble(found.length, found.columns, [])];
     }
     if (gives === "nothing") return ({ ids }) => (this.#markKeys(ids), []);

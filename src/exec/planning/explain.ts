@@ -61,9 +61,13 @@ export function describeStep(step: Step): string | null {
   switch (step.kind) {
     case "loop":
       return describeFused(step).join("; ") || null;
-    case "probe":
-      return [...describeFused(step.loop), `Join on ${list(step.loop.keyUse!.keys) || "nothing"}`]
-        .join("; ");
+    case "probe": {
+      const verb = step.gives === "candidates" ? "Keep candidates for a later join" : "Join";
+      return [
+        ...describeFused(step.loop),
+        `${verb} on ${list(step.loop.keyUse!.keys) || "nothing"}`,
+      ].join("; ");
+    }
     case "constant":
       return `Repeat ${describeExpr(step.literal)}`;
     case "call":
@@ -78,6 +82,8 @@ export function describeStep(step: Step): string | null {
       return `Encode ${step.sink.format}`;
     case "top":
       return `Keep candidates for the top ${step.limit}`;
+    case "leaders":
+      return `Keep candidates for each partition's top ${step.limit}`;
     case "scatter":
       return "Partition for a join";
     case "sort":
@@ -95,7 +101,9 @@ function describeFused({ steps }: Loop): string[] {
 
 function explainPipeline({ input, fragment, builds, pinned }: Pipeline): string[] {
   const { scan, steps, grouping } = fragment;
-  const held = steps.flatMap((step) => step.kind === "probe" ? [builds[step.table]] : []);
+  const held = steps.flatMap((step) =>
+    step.kind === "probe" && step.gives !== "candidates" ? [builds[step.table]] : []
+  );
   return [
     ...held.flatMap((build) => ["Hold for a join", ...indent(explainPhysical(build.input))]),
     ...input ? explainPhysical(input) : [],

@@ -1,6 +1,7 @@
 import { columnExpr } from "../../expr/mod.ts";
 import { findField, type JoinColumn, type JoinPlan, type Plan } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
+import type { KeyFilter } from "./key_filters.ts";
 import { close, type OpenRun, start } from "./open_run.ts";
 import type { JoinBuild, ProbeStep } from "./physical.ts";
 import { Program } from "./program.ts";
@@ -23,7 +24,10 @@ function rolesOf({ how, held }: JoinPlan): { gives: ProbeStep["gives"]; areMatch
 }
 
 /** Ends the held side's run, and adds a probe to the other's. */
-export function openJoin(plan: JoinPlan, open: (input: Plan) => OpenRun): OpenRun {
+export function openJoin(
+  plan: JoinPlan,
+  open: (input: Plan, filter?: KeyFilter) => OpenRun,
+): OpenRun {
   const { held, columns, fields } = plan;
   const probing = held === "right" ? "left" : "right";
   const { gives, areMatched } = rolesOf(plan);
@@ -48,7 +52,11 @@ export function openJoin(plan: JoinPlan, open: (input: Plan) => OpenRun): OpenRu
     },
   };
 
-  const run = open(plan[probing]);
+  const dropsMisses = gives !== "padded" && gives !== "misses";
+  const run = open(
+    plan[probing],
+    dropsMisses ? { build, keys: plan[`${probing}Keys`] } : undefined,
+  );
   const { program } = run;
   program.begin(plan[`${probing}Keys`]);
   const keys = plan[`${probing}Keys`].map((key) => program.inline(key));

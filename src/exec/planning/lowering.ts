@@ -7,11 +7,13 @@ import {
   isHarmless,
   withChildren,
 } from "../../expr/mod.ts";
+import { isMeasurable } from "../../functions/window.ts";
 import {
   type AggregatePlan,
   type EncodePlan,
   exprsOf,
   findField,
+  isCallOf,
   isShared,
   namesOf,
   operandsOf,
@@ -21,20 +23,22 @@ import {
 } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
 import { openJoin } from "./join_lowering.ts";
+import { addKeyFilter, type KeyFilter, keyFilterBelow } from "./key_filters.ts";
 import { close, type OpenRun, start } from "./open_run.ts";
-import type { Physical } from "./physical.ts";
+import type { Physical, Step } from "./physical.ts";
 import { toPipelines } from "./pipelines.ts";
 import { wire } from "./wiring.ts";
 
 /** A sort keeps only its first rows if no more than this many are wanted. */
 const MAX_TOP_ROWS = 100_000;
+const MAX_LEADERS = 32;
 
 /** Turns a plan into pipelines, cut at sorts, limits, aggregations and the held sides of joins. */
 export function lower(plan: Plan): Physical {
   return close(open(plan), plan.fields.map(columnExpr)).node;
 }
 
-function open(plan: Plan): OpenRun {
+function open(plan: Plan, filter?: KeyFilter): OpenRun {
   const { fields } = plan;
   switch (plan.kind) {
     case "scan": {
@@ -53,7 +57,7 @@ function open(plan: Plan): OpenRun {
     case "sort":
       return start({ fields, stream: lowerSort(plan) });
     case "aggregate":
-      return start({ fields, stream: lowerAggregate(plan) });
+      return start({ fields, stream: lowerAggregate(plan, filter) });
     case "join":
       return openJoin(plan, open);
     case "window":
@@ -73,7 +77,7 @@ function open(plan: Plan): OpenRun {
     case "encode":
       return start({ fields, stream: lowerEncode(plan) });
   }
-  const run = open(plan.input);
+  const run = open(plan.input, filter && keyFilterBelow(plan, filter));
   const { program } = run;
   const replaceColumns = (changed: (readonly [string, Field])[]): void => {
     program.columns = new Map([...program.columns, ...changed]);
@@ -152,13 +156,14 @@ function lowerSort({ input, keys, limit }: SortPlan): Physical {
   };
 }
 
-function lowerWindow({ input, partitionKeys, orderKeys, calls }: WindowPlan): Physical {
+function lowerWindow(plan: WindowPlan): Physical {
+  const { input, partitionKeys, orderKeys, calls } = plan;
   const { node, fields } = close(open(input), [
     ...input.fields.map(columnExpr),
     ...partitionKeys,
     ...orderKeys.map(({ expr }) => expr),
     ...calls.flatMap(({ call }) => call.args),
-  ]);
+  ], (inputs) => leadersSteps(plan, inputs));
   return {
     kind: "window",
     input: node,
@@ -168,6 +173,24 @@ function lowerWindow({ input, partitionKeys, orderKeys, calls }: WindowPlan): Ph
     orders: orderKeys.map(({ desc, nullsFirst }) => ({ desc, nullsFirst })),
     calls: calls.map((one) => ({ ...one, call: detached(one.call) })),
   };
+}
+
+function leadersSteps(plan: WindowPlan, inputs: readonly Field[]): Step[] {
+  const { input: { fields }, partitionKeys, orderKeys: [first], calls, rankLimit: limit } = plan;
+  // Without an order every row has the rank 1.
+  const canJudge = first
+    ? isMeasurable(first.expr.type)
+    : calls.every(({ call }) => isCallOf("rowNumber", call));
+  if (limit === undefined || limit > MAX_LEADERS || !canJudge) return [];
+  const column = fields.length + partitionKeys.length;
+  return [{
+    kind: "leaders",
+    partitionKeys: partitionKeys.map((_, i) => fields.length + i),
+    order: first ? { column, desc: first.desc, nullsFirst: first.nullsFirst } : null,
+    limit: Math.ceil(limit),
+    inputs,
+    outputs: inputs,
+  }];
 }
 
 /** The call without the expressions of its arguments, which may hold what no thread can be sent. */
@@ -183,8 +206,10 @@ function lowerEncode({ input, sink, fields: outputs }: EncodePlan): Physical {
   return close(open(input), exprs, (inputs) => [{ kind: "encode", sink, inputs, outputs }]).node;
 }
 
-function lowerAggregate(plan: AggregatePlan): Physical {
+function lowerAggregate(plan: AggregatePlan, filter?: KeyFilter): Physical {
   const { origin, program } = open(plan.input);
+  const early = filter && keyFilterBelow(plan, filter);
+  if (early) addKeyFilter(program, early);
   program.begin(exprsOf(plan));
   const keys = plan.keys.map(({ expr }) => program.inline(expr));
   const outputs: Field[] = [];

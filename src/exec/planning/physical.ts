@@ -99,6 +99,7 @@ export type Step =
   | GenerateStep
   | EncodeStep
   | TopStep
+  | LeadersStep
   | SortStep
   | WindowStep
   | StepBase<"scatter"> & { readonly loop: Loop }
@@ -139,8 +140,11 @@ export interface BranchStep extends StepBase<"branch"> {
 
 export interface ProbeStep extends StepBase<"probe"> {
   readonly loop: Loop;
-  /** Pairs; those and, padded with nulls, the rows that have none; or the rows that have, or lack, one. */
-  readonly gives: "pairs" | "padded" | "hits" | "misses" | "nothing";
+  /**
+   * Pairs; those and, padded with nulls, the rows that have none; or the rows that have, or lack, one.
+   * Candidates are hits in the table of a later join, or all rows if that did not fit in memory.
+   */
+  readonly gives: "pairs" | "padded" | "hits" | "misses" | "candidates" | "nothing";
   /** An arm reads columns of the loop and of the payload. */
   readonly match:
     | null
@@ -169,6 +173,14 @@ export interface EncodeStep extends StepBase<"encode"> {
 /** Drops rows that cannot be among the first `limit` of a sort. */
 export interface TopStep extends StepBase<"top"> {
   readonly keys: readonly SortColumn[];
+  readonly limit: number;
+}
+
+/** Drops rows that cannot be among the first `limit` of their partition. */
+export interface LeadersStep extends StepBase<"leaders"> {
+  readonly partitionKeys: readonly number[];
+  /** The first order key, which has a measure. Null if rows go by their place. */
+  readonly order: SortColumn | null;
   readonly limit: number;
 }
 

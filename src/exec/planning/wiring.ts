@@ -112,7 +112,7 @@ function isLoopStep(instruction: Instruction): instruction is LoopStep {
   return instruction.kind === "define" || instruction.kind === "filter";
 }
 
-function fieldsRead(exprs: readonly Expr[]): Field[] {
+export function fieldsRead(exprs: readonly Expr[]): Field[] {
   return [...nodesOf(exprs)].flatMap((expr) =>
     expr.kind === "column" ? [{ name: expr.name, type: expr.type }] : []
   );

@@ -5,6 +5,7 @@ import { probeOperator } from "../joins/probe.ts";
 import type { Step } from "../planning/physical.ts";
 import { sortOperator } from "../sorting/sort_batch.ts";
 import { topOperator } from "../sorting/top_rows.ts";
+import { leadersOperator } from "../windows/leaders.ts";
 import { windowOperator } from "../windows/window_step.ts";
 import { branchOperator } from "./branch.ts";
 import { callOperator, constantOperator } from "./call.ts";
@@ -51,6 +52,8 @@ export async function openStep(step: Step, context: StepContext): Promise<Operat
       return scatterOperator(step.loop);
     case "top":
       return topOperator(step);
+    case "leaders":
+      return leadersOperator(step);
     case "sort":
       return sortOperator(step);
     case "window":

@@ -249,6 +249,22 @@ const VERBS = {
     };
   },
 
+  leaders({ frame, from, columns }, random) {
+    const [partitionBy, limit] = [namesOf(random.some(columns, 2)), 1 + random.below(3)];
+    const [place, call, order] = random.pick([
+      [rank(), "rank()", randomOrder(random, random.some(columns, 2))],
+      [rowNumber(), "row_number()", totalOrder(random, columns)],
+    ]);
+    return {
+      frame: frame.where(
+        place.over({ partitionBy, orderBy: order.by, ...order.options }).le(limit),
+      ),
+      sql:
+        `select * from ${from} qualify ${call} over (partition by ${partitionBy} order by ${order.sql}) <= ${limit}`,
+      columns,
+    };
+  },
+
   async joinAsof({ frame, from, columns }, random, newName) {
     const other = await randomTable(random, newName);
     const [left, right] = [columns, other.columns].map((side) =>
