@@ -84,7 +84,7 @@ const CASES: Record<string, Case> = {
     column: "id",
     sql: `id in (select unnest([${WANTED_IDS}]))`,
     weft: (id) => id.isIn(WANTED_IDS),
-    polars: (id, pl) => id.isIn(pl.lit(pl.Series("ids", WANTED_IDS, pl.Int64)).implode()),
+    polars: (id, pl) => id.isIn(pl.lit(pl.Series("ids", WANTED_IDS, pl.Int64))),
   },
 };
 

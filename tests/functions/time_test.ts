@@ -75,6 +75,7 @@ const DAY_CASES = [
 
 agreesWithDuckDb("dates", { t: ["DATE", DATES] }, [
   ...DAY_CASES,
+  [dt.truncate("5 hours"), "time_bucket(interval 5 hour, t::timestamp, timestamp '1970-01-01')"],
   [t.add(45), "t + 45"],
   [t.sub("2000-01-01"), "t - date '2000-01-01'"],
   [t.lt("2000-02-29 00:00:01"), "t < timestamp '2000-02-29 00:00:01'"],
@@ -296,6 +297,7 @@ test("what makes no sense is refused", async () => {
   refused(x.add(x), "add does not work on");
   refused(x.add(interval({ days: 1.5 })), "1.5 days");
   refused(x.dt.truncate("fortnight"), '"fortnight" is no period');
+  refused(x.dt.time().dt.truncate("week"), "so long a period");
   refused(x.dt.format("%Q"), "cannot use %Q");
   refused(x.dt.convertTimeZone("Europe/Oslo"), "has no zone");
   refused(x.dt.replaceTimeZone("Mars/Base"), "is no time zone");

@@ -16,7 +16,15 @@ import { quote, WeftError } from "../../support/mod.ts";
 import { DATE, FLOAT64, INT64, TICKS_PER_SECOND, type Type } from "../../types/mod.ts";
 import { rangeChecker } from "../checked_wholes.ts";
 import { castTo, unify } from "../coercion.ts";
-import { choice, constant, constantOf, onStored, optional, TEXT } from "../makers/mod.ts";
+import {
+  choice,
+  constant,
+  constantOf,
+  onStored,
+  optional,
+  TEXT,
+  wrongType,
+} from "../makers/mod.ts";
 import * as clock from "./clock.ts";
 import { WEEKDAY_NAMES } from "./names.ts";
 
@@ -118,11 +126,21 @@ function quickTruncation(
   return (stored) => Math.floor(stored / size) * size;
 }
 
+/** A date becomes a timestamp if a period can start within a day. A time has no days to count. */
+function truncatable(input: Expr, { months, nanoseconds }: Period): Expr {
+  const [length, day] = [BigInt(nanoseconds), BigInt(NANOSECONDS_PER_DAY)];
+  if (input.type.kind === "time" && (months > 0 || length > day)) {
+    throw wrongType("dateTrunc", "a date or a timestamp for so long a period", input);
+  }
+  const cutsDays = length % day !== 0n && day % length !== 0n;
+  return input.type.kind === "date" && cutsDays ? castTo(input, clock.TIMESTAMP) : input;
+}
+
 /** The start of the period that holds the value. Periods are counted from a third argument, if any. */
 export const dateTrunc = onStored("dateTrunc", {
   takes: [constant(TEXT), clock.CLOCKED, optional(constant(clock.DATED))],
-  returns([period, input, origin]) {
-    periodOf(period);
+  returns([period, given, origin]) {
+    const input = truncatable(given, periodOf(period));
     return {
       type: input.type,
       args: [period, input, ...origin ? [castTo(origin, input.type)] : []],

@@ -1,0 +1,31 @@
+import { readFileSync } from "node:fs";
+import { test } from "node:test";
+import * as weft from "../../mod.ts";
+import * as imports from "../../src/api/exports/functions.ts";
+import { assertEquals } from "../support/assert.ts";
+
+const page = readFileSync(new URL("../../docs/functions.md", import.meta.url), "utf8");
+
+test("the manual names every function", () => {
+  const x = weft.col("x");
+  const owners = [x, x.str, x.dt, x.list, x.struct, x.map, x.json, x.binary, x.vector];
+  const methods = owners.flatMap((owner) =>
+    Object.entries(Object.getOwnPropertyDescriptors(Object.getPrototypeOf(owner)))
+      .flatMap(([name, { get }]) => get ? [] : name)
+  );
+  const others = ["constructor", "toString", "valueOf", "alias", "Expression"];
+  const isNamed = (name) => others.includes(name) || new RegExp(`\`${name}[\`(]`).test(page);
+  assertEquals([...methods, ...Object.keys(imports)].filter((name) => !isNamed(name)), []);
+});
+
+test("the manual's example runs", async () => {
+  const example = /```ts\n([^`]+)```/.exec(page)[1].replace(
+    "orders.select",
+    "return orders.select",
+  );
+  const frame = new Function(...Object.keys(weft), example)(...Object.values(weft));
+  assertEquals(await frame.toRows(), [
+    { words: ["red", "tea"], doubled: [2, 6], due: "01 Feb 1970" },
+    { words: null, doubled: [], due: null },
+  ]);
+});
