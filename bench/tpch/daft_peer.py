@@ -44,6 +44,7 @@ def open_case(name: str, threads: int) -> Trial | None:
     start(threads)
     # Daft would add these as floats, and so lose the rows at 0.07.
     text = QUERIES[name].replace("0.06 - 0.01 and 0.06 + 0.01", "0.05 and 0.07")
+    text = text.replace("substring(c_phone from 1 for 2)", "left(c_phone, 2)")
     files = [
         path for path in DATA.glob("*.parquet") if re.search(rf"\b{path.stem}\b", text)
     ]

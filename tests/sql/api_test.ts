@@ -212,6 +212,11 @@ test("nesting up to the limits works, more is refused, and the next query runs",
     "more than 64 deep",
   );
   const list = Array.from({ length: 3000 }, (_, i) => i);
+  const flatButDeep = [
+    `select case ${list.map((i) => `when range = ${i} then 1`).join(" ")} end from range(1)`,
+    `with c0 as (select 1), ${list.map((i) => `c${i + 1} as (from c${i})`)} from c3000`,
+  ];
+  for (const text of flatButDeep) await assertRejects(() => sql(text), WeftError, "1000 steps");
   assertEquals(
     await column(
       sql(`select count(*) from (values (${list.join("), (")})) where col0 in (${list})`),

@@ -1,6 +1,7 @@
-import { type Expr, literal } from "../../expr/mod.ts";
+import { childrenOf, type Expr, literal } from "../../expr/mod.ts";
 import { requireBoolean } from "../../functions/mod.ts";
 import { callBuiltin } from "../../plan/mod.ts";
+import { checkDepth } from "../depth.ts";
 import { keywordsOf, located, refuseOthers, sqlError, unsupported } from "../errors.ts";
 import { type Bind, bindSubquery, resolveName, type Scope } from "../scope.ts";
 import { type Expressions, type Name, type Node, variantOf } from "../text/tree.ts";
@@ -12,7 +13,7 @@ import { bindIn, bindLike, bindQuantified, negatedIf } from "./predicates.ts";
 
 /** Types an expression. */
 export function bindExpression(node: Node, scope: Scope): Expr {
-  return located(node, () => bindNode(node, scope));
+  return located(node, () => checkDepth(bindNode(node, scope), childrenOf));
 }
 
 function bindNode(node: Node, scope: Scope): Expr {

@@ -3,6 +3,7 @@ import { requireBoolean } from "../../functions/mod.ts";
 import {
   callBuiltin,
   extendNode,
+  inputsOf,
   type JoinKind,
   namesOf,
   operandsOf,
@@ -10,6 +11,7 @@ import {
   planConditionJoin,
 } from "../../plan/mod.ts";
 import { quote } from "../../support/mod.ts";
+import { checkDepth } from "../depth.ts";
 import { keywordsOf, located, sqlError, unsupported } from "../errors.ts";
 import { bindExpression } from "../expressions/bind.ts";
 import { checkRoles, markerDetail } from "../expressions/markers.ts";
@@ -77,6 +79,7 @@ export function planJoin(
     conditions.push(...operandsOf("and", located(on, () => requireBoolean("ON", condition))));
   }
   const plan = located(on, () => joinPlans(left.plan, right.plan, how, conditions, context));
+  checkDepth(plan, inputsOf);
   if (how === "semi" || how === "anti") return { plan, columns: left.columns };
   return mergeKeys({ plan, columns: all }, pairs, how, context);
 }

@@ -1,6 +1,7 @@
 import { columnExpr, literal } from "../../expr/mod.ts";
-import { planSetOperation, planSort, projectNode } from "../../plan/mod.ts";
+import { inputsOf, planSetOperation, planSort, projectNode } from "../../plan/mod.ts";
 import { plural, quote } from "../../support/mod.ts";
+import { checkDepth } from "../depth.ts";
 import { keywordsOf, located, refuseOthers, sqlError, unsupported } from "../errors.ts";
 import { checkRoles } from "../expressions/markers.ts";
 import { mayMean } from "../names.ts";
@@ -22,6 +23,7 @@ export function planQuery(query: Query, around: Context): Relation {
     const { plan, columns } = body.Select
       ? planSelect(body.Select, order_by, context)
       : sorted(planBody(body, context), order_by, context);
+    checkDepth(plan, inputsOf);
     return { plan: planLimit(plan, query, constantScope(context)), columns };
   });
 }
