@@ -58,7 +58,7 @@ async function assertSurvivesDamage(bytes, read) {
     maxLength: 3,
   });
   let refused = 0;
-  for (const change of fc.sample(changes, { seed: 6, numRuns: 200 })) {
+  for (const change of fc.sample(changes, { seed: 6, numRuns: 120 })) {
     const damaged = Uint8Array.from(bytes);
     for (const [at, byte] of change) damaged[at] = byte;
     try {

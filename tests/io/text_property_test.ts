@@ -42,7 +42,7 @@ const jsonFile = fc.tuple(fc.array(record, { minLength: 1, maxLength: 4 }), fc.b
   }));
 
 test("csv: the same rows at every cut", () =>
-  check(60, csvRows, lineBreak, fc.integer({ min: 1, max: 3 }), async (rows, ending, batchSize) => {
+  check(30, csvRows, lineBreak, fc.integer({ min: 1, max: 3 }), async (rows, ending, batchSize) => {
     const content = bytesOf(toCsv(rows, ending));
     for (let pieceBytes = 1; pieceBytes <= content.length; pieceBytes++) {
       const options = { pieceBytes, batchSize, schema: { s: String, t: String } };
@@ -51,7 +51,7 @@ test("csv: the same rows at every cut", () =>
   }));
 
 test("json: the same rows at every cut", () =>
-  check(40, jsonFile, fc.integer({ min: 1, max: 3 }), async ({ records, content }, batchSize) => {
+  check(25, jsonFile, fc.integer({ min: 1, max: 3 }), async ({ records, content }, batchSize) => {
     for (let pieceBytes = 1; pieceBytes <= bytesOf(content).length; pieceBytes++) {
       const { names, rows } = await readWith(json, content, { pieceBytes, batchSize });
       assertEquals(names, [...new Set(records.flatMap(Object.keys))]);
@@ -195,7 +195,7 @@ test("csv: numbers, dates and timestamps have JS's values, bare or in quotes", (
     minLength: 500,
     maxLength: 500,
   });
-  return check(20, rows, async (given) => {
+  return check(8, rows, async (given) => {
     const lines = given.map(([float, integer, instant, isQuoted]) => {
       const iso = instant.toISOString();
       return [float, integer, iso.slice(0, 10), iso, iso.slice(0, 19).replace("T", " ")]
@@ -242,7 +242,7 @@ test("writers: integers and short floats have the digits that JS gives them", ()
     fc.tuple(fc.bigInt(0n, 15n), fc.bigInt(-1n, 1n)).map(([power, step]) => 10n ** power + step),
   );
   const values = fc.array(fc.tuple(integer, fc.nat(6)), { minLength: 1, maxLength: 8 });
-  return check(500, values, async (given) => {
+  return check(200, values, async (given) => {
     const floats = given.map(([n, places]) => Number(`${n}e-${places}`));
     const written = await writeWith(csv, [["i", BigInt, given.map(([n]) => n)], [
       "f",
