@@ -2,7 +2,7 @@
 
 import type { Vector } from "apache-arrow";
 import type { ValueOf } from "../types/mod.ts";
-import type { Series } from "../udf/mod.ts";
+import type { PermanentError, Series } from "../udf/mod.ts";
 import type { Expression } from "./expression.ts";
 import type { NullOf, OperandValue, Typed, Untyped } from "./static_types.ts";
 
@@ -32,7 +32,9 @@ export type ValueBatch<Value> = (ArrayLike<Value> & object) | Series<Value> | Ve
 /** What a batch function may return, given its `returns`. */
 export type BatchOutcome<Returns> = [Returns] extends [never]
   ? ValueBatch<unknown> | PromiseLike<ValueBatch<unknown>>
-  : ValueBatch<Givable<ValueOf<Returns>>> | PromiseLike<ValueBatch<Givable<ValueOf<Returns>>>>;
+  :
+    | ValueBatch<Givable<ValueOf<Returns>> | PermanentError>
+    | PromiseLike<ValueBatch<Givable<ValueOf<Returns>> | PermanentError>>;
 
 /** The values that a row function gives. A generator's row can be null. */
 export type RowValue<Result> = Result extends Generator<infer Item> | AsyncGenerator<infer Item>
@@ -40,7 +42,9 @@ export type RowValue<Result> = Result extends Generator<infer Item> | AsyncGener
   : Awaited<Result>;
 
 /** The values that a batch function gives. */
-export type BatchValue<Result> = Awaited<Result> extends Iterable<infer Item> ? Item : unknown;
+export type BatchValue<Result> = Awaited<Result> extends Iterable<infer Item>
+  ? (Item extends PermanentError ? never : Item)
+  : unknown;
 
 /** Marks a struct whose members become columns. */
 export interface Spread<Struct> {

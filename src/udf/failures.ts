@@ -10,9 +10,23 @@ export class RetryAfter extends Error {
 
   /** Asks for a wait of `ms` milliseconds; `options.cause` keeps the error that led to it. */
   constructor(ms: number, options?: ErrorOptions) {
-    super(`retry after ${ms} ms`, options);
+    const why = options?.cause === undefined ? "" : `${sentenceOf(options.cause)}; `;
+    super(`${why}retry after ${ms} ms`, options);
     this.ms = ms;
   }
+}
+
+/**
+ * Thrown by a user-defined function for a failure that no retry would mend. It is reported in its
+ * own words, without the row's arguments. A batch function may also return one in a row's place.
+ */
+export class PermanentError extends WeftError {
+  override readonly name: string = "PermanentError";
+}
+
+/** One from a child process has lost its class. */
+export function isPermanent(thrown: unknown): thrown is PermanentError {
+  return thrown instanceof Error && thrown.name === "PermanentError";
 }
 
 /** The wait that a thrown value asks for. One from a child process has lost its class. */
@@ -40,6 +54,9 @@ export function callFailure(
   thrown: unknown,
   attempts = 1,
 ): WeftError {
+  if (isPermanent(thrown)) {
+    return new WeftError(thrown.code ?? "udf", thrown.message, { cause: thrown });
+  }
   const shown = args.map((arg) => columnOfSeries(arg) ? String(arg) : preview(arg));
   const call = `${name}(${shown.join(", ")})`;
   if (thrown instanceof Misfit) {

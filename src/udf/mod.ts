@@ -1,9 +1,9 @@
 export type { CallShape } from "./arguments.ts";
-export { currentGpus, currentSignal, type UdfContext } from "./call_scope.ts";
+export { addToCounter, currentGpus, currentSignal, type UdfContext } from "./call_scope.ts";
 export { survivesCloning } from "./cloning.ts";
 export { defineUdf } from "./definition.ts";
 export { DirectCalls } from "./direct_calls.ts";
-export { RetryAfter } from "./failures.ts";
+export { PermanentError, RetryAfter } from "./failures.ts";
 export * from "./group_map.ts";
 export * from "./options.ts";
 export * from "./registry.ts";

@@ -4,7 +4,7 @@ import { openParentChannel } from "../../host/child_channel.ts";
 import { restrictGpus } from "../../host/gpus.ts";
 import { packError, preview } from "../../support/mod.ts";
 import { holdsObjects } from "../../types/mod.ts";
-import { inCallScope } from "../call_scope.ts";
+import { inCallScope, udfContext } from "../call_scope.ts";
 import { survivesCloning } from "../cloning.ts";
 import { LocalInstance } from "../instance.ts";
 import { importUdf } from "../registry.ts";
@@ -33,14 +33,14 @@ async function open(request: Request & { kind: "open" }): Promise<void> {
   if (gpus.length > 0) restrictGpus(gpus);
   if (ref.takes === "batches" || ref.method !== undefined) makeSeries = await loadSeriesMaker();
   const fn = await importUdf(ref);
-  const context = { signal: new AbortController().signal, gpus };
+  const context = udfContext(new AbortController().signal, gpus);
   code = fn.code;
   instance = await inCallScope(context, () => LocalInstance.build(fn));
 }
 
 async function begin({ id, site, args }: Request & { kind: "call" }): Promise<Packed> {
   const call: Call = { ref: sites[site], controller: new AbortController() };
-  const [fn, context] = [{ code, ref: call.ref }, { signal: call.controller.signal, gpus }];
+  const [fn, context] = [{ code, ref: call.ref }, udfContext(call.controller.signal, gpus)];
   calls.set(id, call);
   try {
     const given = args.map((arg) => unpack(arg, makeSeries));
@@ -57,7 +57,7 @@ async function begin({ id, site, args }: Request & { kind: "call" }): Promise<Pa
 async function advance(id: number, how: "next" | "return"): Promise<Packed> {
   const call = calls.get(id);
   if (!call) return { value: { done: true } };
-  const context = { signal: call.controller.signal, gpus };
+  const context = udfContext(call.controller.signal, gpus);
   const { done, value } = await inCallScope(context, () => call.iterator![how]!());
   if (done) calls.delete(id);
   return { value: done ? { done } : { value: sendable(value, call) } };

@@ -4,7 +4,7 @@ import { isPoolThread } from "../../host/mod.ts";
 import { isThenable, preview, WeftError } from "../../support/mod.ts";
 import { OBJECT } from "../../types/mod.ts";
 import { type CallShape, RowArguments } from "../arguments.ts";
-import { inCallScope } from "../call_scope.ts";
+import { inCallScope, udfContext } from "../call_scope.ts";
 import { survivesCloning } from "../cloning.ts";
 import { callFailure, Mishap } from "../failures.ts";
 import type { AnyFunction, UserFunction } from "../user_function.ts";
@@ -15,10 +15,10 @@ type Steps = Record<"init" | "update" | "merge", AnyFunction> & { finish?: AnyFu
 export function userAggregate(
   { code, ref: { name, settings } }: UserFunction,
   shape: CallShape,
-  { signal }: CallContext,
+  { signal, count }: CallContext,
 ): AggregateKernel {
   const steps = code as Steps;
-  const context = { signal, gpus: [] };
+  const context = udfContext(signal, [], count);
 
   const run = (step: keyof Steps, args: unknown[]): unknown => {
     try {

@@ -12,10 +12,10 @@ export class Attempt {
   /** Only a call that can time out needs a signal of its own. */
   readonly #controller: AbortController | undefined;
 
-  constructor(query: AbortSignal, gpus: readonly string[], timeoutMs: number | undefined) {
+  constructor(query: UdfContext, timeoutMs: number | undefined) {
     this.#timeoutMs = timeoutMs;
     this.#controller = timeoutMs === undefined ? undefined : new AbortController();
-    this.context = { signal: this.#controller?.signal ?? query, gpus };
+    this.context = this.#controller ? { ...query, signal: this.#controller.signal } : query;
   }
 
   /** Runs the user's code. It throws, or gives a promise that rejects, if that takes too long. */

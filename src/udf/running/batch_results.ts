@@ -12,7 +12,7 @@ import {
 } from "../../columns/mod.ts";
 import { plural, preview } from "../../support/mod.ts";
 import { sameType } from "../../types/mod.ts";
-import { Mishap } from "../failures.ts";
+import { isPermanent, Mishap } from "../failures.ts";
 import { columnOfSeries, type Series } from "../series.ts";
 import { type Caller, FAILED } from "./caller.ts";
 import { appendResult } from "./row_results.ts";
@@ -53,7 +53,10 @@ export function toResultColumn(
     length === undefined
       ? args
       : args.map((arg) => columnOfSeries(arg) ? (arg as Series).get(builder.length) : arg);
-  for (let row = 0; row < count; row++) appendResult(builder, values[row], caller, rowArgs);
+  for (let row = 0; row < count; row++) {
+    const value = values[row];
+    appendResult(builder, isPermanent(value) ? caller.giveUp([], value) : value, caller, rowArgs);
+  }
   return builder.finish();
 }
 

@@ -145,6 +145,9 @@ export class CallWindow {
     if (this.#inFlight >= width || signal.aborted || this.#isHeldByLimit()) return false;
     // A sync function may reuse what it returned, so that is stored before the next call.
     if (calls === 0 || !overlaps) return calls === 0;
+    // Results that the next step is slow to take are no reason to make more.
+    const [head] = this.#jobs;
+    if (bytes >= MAX_PIECE_BYTES && head.slots.get(head.putRows)?.isDone) return false;
     return bytes < MAX_BYTES_AHEAD &&
       (calls < MIN_WINDOWS_AHEAD * width || calls * this.#rowsPerCall < MIN_ROWS_AHEAD);
   }

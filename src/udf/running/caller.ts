@@ -1,8 +1,8 @@
 import { Misfit } from "../../columns/mod.ts";
 import type { CallContext } from "../../expr/mod.ts";
 import { childController, isThenable, plural } from "../../support/mod.ts";
-import type { UdfContext } from "../call_scope.ts";
-import { callFailure, requestedWaitMs } from "../failures.ts";
+import { type UdfContext, udfContext } from "../call_scope.ts";
+import { callFailure, isPermanent, requestedWaitMs } from "../failures.ts";
 import type { Instance, LocalInstance } from "../instance.ts";
 import type { UdfSettings } from "../options.ts";
 import { calleeOf, isAsyncFunction, type UserFunction } from "../user_function.ts";
@@ -79,7 +79,7 @@ export class Caller {
     try {
       const { object } = await this.#crew.instanceAt(seat) as LocalInstance;
       this.signal.throwIfAborted();
-      const context = { signal: this.signal, gpus: seat.lease?.gpus ?? [] };
+      const context = this.#contextAt(seat);
       return { self: object ?? context, context };
     } finally {
       this.#crew.release(seat);
@@ -94,7 +94,7 @@ export class Caller {
       const seat = made || drain
         ? this.#crew.seize()
         : this.#crew.tryTake() ?? await this.#crew.take();
-      const attempt = new Attempt(this.signal, seat.lease?.gpus ?? [], timeoutMs);
+      const attempt = new Attempt(this.#contextAt(seat), timeoutMs);
       let waitMs: number;
       try {
         if (!made) this.signal.throwIfAborted();
@@ -105,7 +105,8 @@ export class Caller {
           return drain ? await drain(result, attempt) : result;
         } catch (thrown) {
           this.signal.throwIfAborted();
-          if (attempts > retries || !attempt.mayRetry) return this.giveUp(args, thrown, attempts);
+          const isLast = attempts > retries || !attempt.mayRetry || isPermanent(thrown);
+          if (isLast) return this.giveUp(args, thrown, attempts);
           this.context.count?.("retries", 1);
           waitMs = retryWaitMs(attempts, requestedWaitMs(thrown));
         }
@@ -147,6 +148,10 @@ export class Caller {
       this.context.warn(`${this.settings.name} failed in ${plural(unreported, "more call")}.`);
     }
     await this.#crew.leave();
+  }
+
+  #contextAt({ lease }: Seat): UdfContext {
+    return udfContext(this.signal, lease?.gpus, this.context.count);
   }
 
   /** An instance that cannot be built is no row's fault, so neither `retries` nor `onError` applies. */

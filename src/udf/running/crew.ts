@@ -1,7 +1,7 @@
 import type { CallContext } from "../../expr/mod.ts";
 import { coreCount } from "../../host/mod.ts";
 import { runCleanups, Wakeup } from "../../support/mod.ts";
-import { inCallScope } from "../call_scope.ts";
+import { inCallScope, udfContext } from "../call_scope.ts";
 import { type Instance, LocalInstance } from "../instance.ts";
 import { threadsAllowed } from "../placement.ts";
 import {
@@ -146,7 +146,7 @@ export class Crew {
   }
 
   async #build({ lease }: Seat): Promise<Instance> {
-    const context = { signal: this.#closing.signal, gpus: lease?.gpus ?? [] };
+    const context = udfContext(this.#closing.signal, lease?.gpus);
     context.signal.throwIfAborted();
     if (!this.#fn.ref.settings.isIsolated) {
       return await inCallScope(context, () => LocalInstance.build(this.#fn));
