@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { PYTHON_ENVIRONMENT, ROOT, run } from "./commands.mjs";
 
 /** Installs a folder's npm packages, unless those of its lock file are already there. */
@@ -9,6 +9,27 @@ export function installPackages(folder = ROOT, flags = []) {
   unlessCurrent(modules, join(folder, "package-lock.json"), () => {
     run("npm", ["ci", "--no-audit", "--no-fund", ...flags], folder);
   });
+}
+
+/**
+ * Installs the optional peers, and links them to where Weft looks. At 500 MB they are kept out of
+ * the root's lock file. Their install scripts would only fetch libraries for GPUs.
+ */
+export function installPeers() {
+  const folder = join(ROOT, "scripts", "peers");
+  installPackages(folder, ["--ignore-scripts"]);
+  const { dependencies } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+  for (const name of Object.keys(dependencies)) {
+    const link = join(ROOT, "node_modules", name);
+    mkdirSync(dirname(link), { recursive: true });
+    rmSync(link, { recursive: true, force: true });
+    symlinkSync(join(folder, "node_modules", name), link, "junction");
+  }
+}
+
+/** Installs what only the Lance example needs. */
+export function installLance() {
+  installPackages(join(ROOT, "examples", "lance"), ["--ignore-scripts"]);
 }
 
 /** Makes the Python environment of the interop tests and the benchmarks. */

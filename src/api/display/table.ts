@@ -19,13 +19,7 @@ export function formatTable(
   limit: number,
 ): string {
   if (fields.length === 0) return "(no columns)";
-  let wanted = limit;
-  const parts = batches.flatMap((batch) => {
-    const taken = Math.min(wanted, batch.length);
-    wanted -= taken;
-    return taken > 0 ? [sliceBatch(batch, 0, taken)] : [];
-  });
-  const { length, columns } = concatBatches(fields.map(({ type }) => type), parts, HEAP);
+  const { length, columns } = firstRows(fields, batches, limit);
   const all = fields.map(({ name, type }, i) => {
     const read = cellReader(columns[i]);
     return align(
@@ -41,9 +35,25 @@ export function formatTable(
   return [rule("╭", "┬", "╮"), ...lines.slice(0, 2), ...body, rule("╰", "┴", "╯")].join("\n");
 }
 
+export function firstRows(
+  fields: readonly Field[],
+  batches: readonly Batch[],
+  limit: number,
+): Batch {
+  let wanted = limit;
+  const parts = batches.flatMap((batch) => {
+    const taken = Math.min(wanted, batch.length);
+    wanted -= taken;
+    return taken > 0 ? [sliceBatch(batch, 0, taken)] : [];
+  });
+  return concatBatches(fields.map(({ type }) => type), parts, HEAP);
+}
+
 /** The cells, made safe, shortened and padded to one width. Numbers are never shortened. */
 function align(texts: string[], isNumber: boolean): string[] {
-  const cells = texts.map(escape).map((text, line) => isNumber && line > 0 ? text : shorten(text));
+  const cells = texts.map(visibleText).map((text, line) =>
+    isNumber && line > 0 ? text : shorten(text)
+  );
   const width = cells.reduce((most, cell) => Math.max(most, textWidth(cell)), 0);
   return cells.map((cell) => {
     const padding = " ".repeat(width - textWidth(cell));
@@ -51,7 +61,7 @@ function align(texts: string[], isNumber: boolean): string[] {
   });
 }
 
-function escape(text: string): string {
+export function visibleText(text: string): string {
   return text.replace(
     UNSAFE,
     (char) => ESCAPES.get(char) ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,

@@ -1,0 +1,140 @@
+import type { IoOptions } from "../../io/mod.ts";
+import { type AllowedUrls, type HeadersByOrigin, UrlPolicy } from "../../io/urls/policy.ts";
+import { checkCount, checkOptionNames, preview, WeftError } from "../../support/mod.ts";
+import { DataType } from "../../types/mod.ts";
+import { PermanentError } from "../../udf/mod.ts";
+import type { Expression } from "../expression.ts";
+import { func } from "../func.ts";
+import { syntaxOf } from "../internals.ts";
+import type { Typed } from "../static_types.ts";
+import { Namespace } from "./namespace.ts";
+import { type ErrorOption, onKinds, permanent, type Tolerant } from "./row_functions.ts";
+
+/** The options of `url.upload`. */
+export interface UploadOptions<OnError = ErrorOption> {
+  /** The most transfers at once. The default is 32. */
+  maxConnections?: number;
+  /** What a failed row gives: an error (the default), null, or null and a warning. */
+  onError?: OnError;
+  /** S3's credentials, and the retries and time-out of each request. */
+  io?: IoOptions;
+  /** The schemes and hosts that may be reached. By default all may. */
+  allow?: AllowedUrls;
+}
+
+/** The options of `url.download`. */
+export interface DownloadOptions<OnError = ErrorOption> extends UploadOptions<OnError> {
+  /** The most bytes of one value. The default is 256 MiB. */
+  maxBytes?: number;
+  /** Headers by origin, as in `{ "https://example.com": { authorization } }`. No other gets them. */
+  headers?: HeadersByOrigin;
+}
+
+/** What `url.parse` gives. A part that the URL lacks is null. */
+export interface UrlParts {
+  scheme: string;
+  username: string | null;
+  password: string | null;
+  host: string | null;
+  port: number | null;
+  path: string;
+  query: string | null;
+  fragment: string | null;
+}
+
+const TRANSFER_OPTIONS = ["maxConnections", "onError", "io", "allow"];
+const DEFAULT_CONNECTIONS = 32;
+const DEFAULT_MAX_BYTES = 256 << 20;
+
+/** The URLs behind each download, so that a later step can say where bad bytes came from. */
+export const downloadedFrom: WeakMap<object, object> = new WeakMap();
+
+let loading: Promise<typeof import("../../io/urls/transfers.ts")> | undefined;
+const transfers = () => loading ??= import("../../io/urls/transfers.ts");
+
+/** The functions of paths and URLs. */
+export class UrlFunctions<Value, Name extends string> extends Namespace {
+  /** The bytes at each path or `file:`, `http:`, `https:` or `s3:` URL, in the rows' order. */
+  download<OnError extends ErrorOption = "raise">(
+    options: DownloadOptions<OnError> = {},
+  ): Tolerant<Uint8Array, Value, Name, OnError> {
+    checkOptionNames("download()", options, [...TRANSFER_OPTIONS, "maxBytes", "headers"]);
+    const policy = new UrlPolicy(options);
+    const maxBytes = checkCount("maxBytes", options.maxBytes ?? DEFAULT_MAX_BYTES);
+    const download = func(async function (address: string) {
+      return await (await transfers()).download(address, policy, maxBytes, this.signal)
+        .catch(permanent);
+    }, { ...callOptions("download", options), returns: Uint8Array });
+    const bytes = onKinds("download()", download, [this.input, "text"]);
+    downloadedFrom.set(bytes, this.input);
+    return bytes;
+  }
+
+  /**
+   * Writes each value to a local file or to S3, and gives its path. `target` is a folder, in which
+   * each gets a random name, or an expression of whole paths, where it replaces what is there.
+   */
+  upload(
+    target: string | Typed<string | null | undefined>,
+    options: UploadOptions = {},
+  ): Expression<string | null, Name> {
+    checkOptionNames("upload()", options, TRANSFER_OPTIONS);
+    const policy = new UrlPolicy(options);
+    const upload = func(async function (value: Uint8Array | string, given?: string) {
+      const path = given ?? `${(target as string).replace(/\/$/, "")}/${crypto.randomUUID()}`;
+      const bytes = typeof value === "string" ? new TextEncoder().encode(value) : value;
+      await (await transfers()).upload(bytes, path, policy, this.signal).catch(permanent);
+      return path;
+    }, { ...callOptions("upload", options), returns: String });
+    const values = [this.input, "bytes or text"] as const;
+    if (syntaxOf(target)) return onKinds("upload()", upload, values, [target, "text"]);
+    if (typeof target === "string" && target !== "") return onKinds("upload()", upload, values);
+    const problem = `upload() takes a folder or an expression of paths, not ${preview(target)}.`;
+    throw new WeftError("type", problem);
+  }
+
+  /** The parts of each URL, as the WHATWG standard reads it. A scheme's usual port is null. */
+  parse<OnError extends ErrorOption = "raise">(
+    options: { onError?: OnError } = {},
+  ): Tolerant<UrlParts, Value, Name, OnError> {
+    checkOptionNames("parse()", options, ["onError"]);
+    const returns = {
+      scheme: String,
+      username: String,
+      password: String,
+      host: String,
+      port: DataType.int32(),
+      path: String,
+      query: String,
+      fragment: String,
+    };
+    const parse = func(partsOf, { name: "parseUrl", returns, onError: options.onError });
+    return onKinds("parse()", parse, [this.input, "text"]);
+  }
+}
+
+/** The requests do their own retrying, so the function must do none. */
+function callOptions(
+  name: string,
+  { maxConnections = DEFAULT_CONNECTIONS, onError }: UploadOptions,
+): { name: string; concurrency: number; onError?: ErrorOption } {
+  return { name, onError, concurrency: checkCount("maxConnections", maxConnections, 1) };
+}
+
+function partsOf(text: string): UrlParts {
+  const url = URL.parse(text);
+  if (!url) {
+    const advice = 'A URL starts with a scheme. Set onError: "null" to get null instead.';
+    throw new PermanentError("parse", `${preview(text)} is not a URL. ${advice}`);
+  }
+  return {
+    scheme: url.protocol.slice(0, -1),
+    username: url.username || null,
+    password: url.password || null,
+    host: url.hostname || null,
+    port: url.port === "" ? null : Number(url.port),
+    path: url.pathname,
+    query: url.search.slice(1) || null,
+    fragment: url.hash.slice(1) || null,
+  };
+}

@@ -1,0 +1,21 @@
+import { messageOf, WeftError } from "./errors.ts";
+
+const loaded = new Map<string, Promise<unknown>>();
+
+/** Imports an optional peer. Its name is a variable, so checkers and bundlers do not look for it. */
+export function importOptional<Exports>(name: string, purpose: string): Promise<Exports> {
+  if (!loaded.has(name)) {
+    const loading = import(name).catch((cause) => {
+      loaded.delete(name);
+      const [reason] = messageOf(cause).split("\n");
+      throw new WeftError(
+        "extension",
+        `${purpose} needs the package ${name}, which did not load (${reason}). ` +
+          `Install it with \`deno add npm:${name}\` or \`bun add ${name}\``,
+        { cause },
+      );
+    });
+    loaded.set(name, loading);
+  }
+  return loaded.get(name) as Promise<Exports>;
+}
