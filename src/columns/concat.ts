@@ -107,7 +107,7 @@ function concatArrays(
   arrays: readonly Values[],
   memory: Allocator,
 ): Values {
-  const result = memory.array(Class, sum(arrays.map((array) => array.length)));
+  const result = memory.array(Class, sum(arrays.map((array) => array.length)), "any");
   let position = 0;
   for (const array of arrays) {
     result.set(array, position);
@@ -132,15 +132,25 @@ function concatBits(
 
 function concatOffsets(parts: readonly Column[], memory: Allocator): Int32Array {
   checkOffset(sum(parts.map((part) => part.offsets[part.length] - part.offsets[0])));
-  const result = memory.array(Int32Array, sum(parts.map((part) => part.length)) + 1);
-  let row = 0;
+  const result = memory.array(Int32Array, sum(parts.map((part) => part.length)) + 1, "any");
+  let row = result[0] = 0;
   for (const { offsets, length } of parts) {
     const shift = result[row] - offsets[0];
     if (shift === 0) result.set(offsets.subarray(0, length + 1), row);
-    else for (let i = 1; i <= length; i++) result[row + i] = offsets[i] + shift;
+    else shiftOffsets(offsets, length, shift, result, row);
     row += length;
   }
   return result;
+}
+
+function shiftOffsets(
+  offsets: Int32Array,
+  length: number,
+  shift: number,
+  target: Int32Array,
+  row: number,
+): void {
+  for (let i = 1; i <= length; i++) target[row + i] = offsets[i] + shift;
 }
 
 function sum(numbers: readonly number[]): number {

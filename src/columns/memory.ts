@@ -3,8 +3,8 @@ import type { ArrayClass } from "./column.ts";
 
 /** Where a column's buffers come from. */
 export interface Allocator {
-  /** A zeroed array, aligned to {@link ALIGNMENT_BYTES} within its buffer. */
-  array<Array>(Class: ArrayClass<Array>, length: number): Array;
+  /** An array, aligned to {@link ALIGNMENT_BYTES} within its buffer. It is zeroed unless `contents` is "any". */
+  array<Array>(Class: ArrayClass<Array>, length: number, contents?: "any"): Array;
 }
 
 export const ALIGNMENT_BYTES = 16;
@@ -34,7 +34,7 @@ export class Arena implements Allocator {
     this.#dirtyBytes = zeroed ? 0 : buffer.byteLength;
   }
 
-  array<Array>(Class: ArrayClass<Array>, length: number): Array {
+  array<Array>(Class: ArrayClass<Array>, length: number, contents?: "any"): Array {
     const sizeBytes = aligned(length * Class.BYTES_PER_ELEMENT);
     if (this.#usedBytes + sizeBytes > this.#chunk.length) {
       const grownBytes = Math.max(FIRST_CHUNK_BYTES, this.#chunk.length * 2, sizeBytes);
@@ -43,7 +43,7 @@ export class Arena implements Allocator {
     }
     const start = this.#usedBytes;
     this.#usedBytes += sizeBytes;
-    if (start < this.#dirtyBytes) this.#chunk.fill(0, start, this.#usedBytes);
+    if (start < this.#dirtyBytes && contents !== "any") this.#chunk.fill(0, start, this.#usedBytes);
     return new Class(this.#chunk.buffer, start, length);
   }
 

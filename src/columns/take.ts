@@ -8,10 +8,15 @@ import {
   type Values,
   viewAs,
 } from "./column.ts";
+import { concatColumns } from "./concat.ts";
 import { type Allocator, checkOffset } from "./memory.ts";
+import { sliceColumn } from "./slice.ts";
 
 /** Below this many bytes a plain loop copies faster than `set`, which needs a new view. */
 export const SHORT_COPY_BYTES = 48;
+/** The same for a loop over words. */
+const LONG_COPY_BYTES = 192;
+const LONG_LIST_ITEMS = 128;
 
 /** The given rows, in that order, as a copy. With `padded`, a row of -1 gives null. */
 export function takeColumn(
@@ -77,6 +82,13 @@ function takeData(
     }
     case "list": {
       const offsets = takeOffsets(column.offsets, rows, memory);
+      if (offsets[rows.length] > rows.length * LONG_LIST_ITEMS) {
+        const start = (row: number): number => column.offsets[row];
+        return {
+          offsets,
+          children: [takeStretches(children[0], rows.filter((row) => row >= 0), start, memory)],
+        };
+      }
       const items = memory.array(Int32Array, offsets[rows.length]);
       for (let i = 0, at = 0; i < rows.length; i++) {
         const end = offsets[i + 1];
@@ -86,6 +98,10 @@ function takeData(
     }
     case "fixedSizeList": {
       const { size } = storage;
+      if (size > LONG_LIST_ITEMS) {
+        const present = rows.map((row) => Math.max(row, 0));
+        return { children: [takeStretches(children[0], present, (row) => row * size, memory)] };
+      }
       const items = memory.array(Int32Array, checkOffset(rows.length * size));
       for (let i = 0, at = 0; i < rows.length; i++) {
         for (let j = 0; j < size; j++) items[at++] = Math.max(rows[i], 0) * size + j;
@@ -97,17 +113,28 @@ function takeData(
     case "object":
       return { objects: Array.from(rows, (row) => row < 0 ? null : column.objects[row]) };
     case "fixedSizeBinary": {
-      const result = memory.array(Uint8Array, rows.length * storage.size);
+      const result = memory.array(Uint8Array, rows.length * storage.size, "any");
       takeFixedBytes(values as Uint8Array, result, rows, storage.size);
       return { values: result };
     }
     default: {
       const { Class, words } = NUMBER_LAYOUTS[storage.kind];
-      const result = memory.array(Class, rows.length * words);
+      const result = memory.array(Class, rows.length * words, "any");
       takeNumbers(values, result, rows, Class.BYTES_PER_ELEMENT * words);
       return { values: result };
     }
   }
+}
+
+/** The items of long lists, such as embeddings and images, which are copied a list at a time. */
+function takeStretches(
+  items: Column,
+  rows: Int32Array,
+  start: (row: number) => number,
+  memory: Allocator,
+): Column {
+  const parts = Array.from(rows, (row) => sliceColumn(items, start(row), start(row + 1)));
+  return concatColumns(items.type, parts, memory);
 }
 
 // Each loop below sees one class of array, whatever the column's type, so it stays monomorphic.
@@ -142,6 +169,30 @@ function takeFourWords(source: Int32Array, target: Int32Array, rows: Int32Array)
 }
 
 function takeFixedBytes(
+  source: Uint8Array,
+  target: Uint8Array,
+  rows: Int32Array,
+  size: number,
+): void {
+  if (size > LONG_COPY_BYTES) {
+    rows.forEach((row, i) => {
+      const from = size * Math.max(row, 0);
+      target.set(source.subarray(from, from + size), i * size);
+    });
+  } else if (size % 4 === 0 && source.byteOffset % 4 === 0) {
+    const words = new Int32Array(source.buffer, source.byteOffset, source.length >>> 2);
+    takeWords(words, viewAs(Int32Array, target), rows, size >> 2);
+  } else takeFewBytes(source, target, rows, size);
+}
+
+function takeWords(source: Int32Array, target: Int32Array, rows: Int32Array, width: number): void {
+  for (let i = 0, at = 0; i < rows.length; i++) {
+    const from = width * (rows[i] & ~(rows[i] >> 31));
+    for (let j = 0; j < width; j++) target[at++] = source[from + j];
+  }
+}
+
+function takeFewBytes(
   source: Uint8Array,
   target: Uint8Array,
   rows: Int32Array,
@@ -184,15 +235,26 @@ function takeBytes(
 ): Uint8Array {
   const source = column.values as Uint8Array;
   const starts = column.offsets;
-  const target = memory.array(Uint8Array, ends[rows.length]);
-  for (let i = 0, at = 0; i < rows.length; i++) {
-    const end = ends[i + 1];
-    if (at === end) continue;
-    let from = starts[rows[i]];
-    if (end - at > SHORT_COPY_BYTES) {
-      target.set(source.subarray(from, from + end - at), at);
-      at = end;
-    } else while (at < end) target[at++] = source[from++];
+  const sizeBytes = ends[rows.length];
+  // Whole words are copied, so the last value may write a little past its end.
+  const target = memory.array(Uint8Array, sizeBytes + 12, "any");
+  const reader = new DataView(source.buffer, source.byteOffset, source.length);
+  const writer = new DataView(target.buffer, target.byteOffset, target.length);
+  const lastSafe = source.length - 12;
+  for (let i = 0; i < rows.length; i++) {
+    const at = ends[i], count = ends[i + 1] - at;
+    if (count === 0) continue;
+    const from = starts[rows[i]];
+    if (count > LONG_COPY_BYTES) target.set(source.subarray(from, from + count), at);
+    else if (from + count > lastSafe) {
+      for (let j = 0; j < count; j++) target[at + j] = source[from + j];
+    } else {
+      for (let j = 0; j < count; j += 12) {
+        writer.setInt32(at + j, reader.getInt32(from + j, true), true);
+        writer.setInt32(at + j + 4, reader.getInt32(from + j + 4, true), true);
+        writer.setInt32(at + j + 8, reader.getInt32(from + j + 8, true), true);
+      }
+    }
   }
-  return target;
+  return target.subarray(0, sizeBytes);
 }

@@ -1,5 +1,5 @@
 import type { InlineCode } from "../expr/mod.ts";
-import { instantiate, SourceText } from "../support/mod.ts";
+import { sharedFunction, SourceText } from "../support/mod.ts";
 
 /** A generated function with its source, which `explain` shows. */
 export interface Compiled<Run> {
@@ -64,8 +64,15 @@ export class CodeWriter implements InlineCode {
 
   /** Makes the function. `head` is its name and parameters. */
   finish<Run>(head: string): Compiled<Run> {
-    const source = [`function ${head} {`, `${this.#setup}`, `${this.#body}`, "}"].filter(Boolean)
-      .join("\n");
-    return { source, run: instantiate<Run>(`return ${source}`, this.#bindings) };
+    const names = Object.keys(this.#bindings);
+    const source = [
+      `function ${head.replace("(", "(bound, ")} {`,
+      names.length > 0 ? `  const { ${names.join(", ")} } = bound;` : "",
+      `${this.#setup}`,
+      `${this.#body}`,
+      "}",
+    ].filter(Boolean).join("\n");
+    // A new closure for each query would have to be optimized afresh, so values come as an argument.
+    return { source, run: sharedFunction(source).bind(undefined, this.#bindings) as Run };
   }
 }

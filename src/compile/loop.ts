@@ -30,9 +30,11 @@ export type LoopStep =
   | { readonly kind: "filter"; readonly expr: Expr };
 
 /**
- * What a loop does with keys, after its steps. Only `group` takes nulls as keys. `hash` needs no
- * table, and gives hashes in place of keys' numbers. `append` and `update` are the halves of `group`:
- * one lists the keys, and the other is told each row's group.
+ * What a loop does with keys, after its steps.
+ *
+ * `group` finds each row's group and updates its states. It can also be done in parts: `number` finds
+ * the groups, `append` only lists the keys, and `update` is told the groups. `hash` gives hashes in
+ * place of keys' numbers. For `build` and `probe`, a row with a null has no key.
  */
 export type KeyUse =
   | {
@@ -40,7 +42,7 @@ export type KeyUse =
     readonly keys: readonly Expr[];
     readonly aggregates: readonly CallExpr[];
   }
-  | { readonly kind: "hash" | "append"; readonly keys: readonly Expr[] }
+  | { readonly kind: "hash" | "append" | "number"; readonly keys: readonly Expr[] }
   | { readonly kind: "build"; readonly keys: readonly Expr[] }
   | {
     readonly kind: "probe";
@@ -132,7 +134,7 @@ function shapeOf(
     (keyUse?.kind === "probe" && keyUse.keeps !== "all");
   const numbers = keyUse?.kind === "group"
     ? keyUse.aggregates.some((call) => !accumulatorOf(call))
-    : ["hash", "build", "probe"].includes(keyUse?.kind ?? "");
+    : ["hash", "number", "build", "probe"].includes(keyUse?.kind ?? "");
   return { sources, selects: drops && sources.some((source) => source >= 0), numbers };
 }
 
@@ -165,7 +167,7 @@ function compileLoop(loop: Loop, nullable: readonly boolean[], isDense: boolean)
 
 function writeKeyUse(code: CodeWriter, scope: RowScope, use: KeyUse, isDense: boolean): void {
   const keys = use.keys.map((key) => scope.evaluate(key));
-  const withNulls = use.kind === "group" || use.kind === "append";
+  const withNulls = ["group", "append", "number"].includes(use.kind);
   const layout = keyLayout(keys.map(({ type }) => type), { withNulls });
   const lookUp = (): void =>
     writeKeyLookup(code, keys, { layout, id: "id", inserts: use.kind !== "probe" });
@@ -185,10 +187,11 @@ function writeKeyUse(code: CodeWriter, scope: RowScope, use: KeyUse, isDense: bo
       if (use.kind === "build" || use.keeps === "all") return;
       return code.add(`if (id ${use.keeps === "hits" ? "<" : ">="} 0) continue;`);
     case "group":
+    case "number":
       code.add("let id = 0;");
       if (isOneInteger(layout)) writeDirectLookup(code, keys[0], "id");
       if (keys.length > 0) addGuarded(code, isOneInteger(layout) ? "id < 0" : "true", lookUp);
-      return writeUpdates(code, scope, use);
+      return use.kind === "group" ? writeUpdates(code, scope, use) : undefined;
     case "update":
       code.add("const id = ids[row];");
       return writeUpdates(code, scope, use);

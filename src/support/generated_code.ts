@@ -21,24 +21,31 @@ export class SourceText {
   }
 }
 
-type Factory = (...values: unknown[]) => unknown;
+type Generated = (...values: unknown[]) => unknown;
 
-const MAX_CACHED_FACTORIES = 512;
-const factories = new Map<string, Factory>();
+const MAX_CACHED_FUNCTIONS = 512;
+const functions = new Map<string, Generated>();
 
 /**
- * Runs generated source with `bindings` in scope and gives what it returns. This is the only place
- * where text becomes code. The source and the bindings' names come from fixed templates; whatever
- * a user wrote arrives as a binding's value.
+ * Runs generated source with `bindings` in scope and gives what it returns. The source and the
+ * bindings' names come from fixed templates; whatever a user wrote arrives as a binding's value.
  */
 export function instantiate<T>(source: string, bindings: Record<string, unknown>): T {
-  const names = Object.keys(bindings);
-  const key = `${names}\n${source}`;
-  // Reusing a factory lets a repeated query start with the JIT's work already done.
-  const factory = factories.get(key) ??
-    new Function(...names, `"use strict";\n${source}`) as Factory;
-  factories.delete(key);
-  factories.set(key, factory);
-  if (factories.size > MAX_CACHED_FACTORIES) factories.delete(factories.keys().next().value!);
-  return factory(...Object.values(bindings)) as T;
+  const parameters = Object.keys(bindings).join(", ");
+  return sharedFunction(`function (${parameters}) {\n${source}\n}`)(
+    ...Object.values(bindings),
+  ) as T;
+}
+
+/**
+ * The function that generated source spells. The same source gives the same function, so a repeated
+ * query starts with the JIT's work done. This is the only place where text becomes code.
+ */
+export function sharedFunction(source: string): Generated {
+  const known = functions.get(source) ??
+    new Function(`"use strict";\nreturn ${source}`)() as Generated;
+  functions.delete(source);
+  functions.set(source, known);
+  if (functions.size > MAX_CACHED_FUNCTIONS) functions.delete(functions.keys().next().value!);
+  return known;
 }

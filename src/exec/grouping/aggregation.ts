@@ -41,7 +41,7 @@ export interface PartialAggregate extends Groups {
 
 /** Past this many groups a table outgrows the caches, and partitions are faster. */
 const MAX_GROUPS = 240_000;
-const MAX_CACHED_BYTES = 1 << 20;
+const MAX_CACHED_BYTES = 1 << 19;
 /** States that grow with the rows, as a median's do, are finished on all threads, by partition. */
 const MAX_KERNEL_BYTES = 12 << 20;
 const MIN_GROUPS_TO_SHARE = 16;
@@ -194,9 +194,9 @@ export class Aggregation {
 
   #updater(): UpdateGroups {
     const table = this.#table;
-    const hasOutgrown = this.#loopBytes > MAX_CACHED_BYTES && table.directCount < table.count / 2;
-    if (hasOutgrown) {
-      this.#staged ??= stagedUpdates(this.loop, this.#shape.layout, table, this.#states);
+    if (!this.#staged && this.#hasKeys && this.#loopBytes > MAX_CACHED_BYTES) {
+      const keys = { layout: this.#shape.layout, isDirect: table.directCount > table.count * 0.9 };
+      this.#staged = stagedUpdates(this.loop, keys, table, this.#states);
     }
     return this.#staged ?? this.#fused;
   }

@@ -19,24 +19,31 @@ export function fusedUpdates(loop: Loop, table: KeyTable, states: GroupStates): 
   return (batch, memory) => run(batch, memory, { table, states });
 }
 
-/** In three passes, so that each can fetch its memory ahead: the keys, their numbers, the states. */
+/**
+ * In passes, so that each can fetch its memory ahead: first the groups' numbers, then their states.
+ * Keys that `isDirect` are looked up at once; others are listed, and then merged into the table.
+ */
 export function stagedUpdates(
   loop: Loop,
-  layout: KeyLayout,
+  { layout, isDirect }: { layout: KeyLayout; isDirect: boolean },
   table: KeyTable,
   states: GroupStates,
 ): UpdateGroups {
   const { keys, aggregates } = loop.keyUse as GroupUse;
   const inputs = [...new Map(fieldsRead(aggregates).map((field) => [field.name, field])).values()];
-  const append = loopRunner({ ...loop, keyUse: { kind: "append", keys }, outputs: inputs });
+  const first = loopRunner({
+    ...loop,
+    keyUse: { kind: isDirect ? "number" : "append", keys },
+    outputs: inputs,
+  });
   const keyUse = { kind: "update", keys: [], aggregates } as const;
   const update = loopRunner({ inputs, steps: [], keyUse, outputs: loop.outputs });
   const buffer = new KeyTable(layout);
   return (batch, memory) => {
     buffer.clear();
-    buffer.reserveEntries(batch.length);
-    const rows = append(batch, memory, { table: buffer });
-    const ids = table.merge(buffer.data(), memory);
+    if (!isDirect) buffer.reserveEntries(batch.length);
+    const rows = first(batch, memory, { table: isDirect ? table : buffer });
+    const ids = isDirect ? rows.ids : table.merge(buffer.data(), memory);
     return { ...update(rows, memory, { states, ids }), ids };
   };
 }

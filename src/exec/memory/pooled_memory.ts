@@ -50,14 +50,14 @@ export class PooledMemory implements Allocator {
     return this.#blocks.reduce((total, block) => total + block.byteLength, 0);
   }
 
-  array<Array>(Class: ArrayClass<Array>, length: number): Array {
+  array<Array>(Class: ArrayClass<Array>, length: number, contents?: "any"): Array {
     const sizeBytes = aligned(length * Class.BYTES_PER_ELEMENT);
-    if (sizeBytes > BLOCK_BYTES / 2) return this.#lease(sizeBytes).array(Class, length);
+    if (sizeBytes > BLOCK_BYTES / 2) return this.#lease(sizeBytes).array(Class, length, contents);
     if (sizeBytes > this.#freeBytes) {
       [this.#arena, this.#freeBytes] = [this.#lease(BLOCK_BYTES), BLOCK_BYTES];
     }
     this.#freeBytes -= sizeBytes;
-    return this.#arena.array(Class, length);
+    return this.#arena.array(Class, length, contents);
   }
 
   /** Gives every block back. No thread may read the arrays afterwards. */

@@ -15,9 +15,9 @@ const MAX_SCORES = 1 << 20;
 export function leadersOperator({ inputs, partitionKeys, order, limit }: LeadersStep): Operator {
   const fields = partitionKeys.map((column, i) => ({ name: String(i), type: inputs[column].type }));
   const layout = keyLayout(fields.map(({ type }) => type), { withNulls: true });
-  const keyUse = { kind: "append", keys: fields.map(columnExpr) } as const;
-  const append = loopRunner({ inputs: fields, steps: [], keyUse, outputs: [] });
-  const [buffer, table] = [new KeyTable(layout), new KeyTable(layout)];
+  const keyUse = { kind: "number", keys: fields.map(columnExpr) } as const;
+  const numberKeys = loopRunner({ inputs: fields, steps: [], keyUse, outputs: [] });
+  const table = new KeyTable(layout);
   const memory = new Arena();
   /** Each partition's best scores, from the worst to the best. NaN is a free place. */
   let best = new Float64Array(0);
@@ -30,12 +30,10 @@ export function leadersOperator({ inputs, partitionKeys, order, limit }: Leaders
         table.clear();
         best.fill(NaN);
       }
-      buffer.clear();
-      buffer.reserveEntries(length);
-      append({ length, columns: partitionKeys.map((column) => columns[column]) }, memory, {
-        table: buffer,
-      });
-      const ids = table.merge(buffer.data(), memory);
+      table.reserve(length);
+      const keys = { length, columns: partitionKeys.map((column) => columns[column]) };
+      const { ids } = numberKeys(keys, memory, { table });
+      table.updateDirect();
       if (table.count * limit > best.length) {
         const grown = new Float64Array(table.count * limit * 2).fill(NaN);
         grown.set(best);
@@ -53,10 +51,12 @@ export function leadersOperator({ inputs, partitionKeys, order, limit }: Leaders
 
 /** A lower score sorts earlier. */
 function fillScores(scores: Float64Array, key: Column, { desc, nullsFirst }: SortOrder): void {
+  const isPlain = key.values.length === scores.length;
+  if (isPlain) scores.set(key.values);
   const read = measureReader(key);
   for (let row = 0; row < scores.length; row++) {
     if (isValid(key, row)) {
-      const value = Number(read(row));
+      const value = isPlain ? scores[row] : Number(read(row));
       scores[row] = (value === value ? value : Infinity) * (desc ? -1 : 1);
     } else scores[row] = nullsFirst ? -Infinity : Infinity;
   }
