@@ -20,8 +20,9 @@ import type { Series } from "../udf/mod.ts";
 import * as combining from "./combining.ts";
 import { DEFAULT_SHOWN_ROWS, describeFrame, showFrame } from "./display/mod.ts";
 import { checkName, wrapSyntax } from "./expression.ts";
+import { frameOf, setFramePrototype } from "./frame_state.ts";
 import { type GroupedDataFrame, groupFrame } from "./grouped_frame.ts";
-import { planOf, plans } from "./internals.ts";
+import { planOf } from "./internals.ts";
 import * as writers from "./io_writers.ts";
 import type { AsofOptions, Joined, JoinOptions } from "./join_types.ts";
 import * as reports from "./reports.ts";
@@ -436,12 +437,7 @@ export class DataFrame<
   }
 }
 
-/** The public form of a plan. */
-export function frameOf<Frame = DataFrame>(plan: Plan): Frame {
-  const frame = Object.create(DataFrame.prototype);
-  plans.set(frame, plan);
-  return frame;
-}
+setFramePrototype(DataFrame.prototype);
 
 function derive<Frame>(frame: object, step: (plan: Plan) => Plan): Frame {
   return frameOf(step(planOf(frame)));

@@ -1,7 +1,8 @@
 import { preview, quote, suggest, WeftError } from "../support/mod.ts";
 import { definitionOfUdf } from "../udf/mod.ts";
-import { type DataFrame, frameOf } from "./dataframe.ts";
+import type { DataFrame } from "./dataframe.ts";
 import { type Expression, wrapSyntax } from "./expression.ts";
+import { frameOf } from "./frame_state.ts";
 import { planOf } from "./internals.ts";
 import { operand } from "./operands.ts";
 import { contentsOf } from "./session_contents.ts";

@@ -7,6 +7,7 @@ export * from "./decimal_text.ts";
 export * from "./from_values.ts";
 export * from "./inference.ts";
 export * from "./memory.ts";
+export * from "./prefetch.ts";
 export * from "./readers.ts";
 export * from "./slice.ts";
 export * from "./take.ts";

@@ -10,6 +10,7 @@ import {
 } from "./column.ts";
 import { concatColumns } from "./concat.ts";
 import { type Allocator, checkOffset } from "./memory.ts";
+import { CACHED_BYTES, PREFETCH_ROWS, touchBytes, touchWords } from "./prefetch.ts";
 import { sliceColumn } from "./slice.ts";
 
 /** Below this many bytes a plain loop copies faster than `set`, which needs a new view. */
@@ -77,11 +78,13 @@ function takeData(
     case "bool":
       return { values: takeBits(values as Uint8Array, rows, memory) };
     case "binary": {
-      const offsets = takeOffsets(column.offsets, rows, memory);
-      return { offsets, values: takeBytes(column, rows, offsets, memory) };
+      const starts = memory.array(Int32Array, rows.length, "any");
+      const offsets = takeOffsets(column.offsets, rows, memory, starts);
+      return { offsets, values: takeBytes(values as Uint8Array, starts, offsets, memory) };
     }
     case "list": {
-      const offsets = takeOffsets(column.offsets, rows, memory);
+      const starts = memory.array(Int32Array, rows.length, "any");
+      const offsets = takeOffsets(column.offsets, rows, memory, starts);
       if (offsets[rows.length] > rows.length * LONG_LIST_ITEMS) {
         const start = (row: number): number => column.offsets[row];
         return {
@@ -92,7 +95,7 @@ function takeData(
       const items = memory.array(Int32Array, offsets[rows.length]);
       for (let i = 0, at = 0; i < rows.length; i++) {
         const end = offsets[i + 1];
-        if (at < end) { for (let item = column.offsets[rows[i]]; at < end;) items[at++] = item++; }
+        if (at < end) { for (let item = starts[i]; at < end;) items[at++] = item++; }
       }
       return { offsets, children: [takeColumn(children[0], items, memory)] };
     }
@@ -187,6 +190,7 @@ function takeFixedBytes(
 
 function takeWords(source: Int32Array, target: Int32Array, rows: Int32Array, width: number): void {
   for (let i = 0, at = 0; i < rows.length; i++) {
+    if (i % PREFETCH_ROWS === 0) touchWords(source, width, rows, i);
     const from = width * (rows[i] & ~(rows[i] >> 31));
     for (let j = 0; j < width; j++) target[at++] = source[from + j];
   }
@@ -215,36 +219,39 @@ function takeBits(bits: Uint8Array | null, rows: Int32Array, memory: Allocator):
   return result;
 }
 
-function takeOffsets(offsets: Int32Array, rows: Int32Array, memory: Allocator): Int32Array {
-  const result = memory.array(Int32Array, rows.length + 1);
-  let total = 0;
+/** Gives the new offsets, and notes in `starts` where each value was. */
+function takeOffsets(
+  offsets: Int32Array,
+  rows: Int32Array,
+  memory: Allocator,
+  starts: Int32Array,
+): Int32Array {
+  const result = memory.array(Int32Array, rows.length + 1, "any");
+  let total = result[0] = 0;
   for (let i = 0; i < rows.length; i++) {
-    const row = rows[i];
-    if (row >= 0) total += offsets[row + 1] - offsets[row];
-    result[i + 1] = total;
+    const isPresent = ~(rows[i] >> 31), row = rows[i] & isPresent, start = offsets[row];
+    starts[i] = start;
+    result[i + 1] = total += (offsets[row + 1] - start) & isPresent;
   }
   checkOffset(total);
   return result;
 }
 
 function takeBytes(
-  column: Column,
-  rows: Int32Array,
+  source: Uint8Array,
+  starts: Int32Array,
   ends: Int32Array,
   memory: Allocator,
 ): Uint8Array {
-  const source = column.values as Uint8Array;
-  const starts = column.offsets;
-  const sizeBytes = ends[rows.length];
+  const sizeBytes = ends[starts.length];
   // Whole words are copied, so the last value may write a little past its end.
   const target = memory.array(Uint8Array, sizeBytes + 12, "any");
   const reader = new DataView(source.buffer, source.byteOffset, source.length);
   const writer = new DataView(target.buffer, target.byteOffset, target.length);
-  const lastSafe = source.length - 12;
-  for (let i = 0; i < rows.length; i++) {
-    const at = ends[i], count = ends[i + 1] - at;
-    if (count === 0) continue;
-    const from = starts[rows[i]];
+  const lastSafe = source.length - 12, isLarge = source.length > CACHED_BYTES;
+  for (let i = 0; i < starts.length; i++) {
+    if (isLarge && i % PREFETCH_ROWS === 0) touchBytes(source, starts, i);
+    const at = ends[i], count = ends[i + 1] - at, from = starts[i];
     if (count > LONG_COPY_BYTES) target.set(source.subarray(from, from + count), at);
     else if (from + count > lastSafe) {
       for (let j = 0; j < count; j++) target[at + j] = source[from + j];

@@ -38,14 +38,18 @@ export function writeKeyLookup(
   code.add(place, `if (${test}) break;`, "}");
 }
 
-/** Writes code that appends the keys to the entries of `table`, without looking for them. */
+/** Writes code that appends the keys to the entries of `table`, without looking for them, as number `id`. */
 export function writeKeyAppend(
   code: CodeWriter,
   keys: readonly LoadedValue[],
   layout: KeyLayout,
 ): void {
   const { at, stores } = entryCode(code, keys, layout);
-  code.add(`const ${at} = Math.imul(table.count++, ${layout.stride});`, ...stores);
+  code.add(
+    "const id = table.count++;",
+    `const ${at} = Math.imul(id, ${layout.stride});`,
+    ...stores,
+  );
 }
 
 /** Writes code that tries the table's shortcut for small integers, and leaves -1 if that fails. */

@@ -1,4 +1,11 @@
-import { type Allocator, checkOffset, grow, HEAP } from "../columns/mod.ts";
+import {
+  type Allocator,
+  checkOffset,
+  grow,
+  HEAP,
+  PREFETCH_ROWS,
+  touchWords,
+} from "../columns/mod.ts";
 import { WeftError } from "../support/mod.ts";
 import {
   firstSlot,
@@ -7,7 +14,6 @@ import {
   type KeyLayout,
   sameBytes,
 } from "./key_layout.ts";
-import { PREFETCH_ROWS, touchWords } from "./prefetch.ts";
 
 /** Some keys as plain data, which a table can merge. */
 export interface KeyEntries {
@@ -164,7 +170,7 @@ export class KeyTable implements KeyTableData {
     for (let i = start; i < end; i++) {
       candidates[i - start] = slots[firstSlot(theirs[Math.imul(i, stride)], shift)] - 1;
     }
-    touchWords(this.entries, stride, candidates, end - start);
+    touchWords(this.entries, stride, candidates.fill(0, end - start), 0);
   }
 
   #mergeSome(other: KeyEntries, ids: Int32Array, start: number, end: number): void {

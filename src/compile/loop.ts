@@ -1,4 +1,11 @@
-import { type Allocator, type Batch, type Column, takeColumn } from "../columns/mod.ts";
+import {
+  type Allocator,
+  type Batch,
+  type Column,
+  PREFETCH_ROWS,
+  takeColumn,
+  touchCells,
+} from "../columns/mod.ts";
 import {
   addGuarded,
   allValid,
@@ -21,7 +28,6 @@ import { type DenseIndex, writeDenseLookup } from "./dense_index.ts";
 import { isOneInteger, keyLayout } from "./key_layout.ts";
 import { writeDirectLookup, writeKeyAppend, writeKeyHash, writeKeyLookup } from "./key_lookup.ts";
 import type { KeyTableData } from "./key_table.ts";
-import { PREFETCH_ROWS, touchCells } from "./prefetch.ts";
 import { isTrueSource, RowScope } from "./row_scope.ts";
 
 /** One thing that a loop does for each row. Every expression in it can be inlined. */
@@ -134,7 +140,7 @@ function shapeOf(
     (keyUse?.kind === "probe" && keyUse.keeps !== "all");
   const numbers = keyUse?.kind === "group"
     ? keyUse.aggregates.some((call) => !accumulatorOf(call))
-    : ["hash", "number", "build", "probe"].includes(keyUse?.kind ?? "");
+    : keyUse !== undefined && keyUse.kind !== "update";
   return { sources, selects: drops && sources.some((source) => source >= 0), numbers };
 }
 

@@ -36,7 +36,9 @@ export async function* execute(
     );
   }
   signal?.throwIfAborted();
-  const physical = lower(settings.optimizes ? optimize(plan, evaluateConstant) : plan);
+  const physical = withinStack(() =>
+    lower(settings.optimizes ? optimize(plan, evaluateConstant) : plan)
+  );
   const controller = childController(signal);
   const shared = sharedMemory();
   const progress = settings.showsProgress ? Progress.of(plan) : null;
@@ -98,6 +100,19 @@ export function explain(plan: Plan, all: boolean): string {
     ["Optimized plan", explainPlan(optimized)],
     ["Pipelines", explainPhysical(lower(optimized)).join("\n")],
   ].map(([title, text]) => `== ${title} ==\n${text}`).join("\n\n");
+}
+
+function withinStack<Result>(planning: () => Result): Result {
+  try {
+    return planning();
+  } catch (cause) {
+    if (!(cause instanceof RangeError && /call stack/i.test(cause.message))) throw cause;
+    throw new WeftError(
+      "limit",
+      "This query has thousands of steps, or of nested terms, which is too many to plan. Use collect() part of the way.",
+      { cause },
+    );
+  }
 }
 
 function run(node: Physical, query: Query): Batches {

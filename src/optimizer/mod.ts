@@ -10,6 +10,7 @@ import { pushLimits } from "./push_limits.ts";
 import { shareSubexpressions } from "./share_subexpressions.ts";
 import { shareSubplans } from "./share_subplans.ts";
 import { sinkSemiJoins } from "./sink_semi_joins.ts";
+import { splitDistinctCounts } from "./split_distinct_counts.ts";
 import { unwrapCasts } from "./unwrap_casts.ts";
 
 /** A plan that gives the same rows with less work. `evaluate` computes a constant. */
@@ -29,6 +30,7 @@ function applyRules(plan: Plan, evaluate: Evaluate): Plan {
     pushLimits,
     pruneColumns,
     limitRanks,
+    splitDistinctCounts,
     shareSubexpressions,
   ];
   return rules.reduce((before, rule) => {

@@ -6,6 +6,7 @@ import {
   estimateRows,
   estimateShare,
   filterNode,
+  inputsOf,
   isCallOf,
   joinNode,
   type KeyPair,
@@ -17,6 +18,7 @@ import {
   projectNode,
   sideColumns,
 } from "../plan/mod.ts";
+import { postOrder } from "../support/mod.ts";
 import { isJoinTree, type JoinGraph, joinGraphOf } from "./join_graph.ts";
 
 /** Some of the tables, joined. */
@@ -24,6 +26,8 @@ interface Part {
   readonly plan: Plan;
   readonly names: ReadonlySet<string>;
   readonly rows: number;
+  /** Its first member of each class. */
+  keys?: ReadonlyMap<KeyClass, Expr>;
 }
 
 /** Expressions that must all be equal, and about how many values they have. */
@@ -46,14 +50,19 @@ interface Candidate {
  * cross product, where it would have seen every row of both sides anyway.
  */
 export function orderJoins(plan: Plan): Plan {
+  if (![...postOrder([plan], inputsOf)].some(({ kind }) => kind === "join")) return plan;
+  return reorder(plan);
+}
+
+function reorder(plan: Plan): Plan {
   const filters: Expr[] = [];
   let tree = plan;
   for (; tree.kind === "filter" && !isJoinTree(tree); tree = tree.input) {
     filters.unshift(tree.predicate);
   }
-  if (!isJoinTree(tree)) return filters.reduce(filterNode, mapInputs(tree, orderJoins));
+  if (!isJoinTree(tree)) return filters.reduce(filterNode, mapInputs(tree, reorder));
 
-  const graph = joinGraphOf(tree, orderJoins);
+  const graph = joinGraphOf(tree, reorder);
   const sources = new Map(graph.columns.map(({ name, expr }) => [name, expr]));
   // A condition that runs earlier may be what keeps a later one from raising.
   const firstGuard = filters.findIndex((filter) => !isPure(filter) || !isCallOf("eq", filter));
@@ -97,13 +106,21 @@ function joinGreedily(graph: JoinGraph, risky: readonly Expr[]): Plan {
 function candidate(left: Part, right: Part, classes: readonly KeyClass[]): Candidate {
   const pairs: KeyPair[] = [];
   let domain = 1;
-  for (const keys of classes) {
-    const [a, b] = [left, right].map((part) => keys.members.find((key) => covers(part, key)));
-    if (!a || !b) continue;
+  const rightKeys = keysOf(right, classes);
+  for (const [keys, a] of keysOf(left, classes)) {
+    const b = rightKeys.get(keys);
+    if (!b) continue;
     pairs.push([a, b]);
     domain = Math.max(domain, keys.domain);
   }
   return { left, right, pairs, rows: Math.max(1, left.rows * right.rows / domain) };
+}
+
+function keysOf(part: Part, classes: readonly KeyClass[]): ReadonlyMap<KeyClass, Expr> {
+  return part.keys ??= new Map(classes.flatMap((keys) => {
+    const member = keys.members.find((key) => covers(part, key));
+    return member ? [[keys, member] as const] : [];
+  }));
 }
 
 function withRiskyKeys(given: Candidate, risky: readonly Expr[]): Candidate[] {
@@ -149,6 +166,7 @@ function toPart(plan: Plan, rows: number): Part {
 }
 
 function covers({ names }: Part, expr: Expr): boolean {
+  if (expr.kind === "column") return names.has(expr.name);
   return [...columnsRead([expr])].every((name) => names.has(name));
 }
 

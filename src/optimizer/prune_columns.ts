@@ -1,12 +1,14 @@
 import { columnsRead, type Expr } from "../expr/mod.ts";
 import {
   exprsOf,
+  inputsOf,
   joinNode,
   mapInputs,
   namesOf,
   type Plan,
   scanNode,
   selectNames,
+  withInputs,
 } from "../plan/mod.ts";
 
 /**
@@ -23,8 +25,6 @@ export function pruneColumns(plan: Plan): Plan {
 /** A plan with at least the wanted columns. */
 function prune(plan: Plan, wanted: ReadonlySet<string>): Plan {
   const isWanted = ({ name }: { name: string }): boolean => wanted.has(name);
-  const over = (node: Plan, kept: Iterable<string>): Plan =>
-    mapInputs(node, (input) => prune(input, withReads(kept, exprsOf(node))));
   switch (plan.kind) {
     case "scan":
       return scanNode(plan.source, {
@@ -72,6 +72,11 @@ function prune(plan: Plan, wanted: ReadonlySet<string>): Plan {
       });
     }
   }
+}
+
+/** A node with one input, over just what it reads and hands on. */
+function over(node: Plan, kept: Iterable<string>): Plan {
+  return withInputs(node, [prune(inputsOf(node)[0], withReads(kept, exprsOf(node)))]);
 }
 
 function withReads(names: Iterable<string>, exprs: readonly Expr[]): Set<string> {

@@ -6,6 +6,7 @@ import {
   interner,
   isHarmless,
   isPure,
+  nodesOf,
 } from "../expr/mod.ts";
 import {
   connect,
@@ -27,6 +28,9 @@ interface Conditions {
   /** They run after those, and in this order. */
   readonly ordered: readonly Expr[];
 }
+
+/** A condition computes again what it reads, which along many steps would add up. */
+const MAX_SUBSTITUTED_NODES = 32;
 
 const NONE: Conditions = { harmless: [], ordered: [] };
 
@@ -130,10 +134,12 @@ function passer(
     case "project": {
       const sources = new Map(plan.columns.map(({ name, expr }) => [name, expr]));
       const replace = columnReplacer((name) => sources.get(name)!);
-      return (condition) =>
-        [...columnsRead([condition])].every((name) => isPure(sources.get(name)!))
-          ? replace(condition)
-          : null;
+      return (condition) => {
+        const read = [...columnsRead([condition])].map((name) => sources.get(name)!);
+        if (read.every(({ kind }) => kind === "column")) return replace(condition);
+        const below = read.every(isPure) ? replace(condition) : null;
+        return below && nodesOf([below]).size <= MAX_SUBSTITUTED_NODES ? below : null;
+      };
     }
     case "sort":
       return (condition) => plan.limit === null && isPure(condition) ? condition : null;

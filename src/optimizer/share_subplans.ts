@@ -14,6 +14,9 @@ import {
 import { postOrder } from "../support/mod.ts";
 import { pruneColumns } from "./prune_columns.ts";
 
+/** Repeats of repeats would double a plan at each step. */
+const MAX_REPEATED_NODES = 64;
+
 /**
  * Runs once what a plan reaches twice, and applies `optimize` to each of the parts that this leaves.
  *
@@ -30,11 +33,13 @@ export function shareSubplans(root: Plan, optimize: (plan: Plan) => Plan): Plan 
   const refs: SharedRef[] = [];
   const rewritten = new Map<Plan, Plan>();
   const costly = new Set<Plan>();
+  const sizes = new Map<Plan, number>();
   for (const node of nodes) {
     const inputs = inputsOf(node).map((input) => rewritten.get(input)!);
     let plan = withInputs(node, inputs);
     if (!isRepeatable(node) || inputs.some((input) => costly.has(input))) costly.add(plan);
-    if (costly.has(plan) && uses.get(node)! > 1) {
+    sizes.set(plan, inputs.reduce((size, input) => size + (sizes.get(input) ?? 1), 1));
+    if ((costly.has(plan) || sizes.get(plan)! > MAX_REPEATED_NODES) && uses.get(node)! > 1) {
       const optimized = optimize(plan);
       const [label, estimatedRows] = [`#${refs.length + 1}`, estimateRows(optimized)];
       refs.push({ format: "shared", label, fields: plan.fields, estimatedRows, plan: optimized });

@@ -1,4 +1,5 @@
 import type { CallExpr, Expr } from "../expr/mod.ts";
+import { postOrder } from "../support/mod.ts";
 import * as nodes from "./nodes.ts";
 import type { Plan } from "./plan.ts";
 
@@ -10,15 +11,22 @@ export function inputsOf(plan: Plan): readonly Plan[] {
 
 /** The node over rewritten inputs, with its columns worked out afresh. */
 export function mapInputs(plan: Plan, rewrite: (input: Plan) => Plan): Plan {
-  return withInputs(plan, inputsOf(plan).map((input) => rewrite(input)));
+  // A plain loop takes less of the stack, which a long chain of steps needs.
+  const inputs: Plan[] = [];
+  for (const input of inputsOf(plan)) inputs.push(rewrite(input));
+  return withInputs(plan, inputs);
 }
 
 /** Applies a rewrite to every node, inputs first. */
-export function rewriteUp(plan: Plan, rewrite: (node: Plan) => Plan): Plan {
-  const before = inputsOf(plan);
-  const inputs: Plan[] = [];
-  for (const input of before) inputs.push(rewriteUp(input, rewrite));
-  return rewrite(inputs.every((input, i) => input === before[i]) ? plan : withInputs(plan, inputs));
+export function rewriteUp(root: Plan, rewrite: (node: Plan) => Plan): Plan {
+  const done = new Map<Plan, Plan>();
+  for (const plan of postOrder([root], inputsOf)) {
+    const before = inputsOf(plan);
+    const inputs = before.map((input) => done.get(input)!);
+    const isSame = inputs.every((input, i) => input === before[i]);
+    done.set(plan, rewrite(isSame ? plan : withInputs(plan, inputs)));
+  }
+  return done.get(root)!;
 }
 
 /** The node over other inputs, with its columns worked out afresh. */

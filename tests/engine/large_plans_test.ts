@@ -1,7 +1,7 @@
 // Their speed is measured in bench/planning.
 import { test } from "node:test";
-import { col, fromColumns, range } from "../../mod.ts";
-import { assertEquals } from "../support/assert.ts";
+import { col, fromColumns, func, range, WeftError } from "../../mod.ts";
+import { assertEquals, assertRejects } from "../support/assert.ts";
 import { ON_WORKERS, sessionWith } from "../support/settings.ts";
 
 const THOUSAND = Array.from({ length: 1000 }, (_, i) => i);
@@ -47,4 +47,23 @@ test("1,000 terms", async () => {
 test("isIn of 100,000 values", async () => {
   const evens = Array.from({ length: 100_000 }, (_, i) => i * 2);
   await assertRows(range(199_997, 200_003).where(col("id").isIn(evens)), [{ id: 199_998 }]);
+});
+
+test("long chains of calls, filters and joins, and a plan that doubles at each step", async () => {
+  const next = func((x) => x + 1, { returns: "BIGINT" });
+  const chain = (count, step, first = range(1)) => THOUSAND.slice(0, count).reduce(step, first);
+  await assertRows(chain(1000, (frame) => frame.withColumn("id", next(col("id")))), [{ id: 1000 }]);
+  const filtered = chain(
+    500,
+    (frame, i) => frame.withColumn("id", col("id").add(1)).where(col("id").gt(i)),
+  );
+  await assertRows(filtered, [{ id: 500 }]);
+  await assertRows(chain(100, (frame) => frame.join(range(2), { on: "id" })), [{ id: 0 }]);
+  await assertRows(chain(30, (frame) => frame.concat(frame)).limit(1), [{ id: 0 }]);
+});
+
+test("a query that is too deep to plan says so", async () => {
+  let frame = range(1);
+  for (let i = 0; i < 50_000; i++) frame = frame.withRowIndex().exclude("index");
+  await assertRejects(() => frame.toRows(), WeftError, "too many to plan");
 });

@@ -198,3 +198,9 @@ test("a join's keys filter an aggregation by them, unless the join keeps rows wi
   assertEquals(uses(counts.join(keys, { leftOn: "count", rightOn: "k" })), false);
   assertEquals(await plain.join(keys, { on: "k" }).toRows(), [{ k: 5, count: 100 }]);
 });
+
+test("distinct values are counted by two groupings, unless another aggregate needs the rows", () => {
+  const distinct = col("b").countDistinct();
+  assertEquals(steps(table.groupBy("a").agg(distinct)), "Aggregate Aggregate Scan");
+  assertEquals(steps(table.groupBy("a").agg(distinct, col("f").sum())), "Aggregate Scan");
+});

@@ -1,6 +1,7 @@
 import {
   Arena,
   type Batch,
+  CACHED_BYTES,
   type Column,
   grow,
   HEAP,
@@ -32,7 +33,7 @@ import {
   groupsOf,
 } from "./group_columns.ts";
 import { GroupKernel, type NumberedRows } from "./group_kernel.ts";
-import { fusedUpdates, stagedUpdates, type UpdateGroups } from "./group_updates.ts";
+import { fusedUpdates, type Numbering, stagedUpdates, type UpdateGroups } from "./group_updates.ts";
 
 /** One thread's share of an aggregation, as plain data. */
 export interface PartialAggregate extends Groups {
@@ -41,7 +42,10 @@ export interface PartialAggregate extends Groups {
 
 /** Past this many groups a table outgrows the caches, and partitions are faster. */
 const MAX_GROUPS = 240_000;
-const MAX_CACHED_BYTES = 1 << 19;
+/** If nearly every row has a group of its own, lookups are left off for a while, and tried again. */
+const MAX_USEFUL_SHARE = 0.85;
+const UNMERGED_ROWS = 4_000_000;
+const MAX_UNMERGED_GROUPS = 40_000;
 /** States that grow with the rows, as a median's do, are finished on all threads, by partition. */
 const MAX_KERNEL_BYTES = 12 << 20;
 const MIN_GROUPS_TO_SHARE = 16;
@@ -51,6 +55,10 @@ export class Aggregation {
   readonly loop: Loop;
   readonly #fused: UpdateGroups;
   #staged: UpdateGroups | undefined;
+  #fresh: UpdateGroups | undefined;
+  /** Rows added since groups were last handed on, and how many more may go without a lookup. */
+  #addedRows = 0;
+  #unmergedRows = 0;
   readonly #hasKeys: boolean;
   readonly #calls: readonly CallExpr[];
   readonly #accumulators: readonly Accumulator[];
@@ -87,10 +95,12 @@ export class Aggregation {
   async *consume(input: Batches, maxBytes: number): Batches {
     for await (const batch of input) {
       await this.#add(batch, maxBytes);
-      const isFull = this.#groupCount > MAX_GROUPS ||
-        this.#loopBytes + this.#kernelBytes > maxBytes ||
-        (this.#kernelBytes > MAX_KERNEL_BYTES && this.#groupCount >= MIN_GROUPS_TO_SHARE);
-      if (this.#hasKeys && isFull) yield* this.handOn();
+      if (!this.#hasKeys || !this.#isFull(maxBytes)) continue;
+      if (this.#unmergedRows > 0) this.#unmergedRows -= this.#addedRows;
+      else if (this.#groupCount > this.#addedRows * MAX_USEFUL_SHARE) {
+        this.#unmergedRows = UNMERGED_ROWS;
+      }
+      yield* this.handOn();
     }
   }
 
@@ -132,6 +142,7 @@ export class Aggregation {
     return { keys: { entries, heap, count }, states: this.#states, kernelStates };
   }
 
+  /** Groups that were added without a lookup may be left as repeats, but then some were handed on. */
   merge(other: PartialAggregate): void {
     const ids = this.#hasKeys ? this.#table.merge(other.keys) : new Int32Array(1);
     this.#reserveStates(0);
@@ -178,12 +189,14 @@ export class Aggregation {
 
   async #add(batch: Batch, maxBytes: number): Promise<void> {
     if (this.#hasKeys) {
-      this.#table.reserve(batch.length);
+      if (this.#unmergedRows > 0) this.#table.reserveEntries(batch.length);
+      else this.#table.reserve(batch.length);
       this.#reserveStates(batch.length);
     }
     this.#memory.reset();
     const { ids, columns } = this.#updater()(batch, this.#memory);
-    this.#table.updateDirect();
+    if (this.#unmergedRows <= 0) this.#table.updateDirect();
+    this.#addedRows += batch.length;
     if (ids.length === 0) return;
     const rest = [...columns];
     for (const [call, kernel] of this.#kernels) {
@@ -192,11 +205,20 @@ export class Aggregation {
     }
   }
 
+  #isFull(maxBytes: number): boolean {
+    const [count, kernelBytes] = [this.#groupCount, this.#kernelBytes];
+    return count > (this.#unmergedRows > 0 ? MAX_UNMERGED_GROUPS : MAX_GROUPS) ||
+      this.#loopBytes + kernelBytes > maxBytes ||
+      (kernelBytes > MAX_KERNEL_BYTES && count >= MIN_GROUPS_TO_SHARE);
+  }
+
   #updater(): UpdateGroups {
-    const table = this.#table;
-    if (!this.#staged && this.#hasKeys && this.#loopBytes > MAX_CACHED_BYTES) {
-      const keys = { layout: this.#shape.layout, isDirect: table.directCount > table.count * 0.9 };
-      this.#staged = stagedUpdates(this.loop, keys, table, this.#states);
+    const [table, { layout }] = [this.#table, this.#shape];
+    const staged = (numbering: Numbering): UpdateGroups =>
+      stagedUpdates(this.loop, { layout, numbering }, table, this.#states);
+    if (this.#unmergedRows > 0) return this.#fresh ??= staged("fresh");
+    if (!this.#staged && this.#hasKeys && this.#loopBytes > CACHED_BYTES) {
+      this.#staged = staged(table.directCount > table.count * 0.9 ? "direct" : "merged");
     }
     return this.#staged ?? this.#fused;
   }
@@ -205,6 +227,7 @@ export class Aggregation {
     this.#states.cells.fill(0, 0, this.#groupCount * this.#shape.cellCount);
     this.#states.extras.clear();
     this.#table.clear();
+    this.#addedRows = 0;
     for (const kernel of this.#kernels.values()) kernel.clear();
   }
 

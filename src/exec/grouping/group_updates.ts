@@ -20,30 +20,30 @@ export function fusedUpdates(loop: Loop, table: KeyTable, states: GroupStates): 
 }
 
 /**
- * In passes, so that each can fetch its memory ahead: first the groups' numbers, then their states.
- * Keys that `isDirect` are looked up at once; others are listed, and then merged into the table.
+ * How a row gets its group's number. `direct` looks it up at once. `merged` lists the keys and then
+ * merges them into the table. `fresh` gives each row a group of its own, to be merged later.
  */
+export type Numbering = "direct" | "merged" | "fresh";
+
+/** In passes, so that each can fetch its memory ahead: first the groups' numbers, then their states. */
 export function stagedUpdates(
   loop: Loop,
-  { layout, isDirect }: { layout: KeyLayout; isDirect: boolean },
+  { layout, numbering }: { layout: KeyLayout; numbering: Numbering },
   table: KeyTable,
   states: GroupStates,
 ): UpdateGroups {
   const { keys, aggregates } = loop.keyUse as GroupUse;
   const inputs = [...new Map(fieldsRead(aggregates).map((field) => [field.name, field])).values()];
-  const first = loopRunner({
-    ...loop,
-    keyUse: { kind: isDirect ? "number" : "append", keys },
-    outputs: inputs,
-  });
+  const kind = numbering === "direct" ? "number" : "append";
+  const first = loopRunner({ ...loop, keyUse: { kind, keys }, outputs: inputs });
   const keyUse = { kind: "update", keys: [], aggregates } as const;
   const update = loopRunner({ inputs, steps: [], keyUse, outputs: loop.outputs });
-  const buffer = new KeyTable(layout);
+  const buffer = numbering === "merged" ? new KeyTable(layout) : null;
   return (batch, memory) => {
-    buffer.clear();
-    if (!isDirect) buffer.reserveEntries(batch.length);
-    const rows = first(batch, memory, { table: isDirect ? table : buffer });
-    const ids = isDirect ? rows.ids : table.merge(buffer.data(), memory);
+    buffer?.clear();
+    buffer?.reserveEntries(batch.length);
+    const rows = first(batch, memory, { table: buffer ?? table });
+    const ids = buffer ? table.merge(buffer.data(), memory) : rows.ids;
     return { ...update(rows, memory, { states, ids }), ids };
   };
 }

@@ -35,8 +35,9 @@ export function planDistinct(input: Plan, on: readonly (string | Expr)[] = []): 
 
 /** The inputs' rows in turn. Columns go by position, with the first input's names. */
 export function planConcat(inputs: readonly Plan[], caller = "A union"): Plan {
-  const aligned = alignColumns(caller, inputs);
-  return concatNode(aligned.flatMap((plan) => plan.kind === "concat" ? plan.inputs : [plan]));
+  const [first, ...rest] = alignColumns(caller, inputs);
+  // Frames that are added one at a time make one node, not a deep chain.
+  return concatNode([...first.kind === "concat" ? first.inputs : [first], ...rest]);
 }
 
 /** Columns go by position, and null equals null. With `all`, rows count as often as they occur. */
