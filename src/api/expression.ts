@@ -8,6 +8,7 @@ import {
   WeftError,
 } from "../support/mod.ts";
 import {
+  type ImageValue,
   type IntervalValue,
   type NumericArray,
   resolveType,
@@ -18,12 +19,14 @@ import type { FuncOptions, UdfContext } from "../udf/mod.ts";
 import { applyFunction } from "./func.ts";
 import { syntaxOf } from "./internals.ts";
 import { BinaryFunctions } from "./namespaces/binary.ts";
+import { ImageFunctions } from "./namespaces/image.ts";
 import { JsonFunctions } from "./namespaces/json.ts";
 import { ListFunctions } from "./namespaces/list.ts";
 import { MapFunctions } from "./namespaces/map.ts";
 import { StructFunctions } from "./namespaces/struct.ts";
 import { TextFunctions } from "./namespaces/text.ts";
 import { TimeFunctions, type TimeFunctionsFor } from "./namespaces/time.ts";
+import { UrlFunctions } from "./namespaces/url.ts";
 import { VectorFunctions } from "./namespaces/vector.ts";
 import type { Derived, Namespace, Offered } from "./namespaces/namespace.ts";
 import { builtinCall, describeSyntax, membershipCall } from "./operands.ts";
@@ -108,6 +111,16 @@ export class Expression<Value = Untyped, Name extends string = string>
     "vectors"
   > {
     return namespace(VectorFunctions, this);
+  }
+
+  /** The functions of paths and URLs. */
+  get url(): Offered<Value, string | Uint8Array, UrlFunctions<Value, Name>, "URLs or bytes"> {
+    return namespace(UrlFunctions, this);
+  }
+
+  /** The functions of images, and of the bytes of image files. */
+  get image(): Offered<Value, ImageValue | Uint8Array, ImageFunctions<Value, Name>, "images"> {
+    return namespace(ImageFunctions, this);
   }
 
   /** The same values under another name. */
