@@ -1,0 +1,114 @@
+import { DataType, type Expression, udf, WeftError } from "../../mod.ts";
+import { onKinds } from "../api/namespaces/row_functions.ts";
+import type { Typed } from "../api/static_types.ts";
+import { checkChoice, checkCount, checkFlag } from "../support/mod.ts";
+import type { ImageValue } from "../types/mod.ts";
+import { localFunction } from "./local.ts";
+import { callOptions, checkAbility, checkExpression, type ModelOptions } from "./options.ts";
+import { Embedder } from "./provider.ts";
+
+/** The options of {@link embedImage}. */
+export interface EmbedOptions extends ModelOptions {
+  /** How many numbers the model gives. With it, or a default model, the column is an embedding; else a list. */
+  dimensions?: number;
+  /** The most rows in one request, or in one pass through a local model. */
+  batchSize?: number;
+}
+
+/** The options of {@link embedText}. */
+export interface EmbedTextOptions extends EmbedOptions {
+  /** For a local model: how the vectors of tokens become one. The default is `"mean"`. */
+  pooling?: "mean" | "cls" | "last_token";
+  /** For a local model: whether each vector is scaled to length 1, as it is by default. */
+  normalize?: boolean;
+}
+
+interface Tensor {
+  readonly data: Float32Array;
+  readonly dims: readonly number[];
+}
+
+const TEXT_MODEL = "Xenova/all-MiniLM-L6-v2";
+const IMAGE_MODEL = "Xenova/clip-vit-base-patch32";
+const DIMENSIONS = new Map<unknown, number>([[TEXT_MODEL, 384], [IMAGE_MODEL, 512]]);
+const OWN_OPTIONS = ["dimensions", "batchSize"];
+const TEXTS_PER_REQUEST = 256;
+const TEXTS_PER_PASS = 32;
+const IMAGES_PER_PASS = 16;
+/** How many passes' worth of texts are sorted by length together. */
+const PASSES_PER_CALL = 64;
+
+/** A vector for each text. By default it comes from all-MiniLM-L6-v2, which runs here and needs no key. */
+export function embedText<Name extends string>(
+  text: Typed<string | null | undefined, Name>,
+  options: EmbedTextOptions = {},
+): Expression<Float32Array | number[] | null, Name> {
+  const { model = TEXT_MODEL, pooling = "mean", normalize = true } = options;
+  const input = [checkExpression("embedText", text), "text"] as const;
+  const returns = vectorType(options.dimensions ?? DIMENSIONS.get(model));
+  if (typeof model !== "string") {
+    const calls = callOptions("embedText", model, options, OWN_OPTIONS);
+    checkAbility("embedText", model, "embedding");
+    const { maxEmbeddingsPerCall: limit } = model as { maxEmbeddingsPerCall?: unknown };
+    // A limit that is known only later is kept by the SDK, which then splits the batch itself.
+    const most = typeof limit === "number" ? limit : Infinity;
+    const batchSize = Math.min(options.batchSize ?? TEXTS_PER_REQUEST, most);
+    const embed = udf(Embedder, { ...calls, batchSize, returns } as never);
+    return onKinds("embedText()", embed.withInitArgs(model, options), input);
+  }
+  const calls = callOptions("embedText", model, options, [...OWN_OPTIONS, "pooling", "normalize"]);
+  checkChoice("pooling", pooling, ["mean", "cls", "last_token"]);
+  checkFlag("normalize", normalize);
+  const passSize = checkCount("batchSize", options.batchSize ?? TEXTS_PER_PASS, 1);
+  const embed = localFunction({
+    tasks: ["feature-extraction"],
+    model,
+    options: options.local,
+    passSize,
+    run: async (extract, texts) => vectorsOf(await extract(texts, { pooling, normalize })),
+  }, { ...calls, returns, batchSize: passSize * PASSES_PER_CALL });
+  return onKinds("embedText()", embed, input);
+}
+
+/** A vector for each decoded image, from a local model: by default CLIP ViT-B/32. */
+export function embedImage<Name extends string>(
+  image: Typed<ImageValue | null | undefined, Name>,
+  options: EmbedOptions = {},
+): Expression<Float32Array | number[] | null, Name> {
+  const { model = IMAGE_MODEL, batchSize = IMAGES_PER_PASS } = options;
+  const calls = callOptions("embedImage", model, options, OWN_OPTIONS);
+  if (typeof model !== "string") {
+    throw new WeftError(
+      "type",
+      "The AI SDK embeds only text, so embedImage() needs the name or folder of a local model.",
+    );
+  }
+  const embed = localFunction({
+    tasks: ["image-feature-extraction"],
+    model,
+    options: options.local,
+    passSize: batchSize,
+    run: async (extract, images) => vectorsOf(await extract(images)),
+  }, { ...calls, batchSize, returns: vectorType(options.dimensions ?? DIMENSIONS.get(model)) });
+  return onKinds("embedImage()", embed, [checkExpression("embedImage", image), "images"]);
+}
+
+/** A column's type is settled before any model is loaded, so only a stated size can be part of it. */
+function vectorType(dimensions: number | undefined): DataType {
+  return dimensions === undefined
+    ? DataType.list(DataType.float32())
+    : DataType.embedding(DataType.float32(), dimensions);
+}
+
+/** A vector for each row: all it has, its first token's, or the mean of each of its feature maps. */
+function vectorsOf({ data, dims }: Tensor): Float32Array[] {
+  const stride = data.length / dims[0];
+  return Array.from({ length: dims[0] }, (_, row) => {
+    const all = data.subarray(row * stride, (row + 1) * stride);
+    if (dims.length < 4) return all.subarray(0, dims.at(-1));
+    const area = stride / dims[1];
+    return new Float32Array(dims[1]).map((_, map) =>
+      all.subarray(map * area, (map + 1) * area).reduce((sum, value) => sum + value, 0) / area
+    );
+  });
+}

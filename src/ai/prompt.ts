@@ -1,0 +1,98 @@
+import { type Expression, type ImageValue, lit, type TypeLike, WeftError } from "../../mod.ts";
+import { onKinds } from "../api/namespaces/row_functions.ts";
+import type { Typed } from "../api/static_types.ts";
+import { checkCount } from "../support/mod.ts";
+import type { ValueOf } from "../types/mod.ts";
+import { answerFormat } from "./answer_schema.ts";
+import { askProvider } from "./asking.ts";
+import { localFunction, type Pipeline } from "./local.ts";
+import { callOptions, checkExpression, type Model, type ModelOptions } from "./options.ts";
+
+/** The options of {@link prompt}. */
+export interface PromptOptions<Schema extends TypeLike = TypeLike> extends ModelOptions {
+  /** The model to ask. */
+  model: Model;
+  /** Instructions that go before every row's message. */
+  system?: string;
+  /** For a provider's model: the answer's form, as a Zod, Valibot or ArkType object or as `{ a: Number }`. */
+  schema?: Schema;
+  /** How freely the model chooses. A local one by default always takes the likeliest token. */
+  temperature?: number;
+  /** The most tokens in one answer. */
+  maxOutputTokens?: number;
+}
+
+/** A part of a message: fixed text, or an expression of text, images or image files' bytes. */
+export type PromptPart = string | Typed<string | Uint8Array | ImageValue | null | undefined>;
+
+const LOCAL_MAX_TOKENS = 256;
+
+/**
+ * A language model's answer to each row: text, or with `schema` a struct. A row in which any part
+ * is null gives null, and is not sent.
+ *
+ * ```ts
+ * prompt(["What is in this picture?", col("image")], { model, schema: { things: [String] } });
+ * ```
+ */
+export function prompt<const Schema extends TypeLike = StringConstructor>(
+  message: Exclude<PromptPart, string> | readonly PromptPart[],
+  options: PromptOptions<Schema>,
+): Expression<ValueOf<Schema> | null> {
+  const { model, system, schema, temperature, maxOutputTokens } = options ?? {};
+  const isLocal = typeof model === "string";
+  const own = ["system", "temperature", "maxOutputTokens", ...isLocal ? [] : ["schema"]];
+  const calls = callOptions("prompt", model, options, own);
+  if (maxOutputTokens !== undefined) checkCount("maxOutputTokens", maxOutputTokens, 1);
+  const parts = partsOf(message);
+  if (!isLocal) {
+    const settings = { instructions: system, temperature, maxOutputTokens };
+    const output = schema === undefined ? undefined : answerFormat(schema);
+    const question = { settings, output, returns: schema ?? String };
+    return askProvider(parts, "text, images or bytes", question, options, calls);
+  }
+  const ask = localFunction({
+    tasks: ["text-generation", "text2text-generation"],
+    model,
+    options: options.local,
+    passSize: 1,
+    run: async (generate, [text], task) => [await answer(generate, text as string, task, options)],
+  }, { ...calls, batchSize: 1, returns: String });
+  return onKinds(
+    "prompt() with a local model",
+    (...texts: Expression[]) =>
+      ask(texts.reduce((all, next) => all.str.concat("\n").str.concat(next)) as never),
+    ...parts.map((part) => [part, "text"] as const),
+  );
+}
+
+function partsOf(message: unknown): Expression[] {
+  if (!Array.isArray(message)) return [checkExpression("prompt", message)];
+  if (message.length === 0) throw new WeftError("type", "prompt() needs at least one part.");
+  return message.map((part) =>
+    checkExpression("prompt", typeof part === "string" ? lit(part) : part)
+  );
+}
+
+async function answer(
+  generate: Pipeline,
+  text: string,
+  task: string,
+  { system, temperature = 0, maxOutputTokens = LOCAL_MAX_TOKENS }: PromptOptions,
+): Promise<string> {
+  const messages = [
+    ...system === undefined ? [] : [{ role: "system", content: system }],
+    { role: "user", content: text },
+  ];
+  const isCausal = task === "text-generation";
+  const isChat = isCausal && generate.tokenizer?.chat_template;
+  const [{ generated_text: reply }] = await generate<
+    { generated_text: string | { content: string }[] }[]
+  >(isChat ? messages : messages.map(({ content }) => content).join("\n"), {
+    max_new_tokens: maxOutputTokens,
+    do_sample: temperature > 0,
+    ...temperature > 0 && { temperature },
+    ...isCausal && { return_full_text: false },
+  });
+  return typeof reply === "string" ? reply : reply.at(-1)!.content;
+}
