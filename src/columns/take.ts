@@ -144,7 +144,8 @@ function takeStretches(
 // `row & ~(row >> 31)` reads row 0 in place of -1 without a branch.
 
 function takeNumbers(source: Values, target: Values, rows: Int32Array, widthBytes: number): void {
-  if (widthBytes < 4) {
+  if (source instanceof Float64Array) takeFloats(source, target as Float64Array, rows);
+  else if (widthBytes < 4) {
     takeFixedBytes(viewAs(Uint8Array, source), viewAs(Uint8Array, target), rows, widthBytes);
   } else {
     const take = widthBytes === 4 ? takeOneWord : widthBytes === 8 ? takeTwoWords : takeFourWords;
@@ -152,15 +153,28 @@ function takeNumbers(source: Values, target: Values, rows: Int32Array, widthByte
   }
 }
 
+function takeFloats(source: Float64Array, target: Float64Array, rows: Int32Array): void {
+  for (let i = 0, count = rows.length | 0; i < count; i++) {
+    const row = rows[i];
+    target[i] = source[row & ~(row >> 31)];
+  }
+}
+
 function takeOneWord(source: Int32Array, target: Int32Array, rows: Int32Array): void {
-  for (let i = 0; i < rows.length; i++) target[i] = source[rows[i] & ~(rows[i] >> 31)];
+  for (let i = 0, count = rows.length | 0; i < count; i++) {
+    const row = rows[i];
+    target[i] = source[row & ~(row >> 31)];
+  }
 }
 
 function takeTwoWords(source: Int32Array, target: Int32Array, rows: Int32Array): void {
-  for (let i = 0; i < rows.length; i++) {
-    const from = 2 * (rows[i] & ~(rows[i] >> 31));
-    target[2 * i] = source[from];
-    target[2 * i + 1] = source[from + 1];
+  for (let i = 0, count = rows.length | 0; i < count; i++) {
+    const row = rows[i],
+      from = (row & ~(row >> 31)) << 1,
+      low = source[from],
+      high = source[from | 1];
+    target[i << 1] = low;
+    target[(i << 1) | 1] = high;
   }
 }
 

@@ -66,17 +66,17 @@ export function writeDirectLookup(code: CodeWriter, key: LoadedValue, id: string
 
 /** Writes code that hashes the keys, and names the hash. */
 export function writeKeyHash(code: CodeWriter, keys: readonly LoadedValue[]): string {
-  return defineHash(code, keys.flatMap((key) => keyWordsOf(code, key)));
+  return defineHash(code, keys, keys.map((key) => keyWordsOf(code, key)));
 }
 
 function entryCode(code: CodeWriter, keys: readonly LoadedValue[], layout: KeyLayout): EntryCode {
   const entries = code.hoist("entries", "table.entries");
   const nulls = nullWords(code, keys, layout);
-  const values = keys.flatMap((key) =>
+  const values = keys.map((key) =>
     keyWordsOf(code, layout.nullWords > 0 ? key : { ...key, valid: "true" })
   );
-  const hash = defineHash(code, values, nulls);
-  const words = [...nulls, ...values];
+  const hash = defineHash(code, keys, values, nulls);
+  const words = [...nulls, ...values.flat()];
   const at = code.name("at");
   const cell = (word: number): string => `${entries}[${at} + ${word + 1}]`;
   const tests = words.map((word, i) => `${cell(i)} === ${word}`);
@@ -89,10 +89,12 @@ function entryCode(code: CodeWriter, keys: readonly LoadedValue[], layout: KeyLa
     const compare = code.bind("sameBytes", sameBytes);
     const same = `${compare}(table.heap, ${cell(third)}, ${value}, ${start}, ${length})`;
     const stored = `table.store(${value}, ${start}, ${end})`;
-    tests[third] = `(${isShort} ? ${tests[third]} : ${same})`;
+    const rest = `${tests[third]} && ${tests[third + 1]}`;
+    tests[third] = `(${length} <= 4 || (${isShort} ? ${rest} : ${same}))`;
+    tests[third + 1] = "";
     stores[third] = `${cell(third)} = ${isShort} ? ${words[third]} : ${stored};`;
   });
-  const test = tests.join(" && ") || "true";
+  const test = tests.filter(Boolean).join(" && ") || "true";
   return { at, hash, test, stores: [`${entries}[${at}] = ${hash};`, ...stores] };
 }
 

@@ -16,13 +16,16 @@ const MASKS = Int32Array.from(
   (_, at) => at >= 12 ? -1 : (1 << 8 * Math.max(0, at - 8)) - 1,
 );
 
+/** Sets a key's words, from number `first` on. */
+type Assign = (sources: readonly string[], first?: number) => void;
+
 /** A null is all zeros. */
 export function keyWordsOf(code: CodeWriter, key: LoadedValue): string[] {
   const form = inlineForm(key.type);
   if (key.valid === "true" && key.words) return [...key.words];
   const names = Array.from({ length: keyWords(key.type) }, () => code.name("key"));
-  const assign = (sources: readonly string[]): void =>
-    code.add(...sources.map((source, i) => `${names[i]} = ${source};`));
+  const assign: Assign = (sources, first = 0) =>
+    code.add(...sources.map((source, i) => `${names[first + i]} = ${source};`));
   const scratch = (): string => code.hoist("scratch", code.bind("words", scratchWords));
   const { value } = key;
   code.add(`let ${names.map((name) => `${name} = 0`).join(", ")};`);
@@ -53,27 +56,33 @@ export function keyWordsOf(code: CodeWriter, key: LoadedValue): string[] {
   return names;
 }
 
-/** Names the hash of the keys' words. `nulls` are the words that mark which keys are null. */
+/** Names the hash of some keys, given each one's words. `nulls` mark which of them are null. */
 export function defineHash(
   code: CodeWriter,
-  words: readonly string[],
+  keys: readonly LoadedValue[],
+  words: readonly (readonly string[])[],
   nulls: readonly string[] = [],
 ): string {
   const hash = code.name("hash");
-  code.add(`let ${hash} = ${nulls.join(" ^ ") || 0};`);
-  for (const word of words) {
+  const mix = (word: string): void =>
     code.add(
       `${hash} = Math.imul(${hash} ^ ${word}, ${MIX_FACTOR});`,
       `${hash} ^= ${hash} >>> 15;`,
     );
-  }
+  code.add(`let ${hash} = ${nulls.join(" ^ ") || 0};`);
+  keys.forEach(({ type }, k) => {
+    if (inlineForm(type) !== "bytes") return words[k].forEach(mix);
+    const [length, first, ...rest] = words[k];
+    mix(`${first} ^ (${length} << 27)`);
+    addGuarded(code, `${length} > 4`, () => rest.forEach(mix));
+  });
   return hash;
 }
 
 function assignBytes(
   code: CodeWriter,
   { value, start, end }: LoadedValue,
-  assign: (sources: readonly string[]) => void,
+  assign: Assign,
 ): void {
   const length = code.define("length", `${end} - ${start}`);
   code.add(`if (${length} > ${INLINE_KEY_BYTES}) {`);
@@ -87,10 +96,16 @@ function assignBytes(
     code.add(`} else if (${start} <= ${limit}) {`);
     const at = code.define("at", `(${offset} + ${start}) | 0`);
     const shift = code.define("shift", `(${at} & 3) << 3`);
-    const words = [0, 1, 2, 3].map((i) => code.define("word", `${around}[(${at} >> 2) + ${i}]`));
-    const joined = (i: number): string =>
-      `((${words[i]} >>> ${shift}) | (${words[i + 1]} << 1 << (31 - ${shift})))`;
-    assign([length, ...[0, 1, 2].map((i) => `${joined(i)} & ${masks}[${length} + ${8 - 4 * i}]`)]);
+    const words = [0, 1].map((i) => code.define("word", `${around}[(${at} >> 2) + ${i}]`));
+    const part = (i: number): string => {
+      const joined = `(${words[i]} >>> ${shift}) | (${words[i + 1]} << 1 << (31 - ${shift}))`;
+      return `(${joined}) & ${masks}[${length} + ${8 - 4 * i}]`;
+    };
+    assign([length, part(0)]);
+    code.add(`if (${length} > 4) {`);
+    words.push(...[2, 3].map((i) => code.define("word", `${around}[(${at} >> 2) + ${i}]`)));
+    assign([part(1), part(2)], 2);
+    code.add("}");
   }
   code.add("} else {");
   const read = code.bind("wordAt", wordAt);

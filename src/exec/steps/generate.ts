@@ -141,12 +141,14 @@ class Cursor {
 
   /** Takes the values that are there. It gives the source that must be waited for, if any. */
   #fillSingle(rows: Int32Array, builder: Builder): RowValues | null {
-    const [source] = this.#sources;
-    while (this.#row < this.#length && builder.length < rows.length) {
-      const value = source.next(this.#row);
-      if (value === NOT_YET) return source;
-      rows[builder.length] = this.#row;
-      if (value !== END_OF_ROW) this.#store(value, builder, source);
+    const source = this.#sources[0], length = this.#length, capacity = rows.length | 0;
+    for (let row = this.#row; row < length && builder.length < capacity; row = this.#row) {
+      const value = source.next(row);
+      rows[builder.length] = row;
+      // Comparing a value of unknown type with a symbol is slow, and most values are no symbols.
+      if (typeof value !== "symbol" || (value !== END_OF_ROW && value !== NOT_YET)) {
+        this.#store(value, builder, source);
+      } else if (value === NOT_YET) return source;
       else if (this.#endRow()) builder.appendNull();
     }
     return null;

@@ -72,9 +72,11 @@ class DirectValues implements RowValues {
   #start(row: number): Iterator<unknown> {
     const { readers } = this.#args;
     this.#row = row;
-    // The usual single argument needs no array.
+    // The usual one or two arguments need no array.
     const iterator = readers.length === 1
       ? this.#fn.call(this.#target.self, readers[0](row))
+      : readers.length === 2
+      ? this.#fn.call(this.#target.self, readers[0](row), readers[1](row))
       : this.#fn.apply(this.#target.self, this.#args.at(row));
     return iterator as Iterator<unknown>;
   }
