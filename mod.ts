@@ -48,4 +48,5 @@ export * from "./src/api/exports/functions.ts";
 export * from "./src/api/exports/udfs.ts";
 export * from "./src/api/exports/io.ts";
 export * from "./src/api/exports/extensions.ts";
+export * from "./src/api/exports/multimodal.ts";
 export * from "./src/api/exports/sql.ts";

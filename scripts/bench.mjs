@@ -1,11 +1,12 @@
-// npm run bench [-- SUITE [CASE...]] [--runs=N] [--engines=a,b]: see bench/harness/main.ts.
+// npm run bench [-- SUITE [CASE...]] [--runs=N] [--engines=a,b] [--runtime=deno] [--threads=N]: see bench/harness/main.ts.
 
 import { join } from "node:path";
 import process from "node:process";
 import { ROOT, run } from "./support/commands.mjs";
-import { installPackages, installPython } from "./support/install.mjs";
+import { installPackages, installPeers, installPython } from "./support/install.mjs";
 
 installPackages();
+installPeers();
 // Polars' binary asks for a newer Node than may be here, though only Bun and Deno load it.
 installPackages(join(ROOT, "bench"), ["--force"]);
 installPython();

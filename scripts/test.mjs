@@ -5,7 +5,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { ROOT, runAndKeep } from "./support/commands.mjs";
-import { installPackages, installPython } from "./support/install.mjs";
+import { installLance, installPackages, installPeers, installPython } from "./support/install.mjs";
 
 const TIMEOUT_MS = 600_000;
 
@@ -14,7 +14,11 @@ const isInterop = args.includes("--interop");
 const filters = args.filter((arg) => arg !== "--interop");
 
 installPackages();
-if (isInterop) installPython();
+if (isInterop) {
+  installPython();
+  installPeers();
+  installLance();
+}
 
 const files = readdirSync(join(ROOT, "tests"), { recursive: true })
   .map((path) => `./tests/${path.replaceAll("\\", "/")}`)

@@ -18,7 +18,7 @@ import { checkCount, checkOptionNames } from "../support/mod.ts";
 import { type Schema, toSchema } from "../types/mod.ts";
 import type { Series } from "../udf/mod.ts";
 import * as combining from "./combining.ts";
-import { DEFAULT_SHOWN_ROWS, describeFrame, showFrame } from "./display/mod.ts";
+import { DEFAULT_SHOWN_ROWS, describeFrame, notebookBundle, showFrame } from "./display/mod.ts";
 import { checkName, wrapSyntax } from "./expression.ts";
 import { frameOf, setFramePrototype } from "./frame_state.ts";
 import { type GroupedDataFrame, groupFrame } from "./grouped_frame.ts";
@@ -429,6 +429,11 @@ export class DataFrame<
   /** The first rows as a table if the frame holds its rows, and else its schema. It runs nothing. */
   toString(): string {
     return describeFrame(planOf(this));
+  }
+
+  /** What a notebook shows: an HTML table, with a thumbnail for each image. */
+  [Symbol.for("Jupyter.display")](): Record<string, string> {
+    return notebookBundle(planOf(this));
   }
 
   /** What `console.log` prints. */

@@ -145,10 +145,8 @@ class Cursor {
     for (let row = this.#row; row < length && builder.length < capacity; row = this.#row) {
       const value = source.next(row);
       rows[builder.length] = row;
-      // Comparing a value of unknown type with a symbol is slow, and most values are no symbols.
-      if (typeof value !== "symbol" || (value !== END_OF_ROW && value !== NOT_YET)) {
-        this.#store(value, builder, source);
-      } else if (value === NOT_YET) return source;
+      if (value !== END_OF_ROW && value !== NOT_YET) this.#store(value, builder, source);
+      else if (value === NOT_YET) return source;
       else if (this.#endRow()) builder.appendNull();
     }
     return null;

@@ -82,7 +82,21 @@ export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   wordMaxima: [[V128, V128], V128, 0xfd, 0xb9, 0x01],
   wordProducts: [[V128, V128], V128, 0xfd, 0xb5, 0x01],
   wordsShiftedRight: [[V128, I32], V128, 0xfd, 0xad, 0x01],
+  signedWordsShiftedRight: [[V128, I32], V128, 0xfd, 0xac, 0x01],
+  wordSums: [[V128, V128], V128, 0xfd, 0xae, 0x01],
+  /** For each word, the sum of the products of its two signed halves. */
+  pairProducts: [[V128, V128], V128, 0xfd, 0xba, 0x01],
+  /** Two vectors as one of half the width, with values out of range clamped. */
+  wordsToHalves: [[V128, V128], V128, 0xfd, 0x85, 0x01],
+  halvesToBytes: [[V128, V128], V128, 0xfd, 0x66],
+  /** Bytes of the two in turn, from their low or their high halves. */
+  zipLow: [[V128, V128], V128, 0xfd, 0x0d, ...zipped(0)],
+  zipHigh: [[V128, V128], V128, 0xfd, 0x0d, ...zipped(8)],
 };
+
+function zipped(first: number): number[] {
+  return Array.from({ length: 16 }, (_, i) => first + (i >> 1) + (i & 1) * 16);
+}
 
 /** LEB128. The signed form of a positive number is also a valid unsigned one. */
 export function leb(given: number | bigint): number[] {
