@@ -1,4 +1,4 @@
-import { FITS, KERNELS } from "../../functions/images/codecs.ts";
+import { FITS, KERNELS, type Resizing } from "../../functions/images/codecs.ts";
 import { IMAGE_FORMATS, type ImageFormat } from "../../functions/images/formats.ts";
 import { perceptualHash } from "../../functions/images/perceptual_hash.ts";
 import { convertMode, crop, type ImageBox } from "../../functions/images/pixels.ts";
@@ -51,6 +51,9 @@ type Size = ImageType["size"];
 
 const DEFAULT_MAX_PIXELS = 100_000_000;
 
+/** For each `decode()`, a way to resize in the same call, so that no column holds the full images. */
+const decoders = new WeakMap<object, (resizing: Resizing) => never>();
+
 /** The functions of images. `decode`, `encode` and `resize` need the package `sharp`. */
 export class ImageFunctions<Value, Name extends string> extends Namespace {
   /** Reads PNG, JPEG, WebP, GIF or TIFF bytes, and turns the picture upright as its EXIF says. */
@@ -60,12 +63,17 @@ export class ImageFunctions<Value, Name extends string> extends Namespace {
     checkOptionNames("decode()", options, ["mode", "onError", "maxPixels", "name"]);
     const { mode = "RGB", onError, name = downloadedFrom.get(this.input) } = options;
     const maxPixels = checkCount("maxPixels", options.maxPixels ?? DEFAULT_MAX_PIXELS, 1);
-    const decode = imageWorker("decode", imageType(mode, null), onError);
     const inputs = (name === undefined ? [this.input] : [this.input, name]) as Expression[];
-    return byType((type) => {
-      checkKind("decode()", type, "bytes");
-      return (bytes, ...label) => decode(bytes, { mode, maxPixels }, ...label);
-    })(...inputs) as never;
+    const decoder = (resizing?: Resizing): never => {
+      const decode = imageWorker("decode", imageType(mode, sizeAfter(resizing)), onError);
+      return byType((type) => {
+        checkKind("decode()", type, "bytes");
+        return (bytes, ...label) => decode(bytes, { mode, maxPixels, resizing }, ...label);
+      })(...inputs) as never;
+    };
+    const images = decoder();
+    decoders.set(images, decoder);
+    return images;
   }
 
   /** Each image as a file's bytes. `quality`, from 1 to 100, is for JPEG and WebP. */
@@ -94,9 +102,10 @@ export class ImageFunctions<Value, Name extends string> extends Namespace {
     const size = checkSize({ width, height });
     const fit = checkChoice("fit", options.fit ?? "fill", FITS);
     const kernel = checkChoice("kernel", options.kernel ?? "lanczos3", KERNELS);
-    return this.#byType("resize", ({ mode }) => {
-      const resize = imageWorker("resize", imageType(mode, fit === "inside" ? null : size));
-      return (image) => resize(image, { ...size, fit, kernel });
+    const resizing = { ...size, fit, kernel };
+    return decoders.get(this.input)?.(resizing) ?? this.#byType("resize", ({ mode }) => {
+      const resize = imageWorker("resize", imageType(mode, sizeAfter(resizing)));
+      return (image) => resize(image, resizing);
     });
   }
 
@@ -179,6 +188,10 @@ function checkImage(name: string, type: DataType): ImageType {
 
 function checkSize({ width, height }: NonNullable<Size>): NonNullable<Size> {
   return { width: checkCount("width", width, 1), height: checkCount("height", height, 1) };
+}
+
+function sizeAfter(resizing: Resizing | undefined): Size {
+  return resizing && resizing.fit !== "inside" ? resizing : null;
 }
 
 /** Only images of one mode can have a fixed shape. */

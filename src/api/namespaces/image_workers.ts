@@ -4,11 +4,18 @@
 import { Codecs, type Resizing } from "../../functions/images/codecs.ts";
 import type { ImageFormat } from "../../functions/images/formats.ts";
 import { coreCount } from "../../host/mod.ts";
+import { resample } from "../../io/images/resample.ts";
 import { messageOf, plural } from "../../support/mod.ts";
 import type { ImageMode, ImageValue, TypeLike } from "../../types/mod.ts";
 import { PermanentError } from "../../udf/mod.ts";
 import { cls } from "../cls.ts";
 import { type ErrorOption, permanent } from "./row_functions.ts";
+
+interface Decoding {
+  readonly mode: ImageMode | null;
+  readonly maxPixels: number;
+  readonly resizing: Resizing | undefined;
+}
 
 class Images {
   #codecs!: Codecs;
@@ -20,13 +27,11 @@ class Images {
   /** It gets nulls, since a row whose name is null still has an image. */
   async decode(
     bytes: Uint8Array | null,
-    { mode, maxPixels }: { mode: ImageMode | null; maxPixels: number },
+    { mode, maxPixels, resizing }: Decoding,
     name?: unknown,
   ): Promise<ImageValue | null> {
     if (bytes === null) return null;
-    try {
-      return await this.#codecs.decode(bytes, mode, maxPixels);
-    } catch (cause) {
+    const image = await this.#codecs.decode(bytes, mode, maxPixels).catch((cause) => {
       const what = `Cannot decode ${describe(bytes, name)}`;
       if (/pixel limit/.test(messageOf(cause))) {
         const limit = plural(maxPixels, "pixel");
@@ -35,11 +40,12 @@ class Images {
       const [reason] = messageOf(cause).split("\n");
       const advice = 'Set onError: "null" to get null for such a row.';
       throw new PermanentError("parse", `${what}: ${reason}. ${advice}`, { cause });
-    }
+    });
+    return resizing ? await this.resize(image, resizing) : image;
   }
 
   async resize(image: ImageValue, resizing: Resizing): Promise<ImageValue> {
-    return await this.#codecs.resize(image, resizing);
+    return resample(image, resizing) ?? await this.#codecs.resize(image, resizing);
   }
 
   async encode(image: ImageValue, format: ImageFormat, quality?: number): Promise<Uint8Array> {

@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import * as weft from "../../../mod.ts";
+import * as ai from "../../../src/ai/mod.ts";
 import { assert, assertEquals } from "../../support/assert.ts";
 import { python } from "../../support/programs.ts";
 
@@ -16,11 +17,12 @@ const schema = {
   t: "TIMESTAMP",
   l: "BIGINT[]",
   r: { a: Number },
+  p: weft.DataType.image(),
   m: weft.DataType.map(String, Number),
 };
 const df = weft.fromRows([], { schema });
 const columns = Object.fromEntries(Object.keys(schema).map((name) => [name, weft.col(name)]));
-const scope = { ...weft, ...columns, df };
+const scope = { ...weft, ...columns, ai, df };
 
 const evaluate = (code) =>
   new Function(...Object.keys(scope), `return ${code}`)(...Object.values(scope));
@@ -49,8 +51,11 @@ for (
     ["DataFrame methods", daft.frames, [df]],
     ["Expression methods and functions", daft.functions, [
       weft,
+      ai,
       columns.x,
-      ..."str dt list struct map json binary vector".split(" ").map((name) => columns.x[name]),
+      ..."str dt list struct map json binary vector url image".split(" ").map((name) =>
+        columns.x[name]
+      ),
     ]],
   ]
 ) {
