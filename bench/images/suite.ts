@@ -1,4 +1,5 @@
 // JPEGs from a server on loopback: downloaded, decoded, resized to 224 x 224, and counted.
+// Both engines resize with their default, a triangle filter.
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";

@@ -42,7 +42,7 @@ export interface DecodeImageOptions<OnError = ErrorOption> {
 export interface ResizeOptions {
   /** `"fill"` (the default) stretches, `"cover"` cuts the edges off, `"inside"` may come out smaller. */
   fit?: "fill" | "cover" | "inside";
-  /** The filter. The default is `"lanczos3"`. */
+  /** The filter. The default is `"linear"`, as in Daft. All but `"nearest"` smooth as they shrink. */
   kernel?: "lanczos3" | "cubic" | "linear" | "nearest";
 }
 
@@ -101,7 +101,7 @@ export class ImageFunctions<Value, Name extends string> extends Namespace {
     checkOptionNames("resize()", options, ["fit", "kernel"]);
     const size = checkSize({ width, height });
     const fit = checkChoice("fit", options.fit ?? "fill", FITS);
-    const kernel = checkChoice("kernel", options.kernel ?? "lanczos3", KERNELS);
+    const kernel = checkChoice("kernel", options.kernel ?? "linear", KERNELS);
     const resizing = { ...size, fit, kernel };
     return decoders.get(this.input)?.(resizing) ?? this.#byType("resize", ({ mode }) => {
       const resize = imageWorker("resize", imageType(mode, sizeAfter(resizing)));

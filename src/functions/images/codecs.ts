@@ -1,5 +1,6 @@
 // Decoding, encoding and resizing, through sharp. It works on threads of its own.
 
+import { collectGarbage } from "../../host/mod.ts";
 import { WeftError } from "../../support/mod.ts";
 import { importOptional } from "../../support/optional_packages.ts";
 import { IMAGE_MODES, type ImageMode, type ImageValue } from "../../types/mod.ts";
@@ -92,12 +93,27 @@ export class Codecs {
   }
 }
 
+const COLLECTION_BYTES = 48 << 20;
+/** After a collection, this many times its length passes before the next. */
+const COLLECTION_REST = 30;
+const garbage = { sizeBytes: 0, notBefore: 0 };
+
+/** The collectors are slow to notice sharp's buffers, and let hundreds of megabytes pile up. */
+function noteNativeBytes(sizeBytes: number): void {
+  const now = performance.now();
+  if ((garbage.sizeBytes += sizeBytes) < COLLECTION_BYTES || now < garbage.notBefore) return;
+  collectGarbage();
+  garbage.sizeBytes = 0;
+  garbage.notBefore = now + (performance.now() - now) * COLLECTION_REST;
+}
+
 /** Always asks for colour, since sharp leaves the alpha out of raw grey pixels. */
 async function pixelsOf(pipeline: Pipeline, isDeep: boolean, mode: ImageMode): Promise<ImageValue> {
   const raw = isDeep
     ? pipeline.toColourspace("rgb16").raw({ depth: "ushort" })
     : pipeline.raw({ depth: "uchar" });
   const { data, info } = await raw.toBuffer({ resolveWithObject: true });
+  noteNativeBytes(data.length);
   const samples = isDeep
     ? new Uint16Array(data.buffer, data.byteOffset, data.length / 2)
     : new Uint8Array(data.buffer, data.byteOffset, data.length);

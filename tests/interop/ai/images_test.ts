@@ -106,7 +106,7 @@ test("resize gives sharp's pixels, or for a plain stretch nearly those", async (
       x.image.resize(8, 8, { fit }),
       T.image("RGB"),
     );
-    const expected = await sharpOf(flag).resize(8, 8, { fit }).raw().toBuffer();
+    const expected = await sharpOf(flag).resize(8, 8, { fit, kernel: "linear" }).raw().toBuffer();
     const errors = [...expected].map((sample, i) => Math.abs(sample - image.data[i]));
     assert(Math.max(...errors) <= (fit === "fill" ? 8 : 0), `${fit}: ${errors}`);
     const decoded = x.image.encode("png").image.decode();
