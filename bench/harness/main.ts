@@ -5,12 +5,16 @@ import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { parseArgs } from "node:util";
+import { drawChart, savedResults } from "./chart.ts";
 import { disagreements, type Entry, formatReport, isOurs } from "./report.ts";
 import { dataPath, type Engine, loadSuite, type Measurement, ROOT } from "./suite.ts";
+
+const CHARTED = ["flights", "groupby", "join", "operators", "tpch"];
 
 const { values: flags, positionals: [chosen, ...chosenCases] } = parseArgs({
   allowPositionals: true,
   options: {
+    chart: { type: "boolean" },
     runs: { type: "string" },
     engines: { type: "string" },
     threads: { type: "string" },
@@ -21,7 +25,8 @@ const threads = flags.threads ?? String(navigator.hardwareConcurrency);
 const suites = readdirSync(join(ROOT, "bench")).sort()
   .filter((name) => existsSync(join(ROOT, "bench", name, "suite.ts")));
 
-for (const name of chosen ? [among(suites, chosen)] : suites) await runSuite(name);
+if (flags.chart) writeFileSync(join(ROOT, "docs", "performance.svg"), drawChart(CHARTED));
+else for (const name of chosen ? [among(suites, chosen)] : suites) await runSuite(name);
 
 async function runSuite(suiteName: string): Promise<void> {
   const suite = await loadSuite(suiteName);
@@ -40,7 +45,8 @@ async function runSuite(suiteName: string): Promise<void> {
     }
   }
   console.log(`\n## ${suiteName}, ${threads} threads\n\n${formatReport(cases, entries)}`);
-  writeFileSync(dataPath(`${suiteName}.results.json`), JSON.stringify(entries));
+  const others = savedResults(suiteName).filter(({ name }) => !cases.includes(name));
+  writeFileSync(dataPath(`${suiteName}.results.json`), JSON.stringify([...others, ...entries]));
   for (const line of disagreements(entries)) {
     console.error(line);
     process.exitCode = 1;

@@ -1,5 +1,5 @@
 import { fromApacheArrow } from "../columns/apache/mod.ts";
-import { columnFromValues, isArrayLike, isRecord, memberOf } from "../columns/mod.ts";
+import { batchesFromValues, isArrayLike, isRecord, memberOf } from "../columns/mod.ts";
 import { tableOf } from "../exec/mod.ts";
 import { checkDistinctNames } from "../plan/mod.ts";
 import { checkOptionNames, plural, preview, quote, WeftError } from "../support/mod.ts";
@@ -119,9 +119,14 @@ function frameOfValues<Row>(
   types: Map<string, Type>,
   length: number,
 ): DataFrame<Row> {
-  const columns = entries.map(([name, values]) =>
-    columnFromValues(values, `The column ${quote(name)}`, types.get(name))
+  const batches = batchesFromValues(
+    entries.map(([name, values]) => ({
+      values,
+      place: `The column ${quote(name)}`,
+      type: types.get(name),
+    })),
+    length,
   );
-  const fields = entries.map(([name], i) => ({ name, type: columns[i].type }));
-  return frameFromSource(tableOf(fields, [{ length, columns }]));
+  const fields = entries.map(([name], i) => ({ name, type: batches[0].columns[i].type }));
+  return frameFromSource(tableOf(fields, batches));
 }

@@ -1,7 +1,7 @@
 import { WeftError } from "../support/mod.ts";
 import { type NumberStorageKind, sameType, storageOf, type Type } from "../types/mod.ts";
 import { createBuilder, Misfit } from "./builders/mod.ts";
-import { type Column, makeColumn, NUMBER_LAYOUTS, viewAs } from "./column.ts";
+import { type Batch, type Column, makeColumn, NUMBER_LAYOUTS, viewAs } from "./column.ts";
 import { inferType, typedArrayType } from "./inference.ts";
 import { HEAP } from "./memory.ts";
 
@@ -16,14 +16,51 @@ export function columnFromValues(values: ArrayLike<unknown>, place: string, give
     const { Class } = NUMBER_LAYOUTS[storageOf(type).kind as NumberStorageKind];
     return makeColumn(type, values.length, { values: viewAs(Class, values as Uint8Array) });
   }
-  const builder = createBuilder(type, values.length, HEAP);
+  return buildRows(values, place, type, 0, values.length);
+}
+
+/** The same for a table, which is cut into batches if one would hold too much text. */
+export function batchesFromValues(
+  columns: readonly { values: ArrayLike<unknown>; place: string; type?: Type }[],
+  length: number,
+): Batch[] {
+  const types = columns.map(({ values, place, type }) =>
+    type ?? typedArrayType(values) ?? inferType(values, place)
+  );
+  const build = (start: number, end: number): Batch[] => {
+    try {
+      const built = columns.map(({ values, place }, i) =>
+        end - start === length
+          ? columnFromValues(values, place, types[i])
+          : buildRows(values, place, types[i], start, end)
+      );
+      return [{ length: end - start, columns: built }];
+    } catch (error) {
+      if (!(error instanceof WeftError && error.code === "limit") || end - start === 1) throw error;
+      const middle = Math.floor((start + end) / 2);
+      return [...build(start, middle), ...build(middle, end)];
+    }
+  };
+  return build(0, length);
+}
+
+function buildRows(
+  values: ArrayLike<unknown>,
+  place: string,
+  type: Type,
+  start: number,
+  end: number,
+): Column {
+  const builder = createBuilder(type, end - start, HEAP);
   try {
-    for (let row = 0; row < values.length; row++) builder.append(values[row]);
+    for (let row = start; row < end; row++) builder.append(values[row]);
   } catch (error) {
     if (!(error instanceof Misfit)) throw error;
     throw new WeftError(
       "type",
-      `${place}, row ${builder.length}: ${error.message}. Change the value, or give a type that holds it.`,
+      `${place}, row ${
+        start + builder.length
+      }: ${error.message}. Change the value, or give a type that holds it.`,
     );
   }
   return builder.finish();

@@ -76,6 +76,6 @@ export function checkOffset(count: number): number {
   throw new WeftError(
     "limit",
     "One piece of a column would hold more than 2 GiB of text, bytes or list items. " +
-      "Lower batchSize, or select fewer rows or columns before a sort or a join.",
+      "Lower batchSize, or select fewer rows or columns before a cross join or a window.",
   );
 }

@@ -96,7 +96,7 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
   const context = { batchSize, signal, warn, rowsWanted, query: query.query };
   const settings = {
     isMetered: profile !== null,
-    maxGroupBytes: budget.reserveBytes / query.threads,
+    maxGroupBytes: budget.reserveBytes / query.threads / 2,
   };
   const runner = new FragmentRunner(fragment, context, settings);
   const cleanups: (() => unknown)[] = [

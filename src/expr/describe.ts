@@ -1,7 +1,7 @@
 import { isValid, valueReader } from "../columns/mod.ts";
 import { preview } from "../support/mod.ts";
 import { displayName, typeName } from "../types/mod.ts";
-import type { Expr } from "./expr.ts";
+import type { CallExpr, Expr } from "./expr.ts";
 
 const MAX_DEPTH = 12;
 
@@ -39,6 +39,9 @@ export function describeExpr(expr: Expr, depth = 0): string {
     return expr.args.map((arg) => operatorOf(arg) ? `(${inner(arg)})` : inner(arg)).join(
       ` ${operator} `,
     );
+  }
+  if (expr.traits.role === "window" && expr.fn.name === "over") {
+    return `${(expr.options as { inner: CallExpr }).inner.fn.name}(…).over(…)`;
   }
   const isCast = expr.fn.source === "builtin" && ["cast", "tryCast"].includes(expr.fn.name);
   const args = expr.args.map(inner).join(", ") + (isCast ? ` as ${typeName(expr.type)}` : "");

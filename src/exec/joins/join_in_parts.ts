@@ -7,7 +7,7 @@ import type { JoinBuild, ProbeStep, Step } from "../planning/physical.ts";
 import { type Query, wantingAll } from "../query.ts";
 import type { FragmentJob } from "../run_pipeline.ts";
 import { streamTasks } from "../tasks.ts";
-import { buildTable, leftoverRows, TABLE_OVERHEAD } from "./join_table.ts";
+import { buildTable, leftoverRows, MAX_TABLE_BYTES, TABLE_OVERHEAD } from "./join_table.ts";
 
 export interface PartedJoin {
   /** Gives the rows that would have been probed. */
@@ -33,11 +33,13 @@ export async function* joinInParts(
   });
   const memory = sharedMemory();
   try {
-    held.spill();
+    if (!budget.hasRoomFor(budget.reserveBytes)) held.spill();
     const fragment = { ...before.fragment, steps: [...before.fragment.steps, scatterStep(step)] };
     await probing.addAll(runFragment({ ...before, fragment }, wantingAll(query)));
-    for (const span of held.spans(budget.reserveBytes / TABLE_OVERHEAD / 2)) {
-      const table = buildTable(build, [...held.batches(span)], memory);
+    for (
+      const span of held.spans(Math.min(budget.reserveBytes, MAX_TABLE_BYTES) / TABLE_OVERHEAD / 2)
+    ) {
+      const table = buildTable(build, held.read(span), memory);
       const rows = function* (): Generator<Batch> {
         for (const batch of probing.batches(span)) yield* splitBatch(batch, batchSize);
       };

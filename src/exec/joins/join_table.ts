@@ -42,6 +42,8 @@ export type Leftovers = () => Iterable<Batch>;
 
 /** A table, with its index, takes about this many times the size of its rows. */
 export const TABLE_OVERHEAD = 2;
+/** A table's column is one array, whose offsets have 32 bits. */
+export const MAX_TABLE_BYTES = 2 ** 31 - 1;
 const INDEX_BYTES_PER_ROW = 24;
 
 /** Reads the held side of a join: into a table if the budget has room, and else into partitions. */
@@ -55,7 +57,8 @@ export async function holdSide(build: JoinBuild, query: Query): Promise<JoinTabl
   try {
     for await (const batch of query.run(build.input)) {
       tableBytes += batchSizeBytes(batch) + batch.length * INDEX_BYTES_PER_ROW;
-      if (!overflow && build.keys.length > 0 && !budget.hasRoomFor(tableBytes)) {
+      const fits = tableBytes <= MAX_TABLE_BYTES && budget.hasRoomFor(tableBytes);
+      if (!overflow && build.keys.length > 0 && !fits) {
         const all = partitions = new Partitions(budget);
         const scatter = scatterer(
           hashingLoop([...build.payload, ...build.keys], build.payload.length),

@@ -3,7 +3,7 @@ import { availableMemoryBytes } from "../../host/mod.ts";
 /** The default limit's share of what the machine or its container has. */
 const DEFAULT_SHARE = 0.75;
 /** The limit's share for rows that wait. The rest is for the pieces being worked on. */
-const HELD_SHARE = 0.4;
+const HELD_SHARE = 0.25;
 const MAX_PIECE_BYTES = 8 << 20;
 
 let defaultLimitBytes: number | undefined;

@@ -13,7 +13,7 @@ export interface Parcel {
 }
 
 const MIN_BUFFER_BYTES = 1024;
-const MAX_IDLE_BYTES = 64 << 20;
+const MAX_IDLE_BYTES = 48 << 20;
 
 const idleBuffers: ArrayBuffer[] = [];
 let idleBytes = 0;

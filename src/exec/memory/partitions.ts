@@ -1,5 +1,6 @@
 import {
   type Allocator,
+  Arena,
   type Batch,
   batchSizeBytes,
   type Column,
@@ -47,6 +48,7 @@ export class Partitions {
   readonly #shelf: Shelf;
   readonly #sizesBytes = new Float64Array(PARTITION_COUNT);
   readonly #spilled: Stored[][] = [];
+  readonly #readMemory = new Arena();
   #held: { batch: Batch; starts: Int32Array }[] = [];
 
   constructor(budget: MemoryBudget) {
@@ -95,15 +97,26 @@ export class Partitions {
     }
   }
 
+  /** A span's rows. Each batch is valid until the next. */
   *batches(span: Span): Generator<Batch> {
-    for (const stored of this.#spilled.slice(...span).flat()) yield stored();
+    for (const stored of this.#spilled.slice(...span).flat()) {
+      this.#readMemory.reset();
+      yield stored(this.#readMemory);
+    }
     yield* this.#slices(span);
+  }
+
+  /** All of a span's rows at once, valid until the next call. */
+  read(span: Span): Batch[] {
+    this.#readMemory.reset();
+    const spilled = this.#spilled.slice(...span).flat().map((stored) => stored(this.#readMemory));
+    return [...spilled, ...this.#slices(span)];
   }
 
   /** All rows, in parcels of whole partitions. */
   *parcels(): Generator<Parcel> {
     for (const span of this.spans(this.#budget.pieceBytes)) {
-      const parts = [...this.batches(span)];
+      const parts = this.read(span);
       if (parts.length > 0) yield pack(parts);
     }
   }

@@ -1,4 +1,5 @@
 import {
+  type Allocator,
   type ArrayClass,
   type Batch,
   batchSizeBytes,
@@ -12,8 +13,8 @@ import type { MemoryBudget } from "./budget.ts";
 import { pack, recycle } from "./parcels.ts";
 import { LOCAL_BLOCKS, PooledMemory } from "./pooled_memory.ts";
 
-/** Gives a batch that was put away. It stays valid as long as its shelf does. */
-export type Stored = () => Batch;
+/** Gives a batch that was put away. One from disk is read into `memory`; others last as their shelf. */
+export type Stored = (memory?: Allocator) => Batch;
 
 /** Less than this is not worth a block from the pool. */
 const POOLING_THRESHOLD_BYTES = 256 << 10;
@@ -83,10 +84,10 @@ function reader(
   file: SpillFile,
   extent: { position: number; sizeBytes: number; length: number; layouts: Layout[] },
 ): Stored {
-  return () => {
-    const buffer = new ArrayBuffer(extent.sizeBytes);
-    file.read(new Uint8Array(buffer), extent.position);
-    return { length: extent.length, columns: extent.layouts.map((one) => columnAt(buffer, one)) };
+  return (memory = HEAP) => {
+    const bytes = memory.array(Uint8Array, extent.sizeBytes, "any");
+    file.read(bytes, extent.position);
+    return { length: extent.length, columns: extent.layouts.map((one) => columnAt(bytes, one)) };
   };
 }
 
@@ -108,11 +109,13 @@ function layoutWithin(buffer: ArrayBuffer, column: Column): Layout {
   return { type, length, objects, places, children };
 }
 
-function columnAt(buffer: ArrayBuffer, layout: Layout): Column {
+function columnAt(bytes: Uint8Array, layout: Layout): Column {
   const [validity, values, offsets] = layout.places.map((place) =>
-    place && "Class" in place ? new place.Class(buffer, place.byteOffset, place.length) : place
+    place && "Class" in place
+      ? new place.Class(bytes.buffer, bytes.byteOffset + place.byteOffset, place.length)
+      : place
   ) as [Uint8Array | null, View, Int32Array];
-  const children = layout.children.map((child) => columnAt(buffer, child));
+  const children = layout.children.map((child) => columnAt(bytes, child));
   const { type, length, objects } = layout;
   return makeColumn(type, length, { validity, values, offsets, children, objects });
 }

@@ -4,7 +4,6 @@ import {
   concatBatches,
   HEAP,
   sliceBatch,
-  splitBatch,
   takeBatch,
 } from "../../columns/mod.ts";
 import { rowComparer } from "../../compile/mod.ts";
@@ -16,9 +15,11 @@ import { keyColumns } from "./sort_batch.ts";
 import { sortedRows } from "./sorted_rows.ts";
 
 /** A run is sampled, and is read back from disk, this many times per piece of the budget. */
-const BLOCKS_PER_PIECE = 64;
+const BLOCKS_PER_PIECE = 128;
 /** A range is cut after about this many blocks, so that most fit a piece. */
-const BLOCKS_PER_RANGE = 48;
+const BLOCKS_PER_RANGE = 96;
+
+const GOLDEN_RATIO = 1.618033988749895;
 
 /** A sorted run, and how far it has been read. */
 interface Run {
@@ -49,15 +50,18 @@ export class SortedRuns {
     const sizeBytes = batchSizeBytes(sorted);
     const blockBytes = this.#budget.pieceBytes / BLOCKS_PER_PIECE;
     const blockRows = Math.ceil(length * blockBytes / Math.max(1, sizeBytes));
-    const lastRows = new Int32Array(Math.ceil(length / blockRows))
-      .map((_, block) => Math.min(length, (block + 1) * blockRows) - 1);
+    // Runs of like data would all have their samples at the same keys, and ranges be most uneven.
+    const skippedRows = Math.floor(this.#runs.length * GOLDEN_RATIO % 1 * blockRows);
+    const lastRows = new Int32Array(Math.ceil((length + skippedRows) / blockRows))
+      .map((_, block) => Math.min(length, (block + 1) * blockRows - skippedRows) - 1);
     this.#samples.push(
       takeBatch({ length, columns: keyColumns(sorted, this.#keys) }, lastRows, HEAP),
     );
     for (const row of lastRows) this.#places.push({ run: this.#runs.length, end: row + 1 });
     const unread = this.#budget.hasRoomFor(sizeBytes)
       ? [this.#shelf.put(sorted)]
-      : Array.from(splitBatch(sorted, blockRows), (block) => this.#shelf.write([block]));
+      : Array.from(lastRows, (last, i) =>
+        this.#shelf.write([sliceBatch(sorted, (lastRows[i - 1] ?? -1) + 1, last + 1)]));
     this.#runs.push({ unread: unread.reverse(), block: null, takenRows: 0 });
   }
 
@@ -68,7 +72,7 @@ export class SortedRuns {
     const order = sortedRows(samples.columns, this.#keys, samples.length, HEAP);
     const comparer = rowComparer(this.#keys);
     // Each range has a slice of every run, so with many runs it is larger, to keep slices long.
-    const stride = Math.max(BLOCKS_PER_RANGE, this.#runs.length >> 2);
+    const stride = Math.max(BLOCKS_PER_RANGE, this.#runs.length >> 3);
     for (let next = 0; next < order.length; next += stride) {
       const sample = order[Math.min(order.length, next + stride) - 1];
       const slices = this.#runs.flatMap((run, i) => {

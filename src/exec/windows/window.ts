@@ -57,7 +57,7 @@ export async function* windowBatches(node: WindowNode, query: Query): Batches {
 
 /** The waiting rows, each with its results. A parcel of those covers one stretch of rows. */
 function* withResults(waiting: Stored[], results: Partitions): Generator<Batch> {
-  const [orderMemory, memory] = [new Arena(), new Arena()];
+  const [readMemory, orderMemory, memory] = [new Arena(), new Arena(), new Arena()];
   let [next, first] = [0, 0];
   let rest: Batch = { length: 0, columns: [] };
   for (const { batch: { length, columns }, buffer } of results.parcels()) {
@@ -67,7 +67,10 @@ function* withResults(waiting: Stored[], results: Partitions): Generator<Batch> 
     for (let row = 0; row < length; row++) order[places[row] - first] = row;
     const values = { length, columns: columns.slice(0, -1) };
     for (let done = 0; done < length;) {
-      if (rest.length === 0) rest = waiting[next++]();
+      if (rest.length === 0) {
+        readMemory.reset();
+        rest = waiting[next++](readMemory);
+      }
       const count = Math.min(rest.length, length - done);
       memory.reset();
       const made = takeBatch(values, order.subarray(done, done += count), memory);

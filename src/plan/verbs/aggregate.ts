@@ -76,6 +76,6 @@ function notAggregated(name: string): WeftError {
     "schema",
     `The column ${quote(name)} has many values per group. Aggregate it, as in col(${
       quote(name)
-    }).sum(), or group by it.`,
+    }).sum(), group by it, or give the aggregate a window with over().`,
   );
 }
