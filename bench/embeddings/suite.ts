@@ -15,7 +15,7 @@ interface Library {
   }>;
 }
 
-const DIMENSIONS = 384;
+const [TITLES, DIMENSIONS] = [800, 384];
 
 function titles(): string[] {
   const path = join(
@@ -26,7 +26,7 @@ function titles(): string[] {
     "movies.json",
   );
   const films: { Title: unknown }[] = JSON.parse(readFileSync(path, "utf8"));
-  return films.map(({ Title }) => String(Title));
+  return films.slice(0, TITLES).map(({ Title }) => String(Title));
 }
 
 /** It depends on each vector being in its own row. */
@@ -75,7 +75,7 @@ function direct(batchSize: number): JsEngine {
 
 const suite: Suite = {
   cases: ["film-titles"],
-  runs: 3,
+  runs: 2,
   engines: {
     "weft": {
       open() {
@@ -88,7 +88,6 @@ const suite: Suite = {
         };
       },
     },
-    "library-16": direct(16),
     "library-32": direct(32),
     "library-128": direct(128),
   },
