@@ -36,7 +36,7 @@ export function stateCodes(
     const first = cellsPerGroup(accumulators.slice(0, i));
     const names = Array.from(
       { length: cellCount },
-      (_, cell) => `${cells}[${base} + ${first + cell}]`,
+      (_, cell) => `${cells}[(${base} + ${first + cell}) | 0]`,
     );
     return { cells: names, extras, key: `${base} + ${first}` };
   });

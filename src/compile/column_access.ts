@@ -78,9 +78,10 @@ function loadWhole(
 ): { value: string; words: string[] } {
   const count = NUMBER_LAYOUTS[kind].words;
   const signed = kind !== "uint64";
+  const first = code.define("first", `${row} << ${Math.log2(count)}`);
   const words = Array.from(
     { length: count },
-    (_, i) => code.define("word", `${values}[${count} * ${row} + ${i}]`),
+    (_, i) => code.define("word", `${values}[${first} | ${i}]`),
   );
   const [low, high, ...upper] = words;
   const isSafe = [
@@ -89,9 +90,13 @@ function loadWhole(
     ...upper.map((word) => `${word} === ${high} >> 31`),
   ].join(" && ");
   const exact = `${code.bind("readWhole", readWhole)}(${values}, ${row}, ${count}, ${signed})`;
+  // Most values are their low word, and the JIT leaves out a branch that has never run.
+  const sign = `${low} >> 31`;
+  const excess = signed ? words.slice(1).map((word) => `(${word} ^ ${sign})`) : [high, `(${sign})`];
+  const large = `${isSafe} ? ${high} * 4294967296 + (${low} >>> 0) : ${exact}`;
   return {
     words,
-    value: code.define("whole", `${isSafe} ? ${high} * 4294967296 + (${low} >>> 0) : ${exact}`),
+    value: code.define("whole", `(${excess.join(" | ")}) === 0 ? ${low} : ${large}`),
   };
 }
 
