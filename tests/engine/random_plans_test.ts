@@ -5,7 +5,7 @@ import { assert, assertEquals } from "../support/assert.ts";
 import { duckRows, withSafeIntegers } from "../support/duckdb.ts";
 import { sessionWith } from "../support/settings.ts";
 import { randomPlan } from "./random/plans.ts";
-import { randomSource } from "./random/tables.ts";
+import { KINDS, randomSource } from "./random/tables.ts";
 
 const [FIRST, END] = (process.env.WEFT_SEEDS ?? "0-200").split("-").map(Number);
 
@@ -43,7 +43,7 @@ test("random plans give DuckDB's answer, whatever the settings", async () => {
     const random = randomSource(seed);
     const { frame, sql, columns, isOrdered } = await randomPlan(random, 1 + random.below(5));
     const texts = (rows) => isOrdered ? rows.map(rowText) : rows.map(rowText).sort();
-    const outputs = columns.map(({ name, kind }) => kind === "decimal" ? `${name}::varchar` : name);
+    const outputs = columns.map(({ name, kind }) => KINDS[kind].output?.(name) ?? name);
     const expected = texts(await duckRows(`select ${outputs} from (${sql})`));
     if (expected.length > 0) withRows++;
     for (const settings of settingsFor(random)) {

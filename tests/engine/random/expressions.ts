@@ -4,7 +4,7 @@ import { KINDS, sqlLiteral } from "./tables.ts";
 
 const COMPARISONS = { eq: "=", ne: "<>", lt: "<", le: "<=", gt: ">", ge: ">=" };
 const ARITHMETIC = { add: "+", sub: "-" };
-const INTEGERS = ["int", "small", "medium", "extreme"];
+const INTEGERS = ["int", "small", "short", "byte", "word", "medium", "extreme"];
 // Inner nulls compare as SQL's unknown in some DuckDB operators, and as values in Weft.
 const NESTED = ["list", "struct"];
 

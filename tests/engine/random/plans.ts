@@ -1,6 +1,7 @@
 // Random plans, each as a Weft frame and as a SQL query.
 import { col, denseRank, rank, rowNumber } from "../../../.scratch/shim.ts";
 import { columnOf, randomAggregate, randomExpression } from "./expressions.ts";
+import { RESHAPING } from "./reshaping.ts";
 import { KINDS, randomTable } from "./tables.ts";
 
 const namesOf = (columns) => columns.map(({ name }) => name);
@@ -131,6 +132,8 @@ const VERBS = {
   whereAgain: where,
   join,
   joinAgain: join,
+  reshape: (plan, random, newName) => random.pick(Object.values(RESHAPING))(plan, random, newName),
+  reshapeAgain: (...args) => VERBS.reshape(...args),
 
   withColumn({ frame, from, columns }, random, newName) {
     const name = newName();

@@ -24,7 +24,7 @@ const quoted = (text) => `'${text}'`;
 const day = (text) => new Date(`${text}T00:00:00Z`);
 const LONG = "a key that is too long to be kept inline ";
 
-/** Few values each, so that keys meet. Floats add up exactly in any order. */
+/** Few values each, so that keys meet. Floats add up exactly in any order. `output` gives DuckDB's value the form of Weft's. */
 export const KINDS = {
   bool: { dtype: DataType.bool(), sql: "boolean", values: [true, false] },
   int: { dtype: DataType.int64(), sql: "bigint", values: [0, 1, 2, 3, -1, -7, 40, 1000] },
@@ -34,6 +34,9 @@ export const KINDS = {
     sql: "integer",
     values: [0, 1, 2, 3, -(2 ** 31), 2 ** 31 - 1],
   },
+  short: { dtype: DataType.int16(), sql: "smallint", values: [0, 1, -32768, 32767] },
+  byte: { dtype: DataType.uint8(), sql: "utinyint", values: [0, 1, 128, 255] },
+  word: { dtype: DataType.uint32(), sql: "uinteger", values: [0, 1, 2 ** 31, 2 ** 32 - 1] },
   extreme: {
     dtype: DataType.int64(),
     sql: "bigint",
@@ -54,6 +57,7 @@ export const KINDS = {
     dtype: DataType.decimal128(30, 2),
     sql: "decimal(30,2)",
     values: ["0.00", "-0.05", "1.50", "12345678901234567890123.45", "-99999999999999999999.99"],
+    output: (name) => `${name}::varchar`,
   },
   text: {
     dtype: DataType.string(),
@@ -82,6 +86,25 @@ export const KINDS = {
     sql: "timestamp",
     values: [-1, 0, 1, 1_700_000_000_123].map((ms) => new Date(ms)),
     literal: (date) => quoted(date.toISOString()),
+  },
+  instant: {
+    dtype: DataType.timestamp("us", "UTC"),
+    sql: "timestamptz",
+    values: [-1, 0, 1_700_000_000_123].map((ms) => new Date(ms)),
+    literal: (date) => quoted(date.toISOString()),
+  },
+  time: {
+    dtype: DataType.time("us"),
+    sql: "time",
+    values: ["00:00:00", "12:30:00", "23:59:59.999999"],
+    output: (name) => `${name}::varchar`,
+  },
+  duration: {
+    dtype: DataType.duration("us"),
+    sql: "interval",
+    values: [0, -1, 1500, 3_600_000],
+    literal: (ms) => `to_milliseconds(${ms})`,
+    output: (name) => `epoch_ms(${name})`,
   },
   list: {
     dtype: DataType.list(DataType.int64()),
