@@ -6,7 +6,9 @@ from pathlib import Path
 import daft
 from measure import Trial, measure
 
-QUESTIONS = json.loads((Path(__file__).parents[2] / ".cache/bench/questions.json").read_text())
+QUESTIONS = json.loads(
+    (Path(__file__).parents[2] / ".cache/bench/questions.json").read_text()
+)
 loaded: dict[str, daft.DataFrame] = {}
 
 
@@ -23,7 +25,9 @@ def open_case(name: str, _threads: int) -> Trial:
         sums = result.sum(*question["checked"]).to_pylist()[0]
         return [len(result), *sums.values()]
 
-    return lambda: daft.sql(question["sql"], register_globals=False, **tables).collect(), answer
+    return lambda: daft.sql(
+        question["sql"], register_globals=False, **tables
+    ).collect(), answer
 
 
 measure(open_case)

@@ -1,5 +1,5 @@
 // Random plans, each as a Weft frame and as a SQL query.
-import { col, denseRank, rank, rowNumber } from "../../../.scratch/shim.ts";
+import { col, denseRank, rank, rowNumber } from "../../../mod.ts";
 import { columnOf, randomAggregate, randomExpression } from "./expressions.ts";
 import { RESHAPING } from "./reshaping.ts";
 import { KINDS, randomTable } from "./tables.ts";
