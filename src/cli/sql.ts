@@ -1,8 +1,7 @@
+import { loadExtension, sql } from "../../mod.ts";
 import { formatTable } from "../api/display/table.ts";
 import { planOf } from "../api/internals.ts";
 import { keepBatches, run, toColumns } from "../api/results.ts";
-import { loadExtension } from "../api/session.ts";
-import { sql } from "../api/sql.ts";
 import { pipedInput, writeOutput } from "../host/terminal.ts";
 import { loadFormat } from "../io/registry.ts";
 import { limitNode, type Plan } from "../plan/mod.ts";
