@@ -53,12 +53,13 @@ test("a failure says what to do, the next query works, and the process exits", (
 // Only Deno has permissions.
 if (IS_DENO) {
   test("a missing permission names its flag", () => {
+    using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
     using folder = temporaryFolder();
     writeFileSync(folder.at("libany.so"), "");
     assertFailures([
       [`weft.loadExtension(${JSON.stringify(folder.at("libany.so"))})`, "extension", /--allow-ffi/],
       [`range(3).writeCsv(${JSON.stringify(folder.at("out.csv"))})`, "io", /--allow-write/],
-      ['weft.readCsv("http://127.0.0.1:9/a.csv")', "io", /--allow-net/],
+      [`weft.readCsv("http://127.0.0.1:${listener.addr.port}/a.csv")`, "io", /--allow-net/],
     ], { permissions: ["--allow-read"] });
     const unread = runScript(
       `import { readCsv } from ${WEFT};
