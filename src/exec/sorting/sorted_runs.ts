@@ -1,4 +1,5 @@
 import {
+  Arena,
   type Batch,
   batchSizeBytes,
   concatBatches,
@@ -25,6 +26,8 @@ const GOLDEN_RATIO = 1.618033988749895;
 interface Run {
   readonly unread: Stored[];
   block: Batch | null;
+  /** Where the block lies, if it came from disk. */
+  memory: Arena | null;
   takenRows: number;
 }
 
@@ -34,6 +37,9 @@ export class SortedRuns {
   readonly #budget: MemoryBudget;
   readonly #shelf: Shelf;
   readonly #runs: Run[] = [];
+  /** Blocks' buffers are used again, once the range that reads them is packed. */
+  readonly #spent: Arena[] = [];
+  readonly #idle: Arena[] = [];
   /** The keys of each block's last row, and where in which run that block ends. */
   readonly #samples: Batch[] = [];
   readonly #places: { run: number; end: number }[] = [];
@@ -62,7 +68,7 @@ export class SortedRuns {
       ? [this.#shelf.put(sorted)]
       : Array.from(lastRows, (last, i) =>
         this.#shelf.write([sliceBatch(sorted, (lastRows[i - 1] ?? -1) + 1, last + 1)]));
-    this.#runs.push({ unread: unread.reverse(), block: null, takenRows: 0 });
+    this.#runs.push({ unread: unread.reverse(), block: null, memory: null, takenRows: 0 });
   }
 
   /** All rows, in parcels that follow each other in sorted order but are not yet sorted inside. */
@@ -77,38 +83,47 @@ export class SortedRuns {
       const sample = order[Math.min(order.length, next + stride) - 1];
       const slices = this.#runs.flatMap((run, i) => {
         const place = this.#places[sample];
-        if (i === place.run) return take(run, () => (row) => run.takenRows + row < place.end);
-        return take(run, (block) => {
+        if (i === place.run) return this.#take(run, () => (row) => run.takenRows + row < place.end);
+        return this.#take(run, (block) => {
           const compare = comparer(keyColumns(block, this.#keys), samples.columns);
           // Rows equal to the sample come before it if their run does.
           return (row) => compare(row, sample) < (i < place.run ? 1 : 0);
         });
       });
-      yield pack(slices);
+      const parcel = pack(slices);
+      this.#idle.push(...this.#spent.splice(0));
+      yield parcel;
     }
   }
 
   close(): void {
     this.#shelf.close();
   }
-}
 
-/** Takes a run's next rows, for as long as they pass the test that is made for their block. */
-function take(run: Run, testFor: (block: Batch) => (row: number) => boolean): Batch[] {
-  const slices: Batch[] = [];
-  while ((run.block ??= run.unread.pop()?.() ?? null) !== null) {
-    const { block } = run;
-    const passes = testFor(block);
-    let [low, high] = [0, block.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (passes(middle)) low = middle + 1;
-      else high = middle;
+  /** Takes a run's next rows, for as long as they pass the test that is made for their block. */
+  #take(run: Run, testFor: (block: Batch) => (row: number) => boolean): Batch[] {
+    const slices: Batch[] = [];
+    while ((run.block ??= this.#nextBlock(run)) !== null) {
+      const { block } = run;
+      const passes = testFor(block);
+      let [low, high] = [0, block.length];
+      while (low < high) {
+        const middle = (low + high) >>> 1;
+        if (passes(middle)) low = middle + 1;
+        else high = middle;
+      }
+      if (low > 0) slices.push(sliceBatch(block, 0, low));
+      run.takenRows += low;
+      run.block = low < block.length ? sliceBatch(block, low, block.length) : null;
+      if (run.block) break;
     }
-    if (low > 0) slices.push(sliceBatch(block, 0, low));
-    run.takenRows += low;
-    run.block = low < block.length ? sliceBatch(block, low, block.length) : null;
-    if (run.block) break;
+    return slices;
   }
-  return slices;
+
+  #nextBlock(run: Run): Batch | null {
+    if (run.memory) this.#spent.push(run.memory);
+    run.memory = run.unread.length > 0 ? this.#idle.pop() ?? new Arena() : null;
+    run.memory?.reset();
+    return run.memory && run.unread.pop()!(run.memory);
+  }
 }
