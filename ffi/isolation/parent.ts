@@ -6,6 +6,7 @@ import {
   runChild,
   startChild,
 } from "../../src/host/child_process.ts";
+import { entryUrl } from "../../src/host/mod.ts";
 import { writeError } from "../../src/host/terminal.ts";
 import { unpackError, WeftError } from "../../src/support/mod.ts";
 import type { CallPlan, NativeRef, OpenLibrary, Venue } from "../extension/reference.ts";
@@ -13,7 +14,9 @@ import type { Findings } from "./probe.ts";
 import { encode, MessageReader, type Reply, type Request, type RunRequest } from "./protocol.ts";
 
 const CHILD: ChildModule = {
-  url: new URL("./child.ts", import.meta.url).href,
+  get url(): string {
+    return entryUrl("extensionChild").href;
+  },
   permissions: ["ffi", "read"],
 };
 

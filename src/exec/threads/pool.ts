@@ -1,4 +1,4 @@
-import { startThread, type Thread } from "../../host/mod.ts";
+import { entryUrl, startThread, type Thread } from "../../host/mod.ts";
 import { messageOf, packError, WeftError } from "../../support/mod.ts";
 import type { Addressed, Order, Report, WorkerMessage } from "./protocol.ts";
 
@@ -39,7 +39,7 @@ export class PoolWorker {
     const started = Promise.withResolvers<boolean>();
     let hasStarted = false;
     this.started = started.promise;
-    this.#thread = startThread(new URL("./worker_entry.ts", import.meta.url));
+    this.#thread = startThread(entryUrl("worker"));
     this.#thread.onMessage((message) => {
       if (message === "started") return started.resolve(hasStarted = true);
       this.#lanes.get(message.lane)?.(message);

@@ -1,4 +1,5 @@
 import { type ChildChannel, openChildChannel } from "../../host/child_channel.ts";
+import { entryUrl } from "../../host/mod.ts";
 import { messageOf, preview, unpackError, WeftError } from "../../support/mod.ts";
 import { holdsObjects } from "../../types/mod.ts";
 import type { UdfContext } from "../call_scope.ts";
@@ -25,7 +26,7 @@ export class ChildInstance implements Instance {
   private constructor(ref: UdfRef, makeSeries: SeriesMaker | undefined) {
     this.#isAsync = ref.owner.isAsync;
     this.#makeSeries = makeSeries;
-    const entry = new URL("./child.ts", import.meta.url);
+    const entry = entryUrl("udfChild");
     try {
       this.#child = openChildChannel(entry, ref.module!, (reply: Reply) => this.#receive(reply));
     } catch (cause) {

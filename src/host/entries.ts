@@ -1,0 +1,18 @@
+// The modules of Weft's own that run on another thread or in another process.
+
+const entries = {
+  worker: new URL("../exec/threads/worker_entry.ts", import.meta.url),
+  udfChild: new URL("../udf/isolation/child.ts", import.meta.url),
+  extensionChild: new URL("../../ffi/isolation/child.ts", import.meta.url),
+};
+
+export type EntryName = keyof typeof entries;
+
+export function entryUrl(name: EntryName): URL {
+  return entries[name];
+}
+
+/** For a bundle that was made at run time, and so has its entries somewhere else. */
+export function moveEntry(name: EntryName, url: URL): void {
+  entries[name] = url;
+}
