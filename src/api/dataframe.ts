@@ -62,10 +62,8 @@ import type { ExplodeOptions, SampleOptions } from "./verbs.ts";
  * expression, it also takes a column's name, or a callback that gets the typed columns. The async
  * methods run the query, afresh each time.
  */
-export class DataFrame<
-  /** @ts-expect-error Rows only come out, but the compiler cannot see that through conditional types. */
-  out Row = OpenRow,
-> {
+// @ts-expect-error: rows only come out, but the compiler cannot see that through conditional types.
+export class DataFrame<out Row = OpenRow> {
   /** Frames come from `fromColumns`, `readParquet` and the like. */
   private constructor() {}
 
