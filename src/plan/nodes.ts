@@ -148,6 +148,6 @@ export function nameMaker(taken: Iterable<string>): (hint: string) => string {
   };
 }
 
-function toField({ name, expr: { type }, metadata }: NamedExpr): Field {
+export function toField({ name, expr: { type }, metadata }: NamedExpr): Field {
   return metadata ? { name, type, metadata } : { name, type };
 }

@@ -1,5 +1,5 @@
 import { columnReplacer, type Expr, hasCall, type NamedExpr } from "../../expr/mod.ts";
-import { passThrough, projectNode } from "../nodes.ts";
+import { passThrough, projectNode, toField } from "../nodes.ts";
 import type { Plan, ProjectPlan } from "../plan.ts";
 import { checkDistinctNames } from "./checks.ts";
 import { planProject, spreadStructs } from "./project.ts";
@@ -30,13 +30,27 @@ function isPlain(exprs: readonly Expr[]): boolean {
   return !hasCall(exprs, ({ pure, role }) => !pure || role !== "scalar");
 }
 
-function merge({ input, columns }: ProjectPlan, added: readonly NamedExpr[]): Plan {
-  const replace = columnReplacer((name) => columns.find((column) => column.name === name)!.expr);
+function merge(plan: ProjectPlan, added: readonly NamedExpr[]): Plan {
+  const { columns, fields } = plan;
+  // A step mostly reads what the last few steps made.
+  const replace = columnReplacer((name) => columns.findLast((one) => one.name === name)!.expr);
   const rewritten = added.map((column) => ({ ...column, expr: replace(column.expr) }));
-  return projectNode(input, overlay(columns, rewritten));
+  return {
+    ...plan,
+    columns: overlay(columns, rewritten),
+    fields: overlay(fields, rewritten.map(toField)),
+  };
 }
 
-function overlay(columns: readonly NamedExpr[], added: readonly NamedExpr[]): NamedExpr[] {
+function overlay<Column extends { name: string }>(
+  columns: readonly Column[],
+  added: readonly Column[],
+): Column[] {
+  if (added.length === 1) {
+    const [{ name }] = added;
+    const index = columns.findIndex((column) => column.name === name);
+    return index < 0 ? columns.concat(added) : columns.with(index, added[0]);
+  }
   const rest = new Map(added.map((column) => [column.name, column]));
   const replaced = columns.map((column) => {
     const replacement = rest.get(column.name);
