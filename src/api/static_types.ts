@@ -78,7 +78,11 @@ export type SelectedValue<Row, Given> = Given extends (columns: never) => infer 
   : Given extends keyof Row ? Row[Given]
   : Known<OperandValue<Given>>;
 
-type Entry<Name, Value> = { name: Name; value: Value };
+// An interface, since the compiler walks through an alias's arguments again at each later step.
+interface Entry<Name, Value> {
+  name: Name;
+  value: Value;
+}
 
 type AllEntries<Row> = { [Name in keyof Row]-?: Entry<Name, Row[Name]> }[keyof Row];
 
@@ -96,7 +100,11 @@ type RowOf<All extends Entry<PropertyKey, unknown>> = Flat<
 >;
 
 /** The row that a verb's arguments select. */
-export type Selected<Row, Given> = RowOf<Extract<Entries<Row, Given>, Entry<PropertyKey, unknown>>>;
+export type Selected<Row, Given> = [Given] extends [unknown]
+  // The test waits for `Given`. Without it, each call first works out the row of all that it could
+  // be given, in a time that grows with the square of the columns.
+  ? RowOf<Extract<Entries<Row, Given>, Entry<PropertyKey, unknown>>>
+  : never;
 
 /** `Row` with its named list columns replaced by their items. */
 export type Exploded<Row, Names> = Flat<
