@@ -23,8 +23,9 @@ export async function openExtension(
   const isolated = options.isolate !== undefined;
   if (isolated) checkChoice("The isolate option", options.isolate, ["process"]);
   const venue = await venueFor(isolated);
-  // First, so that a user of Deno hears at once of all the permissions that are needed.
-  if (!isolated) (await import("./system.ts")).libc();
+  // First, so that the user hears at once of a runtime or a permission that is lacking.
+  if (isolated) (await import("./adapter/mod.ts")).adapter();
+  else (await import("./system.ts")).libc();
   const path = (await import("./extension/locate.ts")).locateLibrary(target);
   const library = venue.open(path);
   // A later definition replaces an earlier one.

@@ -1,3 +1,4 @@
+import { temporal } from "../host/temporal.ts";
 import { WeftError } from "../support/mod.ts";
 import {
   IMAGE_MODES,
@@ -210,6 +211,7 @@ function toDate(ms: number): Date {
 }
 
 function toTemporal(type: TimeType): (stored: Whole) => unknown {
+  const Temporal = temporal("The option temporal");
   if (type.kind === "date") return (days) => Temporal.PlainDate.from(toCalendarDay(Number(days)));
   const nanoseconds = (ticks: Whole): bigint =>
     BigInt(ticks) * BigInt(1e9 / TICKS_PER_SECOND[type.unit]);

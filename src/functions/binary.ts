@@ -1,6 +1,7 @@
 // Functions of bytes. Text counts as its UTF-8.
 
 import { type CallExpr, describeExpr, type FunctionDefinition } from "../expr/mod.ts";
+import * as byteText from "../host/byte_text.ts";
 import { messageOf, preview, quote, WeftError } from "../support/mod.ts";
 import { BINARY, INT64, STRING, type Type } from "../types/mod.ts";
 import { castTo } from "./coercion.ts";
@@ -64,13 +65,13 @@ export const bitDistance = onStored("bitDistance", {
 export const hex = onValues("hex", {
   takes: [RAW],
   returns: STRING,
-  run: (bytes: Uint8Array) => bytes.toHex().toUpperCase(),
+  run: (bytes: Uint8Array) => byteText.toHex(bytes).toUpperCase(),
 });
 
 export const base64 = onValues("base64", {
   takes: [RAW],
   returns: STRING,
-  run: (bytes: Uint8Array) => bytes.toBase64(),
+  run: byteText.toBase64,
 });
 
 /** Runs a decoder that throws on bad input. Unless the call's option is `"null"`, that raises. */
@@ -99,8 +100,8 @@ function fromText(name: string, decode: (text: string) => Uint8Array): FunctionD
   });
 }
 
-export const unhex = fromText("unhex", (text) => Uint8Array.fromHex(text));
-export const fromBase64 = fromText("fromBase64", (text) => Uint8Array.fromBase64(text));
+export const unhex = fromText("unhex", byteText.fromHex);
+export const fromBase64 = fromText("fromBase64", byteText.fromBase64);
 
 function decoderOf(encoding: string): TextDecoder {
   try {
@@ -190,7 +191,7 @@ export const guessMimeType = onValues("guessMimeType", {
   takes: [RAW],
   returns: STRING,
   run(bytes: Uint8Array) {
-    const start = bytes.subarray(0, 12).toHex();
+    const start = byteText.toHex(bytes.subarray(0, 12));
     return FILE_SIGNATURES.find(([signature]) => signature.test(start))?.[1];
   },
 });

@@ -1,12 +1,19 @@
 import zlib from "node:zlib";
+import { WeftError } from "../support/mod.ts";
 
 type Codec = "gzip" | "brotli" | "zstd";
 type Expander = (input: Uint8Array, options: zlib.BrotliOptions) => Uint8Array;
 
+/** `node:zlib`, if it has Zstandard. */
+export function zlibWithZstd(): typeof zlib {
+  if (typeof zlib.zstdCompressSync === "function") return zlib;
+  throw new WeftError("io", "Zstandard compression needs Deno, Bun, or Node 22.15 or later.");
+}
+
 const EXPANDERS: Record<Codec, Expander> = {
   gzip: zlib.gunzipSync,
   brotli: zlib.brotliDecompressSync,
-  zstd: zlib.zstdDecompressSync,
+  zstd: (input, options) => zlibWithZstd().zstdDecompressSync(input, options),
 };
 
 /** Expands a block whose size is known, and never takes more memory than that. */
@@ -33,7 +40,7 @@ const COMPRESSORS: Record<Codec, (input: Uint8Array, chunkSize: number) => Uint8
       params: { [zlib.constants.BROTLI_PARAM_QUALITY]: 4 },
     }),
   zstd: (input, chunkSize) =>
-    zlib.zstdCompressSync(input, {
+    zlibWithZstd().zstdCompressSync(input, {
       chunkSize,
       params: { [zlib.constants.ZSTD_c_checksumFlag]: 1 },
     }),

@@ -1,5 +1,6 @@
 import type { Transform } from "node:stream";
 import zlib from "node:zlib";
+import { zlibWithZstd } from "./codecs.ts";
 import { zstdFrames } from "./zstd_frames.ts";
 
 /** The ways in which a whole file can be compressed. */
@@ -16,7 +17,7 @@ export async function* decompress(
   if (compression === "gzip") return yield* pump(input, zlib.createGunzip(options));
   // Deno's decoder stops after one frame and takes a truncated one for whole, both in silence.
   for await (const frame of zstdFrames(input)) {
-    yield* pump(frame, zlib.createZstdDecompress(options));
+    yield* pump(frame, zlibWithZstd().createZstdDecompress(options));
   }
 }
 

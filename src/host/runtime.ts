@@ -11,7 +11,9 @@ interface Runtimes {
 const { Bun, Deno } = globalThis as Runtimes;
 
 export function coreCount(): number {
-  return navigator.hardwareConcurrency || 1;
+  // Node 20 has no navigator.
+  return globalThis.navigator?.hardwareConcurrency ||
+    process.getBuiltinModule("node:os").availableParallelism();
 }
 
 /** What is assumed where Deno may not ask the system. */
@@ -41,7 +43,15 @@ export function nextTurn(): Promise<void> {
 
 /** The URL of the script that the user ran. */
 export function entryScriptUrl(): string | undefined {
-  return Bun ? pathToFileURL(Bun.main).href : Deno?.mainModule;
+  if (Deno) return Deno.mainModule;
+  if (Bun) return pathToFileURL(Bun.main).href;
+  try {
+    // Node gives the path as it was typed, perhaps a link or with no extension.
+    const { resolve } = process.getBuiltinModule("node:module").createRequire(import.meta.url);
+    return pathToFileURL(resolve(process.argv[1])).href;
+  } catch {
+    return undefined;
+  }
 }
 
 /** The terminal's width in cells, or undefined when output goes elsewhere. */

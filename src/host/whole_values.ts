@@ -2,6 +2,7 @@
 
 import { createHash } from "node:crypto";
 import zlib from "node:zlib";
+import { zlibWithZstd } from "./codecs.ts";
 
 type Transform = (input: Uint8Array) => Uint8Array;
 
@@ -10,7 +11,10 @@ export const VALUE_CODECS: Record<string, { compress: Transform; decompress: Tra
   zlib: { compress: zlib.deflateSync, decompress: zlib.inflateSync },
   deflate: { compress: zlib.deflateRawSync, decompress: zlib.inflateRawSync },
   brotli: { compress: zlib.brotliCompressSync, decompress: zlib.brotliDecompressSync },
-  zstd: { compress: zlib.zstdCompressSync, decompress: zlib.zstdDecompressSync },
+  get zstd() {
+    const { zstdCompressSync, zstdDecompressSync } = zlibWithZstd();
+    return { compress: zstdCompressSync, decompress: zstdDecompressSync };
+  },
 };
 
 export function hexDigest(algorithm: string, input: string | Uint8Array): string {

@@ -1,7 +1,9 @@
 import { test } from "node:test";
 import { gunzipSync, gzipSync } from "node:zlib";
+import fc from "fast-check";
 import { DataType, fromColumns, struct, WeftError } from "../../mod.ts";
 import { murmur128 } from "../../src/functions/hashing/murmur.ts";
+import { THROUGH_BUFFER } from "../../src/host/byte_text.ts";
 import { assert, assertAlmostEquals, assertEquals, assertRejects } from "../support/assert.ts";
 import { agreesWithDuckDb, c, fn, valuesOf } from "./harness.ts";
 
@@ -155,4 +157,30 @@ test("MinHash estimates Jaccard similarity, and SimHash keeps similar texts clos
   const [first] = await valuesOf(x.str.simhash(), texts);
   const [same, near, far] = await valuesOf(x.str.simhash().bitwiseXor(first).bitCount(), texts);
   assert(same === 0 && near < 16 && far > 20, `${near} and ${far} bits differ.`);
+});
+
+test("the hexadecimal and Base64 that Node uses agree with the built-in methods", () => {
+  const outcome = (decode) => {
+    try {
+      return decode();
+    } catch {
+      return "refused";
+    }
+  };
+  const texts = fc.string({ unit: fc.constantFrom(..."0aF9gQ+/= \n-é"), maxLength: 9 });
+  fc.assert(
+    fc.property(fc.uint8Array(), texts, (bytes, text) => {
+      const view = bytes.subarray(1);
+      assertEquals(THROUGH_BUFFER.toHex(view), view.toHex());
+      assertEquals(THROUGH_BUFFER.toBase64(view), view.toBase64());
+      for (const name of ["fromHex", "fromBase64"]) {
+        assertEquals(
+          outcome(() => THROUGH_BUFFER[name](text)),
+          outcome(() => Uint8Array[name](text)),
+          text,
+        );
+      }
+    }),
+    { numRuns: 2000 },
+  );
 });

@@ -1,4 +1,5 @@
 import { blankImage, boxMeans, convertMode } from "../../functions/images/pixels.ts";
+import { toBase64 } from "../../host/byte_text.ts";
 import type { ImageValue } from "../../types/mod.ts";
 
 const MAX_SIDE = 96;
@@ -27,5 +28,5 @@ export function thumbnailUrl(image: ImageValue): string {
     const opacity = data[pixel * 4 + 3] / 255;
     for (let c = 0; c < 3; c++) file[at + 2 - c] = 255 - (255 - data[pixel * 4 + c]) * opacity;
   }
-  return `data:image/bmp;base64,${btoa(String.fromCharCode(...file))}`;
+  return `data:image/bmp;base64,${toBase64(file)}`;
 }

@@ -13,6 +13,7 @@ import {
   valueReader,
 } from "../../columns/mod.ts";
 import { describeExpr, type FunctionDefinition } from "../../expr/mod.ts";
+import { fromBase64, toBase64 } from "../../host/byte_text.ts";
 import { messageOf, preview, WeftError } from "../../support/mod.ts";
 import {
   holdsObjects,
@@ -51,7 +52,7 @@ function decoded(json: string, type: Type): unknown {
   }
   if (json[0] === '"' && BYTE_KINDS.includes(type.kind)) {
     try {
-      return Uint8Array.fromBase64(unquoted(json));
+      return fromBase64(unquoted(json));
     } catch {
       throw new Misfit(unquoted(json), type, "it is not Base64");
     }
@@ -128,7 +129,7 @@ function presentEncoder(column: Column, memory: Allocator): Reader<string> {
   if (type.kind === "object") return (row) => stringified(column.objects[row]);
   if (BYTE_KINDS.includes(type.kind)) {
     const read = valueReader(column);
-    return (row) => `"${(read(row) as Uint8Array).toBase64()}"`;
+    return (row) => `"${toBase64(read(row) as Uint8Array)}"`;
   }
   const text = textReader(castColumn(column, STRING, memory));
   if (isFloat(type)) return (row) => Number.isFinite(column.values[row]) ? text(row) : "null";

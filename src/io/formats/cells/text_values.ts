@@ -2,6 +2,7 @@
 // What cannot be converted is passed on as it is, so that the builder refuses it.
 
 import { Misfit, parseDecimal } from "../../../columns/mod.ts";
+import { temporal } from "../../../host/temporal.ts";
 import { isPlainObject } from "../../../support/mod.ts";
 import { isFloat, isInteger, type Type } from "../../../types/mod.ts";
 
@@ -57,7 +58,7 @@ function convert(value: unknown, type: Type): unknown {
       return text ?? value;
     case "duration":
       if (text === null) return value;
-      return /^-?P/.test(text) ? Temporal.Duration.from(text) : Number(text);
+      return /^-?P/.test(text) ? temporal("An ISO duration").Duration.from(text) : Number(text);
     case "binary":
     case "fixedSizeBinary":
       return typeof value === "string" ? unescapeBytes(value) : value;

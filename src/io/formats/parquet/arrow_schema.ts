@@ -2,6 +2,7 @@
 // zones, durations, fixed-size lists, extension types and field metadata.
 import { metadataRange, readMessage } from "../../../columns/apache/ipc_messages.ts";
 import { readIpcSchema, toReadableField } from "../../../columns/apache/ipc_schema.ts";
+import { fromBase64 } from "../../../host/byte_text.ts";
 import { childTypes, type Field, sameType, storageOf, type Type } from "../../../types/mod.ts";
 import { type Leaf, type Node, PHYSICAL } from "./nodes.ts";
 
@@ -9,7 +10,7 @@ import { type Leaf, type Node, PHYSICAL } from "./nodes.ts";
 export function arrowFields(base64: string | undefined): Map<string, Field> {
   if (base64 === undefined) return new Map();
   try {
-    const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+    const bytes = fromBase64(base64);
     const { start, end } = metadataRange(bytes)!;
     const fields = readIpcSchema(readMessage(bytes.subarray(start, end)).header);
     return new Map(fields.map((field) => [field.name, toReadableField(field)]));

@@ -1,4 +1,5 @@
 import { encodeSchema } from "../../../../columns/apache/ipc_encoding.ts";
+import { toBase64 } from "../../../../host/byte_text.ts";
 import { viewOf } from "../../../../support/codecs/copy.ts";
 import type { Field } from "../../../../types/mod.ts";
 import type { Framer } from "../../../file_format.ts";
@@ -103,8 +104,4 @@ function chunkMetadata(
     .setList(CHUNK_METADATA.path, WIRE.binary, path.map(text))
     .set(CHUNK_METADATA.codec, WIRE.i32, codec)
     .set(CHUNK_METADATA.statistics, WIRE.struct, statistics);
-}
-
-function toBase64(bytes: Uint8Array): string {
-  return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
 }
