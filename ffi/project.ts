@@ -5,27 +5,42 @@ import { fileURLToPath } from "node:url";
 import { attempt, statusOf } from "../src/host/files.ts";
 import { quote, WeftError } from "../src/support/mod.ts";
 
-const WITH_MAKE = { build: "make", output: "build", sdk: "include/weft.h", sdkAt: "weft.h" };
+const COMMON = ["README.md", "gitignore", "mod.ts", "mod_test.ts"].map((name) =>
+  `${name}.template`
+);
+const RUST_SDK = ["aggregate", "boundary", "lib", "scalar", "session"].map((name) =>
+  `src/${name}.rs`
+);
+const WITH_MAKE = {
+  build: "make",
+  output: "build",
+  recipe: "Makefile",
+  sdk: { from: "include", to: "", files: ["weft.h"] },
+};
 
-/** `sdk` is copied from this folder into the project, which then builds anywhere. */
+/**
+ * `sdk` is copied from this folder into the project, which then builds anywhere. Files are named
+ * one by one, since a folder on JSR cannot be listed.
+ */
 export const LANGUAGES = {
   c: { ...WITH_MAKE, source: "extension.c" },
   cpp: { ...WITH_MAKE, source: "extension.cpp" },
   rust: {
     build: "cargo build --release --target-dir build",
     output: "build/release",
-    sdk: "rust",
-    sdkAt: "weft-extension",
+    recipe: "Cargo.toml.template",
+    sdk: { from: "rust", to: "weft-extension", files: ["Cargo.toml", ...RUST_SDK] },
     source: "src/lib.rs",
   },
 } as const;
 
 export type Language = keyof typeof LANGUAGES;
 
+const WEFT = new URL("..", import.meta.url);
 const PLACEHOLDER_NAME = "my_extension";
 
 /** Fills a folder that is new or empty. Its last name is the extension's. */
-export function writeProject(folder: string, language: Language): void {
+export async function writeProject(folder: string, language: Language): Promise<void> {
   const name = path.basename(path.resolve(folder));
   if (!/^[a-z][a-z\d_-]{0,63}$/.test(name)) {
     throw new WeftError(
@@ -37,34 +52,48 @@ export function writeProject(folder: string, language: Language): void {
   if (statusOf(folder) && attempt("write", folder, () => fs.readdirSync(folder)).length > 0) {
     throw new WeftError("io", `The folder ${folder} is not empty. Choose another name.`);
   }
-  const weft = fileURLToPath(new URL("..", import.meta.url));
+  const files = await filesOf(language, name);
   attempt("write", folder, () => {
-    for (const [file, text] of filesOf(path.join(weft, "ffi"), language, name)) {
+    for (const [file, text] of files) {
       fs.mkdirSync(path.dirname(path.join(folder, file)), { recursive: true });
       fs.writeFileSync(path.join(folder, file), text);
     }
-    writePackage(fs.realpathSync(folder), name, weft);
+    if (WEFT.protocol === "file:") writePackage(fs.realpathSync(folder), name, fileURLToPath(WEFT));
+    else writeJson(folder, "deno.json", { imports: { "@weft/dataframe": `${WEFT}mod.ts` } });
   });
 }
 
-function* filesOf(home: string, language: Language, name: string): Generator<[string, string]> {
-  const settings: Record<string, string> = LANGUAGES[language];
-  for (const set of ["common", language]) {
-    for (const [file, template] of readTree(path.join(home, "templates", set))) {
-      const text = template.replaceAll(PLACEHOLDER_NAME, name.replaceAll("-", "_"))
-        .replace(/\{\{(\w+)\}\}/g, (_, key) => settings[key]);
-      yield [file.replace(/\.template$/, "").replace(/^gitignore$/, ".gitignore"), text];
+async function filesOf(language: Language, name: string): Promise<Map<string, string>> {
+  const { sdk, ...settings } = LANGUAGES[language];
+  const sets = { common: COMMON, [language]: [settings.recipe, settings.source] };
+  const files = new Map<string, string>();
+  for (const [set, templates] of Object.entries(sets)) {
+    for (const file of templates) {
+      const text = (await ownFile(`templates/${set}/${file}`))
+        .replaceAll(PLACEHOLDER_NAME, name.replaceAll("-", "_"))
+        .replace(/\{\{(\w+)\}\}/g, (_, key: keyof typeof settings) => settings[key]);
+      files.set(file.replace(/\.template$/, "").replace(/^gitignore$/, ".gitignore"), text);
     }
   }
-  yield* readTree(path.join(home, settings.sdk), settings.sdkAt);
+  for (const file of sdk.files) {
+    files.set(path.join(sdk.to, file), await ownFile(`${sdk.from}/${file}`));
+  }
+  return files;
 }
 
-/** Each file at or below `source`, with its path below `target`. */
-function* readTree(source: string, target = ""): Generator<[string, string]> {
-  if (statusOf(source)?.kind === "file") return yield [target, fs.readFileSync(source, "utf8")];
-  for (const entry of fs.readdirSync(source)) {
-    if (entry !== "target") yield* readTree(path.join(source, entry), path.join(target, entry));
+/** A file of Weft's ffi folder, which is on disk or on the web. */
+async function ownFile(file: string): Promise<string> {
+  const url = new URL(`ffi/${file}`, WEFT);
+  if (url.protocol === "file:") {
+    return attempt("read", url.href, () => fs.readFileSync(url, "utf8"));
   }
+  const response = await fetch(url);
+  if (response.ok) return await response.text();
+  throw new WeftError("io", `Cannot fetch ${url}: the server answered ${response.status}.`);
+}
+
+function writeJson(folder: string, file: string, value: object): void {
+  fs.writeFileSync(path.join(folder, file), `${JSON.stringify(value, null, 2)}\n`);
 }
 
 /** Links this copy of Weft as `npm install` would, so that the test runs with no download. */
@@ -79,9 +108,10 @@ function writePackage(folder: string, name: string, weft: string): void {
       "@weft/dataframe": `file:${path.relative(folder, weft)}`,
     },
   };
-  fs.writeFileSync(path.join(folder, "package.json"), `${JSON.stringify(manifest, null, 2)}\n`);
+  writeJson(folder, "package.json", manifest);
   const links = { "@weft/dataframe": "", "@types/node": "node_modules/@types/node" };
   for (const [linked, inWeft] of Object.entries(links)) {
+    if (!statusOf(path.join(weft, inWeft))) continue;
     const link = path.join(folder, "node_modules", linked);
     fs.mkdirSync(path.dirname(link), { recursive: true });
     fs.symlinkSync(path.join(weft, inWeft), link);

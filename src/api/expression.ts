@@ -60,8 +60,8 @@ export interface SpreadOptions {
  * A computation over columns. It does nothing until a frame's verb uses it, and that checks it at
  * once. `Value` is the JS type of its values, and `Name` the name of the column that it makes.
  */
-export class Expression<Value = Untyped, Name extends string = string>
-  implements Typed<Value, Name> {
+// @ts-expect-error: values only come out, but the compiler cannot see that through conditional types.
+export class Expression<out Value = Untyped, Name extends string = string> {
   /** Carries the type parameters for the compiler. It does not exist at run time. */
   declare readonly "~types": { readonly value: Value; readonly name: Name };
 

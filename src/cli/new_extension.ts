@@ -4,7 +4,7 @@ import { quote } from "../support/mod.ts";
 import { parseArguments, UsageError } from "./usage.ts";
 
 /** Makes a folder with an extension that builds and passes its test. */
-export function newExtensionCommand(args: string[]): number {
+export async function newExtensionCommand(args: string[]): Promise<number> {
   const { operands, options } = parseArguments(args, ["lang"]);
   if (operands.length !== 1) throw new UsageError("Give the name of the extension.");
   const language = options.get("lang") ?? "c";
@@ -12,7 +12,7 @@ export function newExtensionCommand(args: string[]): number {
     throw new UsageError(`--lang must be c, cpp or rust, not ${quote(language)}.`);
   }
   const [folder] = operands;
-  writeProject(folder, language as Language);
+  await writeProject(folder, language as Language);
   const { build, source } = LANGUAGES[language as Language];
   writeOutput(
     `Made ${folder}. Its functions are in ${source}. In that folder, run:\n\n` +

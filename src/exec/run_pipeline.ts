@@ -13,6 +13,7 @@ import { isPinned } from "./planning/pipelines.ts";
 import { callsOfFragment } from "./planning/step_calls.ts";
 import { type Query, wantingAll } from "./query.ts";
 import { parcelTasks, scanTasks, streamTasks, type Tasks } from "./tasks.ts";
+import { locateWorkerEntry } from "./threads/pool.ts";
 import { Scheduler } from "./threads/scheduler.ts";
 
 /** A fragment with all that it needs. */
@@ -107,6 +108,7 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
     await runner.open(tables);
     const tasks = job.tasks(query);
     const threads = threadsFor(job, tasks, query);
+    if (threads > 1) await locateWorkerEntry();
     const open = { kind: "open", fragment, tables, batchSize, settings } as const;
     const mayStopEarly = rowsWanted !== undefined;
     const scheduler = threads === 1

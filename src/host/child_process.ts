@@ -2,6 +2,7 @@ import { spawn, spawnSync } from "node:child_process";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { messageOf, WeftError } from "../support/mod.ts";
+import { IS_IN_BUN_EXECUTABLE } from "./entries.ts";
 import { errorCode } from "./files.ts";
 
 /** A module for this same runtime to run in a process of its own. */
@@ -84,7 +85,7 @@ export function startChild(module: ChildModule, receive: (bytes: Uint8Array) => 
 function argumentsFor({ url, permissions, configFlags = ["--no-config"] }: ChildModule): string[] {
   const { Deno } = globalThis as { Deno?: { build: { standalone?: boolean } } };
   // There the executable is the user's program, which would start over.
-  if (Deno?.build.standalone || url.includes("/$bunfs/")) {
+  if (Deno?.build.standalone || IS_IN_BUN_EXECUTABLE) {
     throw new Error("a compiled executable cannot run a module of Weft's on its own");
   }
   const entry = url.startsWith("file:") ? fileURLToPath(url) : url;

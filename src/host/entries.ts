@@ -16,3 +16,6 @@ export function entryUrl(name: EntryName): URL {
 export function moveEntry(name: EntryName, url: URL): void {
   entries[name] = url;
 }
+
+/** Whether `bun build --compile` has put Weft into an executable, where modules are merged. */
+export const IS_IN_BUN_EXECUTABLE: boolean = /\/(\$bunfs|(~|%7E)BUN)\//.test(import.meta.url);

@@ -1,3 +1,4 @@
+import { entryScriptUrl, IS_IN_BUN_EXECUTABLE } from "../host/mod.ts";
 import {
   checkChoice,
   checkCount,
@@ -136,7 +137,7 @@ export function toSettings(ownName: string, options: FuncOptions & UdfOptions): 
         "Name the columns, as in returns: { a: Number, b: String }.",
     );
   }
-  if (settings.isIsolated && settings.module === undefined) {
+  if (settings.isIsolated && options.module === undefined) {
     throw new WeftError(
       "type",
       `A child process must import ${settings.name}, so isolate needs module. ` +
@@ -166,7 +167,9 @@ function checkRateLimit(limit: { calls: number; perMs: number }): { calls: numbe
   };
 }
 
-function checkModule(module: string | URL): string {
+function checkModule(module: string | URL): string | undefined {
+  // Bun has merged the module into the entry script, so only the calling thread has the function.
+  if (IS_IN_BUN_EXECUTABLE && String(module) === entryScriptUrl()) return undefined;
   if (URL.canParse(module)) return new URL(module).href;
   throw new WeftError(
     "type",

@@ -1,4 +1,10 @@
-import { entryUrl, startThread, type Thread } from "../../host/mod.ts";
+import {
+  entryUrl,
+  IS_IN_BUN_EXECUTABLE,
+  moveEntry,
+  startThread,
+  type Thread,
+} from "../../host/mod.ts";
 import { messageOf, packError, WeftError } from "../../support/mod.ts";
 import type { Addressed, Order, Report, WorkerMessage } from "./protocol.ts";
 
@@ -7,13 +13,26 @@ let laneCount = 0;
 /** Set once a worker has failed to start. No other is tried. */
 let isBroken = false;
 
+/**
+ * Finds the workers' entry in an executable of Bun's, where `--splitting` makes it a module of its
+ * own. The import also makes `deno compile` include it.
+ */
+export async function locateWorkerEntry(): Promise<void> {
+  if (!IS_IN_BUN_EXECUTABLE) return;
+  const { url } = await import("./worker_entry.ts");
+  if (url !== import.meta.url) moveEntry("worker", new URL(url));
+}
+
 /** The first `count` workers, started if need be. If none can start, it warns once and gives none. */
 export function poolWorkers(count: number, warn: (message: string) => void): PoolWorker[] {
   const onStartFailure = (cause: unknown): void => {
     if (!isBroken) {
+      const advice = IS_IN_BUN_EXECUTABLE
+        ? "Build the executable with --splitting."
+        : "On Deno, workers need --allow-read.";
       warn(
         `Weft cannot start a worker thread, and runs on one thread: ${messageOf(cause)}. ` +
-          "On Deno, workers need --allow-read. configure({ threads: 1 }) turns this warning off.",
+          `${advice} configure({ threads: 1 }) turns this warning off.`,
       );
     }
     isBroken = true;

@@ -1,7 +1,7 @@
 // What every worker thread runs.
 
 import { HELD_BUFFERS } from "../../columns/mod.ts";
-import { parentThread } from "../../host/mod.ts";
+import { isPoolThread, parentThread } from "../../host/mod.ts";
 import { type PackedError, packError, Wakeup } from "../../support/mod.ts";
 import { FragmentRunner } from "../fragment_runner.ts";
 import { pack, recycle } from "../memory/parcels.ts";
@@ -13,6 +13,9 @@ import {
   weightOf,
   type WorkerMessage,
 } from "./protocol.ts";
+
+/** Where this module has ended up, which a bundler decides. */
+export const url: string = import.meta.url;
 
 const port = parentThread<Addressed<Order>, WorkerMessage>();
 const lanes = new Map<number, Lane>();
@@ -89,9 +92,11 @@ class Lane {
   }
 }
 
-port.onMessage((order) => {
-  if (order.kind === "open") lanes.set(order.lane, new Lane(order.lane, order));
-  lanes.get(order.lane)?.receive(order);
-  if (order.kind === "close") lanes.delete(order.lane);
-});
-port.send("started");
+if (isPoolThread()) {
+  port.onMessage((order) => {
+    if (order.kind === "open") lanes.set(order.lane, new Lane(order.lane, order));
+    lanes.get(order.lane)?.receive(order);
+    if (order.kind === "close") lanes.delete(order.lane);
+  });
+  port.send("started");
+}

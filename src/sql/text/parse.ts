@@ -1,39 +1,29 @@
-import { loadPackageWasmNow } from "../../host/packages.ts";
 import { messageOf, quote, WeftError } from "../../support/mod.ts";
 import { sqlError } from "../errors.ts";
 import { itemTexts } from "./item_texts.ts";
 import { checkNesting, MAX_NESTING, tooDeep } from "./nesting.ts";
+import { loadParseText, loadParseTextNow, type ParseText } from "./parser_package.ts";
 import { type Skeleton, skeletonOf } from "./skeleton.ts";
 import type { Token } from "./tokens.ts";
 import type { Statement } from "./tree.ts";
 
-const DIALECT = "duckdb";
 // The parser counts a query, its expression and a prefix operator as a level each.
 const OPTIONS = { recursionLimit: 4 * MAX_NESTING };
 
-let parseText: ((text: string) => unknown) | undefined;
+let parseText: ParseText | undefined;
 
-/** Loads the parser by its package's own entry, which only works asynchronously. */
 export async function loadParser(): Promise<void> {
-  if (parseText) return;
   try {
-    const { init, Parser, DuckDbDialect } = await import("@guanmingchiu/sqlparser-ts");
-    await init();
-    const parser = new Parser(new DuckDbDialect()).withOptions(OPTIONS);
-    parseText ??= (text) => parser.parse(text);
+    parseText ??= await loadParseText();
   } catch (cause) {
-    throw loadingError(cause, "It comes from the package @guanmingchiu/sqlparser-ts.");
+    throw loadingError(cause, "It is WebAssembly, which is read from a file beside the code.");
   }
 }
 
-/** Loads the parser from its package's files, for a caller that cannot wait. */
+/** For a caller that cannot wait. */
 export function loadParserNow(): void {
-  if (parseText) return;
   try {
-    const wasm = loadPackageWasmNow<{
-      parse_sql_with_options(dialect: string, text: string, options: object): unknown;
-    }>(import.meta.resolve("@guanmingchiu/sqlparser-ts"), "../wasm/sqlparser_rs_wasm");
-    parseText = (text) => wasm.parse_sql_with_options(DIALECT, text, OPTIONS);
+    parseText ??= loadParseTextNow();
   } catch (cause) {
     throw loadingError(cause, 'In a bundle, await sql("select 1") before the first sqlExpr().');
   }
@@ -50,7 +40,7 @@ export function parse(tokens: readonly Token[], tables: ReadonlySet<Token>): Sta
   const skeleton = skeletonOf(tokens, tables);
   let statements: unknown[];
   try {
-    statements = parseText!(skeleton.text) as unknown[];
+    statements = parseText!(skeleton.text, OPTIONS) as unknown[];
   } catch (thrown) {
     throw syntaxError((thrown as { message?: string }).message ?? String(thrown), skeleton, tokens);
   }
