@@ -23,13 +23,13 @@ export function run(command, args, cwd = ROOT) {
 }
 
 /** Runs a command, shows its output, and also gives that output with whether it succeeded. */
-export function runAndKeep(command, args) {
+export function runAndKeep(command, args, { shows = true } = {}) {
   const child = spawn(command, args, { cwd: ROOT, env: { ...env, NO_COLOR: "1" } });
   let output = "";
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding("utf8").on("data", (text) => {
       output += text;
-      process.stdout.write(text);
+      if (shows) process.stdout.write(text);
     });
   }
   return new Promise((resolve, reject) => {

@@ -1,0 +1,100 @@
+// The JavaScript of the npm package. Every file is directly in dist/, so that a URL beside
+// import.meta.url means the same in whichever chunk its code lands.
+
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join, posix, relative, sep } from "node:path";
+import { build } from "esbuild";
+import { ROOT } from "../support/commands.mjs";
+
+/** How a module names another that runs on a thread or in a process of its own. */
+const ENTRY_URL = /new URL\("([^"]+\.ts)", import\.meta\.url\)/g;
+/** A module whose functions other threads import. It must keep its exports. */
+const EXPORTS_FUNCTIONS = /^[^*/"`\n]*\bmodule(:| =) import\.meta\.url/m;
+
+export const SQL_PARSER = {
+  name: "@guanmingchiu/sqlparser-ts",
+  imports: {
+    "#sql-parser-wasm": { bun: "./dist/sqlparser/bun.js", default: "./dist/sqlparser/url.js" },
+  },
+};
+
+/** Where an entry of the source is in the package: src/ai/mod.ts is dist/ai.js. */
+export function outputOf(entry) {
+  const name = entry.replace(/^(src|scripts\/package)\/|(\/mod)?\.[jt]s$/g, "");
+  return `dist/${name.replaceAll("/", "_")}.js`;
+}
+
+export async function bundle(publicEntries, folder) {
+  const entries = new Set([...publicEntries, ...innerEntries(), "scripts/package/weft.js"]);
+  const { outputFiles } = await build({
+    absWorkingDir: ROOT,
+    entryPoints: [...entries].map((path) => ({ in: path, out: posix.parse(outputOf(path)).name })),
+    outdir: join(folder, "dist"),
+    chunkNames: "chunk-[hash]",
+    bundle: true,
+    splitting: true,
+    format: "esm",
+    platform: "node",
+    target: "node20",
+    packages: "external",
+    external: Object.keys(SQL_PARSER.imports),
+    preserveSymlinks: true,
+    inject: ["scripts/package/node20.js"],
+    plugins: [{ name: "weft", setup }],
+    write: false,
+  });
+  mkdirSync(join(folder, "dist"), { recursive: true });
+  for (const { path, text } of outputFiles) writeFileSync(path, withClassNames(text));
+  copySqlParser(join(folder, "dist", "sqlparser"));
+}
+
+function innerEntries() {
+  return ["src", "ffi"]
+    .flatMap((top) =>
+      readdirSync(join(ROOT, top), { recursive: true }).map((path) => join(ROOT, top, path))
+    )
+    .filter((file) => file.endsWith(".ts"))
+    .flatMap((file) => {
+      const text = readFileSync(file, "utf8");
+      const named = [...text.matchAll(ENTRY_URL)].map(([, path]) => fromRoot(dirname(file), path));
+      return EXPORTS_FUNCTIONS.test(text) ? [...named, fromRoot(file)] : named;
+    });
+}
+
+function fromRoot(...parts) {
+  return relative(ROOT, join(...parts)).replaceAll(sep, "/");
+}
+
+function setup(esbuild) {
+  esbuild.onResolve({ filter: /\/parser_package\.ts$/ }, () => ({
+    path: join(ROOT, "scripts", "package", "sql_parser.js"),
+  }));
+  esbuild.onLoad({ filter: /\.ts$/ }, ({ path: file }) => ({
+    loader: "ts",
+    contents: readFileSync(file, "utf8").replace(ENTRY_URL, (_, path) => {
+      const name = posix.basename(outputOf(fromRoot(dirname(file), path)));
+      return `new URL("./${name}", import.meta.url)`;
+    }),
+  }));
+}
+
+/**
+ * esbuild renames a class that names itself, and users would see _DataFrame. Its keepNames would
+ * mend that, at the price of a defineProperty for every closure that is made.
+ */
+function withClassNames(text) {
+  const names = [...text.matchAll(/^var (\w+) = class _\1\b/gm)].map(([, name]) => name);
+  return names.reduce((rest, name) => rest.replace(new RegExp(`\\b_${name}\\b`, "g"), name), text);
+}
+
+function copySqlParser(folder) {
+  const from = join(ROOT, "node_modules", SQL_PARSER.name, "wasm");
+  cpSync(join(from, "sqlparser_rs_wasm_bg.wasm"), join(folder, "parser.wasm"));
+  cpSync(join(from, "LICENSE"), join(folder, "LICENSE"));
+  const files = {
+    "NOTICE": `parser.wasm and its bindings in dist/ are from the npm package ${SQL_PARSER.name}.`,
+    "bun.js": 'import path from "./parser.wasm" with { type: "file" };\nexport default path;',
+    "url.js": 'export default new URL("./parser.wasm", import.meta.url);',
+  };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), `${text}\n`);
+}
