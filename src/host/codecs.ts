@@ -1,8 +1,9 @@
-import zlib from "node:zlib";
+import type { BrotliOptions } from "node:zlib";
 import { WeftError } from "../support/mod.ts";
+import { zlib } from "./builtins.ts";
 
 type Codec = "gzip" | "brotli" | "zstd";
-type Expander = (input: Uint8Array, options: zlib.BrotliOptions) => Uint8Array;
+type Expander = (input: Uint8Array, options: BrotliOptions) => Uint8Array;
 
 /** `node:zlib`, if it has Zstandard. */
 export function zlibWithZstd(): typeof zlib {
@@ -11,8 +12,8 @@ export function zlibWithZstd(): typeof zlib {
 }
 
 const EXPANDERS: Record<Codec, Expander> = {
-  gzip: zlib.gunzipSync,
-  brotli: zlib.brotliDecompressSync,
+  gzip: (input, options) => zlib.gunzipSync(input, options),
+  brotli: (input, options) => zlib.brotliDecompressSync(input, options),
   zstd: (input, options) => zlibWithZstd().zstdDecompressSync(input, options),
 };
 

@@ -1,5 +1,6 @@
-import fs from "node:fs";
+import type { Stats } from "node:fs";
 import { messageOf, WeftError } from "../support/mod.ts";
+import { fs } from "./builtins.ts";
 
 /** What tells one state of a file from another. */
 export interface FileStatus {
@@ -62,7 +63,7 @@ export function attempt<T>(action: "read" | "write", path: string, call: () => T
   }
 }
 
-function toStatus(stats: fs.Stats): FileStatus {
+function toStatus(stats: Stats): FileStatus {
   const kind = stats.isFile() ? "file" : stats.isDirectory() ? "folder" : "other";
   return { kind, sizeBytes: stats.size, version: `${stats.size} ${stats.mtimeMs} ${stats.ino}` };
 }

@@ -1,12 +1,14 @@
-import { readdirSync } from "node:fs";
 import process from "node:process";
+import { fs } from "./builtins.ts";
 
 /** The GPUs that this process may use, as CUDA names them. */
 export function visibleGpus(): string[] {
   const listed = process.env.CUDA_VISIBLE_DEVICES?.split(",").map((id) => id.trim());
   if (listed) return listed.filter((id) => id !== "" && id !== "-1");
   try {
-    return readdirSync("/dev").filter((name) => /^nvidia\d+$/.test(name)).map((_, i) => String(i));
+    return fs.readdirSync("/dev").filter((name) => /^nvidia\d+$/.test(name)).map((_, i) =>
+      String(i)
+    );
   } catch {
     return [];
   }

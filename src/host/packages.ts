@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import process from "node:process";
 import { fileURLToPath } from "node:url";
+import { fs } from "./builtins.ts";
 
 /**
  * Starts a wasm-bindgen module of an installed package at once, and gives its exports. `stem` is
@@ -8,7 +8,7 @@ import { fileURLToPath } from "node:url";
  */
 export function loadPackageWasmNow<Exports>(entryUrl: string, stem: string): Exports {
   const pathOf = (ending: string): string => fileURLToPath(new URL(stem + ending, entryUrl));
-  const glue = createRequire(entryUrl)(pathOf(".js"));
-  glue.initSync({ module: readFileSync(pathOf("_bg.wasm")) });
+  const glue = process.getBuiltinModule("node:module").createRequire(entryUrl)(pathOf(".js"));
+  glue.initSync({ module: fs.readFileSync(pathOf("_bg.wasm")) });
   return glue;
 }

@@ -1,7 +1,7 @@
-import fs from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { WeftError } from "../support/mod.ts";
+import { fs } from "./builtins.ts";
 import { attempt } from "./files.ts";
 
 /** One read or write of 2 GiB or more is refused. */
