@@ -211,7 +211,7 @@ function toDate(ms: number): Date {
 }
 
 function toTemporal(type: TimeType): (stored: Whole) => unknown {
-  const Temporal = temporal("The option temporal");
+  const Temporal = temporal("Giving exact dates and times as JS values");
   if (type.kind === "date") return (days) => Temporal.PlainDate.from(toCalendarDay(Number(days)));
   const nanoseconds = (ticks: Whole): bigint =>
     BigInt(ticks) * BigInt(1e9 / TICKS_PER_SECOND[type.unit]);

@@ -27,6 +27,7 @@ const PLAIN_TYPES = [
   "binary",
   "fixedSizeBinary",
 ];
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
 const encoder = new TextEncoder();
 
 /** The value of a CSV cell. Nested values are JSON. */
@@ -35,11 +36,19 @@ export function valueOfText(text: string, type: Type): unknown {
   return PLAIN_TYPES.includes(type.kind) ? convert(text, type) : valueOfJson(text, type);
 }
 
+/** Node 20 gives a reviver no source text, so each number is swapped for its place in a list. */
+function parseKeepingDigits(json: string): unknown {
+  const numbers: Digits[] = [];
+  const numbered = json.replace(
+    STRING_OR_NUMBER,
+    (text) => text[0] === '"' ? text : ` ${numbers.push(new Digits(text)) - 1} `,
+  );
+  return JSON.parse(numbered, (_, value) => typeof value === "number" ? numbers[value] : value);
+}
+
 export function valueOfJson(json: string, type: Type): unknown {
-  const keepDigits = (_: string, value: unknown, context?: { source: string }): unknown =>
-    typeof value === "number" ? new Digits(context!.source) : value;
   try {
-    return type.kind === "object" ? JSON.parse(json) : convert(JSON.parse(json, keepDigits), type);
+    return type.kind === "object" ? JSON.parse(json) : convert(parseKeepingDigits(json), type);
   } catch (error) {
     if (error instanceof SyntaxError || error instanceof RangeError) throw new Misfit(json, type);
     throw error;
@@ -58,7 +67,9 @@ function convert(value: unknown, type: Type): unknown {
       return text ?? value;
     case "duration":
       if (text === null) return value;
-      return /^-?P/.test(text) ? temporal("An ISO duration").Duration.from(text) : Number(text);
+      return /^-?P/.test(text)
+        ? temporal("Reading an ISO duration").Duration.from(text)
+        : Number(text);
     case "binary":
     case "fixedSizeBinary":
       return typeof value === "string" ? unescapeBytes(value) : value;
