@@ -30,6 +30,7 @@ export {
 } from "./src/api/session.ts";
 export type { SessionOptions } from "./src/api/session_settings.ts";
 export type { SortOptions } from "./src/api/sort_orders.ts";
+export type { OpenRow } from "./src/api/static_types.ts";
 export type { ExplodeOptions, SampleOptions } from "./src/api/verbs.ts";
 export type { WindowOptions } from "./src/api/windows.ts";
 export { type ErrorCode, WeftError } from "./src/support/mod.ts";
@@ -43,7 +44,6 @@ export {
   type TensorValue,
   type TimeUnit,
   type TypeLike,
-  type ValueOf,
 } from "./src/types/mod.ts";
 export * from "./src/api/exports/functions.ts";
 export * from "./src/api/exports/udfs.ts";

@@ -1,6 +1,7 @@
 // node scripts/lint.mjs: every formatter, linter and type checker. Each counts as one check.
 
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { PYTHON_ENVIRONMENT, ROOT, runAndKeep } from "./support/commands.mjs";
@@ -14,6 +15,7 @@ function files(...patterns) {
   return execFileSync("git", args, { cwd: ROOT, encoding: "utf8" }).trim().split("\n");
 }
 
+const entries = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8")).exports;
 const pythonTool = (name) => join(PYTHON_ENVIRONMENT, "bin", name);
 const mypy = [
   "--strict",
@@ -36,6 +38,8 @@ const CHECKS = [
       "tests/types/*.ts",
     ),
   ]],
+  ["deno", ["doc", "--lint", ...Object.values(entries)]],
+  ["deno", ["publish", "--dry-run", "--allow-dirty", "--quiet"]],
   [pythonTool("ruff"), ["check", "--no-cache", ...files("*.py")]],
   [pythonTool("ruff"), ["format", "--check", "--no-cache", ...files("*.py")]],
   [pythonTool("mypy"), [...mypy, "--cache-dir=.cache/mypy", ...files("*.py")]],

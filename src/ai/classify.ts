@@ -1,9 +1,10 @@
-import { type Expression, type ImageValue, type Typed, WeftError } from "../../mod.ts";
+import { type Expression, type ImageValue, WeftError } from "../../mod.ts";
+import { onKinds } from "../api/namespaces/row_functions.ts";
+import type { Typed } from "../api/static_types.ts";
 import { checkCount } from "../support/mod.ts";
 import { askProvider } from "./asking.ts";
-import { checkExpression, onInput } from "./inputs.ts";
 import { localFunction, type Pipeline } from "./local.ts";
-import { callOptions, type ModelOptions } from "./options.ts";
+import { callOptions, checkExpression, type ModelOptions } from "./options.ts";
 import type { Sdk } from "./provider.ts";
 
 /** The options of {@link classifyText} and {@link classifyImage}. */
@@ -64,7 +65,7 @@ function classify(subject: "text" | "image", given: unknown, options: ClassifyOp
     passSize: checkCount("batchSize", batchSize, 1),
     run,
   }, { ...calls, batchSize, returns: String });
-  return onInput(`${name}()`, input, wanted, classifier);
+  return onKinds(`${name}()`, classifier, [input, wanted]);
 }
 
 function checkLabels(name: string, labels: unknown): void {

@@ -1,15 +1,10 @@
-import {
-  DataType,
-  type Expression,
-  type ImageValue,
-  type Typed,
-  udf,
-  WeftError,
-} from "../../mod.ts";
+import { DataType, type Expression, udf, WeftError } from "../../mod.ts";
+import { onKinds } from "../api/namespaces/row_functions.ts";
+import type { Typed } from "../api/static_types.ts";
 import { checkChoice, checkCount, checkFlag } from "../support/mod.ts";
-import { checkExpression, onInput } from "./inputs.ts";
+import type { ImageValue } from "../types/mod.ts";
 import { localFunction } from "./local.ts";
-import { callOptions, checkAbility, type ModelOptions } from "./options.ts";
+import { callOptions, checkAbility, checkExpression, type ModelOptions } from "./options.ts";
 import { Embedder } from "./provider.ts";
 
 /** The options of {@link embedImage}. */
@@ -49,7 +44,7 @@ export function embedText<Name extends string>(
   options: EmbedTextOptions = {},
 ): Expression<Float32Array | number[] | null, Name> {
   const { model = TEXT_MODEL, pooling = "mean", normalize = true } = options;
-  const input = checkExpression("embedText", text);
+  const input = [checkExpression("embedText", text), "text"] as const;
   const returns = vectorType(options.dimensions ?? DIMENSIONS.get(model));
   if (typeof model !== "string") {
     const calls = callOptions("embedText", model, options, OWN_OPTIONS);
@@ -59,7 +54,7 @@ export function embedText<Name extends string>(
     const most = typeof limit === "number" ? limit : Infinity;
     const batchSize = Math.min(options.batchSize ?? TEXTS_PER_REQUEST, most);
     const embed = udf(Embedder, { ...calls, batchSize, returns } as never);
-    return onInput("embedText()", input, "text", embed.withInitArgs(model, options));
+    return onKinds("embedText()", embed.withInitArgs(model, options), input);
   }
   const calls = callOptions("embedText", model, options, [...OWN_OPTIONS, "pooling", "normalize"]);
   checkChoice("pooling", pooling, ["mean", "cls", "last_token"]);
@@ -72,7 +67,7 @@ export function embedText<Name extends string>(
     passSize,
     run: async (extract, texts) => vectorsOf(await extract(texts, { pooling, normalize })),
   }, { ...calls, returns, batchSize: passSize * PASSES_PER_CALL });
-  return onInput("embedText()", input, "text", embed);
+  return onKinds("embedText()", embed, input);
 }
 
 /** A vector for each decoded image, from a local model: by default CLIP ViT-B/32. */
@@ -95,7 +90,7 @@ export function embedImage<Name extends string>(
     passSize: batchSize,
     run: async (extract, images) => vectorsOf(await extract(images)),
   }, { ...calls, batchSize, returns: vectorType(options.dimensions ?? DIMENSIONS.get(model)) });
-  return onInput("embedImage()", checkExpression("embedImage", image), "images", embed);
+  return onKinds("embedImage()", embed, [checkExpression("embedImage", image), "images"]);
 }
 
 /** A column's type is settled before any model is loaded, so only a stated size can be part of it. */

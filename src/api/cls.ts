@@ -49,7 +49,10 @@ export interface ClsOptions<Methods = Record<string, MethodOptions>>
   methods: Methods;
 }
 
-/** A class's methods as functions of columns. Disposing of it closes the instance that calls with plain values have built. */
+/**
+ * A class's methods as functions of columns. Disposing of it closes the instance that calls with plain values have built.
+ * @internal
+ */
 export type ClsInstance<Instance, Methods, OnError = "raise"> =
   & AsyncDisposable
   & {
@@ -75,7 +78,10 @@ export type MethodValue<Options, Given, OnError> = ColumnValue<
 /** The `returns` among some options. */
 export type ReturnsOf<Options> = Options extends { returns: infer Returns } ? Returns : never;
 
-/** The methods that a class needs for these options. */
+/**
+ * The methods that a class needs for these options.
+ * @internal
+ */
 export type MethodsFor<Methods> = {
   [Name in keyof Methods]: (
     ...args: never[]

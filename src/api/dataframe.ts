@@ -61,6 +61,12 @@ import type { ExplodeOptions, SampleOptions } from "./verbs.ts";
  * A verb does no work: it checks its arguments at once and gives a new frame. Wherever it takes an
  * expression, it also takes a column's name, or a callback that gets the typed columns. The async
  * methods run the query, afresh each time.
+ *
+ * ```ts
+ * const people = fromColumns({ name: ["Ada", "Bo"], age: [36, 17] });
+ * const adults = people.where((c) => c.age.ge(18)).select("name");
+ * await adults.toRows(); // => [{ name: "Ada" }]
+ * ```
  */
 // @ts-expect-error: rows only come out, but the compiler cannot see that through conditional types.
 export class DataFrame<out Row = OpenRow> {
@@ -125,7 +131,14 @@ export class DataFrame<out Row = OpenRow> {
     );
   }
 
-  /** Adds or replaces several columns. Each sees only the columns that were there before. */
+  /**
+   * Adds or replaces several columns. Each sees only the columns that were there before.
+   *
+   * ```ts
+   * const boxes = fromColumns({ side: [2, 3] }).withColumns((c) => ({ area: c.side.mul(c.side) }));
+   * await boxes.toColumns(); // => { side: [2, 3], area: [4, 9] }
+   * ```
+   */
   withColumns<const Given extends Selection<Row>[]>(
     ...columns: Given
   ): DataFrame<With<Row, Selected<Row, Given>>> {
@@ -185,7 +198,14 @@ export class DataFrame<out Row = OpenRow> {
     return derive(this, (plan) => limitNode(plan, checkCount("An offset", count), null));
   }
 
-  /** Sorts by one key or several. Equal rows keep their order. It holds all rows, unless a limit follows. */
+  /**
+   * Sorts by one key or several. Equal rows keep their order. It holds all rows, unless a limit follows.
+   *
+   * ```ts
+   * const sorted = fromColumns({ n: [1, 3, 2] }).sort("n", { desc: true });
+   * await sorted.toColumns(); // => { n: [3, 2, 1] }
+   * ```
+   */
   sort(by: Selection<Row>, options: SortOptions = {}): DataFrame<Row> {
     return derive(this, (plan) => verbs.sort(plan, by, options));
   }
@@ -249,7 +269,15 @@ export class DataFrame<out Row = OpenRow> {
     return derive(this, (plan) => verbs.explode(plan, columns, options));
   }
 
-  /** Joins by equal keys, in no promised order. The smaller frame is held in memory. */
+  /**
+   * Joins by equal keys, in no promised order. The smaller frame is held in memory.
+   *
+   * ```ts
+   * const owners = fromColumns({ id: [1, 2], owner: ["Ada", "Bo"] });
+   * const joined = owners.join(fromColumns({ id: [1], pet: ["cat"] }), { on: "id", how: "left" });
+   * await joined.sort("id").select("pet").toColumns(); // => { pet: ["cat", null] }
+   * ```
+   */
   join<Other, const Options extends JoinOptions<Row, Other>>(
     other: DataFrame<Other>,
     options: Options,
@@ -320,7 +348,15 @@ export class DataFrame<out Row = OpenRow> {
     return derive(this, (plan) => planAggregate(plan, [], new Selector(plan).many(aggregates)));
   }
 
-  /** Groups the rows by equal keys. Null is a key like any other. */
+  /**
+   * Groups the rows by equal keys. Null is a key like any other.
+   *
+   * ```ts
+   * const sales = fromColumns({ city: ["Oslo", "Lima", "Oslo"], amount: [3, 5, 4] });
+   * const totals = sales.groupBy("city").agg((c) => ({ total: c.amount.sum() }));
+   * await totals.sort("city").toColumns(); // => { city: ["Lima", "Oslo"], total: [5, 7] }
+   * ```
+   */
   groupBy<const Given extends Selection<Row>[]>(
     ...keys: Given
   ): GroupedDataFrame<Row, Selected<Row, Given>> {

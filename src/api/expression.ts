@@ -45,14 +45,21 @@ import type { ColumnValue, RowOutcome, RowValue } from "./udf_types.ts";
 import { overSyntax, windowCall, type WindowOptions } from "./windows.ts";
 import { setExpressionPrototype, wrapSyntax } from "./wrap_syntax.ts";
 
+/** @internal */
 type Numbers = Typed<Numeric | null | undefined>;
+/** @internal */
 type Intervals = Typed<IntervalValue | null | undefined>;
-/** A time of day reads as text. */
+/**
+ * A time of day reads as text.
+ * @internal
+ */
 type Times = Typed<Date | string | IntervalValue | null | undefined>;
+/** @internal */
 type Booleans = Typed<boolean | null | undefined>;
 
 /** Whether a statistic divides by n − 1 (`ddof: 1`, the default) or by n (`ddof: 0`). */
 export interface SpreadOptions {
+  /** What is taken from n. */
   ddof?: 0 | 1;
 }
 
@@ -877,7 +884,10 @@ export class Expression<out Value = Untyped, Name extends string = string> {
   }
 }
 
-/** The JS type of a cast's result. After a SQL type name, every use compiles. */
+/**
+ * The JS type of a cast's result. After a SQL type name, every use compiles.
+ * @internal
+ */
 export type CastValue<To> = unknown extends ValueOf<To> ? Untyped : ValueOf<To>;
 
 setExpressionPrototype(Expression.prototype);

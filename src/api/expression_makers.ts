@@ -7,7 +7,13 @@ import { syntaxOf } from "./internals.ts";
 import { builtinCall, operand } from "./operands.ts";
 import type { AnyOperand, NullOf, Operand, OperandValue, Typed, Untyped } from "./static_types.ts";
 
-/** The column of that name, or with `"*"` each column in turn. The compiler lets every use pass. */
+/**
+ * The column of that name, or with `"*"` each column in turn. The compiler lets every use pass.
+ *
+ * ```ts
+ * await range(0, 3).select(col("id").mul(10).alias("n")).toColumns(); // => { n: [0, 10, 20] }
+ * ```
+ */
 export function col<const Name extends string>(name: Name): Expression<Untyped, Name> {
   return wrapSyntax(
     name === "*" ? { kind: "allColumns" } : { kind: "column", name: checkName(name) },
@@ -41,7 +47,14 @@ export function coalesce<Values extends [AnyOperand, ...AnyOperand[]]>(
   return call("coalesce", values);
 }
 
-/** `value` where `condition` is true. A branch runs only on the rows that choose it. */
+/**
+ * `value` where `condition` is true. A branch runs only on the rows that choose it.
+ *
+ * ```ts
+ * const size = when(col("id").lt(1), "none").otherwise("some");
+ * await range(0, 2).select({ size }).toColumns(); // => { size: ["none", "some"] }
+ * ```
+ */
 export function when<Value extends AnyOperand>(
   condition: Operand<boolean>,
   value: Value,

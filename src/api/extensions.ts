@@ -19,7 +19,9 @@ import type { Operand } from "./static_types.ts";
 
 /** The types that a native function takes and gives. */
 export interface NativeSignature<Args extends readonly TypeLike[], Returns extends TypeLike> {
+  /** A type for each argument. */
   readonly args: Args;
+  /** The result's type. */
   readonly returns: Returns;
 }
 

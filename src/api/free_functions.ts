@@ -7,19 +7,30 @@ import { lit } from "./expression_makers.ts";
 import type { AnyOperand, Nullable, Operand, Untyped } from "./static_types.ts";
 import { windowCall } from "./windows.ts";
 
+/** @internal */
 type Count = Operand<number | bigint>;
 
 /** The parts of an interval. Hours and smaller units may have a fraction. */
 export interface IntervalParts {
+  /** Twelve months each. */
   years?: Count;
+  /** Calendar months, whatever their length. */
   months?: Count;
+  /** Seven days each. */
   weeks?: Count;
+  /** Calendar days, whatever their length. */
   days?: Count;
+  /** Sixty minutes each. */
   hours?: Count;
+  /** Sixty seconds each. */
   minutes?: Count;
+  /** Elapsed seconds. */
   seconds?: Count;
+  /** Thousandths of a second. */
   milliseconds?: Count;
+  /** Millionths of a second. */
   microseconds?: Count;
+  /** The smallest unit that an interval holds. */
   nanoseconds?: Count;
 }
 

@@ -9,13 +9,22 @@ import type { DataFrame } from "./dataframe.ts";
 import { frameFromSource } from "./frame_state.ts";
 import type { SchemaOption } from "./from_memory.ts";
 
-/** Plain objects, each a row, or apache-arrow record batches or tables. */
+/**
+ * Plain objects, each a row, or apache-arrow record batches or tables.
+ * @internal
+ */
 export type RowsOrBatches = Iterable<object> | AsyncIterable<object>;
 
 /** Rows that wait for a slow source are handed on after this long. */
 const MAX_WAIT_MS = 50;
 
-/** The integers from `start` up to but not including `end`, in the column `id`. `range(n)` starts at 0. */
+/**
+ * The integers from `start` up to but not including `end`, in the column `id`. `range(n)` starts at 0.
+ *
+ * ```ts
+ * await range(0, 6, 2).toColumns(); // => { id: [0, 2, 4] }
+ * ```
+ */
 export function range(start: number, end?: number, step = 1): DataFrame<{ id: number }> {
   const bounds = end === undefined ? [0, start] : [start, end];
   const isExact = [...bounds, step, bounds[1] - bounds[0]].every(Number.isSafeInteger);

@@ -14,10 +14,16 @@ import type { DataFrame } from "./dataframe.ts";
 import { frameFromSource } from "./frame_state.ts";
 import type { Flat, NullOf, OpenRow, RowOfColumns, With } from "./static_types.ts";
 
-/** Types for some or all columns, by name. The others are inferred from their values. */
+/**
+ * Types for some or all columns, by name. The others are inferred from their values.
+ * @internal
+ */
 export type SchemaOption = Readonly<Record<string, TypeLike>>;
 
-/** `Row` with the types that a schema option gives. */
+/**
+ * `Row` with the types that a schema option gives.
+ * @internal
+ */
 export type WithSchema<Row, Given> = keyof Given extends never ? Flat<Row> : With<
   Row,
   {
@@ -27,7 +33,13 @@ export type WithSchema<Row, Given> = keyof Given extends never ? Flat<Row> : Wit
   }
 >;
 
-/** A frame of arrays or typed arrays. They are copied, so later changes to them do not show. */
+/**
+ * A frame of arrays or typed arrays. They are copied, so later changes to them do not show.
+ *
+ * ```ts
+ * await fromColumns({ a: [1, null] }).toRows(); // => [{ a: 1 }, { a: null }]
+ * ```
+ */
 export function fromColumns<
   Columns extends Record<string, ArrayLike<unknown>>,
   const Given extends SchemaOption = Record<never, never>,
@@ -66,7 +78,13 @@ export function fromColumns<
   return frameOfValues(entries, types, entries[0]?.[1].length ?? 0);
 }
 
-/** A frame of objects, with a column for every key that a row or the schema has. The values are copied. */
+/**
+ * A frame of objects, with a column for every key that a row or the schema has. The values are copied.
+ *
+ * ```ts
+ * await fromRows([{ a: 1 }, { b: "x" }]).toColumns(); // => { a: [1, null], b: [null, "x"] }
+ * ```
+ */
 export function fromRows<
   Row extends object = OpenRow,
   const Given extends SchemaOption = Record<never, never>,

@@ -23,7 +23,7 @@ import type { ColumnValue, Func, RowOutcome, RowValue, TypedOptions } from "./ud
  * ```ts
  * const double = func((x: number) => x * 2, { returns: Number });
  * double(col("x")); // an expression
- * double(21); // 42
+ * double(21); // => 42
  * ```
  */
 export function func<

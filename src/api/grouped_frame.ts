@@ -9,7 +9,10 @@ import { unnest } from "./reshaping.ts";
 import { type Selection, Selector } from "./selection.ts";
 import type { Flat, NullOf, Selected } from "./static_types.ts";
 
-/** The columns that a shorthand such as `sum()` aggregates: those given, or all but the keys. */
+/**
+ * The columns that a shorthand such as `sum()` aggregates: those given, or all but the keys.
+ * @internal
+ */
 export type Targets<Row, Keys, Given extends unknown[]> = Given extends [] ? Omit<Row, keyof Keys>
   : Selected<Row, Given>;
 
@@ -50,10 +53,16 @@ export interface GroupedDataFrame<Row, Keys> {
   ): DataFrame<Flat<Keys & Selected<Row, Given>>>;
 }
 
-/** `Row` with each column's values in lists. */
+/**
+ * `Row` with each column's values in lists.
+ * @internal
+ */
 export type Lists<Row> = { [Name in keyof Row]: Row[Name][] };
 
-/** `Row` with the columns whose values are `From` turned into numbers. */
+/**
+ * `Row` with the columns whose values are `From` turned into numbers.
+ * @internal
+ */
 export type Numbers<Row, From> = {
   [Name in keyof Row]: NonNullable<Row[Name]> extends From ? number | NullOf<Row[Name]> : Row[Name];
 };

@@ -45,6 +45,7 @@ export interface ReadJsonOptions extends ReadOptions, JsonReadSettings {}
 /** The options of {@link readText}. */
 export interface ReadTextOptions extends ReadOptions, TextReadSettings {}
 
+/** @internal */
 type OpenRow = Record<string, unknown>;
 
 async function read<Row>(
@@ -60,6 +61,12 @@ async function read<Row>(
 /**
  * A lazy frame over Parquet files. The call reads only their footers, and a query only the columns
  * and row groups that it needs.
+ *
+ * ```ts
+ * await range(0, 1000).writeParquet("numbers.parquet");
+ * const numbers = await readParquet<{ id: number }>("numbers.parquet");
+ * await numbers.where((c) => c.id.lt(10)).countRows(); // => 10
+ * ```
  */
 export function readParquet<Row = OpenRow>(
   source: FileSource,
@@ -79,6 +86,11 @@ export function readIpc<Row = OpenRow>(
 /**
  * A lazy frame over CSV or TSV files. The call finds the encoding, the delimiter, the header and
  * the types: from the whole of a file up to 16 MiB, and from samples of a larger one.
+ *
+ * ```ts
+ * const prices = await readCsv(new TextEncoder().encode("item;price\ntea;2.5\n"));
+ * await prices.toRows(); // => [{ item: "tea", price: 2.5 }]
+ * ```
  */
 export function readCsv<Row = OpenRow>(
   source: FileSource,

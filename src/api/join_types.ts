@@ -1,9 +1,13 @@
 import type { Selection } from "./selection.ts";
 import type { Flat, NameOf, OpenRow, OrNull, Typed } from "./static_types.ts";
 
-/** Which rows a join keeps. `semi` and `anti` keep the left rows that have, or lack, a partner. */
+/**
+ * Which rows a join keeps. `semi` and `anti` keep the left rows that have, or lack, a partner.
+ * @internal
+ */
 export type JoinHow = "inner" | "left" | "right" | "outer" | "semi" | "anti" | "cross";
 
+/** @internal */
 type SharedKey<Left, Right> = (NameOf<Left> & NameOf<Right>) | Typed;
 
 /** How two frames are joined. Null keys never match. */
@@ -13,12 +17,15 @@ export interface JoinOptions<Left = OpenRow, Right = OpenRow> {
     | SharedKey<Left, Right>
     | readonly SharedKey<Left, Right>[]
     | Exclude<Selection<Left>, string | readonly unknown[]>;
+  /** The left side's keys, where the two sides name them differently. */
   leftOn?: Selection<Left>;
+  /** The right side's keys, one for each of `leftOn`. */
   rightOn?: Selection<Right>;
   /** The default is `"inner"`. */
   how?: JoinHow;
   /** Added to a right column whose name a left one has. The default is `_right`, unless there is a prefix. */
   suffix?: string;
+  /** Put before a right column whose name a left one has. */
   prefix?: string;
 }
 
@@ -27,7 +34,9 @@ export interface AsofOptions<Left = OpenRow, Right = OpenRow>
   extends Omit<JoinOptions<Left, Right>, "how"> {
   /** Keys that must be equal. */
   by?: JoinOptions<Left, Right>["on"];
+  /** The left side's equal keys, where the two sides name them differently. */
   leftBy?: Selection<Left>;
+  /** The right side's equal keys, one for each of `leftBy`. */
   rightBy?: Selection<Right>;
   /** The last row at or before (the default), the first at or after, or the nearer of those. */
   direction?: "backward" | "forward" | "nearest";
@@ -64,7 +73,10 @@ type RightPart<Left, Right, Options> = {
   ]: Right[Name];
 };
 
-/** The row of a join's result. */
+/**
+ * The row of a join's result.
+ * @internal
+ */
 export type Joined<Left, Right, Options> = Options extends { how: "semi" | "anti" } ? Left
   : string extends keyof Left | keyof Right ? OpenRow
   : Flat<

@@ -9,6 +9,7 @@ import { run, type RunOptions } from "./results.ts";
 
 /** A row of `profile()`. Fused steps are one operator. */
 export interface OperatorProfile {
+  /** What it does, in the words of `explain`. */
   operator: string;
   /** How many rows it gave. */
   rows: number;

@@ -22,7 +22,7 @@ import { type RunOptions, toColumns } from "./results.ts";
 import { type Selection, Selector } from "./selection.ts";
 import type { OpenRow } from "./static_types.ts";
 
-const PIVOT_AGGREGATES = [
+const PIVOT_AGGREGATES: readonly PivotOptions["agg"][] = [
   "sum",
   "mean",
   "min",
@@ -32,7 +32,7 @@ const PIVOT_AGGREGATES = [
   "median",
   "anyValue",
   "aggList",
-] as const;
+];
 
 /** Past this, a pivot's column is most likely the wrong one. */
 const MAX_FOUND_NAMES = 10_000;
@@ -46,7 +46,16 @@ export interface PivotOptions<Row = OpenRow> extends RunOptions {
   /** The column that fills them. */
   values: Selection<Row>;
   /** What becomes of a cell's values. */
-  agg: typeof PIVOT_AGGREGATES[number];
+  agg:
+    | "sum"
+    | "mean"
+    | "min"
+    | "max"
+    | "count"
+    | "countDistinct"
+    | "median"
+    | "anyValue"
+    | "aggList";
   /** The values of `on` that become columns. Without them a query finds them all, in sorted order. */
   names?: readonly (string | number | bigint | boolean | Date | null)[];
 }
@@ -63,15 +72,23 @@ export interface UnpivotOptions<Name extends string = string> {
 
 /** A row of `summarize()`. */
 export interface ColumnSummary {
+  /** The column's name. */
   column: string;
+  /** Its type, such as `Int64`. */
   type: string;
+  /** How many values are not null. */
   count: number;
+  /** How many are null. */
   nulls: number;
   /** An estimate. */
   distinct: number | null;
+  /** The least value, as text. */
   min: string | null;
+  /** The greatest value, as text. */
   max: string | null;
+  /** Null unless the column holds numbers. */
   mean: number | null;
+  /** Null unless the column holds numbers. */
   stddev: number | null;
 }
 

@@ -16,13 +16,22 @@ export type Columns<Row> = {
   >;
 };
 
-/** A value, or a callback that makes it from the typed columns. The callback is called once. */
+/**
+ * A value, or a callback that makes it from the typed columns. The callback is called once.
+ * @internal
+ */
 export type OrCallback<Row, Value> = Value | ((columns: Columns<Row>) => Value);
 
-/** One column: its name, an expression, or a constant that is not text. */
+/**
+ * One column: its name, an expression, or a constant that is not text.
+ * @internal
+ */
 export type ColumnLike<Row> = NameOf<Row> | Typed | number | bigint | boolean | Date | null;
 
-/** Some columns: a name, an expression, an array of those, or an object of them by their new names. */
+/**
+ * Some columns: a name, an expression, an array of those, or an object of them by their new names.
+ * @internal
+ */
 export type Selection<Row> = OrCallback<
   Row,
   | NameOf<Row>

@@ -10,7 +10,10 @@ import { applyOptions, type SessionOptions, settingsOf } from "./session_setting
 import { planSqlCall, type SqlOptions } from "./sql_call.ts";
 import type { OpenRow } from "./static_types.ts";
 
-/** A native library: its path or `file:` URL, a folder that holds one, or a package that exports one as `library`. */
+/**
+ * A native library: its path or `file:` URL, a folder that holds one, or a package that exports one as `library`.
+ * @internal
+ */
 export type ExtensionTarget = string | URL | { readonly library: string | URL };
 
 /** How a native library is loaded. */
@@ -21,12 +24,21 @@ export interface LoadExtensionOptions {
 
 /** A loaded native library. */
 export interface Extension {
+  /** The name that the library gives itself. */
   readonly name: string;
   /** The names of the functions that it defines. */
   readonly functions: readonly string[];
 }
 
-/** Options, and named functions and tables. Queries run with the options of the current session. */
+/**
+ * Options, and named functions and tables. Queries run with the options of the current session.
+ *
+ * ```ts
+ * using session = new Session({ threads: 1 });
+ * session.createTempTable("numbers", range(0, 4));
+ * await (await session.sql("select sum(id) as n from numbers")).toRows(); // => [{ n: 6 }]
+ * ```
+ */
 export class Session {
   readonly #functions = contentsOf(this).functions;
   readonly #tables = contentsOf(this).tables;
@@ -149,12 +161,27 @@ export function setSession(session: Session): void {
   current = session;
 }
 
-/** Sets options of the current session. Those left out stay as they are. */
+/**
+ * Sets options of the current session. Those left out stay as they are.
+ *
+ * ```ts
+ * configure({ threads: 2, memoryLimit: "512MB" });
+ * ```
+ */
 export function configure(options: SessionOptions): void {
   applyOptions(currentSession(), "configure()", options);
 }
 
-/** Loads a native library into the current session. On Deno it needs `--allow-ffi`. */
+/**
+ * Loads a native library into the current session. On Deno it needs `--allow-ffi`.
+ *
+ * ```ts
+ * await loadExtension("build/geometry");
+ * const arrows = fromColumns({ x: Float64Array.of(3), y: Float64Array.of(4) });
+ * const lengths = arrows.select({ n: getFunction("geometry_length", col("x"), col("y")) });
+ * await lengths.toRows(); // => [{ n: 5 }]
+ * ```
+ */
 export function loadExtension(
   target: ExtensionTarget,
   options?: LoadExtensionOptions,

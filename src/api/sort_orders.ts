@@ -2,6 +2,7 @@ import { checkFlag, plural, WeftError } from "../support/mod.ts";
 
 /** The order of a sort. Each option is one value for all keys, or an array with one for each. */
 export interface SortOptions {
+  /** Greatest first. */
   desc?: boolean | readonly boolean[];
   /** By default nulls come last when ascending, and first when descending. */
   nullsFirst?: boolean | readonly boolean[];

@@ -1,6 +1,9 @@
 // What the compiler knows of expressions and rows. Nothing here exists at run time.
 
-/** The value type of `col("x")`, with which every use compiles. Only `any` can say that. */
+/**
+ * The value type of `col("x")`, with which every use compiles. Only `any` can say that.
+ * @internal
+ */
 // deno-lint-ignore no-explicit-any
 export type Untyped = any;
 
@@ -9,6 +12,7 @@ export type OpenRow = Record<string, unknown>;
 
 /** An expression as the compiler sees it: its values' JS type and its column's name. */
 export interface Typed<Value = unknown, Name extends string = string> {
+  /** Carries the type parameters. It does not exist at run time. */
   readonly "~types": { readonly value: Value; readonly name: Name };
 }
 
@@ -18,10 +22,16 @@ export type Numeric = number | bigint | `${number}`;
 /** An expression of that type, or a plain value that stands for a literal. */
 export type Operand<Value> = Typed<Value | null | undefined> | Value | null;
 
-/** Any plain value or expression. */
+/**
+ * Any plain value or expression.
+ * @internal
+ */
 export type AnyOperand = NonNullable<unknown> | null;
 
-/** The JS type of an expression or of a plain value. */
+/**
+ * The JS type of an expression or of a plain value.
+ * @internal
+ */
 export type OperandValue<Given> = Given extends Typed<infer Value> ? Value
   : Given extends string ? string
   : Given extends number ? number
@@ -29,18 +39,27 @@ export type OperandValue<Given> = Given extends Typed<infer Value> ? Value
   : Given extends boolean ? boolean
   : Given;
 
-/** `null` if the type allows it. An untyped value counts as never null. */
+/**
+ * `null` if the type allows it. An untyped value counts as never null.
+ * @internal
+ */
 export type NullOf<Value> = unknown extends Value ? never
   : Value extends null | undefined ? null
   : never;
 
-/** `Result`, or null if an operand can be. */
+/**
+ * `Result`, or null if an operand can be.
+ * @internal
+ */
 export type Nullable<Result, Value, Other = never> =
   | Result
   | NullOf<Value>
   | NullOf<OperandValue<Other>>;
 
-/** What a value of that type can be compared with. */
+/**
+ * What a value of that type can be compared with.
+ * @internal
+ */
 export type Comparable<Value> = unknown extends Value ? unknown
   : Value extends number | bigint | `${number}` ? Numeric
   : Value extends Date ? Date | string
@@ -51,7 +70,10 @@ export type Comparable<Value> = unknown extends Value ? unknown
 /** The type of a column in a row. */
 export type Known<Value> = unknown extends Value ? unknown : Value;
 
-/** An object type with its members spelt out, as editors should show it. */
+/**
+ * An object type with its members spelt out, as editors should show it.
+ * @internal
+ */
 export type Flat<Row> = string extends keyof Row ? { [Name in keyof Row]: Row[Name] }
   // The compiler resolves a union at once. A mapped type it leaves for later, and fifty steps of
   // those are nested too deeply for it.
@@ -62,17 +84,29 @@ type FromEntries<All> = {
     { value: infer Value } ? Value : never;
 };
 
-/** A column's name. */
+/**
+ * A column's name.
+ * @internal
+ */
 export type NameOf<Row> = keyof Row & string;
 
-/** `Row` with the columns of `Changes` put in or replaced. */
+/**
+ * `Row` with the columns of `Changes` put in or replaced.
+ * @internal
+ */
 export type With<Row, Changes> = string extends keyof Changes ? OpenRow
   : Flat<{ [Name in keyof Row as Name extends keyof Changes ? never : Name]: Row[Name] } & Changes>;
 
-/** Every column of `Row`, or null. */
+/**
+ * Every column of `Row`, or null.
+ * @internal
+ */
 export type OrNull<Row> = { [Name in keyof Row]: Row[Name] | null };
 
-/** The JS type of one selected column. */
+/**
+ * The JS type of one selected column.
+ * @internal
+ */
 export type SelectedValue<Row, Given> = Given extends (columns: never) => infer Result
   ? SelectedValue<Row, Result>
   : Given extends keyof Row ? Row[Given]
@@ -99,14 +133,20 @@ type RowOf<All extends Entry<PropertyKey, unknown>> = Flat<
   { [One in All as One["name"]]: string extends One["name"] ? unknown : One["value"] }
 >;
 
-/** The row that a verb's arguments select. */
+/**
+ * The row that a verb's arguments select.
+ * @internal
+ */
 export type Selected<Row, Given> = [Given] extends [unknown]
   // The test waits for `Given`. Without it, each call first works out the row of all that it could
   // be given, in a time that grows with the square of the columns.
   ? RowOf<Extract<Entries<Row, Given>, Entry<PropertyKey, unknown>>>
   : never;
 
-/** `Row` with its named list columns replaced by their items. */
+/**
+ * `Row` with its named list columns replaced by their items.
+ * @internal
+ */
 export type Exploded<Row, Names> = Flat<
   {
     [Name in keyof Row]: Name extends Names
@@ -115,19 +155,28 @@ export type Exploded<Row, Names> = Flat<
   }
 >;
 
-/** `Row` with columns renamed. */
+/**
+ * `Row` with columns renamed.
+ * @internal
+ */
 export type Renamed<Row, Names> = Flat<
   { [Name in keyof Row as Name extends keyof Names ? Names[Name] & string : Name]: Row[Name] }
 >;
 
-/** The row of `fromColumns`. */
+/**
+ * The row of `fromColumns`.
+ * @internal
+ */
 export type RowOfColumns<Columns> = {
   -readonly [Name in keyof Columns]: Columns[Name] extends ArrayLike<infer Item>
     ? [Item] extends [never] ? unknown : Item extends undefined ? null : Item
     : never;
 };
 
-/** The row of two frames' rows together. A column that one lacks can be null. */
+/**
+ * The row of two frames' rows together. A column that one lacks can be null.
+ * @internal
+ */
 export type Stacked<Row, Other> = Flat<
   {
     [Name in keyof Row | keyof Other]:
@@ -144,7 +193,10 @@ type Members<Row, Name> = Name extends keyof Row ? {
   }[keyof NonNullable<Row[Name]>]
   : never;
 
-/** `Row` with the named struct columns replaced by their members. */
+/**
+ * `Row` with the named struct columns replaced by their members.
+ * @internal
+ */
 export type Unnested<Row, Names> = string extends keyof Row ? OpenRow
   : With<
     Omit<Row, Names & string>,
@@ -158,7 +210,10 @@ type UnpivotedNames<Row, Ids, Options> = Options extends { values: infer Given }
   ? Given extends readonly (infer Name)[] ? Name : Given
   : Exclude<keyof Row, keyof Ids>;
 
-/** The row of `unpivot`. */
+/**
+ * The row of `unpivot`.
+ * @internal
+ */
 export type Unpivoted<Row, Ids, Options> = Flat<
   & Ids
   & { [Name in NameOption<Options, "variableName", "variable">]: string }

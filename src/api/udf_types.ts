@@ -6,7 +6,10 @@ import type { PermanentError, Series } from "../udf/mod.ts";
 import type { Expression } from "./expression.ts";
 import type { NullOf, OperandValue, Typed, Untyped } from "./static_types.ts";
 
-/** A value as a function may give it: nulls anywhere, and a number or a bigint for either. */
+/**
+ * A value as a function may give it: nulls anywhere, and a number or a bigint for either.
+ * @internal
+ */
 export type Givable<Value> =
   | null
   | undefined
@@ -18,7 +21,10 @@ export type Givable<Value> =
     : Value extends object ? { readonly [Name in keyof Value]?: Givable<Value[Name]> } & object
     : unknown);
 
-/** What a plain, async or generator function may return, given its `returns`. */
+/**
+ * What a plain, async or generator function may return, given its `returns`.
+ * @internal
+ */
 export type RowOutcome<Returns> = [Returns] extends [never] ? unknown
   :
     | Givable<ValueOf<Returns>>
@@ -29,29 +35,44 @@ export type RowOutcome<Returns> = [Returns] extends [never] ? unknown
 /** A batch of values in any of the forms that a batch function may give. */
 export type ValueBatch<Value> = (ArrayLike<Value> & object) | Series<Value> | Vector;
 
-/** What a batch function may return, given its `returns`. */
+/**
+ * What a batch function may return, given its `returns`.
+ * @internal
+ */
 export type BatchOutcome<Returns> = [Returns] extends [never]
   ? ValueBatch<unknown> | PromiseLike<ValueBatch<unknown>>
   :
     | ValueBatch<Givable<ValueOf<Returns>> | PermanentError>
     | PromiseLike<ValueBatch<Givable<ValueOf<Returns>> | PermanentError>>;
 
-/** The values that a row function gives. A generator's row can be null. */
+/**
+ * The values that a row function gives. A generator's row can be null.
+ * @internal
+ */
 export type RowValue<Result> = Result extends Generator<infer Item> | AsyncGenerator<infer Item>
   ? Item | null
   : Awaited<Result>;
 
-/** The values that a batch function gives. */
+/**
+ * The values that a batch function gives.
+ * @internal
+ */
 export type BatchValue<Result> = Awaited<Result> extends Iterable<infer Item>
   ? (Item extends PermanentError ? never : Item)
   : unknown;
 
-/** Marks a struct whose members become columns. */
+/**
+ * Marks a struct whose members become columns.
+ * @internal
+ */
 export interface Spread<Struct> {
   readonly "~spread": Struct;
 }
 
-/** The values of a function's column. With `onError`, any row can be null. */
+/**
+ * The values of a function's column. With `onError`, any row can be null.
+ * @internal
+ */
 export type ColumnValue<Returns, Given, OnError = "raise", Unnest = false> = [Returns] extends
   [never] ? Untyped
   : unknown extends ValueOf<Returns> ? Untyped
@@ -60,7 +81,10 @@ export type ColumnValue<Returns, Given, OnError = "raise", Unnest = false> = [Re
     | NullOf<Given>
     | ([OnError] extends ["raise" | undefined] ? never : null);
 
-/** The options that change the type of a function's column. */
+/**
+ * The options that change the type of a function's column.
+ * @internal
+ */
 export interface TypedOptions<OnError, Unnest> {
   onError?: OnError;
   unnest?: Unnest;
@@ -74,12 +98,18 @@ export type CallExpression<Value, Name extends string> = unknown extends Value
     }[keyof Struct & string]
   : Expression<Value, Name>;
 
-/** The name of the first expression among a call's arguments. */
+/**
+ * The name of the first expression among a call's arguments.
+ * @internal
+ */
 export type FirstName<Args> = Args extends readonly [infer First, ...infer Rest]
   ? First extends Typed<unknown, infer Name> ? Name : FirstName<Rest>
   : string;
 
-/** What a call gives: an expression if there is one among its arguments, and else the function's result. */
+/**
+ * What a call gives: an expression if there is one among its arguments, and else the function's result.
+ * @internal
+ */
 export type CallResult<Args, Result, Value> = [Extract<Args[number & keyof Args], Typed>] extends
   [never] ? Result
   : CallExpression<
@@ -100,7 +130,10 @@ export type BatchArgument<Param> = unknown extends Param ? unknown
   : Param extends Series<infer Value> ? Param | Typed<Value | null | undefined>
   : Param;
 
-/** A batch function that can be called on columns. */
+/**
+ * A batch function that can be called on columns.
+ * @internal
+ */
 export interface BatchFunc<Params extends unknown[], Result, Value> {
   /** With an expression among its arguments it gives an expression, and with none it just runs. */
   <Args extends { [I in keyof Params]: BatchArgument<Params[I]> }>(
@@ -108,7 +141,10 @@ export interface BatchFunc<Params extends unknown[], Result, Value> {
   ): CallResult<Args, Result, Value>;
 }
 
-/** What a method gives when it is called with plain values. It must wait for an async `init`. */
+/**
+ * What a method gives when it is called with plain values. It must wait for an async `init`.
+ * @internal
+ */
 export type DirectResult<Instance, Result> = Instance extends { init(): PromiseLike<unknown> }
   ? Promise<Awaited<Result>>
   : Result;

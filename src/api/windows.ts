@@ -6,7 +6,10 @@ import { operand } from "./operands.ts";
 import { type SortOptions, sortOrders } from "./sort_orders.ts";
 import type { Typed } from "./static_types.ts";
 
-/** One key or several, each a column's name or an expression. */
+/**
+ * One key or several, each a column's name or an expression.
+ * @internal
+ */
 export type WindowKeys = string | Typed | readonly (string | Typed)[];
 
 /**
@@ -14,7 +17,9 @@ export type WindowKeys = string | Typed | readonly (string | Typed)[];
  * its rows up to the last that equals this one.
  */
 export interface WindowOptions extends SortOptions {
+  /** Rows with equal keys share a window. By default all rows do. */
   partitionBy?: WindowKeys;
+  /** The order of the rows in a window. */
   orderBy?: WindowKeys;
   /** A frame `[from, to]` counted in rows: negative for preceding, and null for unbounded. */
   rows?: readonly [number | null, number | null];

@@ -13,6 +13,7 @@ export type ErrorCode =
 
 /** Every error that Weft raises. The message says what went wrong, where, and what to do. */
 export class WeftError extends Error {
+  /** The name of the class. */
   override readonly name: string = "WeftError";
   /** The kind of fault, for programs that handle some and not others. */
   readonly code: ErrorCode;

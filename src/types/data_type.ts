@@ -8,12 +8,14 @@ import {
   type Type,
 } from "./type.ts";
 import { decimalType } from "./sql_type_names.ts";
-import { imageChannels, imageSampleType } from "./storage.ts";
 import { resolveType, type TypeLike, type ValueOf } from "./type_like.ts";
 import { sameType, typeName } from "./type_name.ts";
 import { unwrapType, wrapType } from "./wrapped_types.ts";
 
-/** A typed array of numbers or bigints. */
+/**
+ * A typed array of numbers or bigints.
+ * @internal
+ */
 export type NumericArray =
   | Int8Array
   | Int16Array
@@ -28,40 +30,51 @@ export type NumericArray =
 
 /** The JS value of a tensor: its elements in row-major order, and its shape. */
 export interface TensorValue {
+  /** The elements. */
   data: NumericArray;
+  /** The length of each axis, outermost first. */
   shape: number[];
 }
 
 /** The JS value of an image: its samples row by row, with the channels interleaved. */
 export interface ImageValue {
+  /** `height * width * channels` samples. */
   data: Uint8Array | Uint16Array | Float32Array;
+  /** In pixels. */
   width: number;
+  /** In pixels. */
   height: number;
+  /** Samples in a pixel. */
   channels: number;
+  /** What the channels mean. */
   mode: ImageMode;
 }
 
 /** The JS value of an interval. */
 export interface IntervalValue {
+  /** Calendar months. */
   months: number;
+  /** Calendar days. */
   days: number;
+  /** The time beyond those. */
   nanoseconds: number;
 }
 
 const TIME_UNITS: readonly TimeUnit[] = ["s", "ms", "us", "ns"];
 
-/** The type of a column. `Value` is the JS type that its values have. */
+/**
+ * The type of a column. `Value` is the JS type that its values have.
+ *
+ * ```ts
+ * String(DataType.list(DataType.int64())); // => "List[Int64]"
+ * ```
+ */
 export class DataType<Value = unknown> {
   /** Carries `Value` for the compiler. It does not exist at run time. */
   declare readonly "~value"?: Value;
 
   private constructor(type: Type) {
     wrapType(this, type);
-  }
-
-  /** The type that a type-like stands for, such as `Number`, `"INT[]"` or a Zod schema. */
-  static from<const Like extends TypeLike>(like: Like): DataType<ValueOf<Like>> {
-    return new DataType(resolveType(like));
   }
 
   /** The type of a column that holds only nulls. */
@@ -253,35 +266,6 @@ export class DataType<Value = unknown> {
   /** The name of the factory that makes this type, such as `"int64"` or `"list"`. */
   get kind(): string {
     return unwrapType(this)!.kind;
-  }
-
-  /** The type of the items of a list, an embedding or a tensor, or of an image's samples. */
-  get item(): DataType | undefined {
-    const type = unwrapType(this)!;
-    if (type.kind === "image") return toDataType(imageSampleType(type.mode));
-    return "item" in type ? toDataType(type.item) : undefined;
-  }
-
-  /** The members of a struct. */
-  get fields(): { name: string; dtype: DataType }[] | undefined {
-    const type = unwrapType(this)!;
-    if (type.kind !== "struct") return undefined;
-    return type.fields.map(({ name, type }) => ({ name, dtype: toDataType(type) }));
-  }
-
-  /** The sizes that all values share: a fixed list's or an embedding's, a tensor's, or an image's height, width and channels. */
-  get shape(): number[] | undefined {
-    const type = unwrapType(this)!;
-    if (type.kind === "fixedSizeList" || type.kind === "embedding") return [type.size];
-    if (type.kind === "tensor") return type.shape?.slice();
-    if (type.kind !== "image" || !type.size || !type.mode) return undefined;
-    return [type.size.height, type.size.width, imageChannels(type.mode)];
-  }
-
-  /** The mode that all images of the column have, if there is one. */
-  get mode(): ImageMode | undefined {
-    const type = unwrapType(this)!;
-    return type.kind === "image" ? type.mode ?? undefined : undefined;
   }
 
   /** Whether `other` is the same type. */

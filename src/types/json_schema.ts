@@ -1,7 +1,10 @@
 import { messageOf, preview, WeftError } from "../support/mod.ts";
 import { BOOL, FLOAT64, INT64, NULL, STRING, type Type } from "./type.ts";
 
-/** A validation schema that follows Standard Schema, as those of Zod, Valibot and ArkType do. */
+/**
+ * A validation schema that follows Standard Schema, as those of Zod, Valibot and ArkType do.
+ * @internal
+ */
 export interface StandardSchema<Output = unknown> {
   readonly "~standard": {
     readonly types?: { readonly output: Output };

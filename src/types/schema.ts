@@ -5,13 +5,17 @@ import { resolveType } from "./type_like.ts";
 
 /** One column of a {@link Schema}. */
 export interface SchemaField {
+  /** The column's name. */
   readonly name: string;
+  /** The column's type. */
   readonly dtype: DataType;
 }
 
 /** The names and types of a frame's columns, in order. */
 export interface Schema {
+  /** The columns' names. */
   readonly names: readonly string[];
+  /** Each column's name and type. */
   readonly fields: readonly SchemaField[];
   /** The column of that name. An unknown name is an error that suggests the nearest one. */
   get(name: string): SchemaField;

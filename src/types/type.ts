@@ -2,7 +2,7 @@
 export type TimeUnit = "s" | "ms" | "us" | "ns";
 
 /** Image modes, in the order of their stored codes, which start at 1. */
-export const IMAGE_MODES = [
+export const IMAGE_MODES: readonly ImageMode[] = [
   "L",
   "LA",
   "RGB",
@@ -13,10 +13,20 @@ export const IMAGE_MODES = [
   "RGBA16",
   "RGB32F",
   "RGBA32F",
-] as const;
+];
 
 /** The channels of an image and the width of each sample. */
-export type ImageMode = typeof IMAGE_MODES[number];
+export type ImageMode =
+  | "L"
+  | "LA"
+  | "RGB"
+  | "RGBA"
+  | "L16"
+  | "LA16"
+  | "RGB16"
+  | "RGBA16"
+  | "RGB32F"
+  | "RGBA32F";
 
 export type NarrowIntegerKind = "int8" | "int16" | "int32" | "uint8" | "uint16" | "uint32";
 export type IntegerKind = NarrowIntegerKind | "int64" | "bigint" | "uint64";

@@ -21,7 +21,10 @@ export type TypeLike =
   | readonly [TypeLike]
   | { readonly [member: string]: TypeLike };
 
-/** The JS type of the values of a {@link TypeLike}. A SQL type name gives `unknown`. */
+/**
+ * The JS type of the values of a {@link TypeLike}. A SQL type name gives `unknown`.
+ * @internal
+ */
 export type ValueOf<Like> = Like extends string ? unknown
   : Like extends NumberConstructor ? number
   : Like extends StringConstructor ? string

@@ -4,6 +4,7 @@ import { columnOfSeries } from "./series.ts";
 
 /** Thrown by a user-defined function that has `retries`, to say how long to wait before the next. */
 export class RetryAfter extends Error {
+  /** The name of the class. */
   override readonly name: string = "RetryAfter";
   /** The wait in milliseconds. */
   readonly ms: number;
@@ -21,6 +22,7 @@ export class RetryAfter extends Error {
  * own words, without the row's arguments. A batch function may also return one in a row's place.
  */
 export class PermanentError extends WeftError {
+  /** The name of the class. */
   override readonly name: string = "PermanentError";
 }
 

@@ -25,7 +25,16 @@ import {
   typeName,
 } from "../types/mod.ts";
 
-/** The typed arrays that can hold values of that JS type. */
+/**
+ * apache-arrow's `Vector`, which `deno doc` takes for a private type of ours.
+ * @internal
+ */
+type ArrowVector = Vector;
+
+/**
+ * The typed arrays that can hold values of that JS type.
+ * @internal
+ */
 export type TypedArrayOf<Value> = NonNullable<Value> extends bigint ? BigInt64Array | BigUint64Array
   : Exclude<NumericArray, BigInt64Array | BigUint64Array>;
 
@@ -97,7 +106,7 @@ export class Series<Value = unknown> implements Iterable<Value> {
   }
 
   /** The values as an apache-arrow vector, which is a copy. */
-  toArrow(): Vector {
+  toArrow(): ArrowVector {
     const { type, length } = this.#column;
     if (holdsObjects(type)) {
       throw this.#error("holds JS objects, which have no Arrow form. Cast it, or use toArray().");

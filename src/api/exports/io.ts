@@ -1,4 +1,7 @@
 // The code of src/io is loaded on the first read or write.
+export type { CsvReadSettings, CsvWriteSettings } from "../../io/formats/csv/options.ts";
+export type { JsonReadSettings, JsonWriteSettings } from "../../io/formats/json/options.ts";
+export type { TextReadSettings } from "../../io/formats/text/options.ts";
 export type { IoOptions, S3Options } from "../../io/mod.ts";
 export * from "../io_readers.ts";
 export * from "../io_sources.ts";

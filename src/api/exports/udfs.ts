@@ -1,9 +1,12 @@
 export {
   addToCounter,
+  type CallOptions,
   currentGpus,
   currentSignal,
   type FuncOptions,
   PermanentError,
+  type PlacementOptions,
+  type ResultOptions,
   RetryAfter,
   Series,
   type UdfContext,

@@ -31,13 +31,7 @@ class Images {
     name?: unknown,
   ): Promise<ImageValue | null> {
     if (bytes === null) return null;
-    let isDecoded = false;
-    const shrink = resizing && ((image: ImageValue): Promise<ImageValue> => {
-      isDecoded = true;
-      return this.resize(image, resizing);
-    });
-    return await this.#codecs.decode(bytes, mode, maxPixels, shrink).catch((cause) => {
-      if (isDecoded) throw cause;
+    const image = await this.#codecs.decode(bytes, mode, maxPixels).catch((cause) => {
       const what = `Cannot decode ${describe(bytes, name)}`;
       if (/pixel limit/.test(messageOf(cause))) {
         const limit = plural(maxPixels, "pixel");
@@ -47,6 +41,7 @@ class Images {
       const advice = 'Set onError: "null" to get null for such a row.';
       throw new PermanentError("parse", `${what}: ${reason}. ${advice}`, { cause });
     });
+    return resizing ? await this.resize(image, resizing) : image;
   }
 
   async resize(image: ImageValue, resizing: Resizing): Promise<ImageValue> {

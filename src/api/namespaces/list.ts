@@ -11,7 +11,10 @@ import type {
 import { lambdaCall } from "./lambdas.ts";
 import { type Derived, Namespace } from "./namespace.ts";
 
-/** The JS type of a list's items. */
+/**
+ * The JS type of a list's items.
+ * @internal
+ */
 export type Item<Value> = Extract<Value, ArrayLike<Untyped>>[number];
 
 /** The functions of lists and embeddings. Those that reduce a list skip its nulls. */

@@ -2,7 +2,10 @@ import type { Expression } from "../expression.ts";
 import type { Comparable, Operand, Untyped } from "../static_types.ts";
 import { type Derived, Namespace } from "./namespace.ts";
 
-/** The JS types of a map's keys and values. */
+/**
+ * The JS types of a map's keys and values.
+ * @internal
+ */
 export type Entry<Value> = [NonNullable<Value>] extends [Map<infer Key, infer Held>]
   ? unknown extends Key ? { key: Untyped; value: Untyped } : { key: Key; value: Held }
   : never;

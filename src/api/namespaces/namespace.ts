@@ -4,7 +4,10 @@ import type { Expression } from "../expression.ts";
 import { builtinCall } from "../operands.ts";
 import type { Nullable } from "../static_types.ts";
 
-/** An expression of `Result` values, which is null where the input or another operand is. */
+/**
+ * An expression of `Result` values, which is null where the input or another operand is.
+ * @internal
+ */
 export type Derived<Result, Value, Name extends string, Other = never> = Expression<
   Nullable<Result, Value, Other>,
   Name
@@ -15,20 +18,27 @@ export interface OnlyFor<Wanted extends string> {
   readonly "~wanted"?: Wanted;
 }
 
-/** `Functions` if the values are all `Served` or null. */
+/**
+ * `Functions` if the values are all `Served` or null.
+ * @internal
+ */
 export type Offered<Value, Served, Functions, Wanted extends string> = [Value] extends
   [Served | null | undefined] ? Functions
   : OnlyFor<Wanted>;
 
 /** Whether a value that cannot be read is an error, as it is by default, or gives null. */
 export interface StrictOptions {
+  /** `false` gives null. */
   strict?: boolean;
 }
 
 /** Makes the public form of some syntax. */
 export type Wrap = <Result>(syntax: Syntax) => Result;
 
-/** Functions for one kind of value, on the expression that they were reached from. */
+/**
+ * Functions for one kind of value, on the expression that they were reached from.
+ * @internal
+ */
 export class Namespace {
   /** Makes every namespace an {@link OnlyFor}. It does not exist at run time. */
   declare readonly "~wanted"?: never;

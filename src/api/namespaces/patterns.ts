@@ -1,7 +1,10 @@
 import { WeftError } from "../../support/mod.ts";
 import type { Operand } from "../static_types.ts";
 
-/** A regular expression: a `RegExp`, its source, or a column of sources. */
+/**
+ * A regular expression: a `RegExp`, its source, or a column of sources.
+ * @internal
+ */
 export type Pattern = RegExp | Operand<string>;
 
 /** A `RegExp` as text, with its flags in front, which can go to any thread. */

@@ -7,10 +7,16 @@ import { byType } from "../by_type.ts";
 import type { Expression } from "../expression.ts";
 import type { NullOf } from "../static_types.ts";
 
-/** What a failed row gives: an error, null, or null and a warning. */
+/**
+ * What a failed row gives: an error, null, or null and a warning.
+ * @internal
+ */
 export type ErrorOption = "raise" | "null" | "log";
 
-/** An expression of `Result` values, which is null where the input is, or where `onError` says. */
+/**
+ * An expression of `Result` values, which is null where the input is, or where `onError` says.
+ * @internal
+ */
 export type Tolerant<Result, Value, Name extends string, OnError> = Expression<
   Result | NullOf<Value> | ([OnError] extends ["raise"] ? never : null),
   Name
@@ -21,15 +27,17 @@ const KINDS = {
   "bytes": ["binary", "fixedSizeBinary"],
   "bytes or text": ["binary", "fixedSizeBinary", "string"],
   "images": ["image"],
+  "images or bytes": ["image", "binary"],
+  "text, images or bytes": ["string", "image", "binary"],
   "boxes, as lists or structs": ["list", "fixedSizeList", "struct"],
 };
 
-type Wanted = keyof typeof KINDS;
+export type Wanted = keyof typeof KINDS;
 
 /** Refuses a column that a function cannot take. One of nulls alone suits any. */
 export function checkKind(caller: string, type: DataType, wanted: Wanted): void {
   if (type.kind === "null" || KINDS[wanted].includes(type.kind)) return;
-  const advice = wanted !== "images"
+  const advice = !wanted.includes("images")
     ? "Cast it, or pick another column."
     : type.kind === "binary"
     ? "Use image.decode() first."

@@ -8,6 +8,7 @@ import { type Pattern, patternOf } from "./patterns.ts";
 export interface NormalizeOptions {
   /** Drop ASCII punctuation. */
   removePunct?: boolean;
+  /** Make letters lower case. */
   lowercase?: boolean;
   /** Part accents from their letters. */
   nfdUnicode?: boolean;

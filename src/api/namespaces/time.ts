@@ -18,7 +18,10 @@ type ClockMethod =
   | "truncate"
   | "format";
 
-/** The part of {@link TimeFunctions} that serves values of a JS type. */
+/**
+ * The part of {@link TimeFunctions} that serves values of a JS type.
+ * @internal
+ */
 export type TimeFunctionsFor<Value, Name extends string, All = TimeFunctions<Value, Name>> =
   [Value] extends [Date | null | undefined] ? All
     : [Value] extends [number | null | undefined]

@@ -32,13 +32,21 @@ export interface DownloadOptions<OnError = ErrorOption> extends UploadOptions<On
 
 /** What `url.parse` gives. A part that the URL lacks is null. */
 export interface UrlParts {
+  /** Such as `https`. */
   scheme: string;
+  /** From before the `@`. */
   username: string | null;
+  /** From between the user's name and the `@`. */
   password: string | null;
+  /** Without the port. */
   host: string | null;
+  /** Null also for the scheme's default. */
   port: number | null;
+  /** Such as `/a/b.csv`. */
   path: string;
+  /** Without the `?`. */
   query: string | null;
+  /** Without the `#`. */
   fragment: string | null;
 }
 

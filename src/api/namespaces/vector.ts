@@ -2,7 +2,10 @@ import type { Expression } from "../expression.ts";
 import type { Operand } from "../static_types.ts";
 import { type Derived, Namespace } from "./namespace.ts";
 
-/** A column of vectors, or one vector as an array or a typed array. */
+/**
+ * A column of vectors, or one vector as an array or a typed array.
+ * @internal
+ */
 export type VectorOperand = Operand<ArrayLike<number | bigint | null>>;
 
 /** The functions of embeddings and of lists of numbers. They compute in Float64. */

@@ -5,9 +5,13 @@ import { imageChannels, type ImageMode, type ImageValue } from "../../types/mod.
 
 /** A rectangle of pixels, from its top left corner. */
 export interface ImageBox {
+  /** Pixels from the image's left edge. */
   x: number;
+  /** Pixels from its top edge. */
   y: number;
+  /** In pixels. */
   width: number;
+  /** In pixels. */
   height: number;
 }
 

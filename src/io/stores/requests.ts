@@ -80,20 +80,16 @@ async function attemptOnce<T>(
   outer: AbortSignal | undefined,
 ): Promise<T> {
   const controller = new AbortController();
-  const { signal } = controller;
-  // AbortSignal.any() would leave a trace of every request in the query's signal.
-  const cancel = (): void => controller.abort(outer!.reason);
-  outer?.addEventListener("abort", cancel);
-  const giveUp = (): void =>
-    controller.abort(new Transient(`the server was silent for ${timeoutMs} ms`));
+  const signal = outer ? AbortSignal.any([outer, controller.signal]) : controller.signal;
+  const silence = new Transient(`the server was silent for ${timeoutMs} ms`);
   const readers: ReadableStreamDefaultReader<Uint8Array>[] = [];
   const inTime = async <R>(work: Promise<R>, periods = 1): Promise<R> => {
     const limitMs = Math.min(MAX_TIMER_MS, timeoutMs * periods);
-    const timer = setTimeout(giveUp, limitMs);
+    const timer = setTimeout(() => controller.abort(silence), limitMs);
     try {
       return await work;
     } catch (error) {
-      throw signal.aborted ? signal.reason : error;
+      throw controller.signal.aborted ? silence : error;
     } finally {
       clearTimeout(timer);
     }
@@ -117,7 +113,6 @@ async function attemptOnce<T>(
       return { status, headers, body: partsOf(reader) };
     });
   } finally {
-    outer?.removeEventListener("abort", cancel);
     await Promise.allSettled(readers.map((reader) => reader.cancel()));
   }
 }

@@ -23,6 +23,7 @@ export interface AllowedUrls {
   readonly hosts?: readonly string[];
 }
 
+/** @internal */
 export type HeadersByOrigin = Readonly<Record<string, Readonly<Record<string, string>>>>;
 
 interface HostPattern {

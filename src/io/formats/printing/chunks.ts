@@ -7,7 +7,10 @@ import { Output } from "./output.ts";
 import { Printable } from "./printable.ts";
 import { RowPrinter, type RowStyle } from "./rows.ts";
 
-/** How a whole CSV or JSON file is compressed. */
+/**
+ * How a whole CSV or JSON file is compressed.
+ * @internal
+ */
 export type TextCompression = "gzip" | "zstd" | "none";
 
 const CHUNK_BYTES = 1 << 20;
