@@ -1,6 +1,6 @@
 // The tour of docs/quickstart.md. It writes build/cities.parquet.
 
-import { col, count, fromColumns, fromRows, func, readParquet, sql, when } from "../mod.ts";
+import { col, count, fromColumns, fromRows, func, readParquet, sql, when } from "@weft/dataframe";
 
 const dogs = fromRows([
   { name: "Bo", age: 3, kg: 9.5, owner: "Ada", tricks: ["sit", "roll"] },

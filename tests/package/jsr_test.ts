@@ -7,6 +7,7 @@ import { assertEquals } from "../support/assert.ts";
 import { outputOf, ROOT } from "../support/programs.ts";
 import { installFromJsr } from "./installs.ts";
 import { buildExtension, checkDenoCompile, checkJob } from "./job.ts";
+import { checkPermissions } from "./permissions.ts";
 
 const project = await installFromJsr();
 const WEFT_COMMAND = ["deno", "run", "-A", "@weft/dataframe/cli"];
@@ -34,3 +35,5 @@ test("a new extension passes its test, and gets the whole Rust crate", () => {
 });
 
 test("deno compile embeds the worker and the SQL parser", () => checkDenoCompile(project));
+
+test("the stated permissions are enough", () => checkPermissions(project, { areNeeded: false }));

@@ -6,12 +6,15 @@ import {
   realpathSync,
   writeFileSync,
 } from "node:fs";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
+import process from "node:process";
 import { after, test } from "node:test";
+import { codeIn, PAGES } from "../docs/blocks.ts";
 import { assert, assertEquals, assertStringIncludes } from "../support/assert.ts";
 import { outputOf, ROOT, runProgram } from "../support/programs.ts";
 import { installTarball, newProject } from "./installs.ts";
 import { buildExtension, checkDenoCompile, checkJob, WITHOUT_CHILDREN } from "./job.ts";
+import { checkPermissions } from "./permissions.ts";
 
 const project = installTarball();
 const cwd = project.path;
@@ -57,22 +60,25 @@ test("the job runs on Node, which says what native code needs", () => {
 
 test("Node runs the tour, and does or explains what it has no built-in for", () => {
   const tour = readFileSync(join(ROOT, "examples", "quickstart.ts"), "utf8");
-  writeFileSync(project.at("tour.ts"), tour.replace('"../mod.ts"', '"@weft/dataframe"'));
+  writeFileSync(project.at("tour.ts"), tour);
   outputOf("bun", ["build", "--no-bundle", "tour.ts", "--outfile=tour.js"], { cwd });
   assertEquals(outputOf("node", ["tour.js"], { cwd }), outputOf("bun", ["tour.ts"], { cwd }));
 
-  const [base64, zstd, temporal, entry] = printed(
+  const [base64, digits, zstd, temporal, entry] = printed(
     ["node"],
     `
     import zlib from "node:zlib";
     // As on Node 20, whichever version this is.
     delete zlib.zstdCompressSync;
     delete globalThis.Temporal;
-    const { col, fromColumns, func } = await import("@weft/dataframe");
+    const { col, fromColumns, func, readCsv } = await import("@weft/dataframe");
     const frame = fromColumns({ text: ["SGk="], day: [new Date(0)] });
     const own = func((x) => x, { returns: String, module: import.meta.url });
     for (const query of [
       () => frame.select(col("text").str.fromBase64().binary.toHex()).toRows(),
+      async () => (await readCsv(new TextEncoder().encode("n\\n[0.10000000000000000001]"), {
+        schema: { n: "DECIMAL(30,20)[]" },
+      })).toRows(),
       () => frame.writeParquet("zstd.parquet", { compression: "zstd" }),
       () => frame.toRows({ temporal: true }),
       () => frame.select(own(col("text"))).toRows(),
@@ -80,6 +86,7 @@ test("Node runs the tour, and does or explains what it has no built-in for", () 
   `,
   ).split("\n");
   assertEquals(base64, '[{"text":"4869"}]');
+  assertEquals(digits, '[{"n":["0.10000000000000000001"]}]');
   assertStringIncludes(zstd, "Node 22.15 or later");
   assertStringIncludes(temporal, "needs Temporal");
   assertStringIncludes(entry, "is the entry script");
@@ -161,3 +168,16 @@ test("the job runs in an executable of Bun's, on two threads if it is split", ()
 });
 
 test("deno compile embeds the worker and the SQL parser", () => checkDenoCompile(project));
+
+test("each stated permission is needed, and they are enough", () =>
+  checkPermissions(project, { areNeeded: true }));
+
+test("the manual's weft commands work", () => {
+  writeFileSync(project.at("sales.csv"), "city\nOslo\n");
+  writeFileSync(project.at("query.sql"), "select 1 as n");
+  const PATH = [project.at("node_modules", ".bin"), process.env.PATH].join(delimiter);
+  const scripts = PAGES.flatMap((page) => codeIn(page, "sh")).filter((code) => /^weft /.test(code));
+  assert(scripts.length >= 2);
+  for (const script of scripts) outputOf("sh", ["-ec", script], { cwd, env: { PATH } });
+  assertEquals(readFileSync(project.at("result.csv"), "utf8"), "n\n1\n");
+});
