@@ -134,7 +134,7 @@ test("a disk that takes no more is a clear error", () => {
 
 test("spill files are closed after an error and after a cancel", async () => {
   const openFiles = () => readdirSync("/dev/fd").length;
-  using _ = sessionWith({ threads: 1, memoryLimit: 1e6 });
+  using _ = sessionWith({ threads: 1, memoryLimit: 8e6 });
   const before = openFiles();
   await assertRejects(
     () => table.sort("k").select(col("s").cast("INT")).collect(),

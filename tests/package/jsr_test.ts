@@ -37,3 +37,9 @@ test("a new extension passes its test, and gets the whole Rust crate", () => {
 test("deno compile embeds the worker and the SQL parser", () => checkDenoCompile(project));
 
 test("the stated permissions are enough", () => checkPermissions(project, { areNeeded: false }));
+
+test("a peer is found through the project's own imports", () => {
+  const options = { cwd: project.path, env: project.env };
+  outputOf("deno", ["add", "npm:sharp"], options);
+  assertEquals(outputOf("deno", ["run", "-A", "image.js"], options), "1,2,3\n");
+});

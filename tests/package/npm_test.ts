@@ -181,3 +181,13 @@ test("the manual's weft commands work", () => {
   for (const script of scripts) outputOf("sh", ["-ec", script], { cwd, env: { PATH } });
   assertEquals(readFileSync(project.at("result.csv"), "utf8"), "n\n1\n");
 });
+
+test("an installed peer is found", () => {
+  using own = newProject();
+  outputOf("npm", ["install", "--prefer-offline", "--no-audit", project.tarball, "sharp"], {
+    cwd: own.path,
+  });
+  for (const [command, ...args] of RUNTIMES) {
+    assertEquals(outputOf(command, [...args, "image.js"], { cwd: own.path }), "1,2,3\n");
+  }
+});
