@@ -28,7 +28,7 @@ export {
   Session,
   setSession,
 } from "./src/api/session.ts";
-export type { SessionOptions } from "./src/api/session_settings.ts";
+export type { Runner, SessionOptions } from "./src/api/session_settings.ts";
 export type { SortOptions } from "./src/api/sort_orders.ts";
 export type { OpenRow } from "./src/api/static_types.ts";
 export type { ExplodeOptions, SampleOptions } from "./src/api/verbs.ts";

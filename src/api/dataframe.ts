@@ -94,7 +94,7 @@ export class DataFrame<out Row = OpenRow> {
   /** The optimized plan as text. With `all`, also the plan as written and the generated loops. */
   explain(options: { all?: boolean } = {}): string {
     checkOptionNames("explain()", options, ["all"]);
-    return explain(planOf(this), options.all === true);
+    return explain(planOf(this), options.all === true, results.currentSettings());
   }
 
   /** A frame of the columns' names and types. It runs nothing. */

@@ -9,7 +9,7 @@ import { checkOptionNames, messageOf, preview, WeftError } from "../support/mod.
 import { holdsObjects, type Schema, toSchema } from "../types/mod.ts";
 import type { DataFrame } from "./dataframe.ts";
 import { fromColumns } from "./from_memory.ts";
-import { run, type RunOptions } from "./results.ts";
+import { currentSettings, run, type RunOptions } from "./results.ts";
 import { withoutObjects } from "./settle_objects.ts";
 
 /** The options that every writer takes. */
@@ -69,6 +69,7 @@ export async function write(
 ): Promise<DataFrame<{ path: string }>> {
   const { writeFiles } = await import("../io/writing/mod.ts");
   const start = (some: Plan): Batches => run(some, caller, { signal: options.signal });
+  const settings = currentSettings();
   let sampled: AsyncIterator<unknown> | undefined;
   try {
     const paths = await writeFiles({
@@ -84,6 +85,7 @@ export async function write(
         return plan.fields;
       },
       run: (sink) => start(encodeNode(plan, sink)),
+      writeElsewhere: () => settings.runner?.writer(plan, settings, { signal: options.signal }),
     });
     return frameOfPaths(paths);
   } finally {

@@ -11,7 +11,7 @@ import {
   recordReader,
   valueReader,
 } from "../columns/mod.ts";
-import { type Batches, execute, type Profile } from "../exec/mod.ts";
+import { type Batches, execute, type ExecutionSettings, type Profile } from "../exec/mod.ts";
 import { binder } from "../expr/mod.ts";
 import { namesOf, type Plan, planAggregate, selectNames } from "../plan/mod.ts";
 import { checkFlag, checkOptionNames, preview, WeftError } from "../support/mod.ts";
@@ -46,7 +46,11 @@ export function run(
   if (signal !== undefined && !(signal instanceof AbortSignal)) {
     throw new WeftError("type", `signal must be an AbortSignal, not ${preview(signal)}.`);
   }
-  return execute(plan, settingsOf(currentSession()), { signal, profile });
+  return execute(plan, currentSettings(), { signal, profile });
+}
+
+export function currentSettings(): ExecutionSettings {
+  return settingsOf(currentSession());
 }
 
 /** The rows as objects, a batch at a time. */

@@ -1,6 +1,12 @@
-import type { ExecutionSettings } from "../exec/mod.ts";
+import { type ExecutionSettings, type PlanRunner, planRunners } from "../exec/mod.ts";
 import { coreCount } from "../host/mod.ts";
 import { checkCount, checkFlag, checkOptionNames, preview, WeftError } from "../support/mod.ts";
+
+/** Somewhere else for queries to run. `rayRunner` of the entry `/ray` makes one. */
+export interface Runner extends AsyncDisposable {
+  /** Stops its queries and all that it started. Closing twice is harmless. */
+  close(): Promise<void>;
+}
 
 /** How a session runs its queries. */
 export interface SessionOptions {
@@ -17,6 +23,8 @@ export interface SessionOptions {
   spillDirectory?: string;
   /** Whether a long query draws its progress on stderr, if that is a terminal. The default is true. */
   progress?: boolean;
+  /** Runs the queries, in place of this machine's threads. With null they run here again. */
+  runner?: Runner | null;
   /** Hears each warning. By default they go to `console.warn`. */
   onWarning?: (message: string) => void;
 }
@@ -27,6 +35,7 @@ const OPTION_NAMES = [
   "memoryLimit",
   "spillDirectory",
   "progress",
+  "runner",
   "onWarning",
 ];
 const DEFAULT_BATCH_SIZE = 16_384;
@@ -74,7 +83,15 @@ export function applyOptions(session: object, caller: string, options: SessionOp
     spillDirectory,
     showsProgress: checkFlag("progress", progress),
     warn: onWarning,
+    runner: options.runner === undefined ? current.runner : planRunnerOf(options.runner),
   });
+}
+
+function planRunnerOf(runner: Runner | null): PlanRunner | undefined {
+  if (runner === null || planRunners.has(runner)) return planRunners.get(runner!);
+  const advice = runner instanceof Promise ? " It needs an await." : "";
+  const problem = `runner must be what rayRunner() gives, or null, not ${preview(runner)}.`;
+  throw new WeftError("type", problem + advice);
 }
 
 /** `MB` is a million bytes, and `MiB` is 2^20. */

@@ -10,11 +10,12 @@ import { Shelf } from "./memory/shelf.ts";
 import { describeNode, explainPhysical } from "./planning/explain.ts";
 import { lower } from "./planning/lowering.ts";
 import type { Physical } from "./planning/physical.ts";
-import { metered, newMeter, type Profile, unmetered } from "./profile.ts";
+import { metered, newMeter, unmetered } from "./profile.ts";
 import { Progress } from "./progress.ts";
 import type { ExecutionSettings, Query } from "./query.ts";
 import { limitBatches, numberRows, rebatch } from "./row_streams.ts";
 import { mapParcels, runPipeline } from "./run_pipeline.ts";
+import type { RunControls } from "./runner.ts";
 import { SharedRows } from "./shared_rows.ts";
 import { sortBatches } from "./sorting/sort.ts";
 import { windowBatches } from "./windows/window.ts";
@@ -23,10 +24,27 @@ import { windowBatches } from "./windows/window.ts";
 const running = new Set<{ plan: Plan }>();
 
 /** Runs a plan. Nothing starts before the first batch is asked for, and all stops when the stream ends. */
-export async function* execute(
+export function execute(
   plan: Plan,
   settings: ExecutionSettings,
-  { signal, profile = null }: { signal?: AbortSignal; profile?: Profile | null } = {},
+  controls: RunControls = {},
+): Batches {
+  if (settings.runner) return settings.runner.execute(plan, settings, controls);
+  const start = (query: Query): Batches =>
+    query.run(withinStack(() => lower(optimizedPlan(plan, settings))));
+  return runQuery(plan, start, settings, controls);
+}
+
+export function optimizedPlan(plan: Plan, { optimizes }: ExecutionSettings): Plan {
+  return optimizes ? withinStack(() => optimize(plan, evaluateConstant)) : plan;
+}
+
+/** Sets up a query on this machine for a plan, and gives what `start` makes of it. */
+export async function* runQuery(
+  plan: Plan,
+  start: (query: Query) => Batches,
+  settings: ExecutionSettings,
+  { signal, profile = null, scope = { threads: settings.threads } }: RunControls,
 ): Batches {
   if (isPoolThread()) {
     throw new WeftError(
@@ -36,9 +54,6 @@ export async function* execute(
     );
   }
   signal?.throwIfAborted();
-  const physical = withinStack(() =>
-    lower(settings.optimizes ? optimize(plan, evaluateConstant) : plan)
-  );
   const controller = childController(signal);
   const shared = sharedMemory();
   const progress = settings.showsProgress ? Progress.of(plan) : null;
@@ -53,7 +68,7 @@ export async function* execute(
   const query: Query = {
     ...settings,
     signal: controller.signal,
-    query: { threads: settings.threads },
+    query: scope,
     budget: new MemoryBudget(settings.memoryLimit, settings.spillDirectory),
     shared,
     joinTables: new Map(),
@@ -78,7 +93,7 @@ export async function* execute(
     },
   };
   try {
-    for await (const batch of query.run(physical)) {
+    for await (const batch of start(query)) {
       progress?.hide();
       yield batch;
     }
@@ -91,13 +106,18 @@ export async function* execute(
   }
 }
 
-/** The optimized plan, or with `all` also the plan as written and the loops that run it. */
-export function explain(plan: Plan, all: boolean): string {
+/**
+ * The optimized plan, or its stages if the settings have a runner. With `all`, also the plan as
+ * written and the loops that run it.
+ */
+export function explain(plan: Plan, all: boolean, settings?: ExecutionSettings): string {
   const optimized = optimize(plan, evaluateConstant);
-  if (!all) return explainPlan(optimized);
+  const stages = settings?.runner?.explain(optimized, settings);
+  if (!all) return stages ?? explainPlan(optimized);
   return [
     ["Plan as written", explainPlan(plan)],
     ["Optimized plan", explainPlan(optimized)],
+    ...stages === undefined ? [] : [["Stages", stages]],
     ["Pipelines", explainPhysical(lower(optimized)).join("\n")],
   ].map(([title, text]) => `== ${title} ==\n${text}`).join("\n\n");
 }

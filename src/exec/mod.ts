@@ -4,3 +4,4 @@ export { collectTable, tableBatches, tableOf } from "./memory/table.ts";
 export { pinnedSource, rangeSource, type ReadBatches } from "./sources.ts";
 export type { Profile } from "./profile.ts";
 export type { ExecutionSettings } from "./query.ts";
+export * from "./runner.ts";

@@ -6,10 +6,14 @@ const QUIET_MS = 1000;
 const REDRAW_MS = 200;
 const BAR_CELLS = 24;
 
-/** Draws how much of its input a long query has started on. */
+/** Draws how much of its input a long query has started on, or how many of its tasks are done. */
 export class Progress {
-  rows = 0;
-  readonly #totalRows: number;
+  done = 0;
+  /** NaN if it is not known. */
+  total: number;
+  noun = "row";
+  /** Stands before the figures. */
+  heading = "";
   readonly #startedAt = performance.now();
   readonly #line: NonNullable<ReturnType<typeof statusLine>>;
 
@@ -20,7 +24,7 @@ export class Progress {
   }
 
   private constructor(totalRows: number, line: NonNullable<ReturnType<typeof statusLine>>) {
-    this.#totalRows = totalRows;
+    this.total = totalRows;
     this.#line = line;
     line.every(REDRAW_MS, () => this.#text());
   }
@@ -37,9 +41,9 @@ export class Progress {
   #text(): string | null {
     const ms = performance.now() - this.#startedAt;
     if (ms < QUIET_MS) return null;
-    const figures = `${plural(this.rows, "row")}, ${(ms / 1000).toFixed(0)} s`;
-    if (!(this.#totalRows > 0)) return `Weft: ${figures}`;
-    const cells = Math.min(BAR_CELLS, Math.floor(BAR_CELLS * this.rows / this.#totalRows));
+    const figures = `${this.heading}${plural(this.done, this.noun)}, ${(ms / 1000).toFixed(0)} s`;
+    if (!(this.total > 0)) return `Weft: ${figures}`;
+    const cells = Math.min(BAR_CELLS, Math.floor(BAR_CELLS * this.done / this.total));
     return `Weft: ${"█".repeat(cells)}${"░".repeat(BAR_CELLS - cells)} ${figures}`;
   }
 }

@@ -7,6 +7,7 @@ import type { PooledMemory } from "./memory/pooled_memory.ts";
 import type { JoinBuild, Physical, Step } from "./planning/physical.ts";
 import type { Profile } from "./profile.ts";
 import type { Progress } from "./progress.ts";
+import type { PlanRunner } from "./runner.ts";
 import type { SharedRows } from "./shared_rows.ts";
 
 /** How a query runs. */
@@ -15,6 +16,7 @@ export interface ExecutionSettings {
   readonly batchSize: number;
   readonly memoryLimit?: number;
   readonly spillDirectory?: string;
+  readonly runner?: PlanRunner;
   readonly showsProgress: boolean;
   warn(message: string): void;
   /** Turned off by tests, to check the optimizer against the plain plan. */

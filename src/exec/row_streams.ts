@@ -35,11 +35,10 @@ export async function* limitBatches(
 }
 
 export async function* numberRows(
-  { input, seed }: Physical & { kind: "rowIndex" },
+  { input, seed, first }: Physical & { kind: "rowIndex" },
   query: Query,
 ): Batches {
   const memory = new Arena();
-  let first = 0;
   for await (const { length, columns } of query.run(input)) {
     memory.reset();
     const column = seed === null
@@ -92,7 +91,7 @@ function draws(values: Float64Array, first: number, seed: number): Float64Array 
 }
 
 /** MurmurHash3's finalizer: every bit of the word affects every bit of the result. */
-function scramble(word: number): number {
+export function scramble(word: number): number {
   const a = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
   const b = Math.imul(a ^ (a >>> 13), 0xc2b2ae35);
   return b ^ (b >>> 16);

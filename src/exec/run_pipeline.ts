@@ -3,7 +3,7 @@ import { locateUdf, type UdfRef } from "../udf/mod.ts";
 import type { Batches } from "./context.ts";
 import { fineTasks } from "./fine_tasks.ts";
 import { FragmentRunner } from "./fragment_runner.ts";
-import { finishGroups } from "./grouping/finish_groups.ts";
+import { finishGroups, handOnGroups } from "./grouping/finish_groups.ts";
 import { holdSide, type JoinTable } from "./joins/join_table.ts";
 import { joinInParts } from "./joins/join_in_parts.ts";
 import type { Parcel } from "./memory/parcels.ts";
@@ -21,13 +21,14 @@ export interface FragmentJob {
   readonly fragment: Fragment;
   readonly tables: readonly (JoinTable | null)[];
   readonly pinned: boolean;
+  readonly givesStates?: boolean;
   /** Starts its input. The query that it gets ends with the fragment. */
   tasks(query: Query): Tasks;
 }
 
 /** Holds the other side of each of the pipeline's joins, and then runs it. */
 export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
-  const { fragment, input, builds, pinned } = pipeline;
+  const { fragment, input, builds, pinned, givesStates } = pipeline;
   for (const { fn } of callsOfFragment(fragment)) {
     if (fn.source === "udf") await locateUdf(fn as UdfRef);
   }
@@ -36,7 +37,9 @@ export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
   let job: FragmentJob = {
     fragment,
     tables,
-    pinned,
+    // Only this thread's groups are handed on.
+    pinned: pinned || givesStates === true,
+    givesStates,
     tasks: (inner) =>
       input ? streamTasks(inner.run(input)) : scanTasks(fragment.scan!, inner, isCheap),
   };
@@ -122,6 +125,9 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
     cleanups.push(() => scheduler?.close());
     const output = scheduler?.output() ?? runner.runAll(tasks.items);
     if (!runner.aggregation) return yield* output;
+    if (job.givesStates) {
+      return yield* runner.meterResults(handOnGroups(runner.aggregation, output));
+    }
     const partials = async () => await scheduler?.partials() ?? [];
     yield* runner.meterResults(finishGroups(runner.aggregation, output, partials, query));
   } catch (error) {

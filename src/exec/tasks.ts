@@ -45,7 +45,7 @@ export function scanTasks(scan: Scan, query: Query, bundles: boolean): Tasks {
       tableTasks(scan, batchSize * BATCHES_PER_TASK, bundles);
     for await (const piece of pieces) {
       const task = source ? { split: piece as Split } : piece as Task;
-      if (progress) progress.rows += Math.round(rowsOf(task));
+      if (progress) progress.done += Math.round(rowsOf(task));
       yield task;
     }
   };

@@ -1,4 +1,4 @@
-import { spawn, spawnSync } from "node:child_process";
+import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from "node:child_process";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { messageOf, WeftError } from "../support/mod.ts";
@@ -26,7 +26,7 @@ export interface ChildExit {
 export interface Child {
   write(bytes: Uint8Array): void;
   /** Ends its standard input, and kills it if it has not left soon after. */
-  finish(): void;
+  finish(graceMs?: number): void;
   kill(): void;
   /** Settles when it has ended and all its output has been delivered. */
   readonly exit: Promise<ChildExit>;
@@ -56,7 +56,13 @@ export function runChild(
 
 /** Starts a child. `receive` gets its standard output piece by piece. */
 export function startChild(module: ChildModule, receive: (bytes: Uint8Array) => void): Child {
-  const child = started(() => spawn(process.execPath, argumentsFor(module)));
+  return followChild(started(() => spawn(process.execPath, argumentsFor(module))), receive);
+}
+
+export function followChild(
+  child: ChildProcessWithoutNullStreams,
+  receive: (bytes: Uint8Array) => void,
+): Child {
   let errors = "";
   child.stdout.on("data", receive);
   child.stderr.on("data", (bytes: Uint8Array) => {
@@ -74,9 +80,9 @@ export function startChild(module: ChildModule, receive: (bytes: Uint8Array) => 
     exit,
     kill,
     write: (bytes) => void child.stdin.write(bytes),
-    finish() {
+    finish(graceMs = GRACE_MS) {
       child.stdin.end();
-      const timer = setTimeout(kill, GRACE_MS);
+      const timer = setTimeout(kill, graceMs);
       exit.then(() => clearTimeout(timer));
     },
   };

@@ -4,6 +4,7 @@ const entries = {
   worker: new URL("../exec/threads/worker_entry.ts", import.meta.url),
   udfChild: new URL("../udf/isolation/child.ts", import.meta.url),
   extensionChild: new URL("../../ffi/isolation/child.ts", import.meta.url),
+  engine: new URL("../ray/engine/main.ts", import.meta.url),
 };
 
 export type EntryName = keyof typeof entries;

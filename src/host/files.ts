@@ -105,3 +105,11 @@ export function openForReading(path: string): ReadableFile {
     },
   };
 }
+
+/** The bytes of a module or of a file beside one, which may have come from a server. */
+export async function readUrl(url: URL): Promise<Uint8Array> {
+  if (url.protocol === "file:") return attempt("read", url.href, () => fs.readFileSync(url));
+  const response = await fetch(url);
+  if (response.ok) return new Uint8Array(await response.arrayBuffer());
+  throw new WeftError("io", `Cannot read ${url}: the server answered ${response.status}.`);
+}

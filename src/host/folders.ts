@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import process from "node:process";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { WeftError } from "../support/mod.ts";
 import { attempt } from "./files.ts";
 
@@ -16,6 +16,10 @@ export function toLocalPath(pathOrUrl: string): string {
     throw new WeftError("io", message, { cause });
   }
   return local.replaceAll(path.sep, "/");
+}
+
+export function fileUrlOf(local: string): URL {
+  return pathToFileURL(local);
 }
 
 /** The path that names the same file whatever the working directory later becomes. */

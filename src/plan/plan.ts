@@ -142,6 +142,8 @@ export interface WindowPlan extends UnaryNode<"window"> {
 export interface RowIndexPlan extends UnaryNode<"rowIndex"> {
   readonly name: string;
   readonly seed: number | null;
+  /** The first row's place, where the input is a later part of a table. */
+  readonly first?: number;
 }
 
 /** The same rows in batches of exactly this size, but for the last. */

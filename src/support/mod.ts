@@ -6,3 +6,4 @@ export * from "./post_order.ts";
 export * from "./same_data.ts";
 export * from "./waiting.ts";
 export * from "./wording.ts";
+export * from "./frames.ts";

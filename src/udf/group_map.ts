@@ -6,7 +6,7 @@ import { registerUdf } from "./registry.ts";
 import type { UdfRef } from "./user_function.ts";
 
 /** An aggregate that lists each group's rows. It stays on one thread, which keeps them in order. */
-const GROUP_ROWS: FunctionDefinition = {
+export const GROUP_ROWS: FunctionDefinition = {
   ref: { source: "udf", name: "groupRows" },
   traits: { role: "aggregate", pure: true, fallible: false, pinned: true },
   resolve(args) {

@@ -25,6 +25,18 @@ const leases = new Set<Lease>();
 const waiting = new Set<Claim>();
 const changes = new Wakeup();
 
+let openClusters = 0;
+
+/** Until the result is called, a request that this machine cannot meet is refused only if it runs here. */
+export function expectOtherMachines(): () => void {
+  openClusters++;
+  return () => void openClusters--;
+}
+
+export function mayRunElsewhere(): boolean {
+  return openClusters > 0;
+}
+
 /** How many instances an idle machine can hold. It throws if that is none. */
 export function instancesThatFit(name: string, needs: Needs): number {
   const counts = (["cpus", "gpus", "memoryBytes"] as const).filter((kind) => needs[kind] > 0).map(

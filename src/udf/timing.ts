@@ -26,9 +26,9 @@ export function retryWaitMs(failures: number, requestedMs: number | undefined): 
 }
 
 /** Waits a short while for work that may never end, and tells whether it did. */
-export async function endsSoon(work: Promise<unknown>): Promise<boolean> {
+export async function endsSoon(work: Promise<unknown>, graceMs = GRACE_MS): Promise<boolean> {
   const { promise, resolve } = Promise.withResolvers<boolean>();
-  const timer = setTimeout(() => resolve(false), GRACE_MS);
+  const timer = setTimeout(() => resolve(false), graceMs);
   work.then(() => resolve(true), () => resolve(true));
   return await promise.finally(() => clearTimeout(timer));
 }

@@ -26,6 +26,7 @@ import { definitionOf } from "../definitions.ts";
 import { partitionOrder } from "../memory/partitions.ts";
 import type { StepContext } from "../steps/operator.ts";
 import {
+  blankKey,
   GROUP_COLUMN_COUNT,
   groupColumns,
   type Groups,
@@ -110,8 +111,11 @@ export class Aggregation {
     if (length === 0) return;
     const memory = this.#memory;
     memory.reset();
-    const { rows, partitions } = partitionOrder(this.#table.hashes(memory), memory);
-    const groups = { keys: this.#table.data(), states: this.#states };
+    // The one group of an aggregation without keys is in no table.
+    const keys = this.#hasKeys ? this.#table.data() : blankKey(this.#shape);
+    const hashes = this.#hasKeys ? this.#table.hashes(memory) : new Int32Array(1);
+    const { rows, partitions } = partitionOrder(hashes, memory);
+    const groups = { keys, states: this.#states };
     const columns = groupColumns(groups, this.#shape, rows, memory);
     for (const kernel of this.#kernels.values()) {
       columns.push(takeColumn(await kernel.combined(length), rows, memory));
@@ -144,7 +148,9 @@ export class Aggregation {
 
   /** Groups that were added without a lookup may be left as repeats, but then some were handed on. */
   merge(other: PartialAggregate): void {
-    const ids = this.#hasKeys ? this.#table.merge(other.keys) : new Int32Array(1);
+    const ids = this.#hasKeys
+      ? this.#table.merge(other.keys)
+      : new Int32Array(Math.max(1, other.keys.count));
     this.#reserveStates(0);
     compileMerge(this.#accumulators)(this.#states, other.states, ids);
     [...this.#kernels.values()].forEach((kernel, i) => kernel.merge(other.kernelStates[i], ids));

@@ -1,3 +1,4 @@
+import type { Loop } from "../../compile/mod.ts";
 import type { Batches } from "../context.ts";
 import { Partitions } from "../memory/partitions.ts";
 import type { Query } from "../query.ts";
@@ -19,10 +20,20 @@ export async function* finishGroups(
     for (const partial of await partials()) aggregation.merge(partial);
     if (partitions.isEmpty) return yield* aggregation.results(query);
     for await (const batch of aggregation.handOn()) partitions.add(batch);
-    const { loop } = aggregation;
-    const step = { kind: "mergeGroups", loop, inputs: loop.inputs, outputs: [] } as const;
-    yield* query.mapParcels(step, partitions.parcels());
+    yield* mergePartitions(aggregation.loop, partitions, query);
   } finally {
     partitions.close();
   }
+}
+
+/** The results of groups that have been handed on. */
+export function mergePartitions(loop: Loop, partitions: Partitions, query: Query): Batches {
+  const step = { kind: "mergeGroups", loop, inputs: loop.inputs, outputs: [] } as const;
+  return query.mapParcels(step, partitions.parcels());
+}
+
+/** Hands on every group in place of its result, for another machine to merge. */
+export async function* handOnGroups(aggregation: Aggregation, overflow: Batches): Batches {
+  yield* overflow;
+  yield* aggregation.handOn();
 }

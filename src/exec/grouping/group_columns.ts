@@ -33,6 +33,10 @@ export interface GroupShape {
 /** How many columns {@link groupColumns} gives. */
 export const GROUP_COLUMN_COUNT = 4;
 
+export function blankKey({ layout }: GroupShape): KeyEntries {
+  return { entries: new Int32Array(layout.stride), heap: new Uint8Array(0), count: 1 };
+}
+
 /** The groups numbered `ids`, in that order: their entries, long keys, cells and extras. */
 export function groupColumns(
   { keys, states }: Groups,

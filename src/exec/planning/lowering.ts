@@ -65,7 +65,12 @@ function open(plan: Plan, filter?: KeyFilter): OpenRun {
     case "rowIndex":
       return start({
         fields,
-        stream: { kind: "rowIndex", input: lower(plan.input), seed: plan.seed },
+        stream: {
+          kind: "rowIndex",
+          input: lower(plan.input),
+          seed: plan.seed,
+          first: plan.first ?? 0,
+        },
       });
     case "rebatch":
       return start({

@@ -16,7 +16,7 @@ export type Physical =
   | SortNode
   | WindowNode
   | UnaryNode<"limit"> & { readonly offset: number; readonly count: number | null }
-  | UnaryNode<"rowIndex"> & { readonly seed: number | null }
+  | UnaryNode<"rowIndex"> & { readonly seed: number | null; readonly first: number }
   | UnaryNode<"rebatch"> & { readonly rows: number }
   | { readonly kind: "concat"; readonly inputs: readonly Physical[] }
   | { readonly kind: "shared"; readonly source: SharedRef; readonly columns: readonly string[] }
@@ -36,6 +36,8 @@ export interface Pipeline {
   /** The tables that its probe steps search. */
   readonly builds: readonly JoinBuild[];
   readonly pinned: boolean;
+  /** Its grouping gives the groups' states in place of their results. */
+  readonly givesStates?: boolean;
 }
 
 export interface SortColumn extends SortOrder {

@@ -35,7 +35,28 @@ export const localStore: WritableStore = {
 
   open: ({ address, version, path }) => openLocalFile(address, version, path),
 
-  create: (path) => Promise.resolve(new LocalDraft(path)),
+  create: (path, { writeId }) => Promise.resolve(new LocalDraft(path, startDraft(path, writeId))),
+
+  adopt(path, handed) {
+    const place = handed as DraftPlace;
+    if (statusOf(place.temporary, path)) return new LocalDraft(path, place);
+    throw new WeftError(
+      "io",
+      `Cannot write ${path}: another machine wrote it to a disk that this one does not see. ` +
+        "Write to S3, or to a folder that every machine has mounted at the same path.",
+    );
+  },
+
+  async sweep(folder, writeId) {
+    try {
+      const files = listFolder(folder, { enters: (at) => at.includes("="), followLinks: false });
+      const left = (files ?? []).map(({ relative }) => relative)
+        .filter((relative) => splitPath(relative)[1].startsWith(draftPrefix(writeId)));
+      await this.remove(folder, left);
+    } catch {
+      // No reader picks up what is left.
+    }
+  },
 
   remove(folder, relatives) {
     for (const relative of relatives) {
@@ -77,54 +98,69 @@ function listFolder(folder: string, { enters, followLinks }: ListOptions): Liste
 }
 
 /** A hidden file beside its target, which a renaming turns into the target. */
+interface DraftPlace {
+  readonly target: string;
+  readonly temporary: string;
+  /** The folders made for it, innermost first. */
+  readonly madeFolders: readonly string[];
+}
+
+function draftPrefix(writeId: string | undefined): string {
+  return writeId === undefined ? ".weft-" : `.weft-${writeId}-`;
+}
+
+function startDraft(path: string, writeId: string | undefined): DraftPlace {
+  const status = statusOf(path);
+  if (status && status.kind !== "file") {
+    const what = status.kind === "folder" ? "a folder" : "a device or a pipe";
+    throw new WeftError("io", `Cannot write the file ${path}: it is ${what}. Use another path.`);
+  }
+  // Writing through a link replaces the file that it points at, and keeps the link.
+  const target = status ? realPath(path) : absolutePath(path);
+  const [folder] = splitPath(target);
+  const madeFolders: string[] = [];
+  for (let at = folder; at && !statusOf(at, path); at = splitPath(at.slice(0, -1))[0]) {
+    madeFolders.push(at);
+  }
+  if (madeFolders.length > 0) makeFolder(folder, path);
+  const temporary = `${folder}${draftPrefix(writeId)}${crypto.randomUUID()}.tmp`;
+  appendToFile(temporary, [], path);
+  try {
+    if (status) copyPermissions(target, temporary, path);
+  } catch (error) {
+    removeFile(temporary, path);
+    throw error;
+  }
+  return { target, temporary, madeFolders };
+}
+
 class LocalDraft implements Draft {
   readonly heldBytes = 0;
-  readonly #target: string;
-  readonly #temporary: string;
-  /** The folders made for it, innermost first. */
-  readonly #madeFolders: string[] = [];
 
-  constructor(readonly path: string) {
-    const status = statusOf(path);
-    if (status && status.kind !== "file") {
-      const what = status.kind === "folder" ? "a folder" : "a device or a pipe";
-      throw new WeftError("io", `Cannot write the file ${path}: it is ${what}. Use another path.`);
-    }
-    // Writing through a link replaces the file that it points at, and keeps the link.
-    this.#target = status ? realPath(path) : absolutePath(path);
-    const [folder] = splitPath(this.#target);
-    for (let at = folder; at && !statusOf(at, path); at = splitPath(at.slice(0, -1))[0]) {
-      this.#madeFolders.push(at);
-    }
-    if (this.#madeFolders.length > 0) makeFolder(folder, path);
-    this.#temporary = `${folder}.weft-${crypto.randomUUID()}.tmp`;
-    appendToFile(this.#temporary, [], path);
-    try {
-      if (status) copyPermissions(this.#target, this.#temporary, path);
-    } catch (error) {
-      removeFile(this.#temporary, path);
-      throw error;
-    }
+  constructor(readonly path: string, readonly place: DraftPlace) {}
+
+  handOver(): Promise<DraftPlace> {
+    return Promise.resolve(this.place);
   }
 
   write(parts: readonly Uint8Array[]): Promise<void> {
-    return Promise.resolve(appendToFile(this.#temporary, parts, this.path));
+    return Promise.resolve(appendToFile(this.place.temporary, parts, this.path));
   }
 
   finish(): Promise<void> {
-    return Promise.resolve(syncFile(this.#temporary, this.path));
+    return Promise.resolve(syncFile(this.place.temporary, this.path));
   }
 
   publish(replace: boolean): Promise<boolean> {
-    const moved = moveFile(this.#temporary, this.#target, replace, this.path);
-    syncFolder(splitPath(this.#target)[0]);
+    const moved = moveFile(this.place.temporary, this.place.target, replace, this.path);
+    syncFolder(splitPath(this.place.target)[0]);
     return Promise.resolve(moved);
   }
 
   discard(): Promise<void> {
     try {
-      removeFile(this.#temporary, this.path);
-      this.#madeFolders.every(removeEmptyFolder);
+      removeFile(this.place.temporary, this.path);
+      this.place.madeFolders.every(removeEmptyFolder);
     } catch {
       // The error that ended the write matters more, and no reader picks up what is left.
     }

@@ -4,7 +4,7 @@ import { mapConcurrently } from "../concurrency.ts";
 import type { IoOptions } from "./options.ts";
 import { fetchRange, isEncoded, withRetries } from "./requests.ts";
 import { parseS3Path, S3Client, xmlElements, xmlValues } from "./s3_client.ts";
-import { S3Draft } from "./s3_upload.ts";
+import { type FinishedUpload, S3Draft } from "./s3_upload.ts";
 import { spool } from "./spool.ts";
 import { joinPath, type ListedFile, type WritableStore } from "./store.ts";
 
@@ -58,6 +58,11 @@ export function s3Store(io: IoOptions, signal?: AbortSignal): WritableStore {
       }),
 
     create: (path, options) => Promise.resolve(new S3Draft(client, path, options.publishedAtOnce)),
+
+    adopt: (path, handed) => S3Draft.adopt(client, path, handed as FinishedUpload),
+
+    // Unfinished uploads are in no listing. A bucket's lifecycle rule removes them.
+    sweep: () => Promise.resolve(),
 
     async remove(folder, relatives) {
       // Cleaning up must go on after the query has been cancelled.

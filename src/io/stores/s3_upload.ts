@@ -8,6 +8,11 @@ const MAX_PARTS = 10_000;
 const PARTS_AT_ONCE = 3;
 const PRECONDITION_FAILED = 412;
 
+export interface FinishedUpload {
+  readonly uploadId: string;
+  readonly tags: readonly string[];
+}
+
 /** A multipart upload, which S3 shows to nobody until it is completed. */
 export class S3Draft implements Draft {
   heldBytes = 0;
@@ -22,6 +27,17 @@ export class S3Draft implements Draft {
     readonly path: string,
     readonly publishedAtOnce: boolean,
   ) {}
+
+  static adopt(client: S3Client, path: string, { uploadId, tags }: FinishedUpload): S3Draft {
+    const draft = new S3Draft(client, path, false);
+    draft.#uploadId = uploadId;
+    draft.#parts.push(...tags.map((tag) => Promise.resolve(tag)));
+    return draft;
+  }
+
+  async handOver(): Promise<FinishedUpload> {
+    return { uploadId: this.#uploadId!, tags: await Promise.all(this.#parts) };
+  }
 
   async write(parts: readonly Uint8Array[]): Promise<void> {
     for (const part of parts) {

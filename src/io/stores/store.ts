@@ -37,7 +37,11 @@ export interface Store {
 
 export interface WritableStore extends Store {
   /** Starts a file that no reader can see until it is published. */
-  create(path: string, options: { publishedAtOnce: boolean }): Promise<Draft>;
+  create(path: string, options: { publishedAtOnce: boolean; writeId?: string }): Promise<Draft>;
+  /** Takes over a draft that another process has finished and handed over. */
+  adopt(path: string, handed: unknown): Draft;
+  /** Throws away whatever drafts of one write are left below a folder. It never fails. */
+  sweep(folder: string, writeId: string): Promise<void>;
   /** Removes files below a folder, and any subfolders that this leaves empty. */
   remove(folder: string, relatives: readonly string[]): Promise<void>;
 }
@@ -50,6 +54,8 @@ export interface Draft {
   write(parts: readonly Uint8Array[]): Promise<void>;
   /** Stores everything durably, but still out of sight. */
   finish(): Promise<void>;
+  /** Once it is finished: plain data from which any process can adopt it. */
+  handOver(): Promise<unknown>;
   /** Makes it appear in one step. Without `replace`, it gives false if the path is taken. */
   publish(replace: boolean): Promise<boolean>;
   /** Throws it away, unless it has been published. It never fails. */

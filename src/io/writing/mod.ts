@@ -1,19 +1,18 @@
 import type { Batch } from "../../columns/mod.ts";
+import { absolutePath } from "../../host/folders.ts";
 import type { SinkRef } from "../../plan/sink.ts";
 import { checkChoice, checkOptionNames, preview, quote, WeftError } from "../../support/mod.ts";
 import { childTypes, type Field, fieldIndex, typeName } from "../../types/mod.ts";
-import type { Encoder, FormatWriter } from "../file_format.ts";
 import { hasEnding } from "../finding.ts";
 import { type FormatName, loadFormat } from "../registry.ts";
 import { completeIo, loadWritableStore, locate } from "../stores/mod.ts";
 import { checkIoOptions, type IoOptions } from "../stores/options.ts";
 import { joinPath, splitPath } from "../stores/store.ts";
 import { alreadyThere, commit, refuseExisting, type WriteMode } from "./commit.ts";
-import { encodeRows, unpack } from "./encoding.ts";
-import { Outputs } from "./outputs.ts";
+import { outputsOf, receive, type WriteDrafts } from "./drafts.ts";
 import { storedFields } from "./partitioning.ts";
-import { RowGrouper, type Rows } from "./row_groups.ts";
 
+export { type HandedOutput, type WriteDrafts, type WriteJob, writePart } from "./drafts.ts";
 export { openEncoding } from "./encoding.ts";
 
 const SHARED_OPTIONS = ["mode", "partitionBy", "io", "signal"];
@@ -29,6 +28,8 @@ export interface WriteRequest {
   fields(): Promise<readonly Field[]>;
   /** Runs the query, with `openEncoding(sink)` as its last step. */
   run(sink: SinkRef): AsyncIterable<Batch>;
+  /** Used for a folder in place of `run`, if the query runs on other machines. */
+  writeElsewhere?(): WriteDrafts | undefined;
 }
 
 /** Writes a query's rows, and gives the paths of the new files. They appear only at the end. */
@@ -60,20 +61,23 @@ export async function writeFiles(request: WriteRequest): Promise<string[]> {
     isFile ? splitPath(path)[1] : null,
   );
   const writeId = newWriteId();
-  const outputs = new Outputs({
-    rolls: !isFile,
-    framer: () => writer.framer(stored, settings),
-    async create(folder, number) {
-      const relative = `${folder}part-${writeId}-${String(number).padStart(6, "0")}${extension}`;
-      const target = isFile ? path : joinPath(path, relative);
-      return { relative, draft: await store.create(target, { publishedAtOnce: isFile }) };
-    },
-  });
+  const sink = { format: request.format, fields, partitionBy, settings };
+  const job = { sink, store: storeName, path, isFile, io: completed, writeId, extension };
+  const outputs = await outputsOf(job, store);
+  const writeDrafts = isFile ? undefined : request.writeElsewhere?.();
   try {
+    if (!writeDrafts) {
+      // A target that cannot be written is better found before the query has run.
+      if (partitionBy.length === 0) await outputs.open("");
+      await receive(request.run(sink), outputs, sink);
+    } else {
+      const address = storeName === "local" ? absolutePath(path) : path;
+      for await (const { relative, handed } of writeDrafts({ ...job, path: address })) {
+        outputs.all.push({ relative, draft: store.adopt(joinPath(path, relative), handed) });
+      }
+    }
     // Even without rows there is a file, which carries the columns.
-    if (partitionBy.length === 0) await outputs.open("");
-    const sink = { format: request.format, fields, partitionBy, settings };
-    await receive(request.run(sink), outputs, writer, sink);
+    if (partitionBy.length === 0 && outputs.all.length === 0) await outputs.open("");
     await outputs.finish();
     signal?.throwIfAborted();
     if (!isFile) await commit(dataset, outputs.all, mode, writeId);
@@ -81,34 +85,11 @@ export async function writeFiles(request: WriteRequest): Promise<string[]> {
   } catch (error) {
     await outputs.discard();
     throw error;
+  } finally {
+    // Attempts that were cut short, or repeated, have left drafts that nobody handed over.
+    if (writeDrafts) await store.sweep(path, writeId);
   }
   return isFile ? [path] : outputs.all.map(({ relative }) => joinPath(path, relative)).sort();
-}
-
-/** Takes what the threads have encoded, in row order, and gathers their scraps into groups. */
-async function receive(
-  shipments: AsyncIterable<Batch>,
-  outputs: Outputs,
-  writer: FormatWriter,
-  sink: SinkRef,
-): Promise<void> {
-  const scraps = new RowGrouper(writer.groupRows?.(sink.settings) ?? 1);
-  let encoder: Encoder | undefined;
-  const store = async (groups: Iterable<Rows>): Promise<void> => {
-    for (const { folder, batch } of groups) {
-      encoder ??= await writer.encoder(storedFields(sink), sink.settings);
-      for (const chunk of encodeRows(encoder, batch)) await outputs.add(folder, chunk);
-    }
-  };
-  for await (const packed of shipments) {
-    const shipment = unpack(packed);
-    if ("batch" in shipment) await store(scraps.add(shipment));
-    else {
-      await store(scraps.take(shipment.folder));
-      await outputs.add(shipment.folder, shipment.chunk);
-    }
-  }
-  await store(scraps.takeAll());
 }
 
 /** A folder of CSV files that is called `out.parquet` is a slip. */

@@ -1,5 +1,6 @@
 // Random expressions, each for Weft and in SQL. None can overflow.
-import { coalesce, col, DataType, func, lit, when } from "../../../mod.ts";
+import { coalesce, col, lit, when } from "../../../mod.ts";
+import { lateLength, negated } from "./functions.ts";
 import { KINDS, sqlLiteral } from "./tables.ts";
 
 const COMPARISONS = { eq: "=", ne: "<>", lt: "<", le: "<=", gt: ">", ge: ">=" };
@@ -7,9 +8,6 @@ const ARITHMETIC = { add: "+", sub: "-" };
 const INTEGERS = ["int", "small", "short", "byte", "word", "medium", "extreme"];
 // Inner nulls compare as SQL's unknown in some DuckDB operators, and as values in Weft.
 const NESTED = ["list", "struct"];
-
-const negated = func((x) => -x, { returns: DataType.int64() });
-const lateLength = func((text) => Promise.resolve([...text].length), { returns: DataType.int64() });
 
 export const columnOf = ({ name, kind }) => ({ expr: col(name), sql: name, kind });
 

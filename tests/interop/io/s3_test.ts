@@ -1,42 +1,16 @@
 // S3's protocol, against moto on loopback.
-import { spawn } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { createServer } from "node:http";
-import process from "node:process";
 import { after, test } from "node:test";
 import { inspect } from "node:util";
 import { col, fromColumns, fromGlobPath, func, readCsv, readParquet } from "../../../mod.ts";
 import { assertRefuses, THREAD_SETTINGS } from "../../io/support.ts";
 import { assert, assertEquals, assertMatch } from "../../support/assert.ts";
-import { checked, pythonTool, runScript, temporaryFolder, WEFT } from "../../support/programs.ts";
+import { checked, runScript, temporaryFolder, WEFT } from "../../support/programs.ts";
 import { sessionWith } from "../../support/settings.ts";
+import { ask, bucket, KEYS, stopS3 } from "./moto.ts";
 
-const KEYS = { accessKeyId: "TESTKEY", secretAccessKey: "very-secret", region: "us-east-1" };
-
-let moto;
-let started;
-after(() => moto?.kill());
-
-/** Makes a bucket, and gives the `io` option that reaches it. */
-async function bucket(name) {
-  const endpoint = await (started ??= new Promise((resolve, reject) => {
-    moto = spawn(pythonTool("moto_server"), ["-H", "127.0.0.1", "-p", "0"], {
-      env: { ...process.env, AWS_EC2_METADATA_DISABLED: "true" },
-      stdio: ["ignore", "ignore", "pipe"],
-    });
-    moto.on("error", reject).on("exit", () => reject(new Error("moto_server has ended.")));
-    moto.stderr.on("data", (text) => {
-      const address = /http:\/\/127\.0\.0\.1:\d+/.exec(text);
-      if (address) resolve(address[0]);
-    });
-  }));
-  await ask(`${endpoint}/${name}`, { method: "PUT" });
-  return { s3: { endpoint, ...KEYS } };
-}
-
-async function ask(url, options) {
-  return await (await fetch(url, options)).text();
-}
+after(stopS3);
 
 /** Stands before moto. `intercept` sees each request, and gives true if it has answered. */
 async function proxyOf({ s3 }, intercept) {

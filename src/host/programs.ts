@@ -1,0 +1,57 @@
+// Running programs other than this runtime.
+
+import { spawn } from "node:child_process";
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import process from "node:process";
+import { type Child, followChild } from "./child_process.ts";
+
+/** A running program. It holds this process open only while asked to. */
+export interface Program extends Child {
+  keepAlive(keep: boolean): void;
+}
+
+interface Referenced {
+  ref?(): void;
+  unref?(): void;
+}
+
+/** `receive` gets its standard output piece by piece. `environment` adds to this process's. */
+export function startProgram(
+  [command, ...args]: readonly string[],
+  environment: Readonly<Record<string, string>>,
+  receive: (bytes: Uint8Array) => void,
+): Program {
+  const child = spawn(command, args, { env: { ...process.env, ...environment } });
+  // One that could not start has nothing to hold.
+  const handles = child.pid ? [child, child.stdin, child.stdout, child.stderr] as Referenced[] : [];
+  return {
+    ...followChild(child, receive),
+    keepAlive: (keep) => handles.forEach((handle) => keep ? handle.ref?.() : handle.unref?.()),
+  };
+}
+
+export function environmentVariable(name: string): string | undefined {
+  return process.env[name];
+}
+
+/** How another machine runs a module as this process would: the programs to try, and their flags. */
+export function runtimeCommand(): { programs: string[]; flags: string[] } {
+  const { Deno, Bun } = globalThis as {
+    Deno?: { build: { standalone?: boolean } };
+    Bun?: { main: string };
+  };
+  const name = Deno ? "deno" : Bun ? "bun" : "node";
+  // A compiled executable is the user's program, and no runtime.
+  const isCompiled = Deno?.build.standalone || Bun?.main.includes("/$bunfs/");
+  const flags = Deno
+    ? ["run", "--allow-all", "--quiet", "--no-config", "--no-lock", "--node-modules-dir=manual"]
+    : [];
+  return { programs: isCompiled ? [name] : [process.execPath, name], flags };
+}
+
+/** The `node_modules` folder nearest to the working directory. */
+export function nearestNodeModules(): string | undefined {
+  return createRequire(join(process.cwd(), "any.js")).resolve.paths("any")?.find(existsSync);
+}

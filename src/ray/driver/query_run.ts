@@ -1,0 +1,124 @@
+import type { Batches } from "../../exec/mod.ts";
+import { Progress } from "../../exec/progress.ts";
+import type { HandedOutput, WriteJob } from "../../io/writing/mod.ts";
+import type { Plan } from "../../plan/mod.ts";
+import { readPiece } from "../pieces.ts";
+import { Cutter } from "../planning/cutter.ts";
+import { distribute } from "../planning/distribute.ts";
+import {
+  type Flow,
+  isExchange,
+  type Piece,
+  scansOf,
+  type Stage,
+  type StageResult,
+  taskCount,
+} from "../planning/stages.ts";
+import type { QueryContext } from "./query_context.ts";
+import { rangeBounds } from "./range_bounds.ts";
+import { type Stretch, stretchesOf } from "./shares.ts";
+import { StageRun, type TaskResult } from "./stage_run.ts";
+
+/** How many tasks for each core may be under way: few if their rows wait for a reader. */
+const STREAMED_AHEAD = 2;
+const STORED_AHEAD = 16;
+
+/** Runs an optimized plan, stage by stage. */
+export class QueryRun {
+  readonly #plan: Plan;
+  readonly #query: QueryContext;
+  readonly #cutter: Cutter;
+  readonly #progress: Progress | null;
+
+  constructor(plan: Plan, query: QueryContext, showsProgress: boolean) {
+    this.#plan = plan;
+    this.#query = query;
+    this.#cutter = new Cutter(query.sizing);
+    this.#progress = showsProgress ? Progress.of(plan) : null;
+  }
+
+  /** The rows, of which the driver holds one piece at a time. */
+  async *batches(): Batches {
+    const flow = await this.#runEarlierStages();
+    const [{ plan }] = flow;
+    if (flow.length === 1 && plan.kind === "scan" && isExchange(plan.source)) {
+      const { source } = plan;
+      if (source.reads === "rows") return yield* this.#read(stretchesOf(source));
+    }
+    const stage = this.#cutter.stage(flow, { kind: "rows" });
+    const ahead = STREAMED_AHEAD * this.#query.sizing.cpus;
+    for await (const { id, pieces: [{ key, rows }] } of this.#tasks(stage, () => ahead)) {
+      if (rows > 0) yield* this.#read([{ key, rows, start: 0, end: rows }]);
+      this.#query.free([id]);
+    }
+  }
+
+  /** The drafts of each task's one attempt that Ray counted. The plan ends in an encoding. */
+  async *drafts(job: WriteJob): AsyncGenerator<HandedOutput> {
+    const stage = this.#cutter.stage(await this.#runEarlierStages(), { kind: "files", job });
+    const ahead = STORED_AHEAD * this.#query.sizing.cpus;
+    for await (const { report } of this.#tasks(stage, () => ahead)) yield* report.drafts;
+  }
+
+  close(): void {
+    this.#progress?.close();
+    this.#query.free();
+  }
+
+  async #runEarlierStages(): Promise<Flow> {
+    const planning = distribute(this.#plan, this.#cutter);
+    let step = planning.next();
+    while (!step.done) step = planning.next(await this.#store(step.value));
+    return step.value;
+  }
+
+  async #store(stage: Stage): Promise<StageResult> {
+    const { output, sampled, enoughRows } = stage;
+    if (output.kind === "ranges") {
+      const bounds = await rangeBounds(sampled!, output, this.#query);
+      stage = { ...stage, output: { ...output, bounds } };
+    }
+    const { cpus } = this.#query.sizing;
+    // Under a limit the first task may be enough, so more are tried only as the first prove too few.
+    const ahead = (ended: number): number =>
+      enoughRows === undefined ? STORED_AHEAD * cpus : Math.min(2 ** ended, STREAMED_AHEAD * cpus);
+    const [pieces, samples]: [Piece[][], Piece[]] = [[], []];
+    let [rows, sizeBytes] = [0, 0];
+    for await (const task of this.#tasks(stage, ahead)) {
+      const own = [...task.pieces];
+      if (output.kind === "sampled") samples.push(own.pop()!);
+      pieces.push(own);
+      for (const piece of own) [rows, sizeBytes] = [rows + piece.rows, sizeBytes + piece.sizeBytes];
+      if (rows >= (enoughRows ?? Infinity)) break;
+    }
+    this.#freeInputs(stage);
+    return { stage, rows, sizeBytes, pieces, samples };
+  }
+
+  async *#tasks(stage: Stage, ahead: (ended: number) => number): AsyncGenerator<TaskResult> {
+    const progress = this.#progress;
+    const heading = `stage ${stage.number}, `;
+    Object.assign(progress ?? {}, { heading, noun: "task", done: 0, total: taskCount(stage.flow) });
+    for await (const task of new StageRun(stage, this.#query).results(ahead)) {
+      if (progress) progress.done++;
+      yield task;
+    }
+  }
+
+  async *#read(stretches: readonly Stretch[]): Batches {
+    for (const stretch of stretches) {
+      for (const batch of readPiece(await this.#query.fetch(stretch.key), stretch)) {
+        this.#query.signal.throwIfAborted();
+        this.#progress?.hide();
+        yield batch;
+      }
+    }
+  }
+
+  /** Ray remembers how they were made, should a later piece be lost. */
+  #freeInputs({ flow }: Stage): void {
+    const refs = flow.flatMap(({ plan }) => scansOf(plan)).map(({ source }) => source);
+    const spent = refs.filter(isExchange).filter(({ isShared }) => !isShared);
+    this.#query.free(spent.flatMap(({ result }) => result.pieces.map(([{ key }]) => key[0])));
+  }
+}

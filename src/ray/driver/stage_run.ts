@@ -1,0 +1,153 @@
+import { deserialize, serialize } from "../../host/mod.ts";
+import type { Plan } from "../../plan/mod.ts";
+import { childController, unpackError, untilAborted, Wakeup } from "../../support/mod.ts";
+import { endsSoon } from "../../udf/timing.ts";
+import { isCall, isScan, isUserCall, mapData } from "../plan_data.ts";
+import { actorShare, pooledFunctionsOf } from "../planning/pools.ts";
+import { type ObjectKey, type Piece, scansOf, type Stage } from "../planning/stages.ts";
+import { pieceCount, type SlotRef, type Task, type TaskReport } from "../task.ts";
+import { ActorPool } from "./actor_pool.ts";
+import type { Sent } from "./bridge.ts";
+import type { QueryContext } from "./query_context.ts";
+import { sharesOf } from "./shares.ts";
+import { watchResources } from "./watch.ts";
+
+export interface TaskResult {
+  readonly id: number;
+  readonly report: TaskReport;
+  readonly pieces: readonly Piece[];
+}
+
+const CLEAN_UP_MS = 5000;
+
+/** Hands a stage's tasks to Ray, and gives their results in order. */
+export class StageRun {
+  readonly #stage: Stage;
+  readonly #query: QueryContext;
+  readonly #controller: AbortController;
+  readonly #pool: ActorPool | null;
+  /** The tasks that have been sent, and whose results have not been given. */
+  readonly #sent: Sent[] = [];
+  readonly #news = new Wakeup();
+  #givenCount = 0;
+
+  constructor(stage: Stage, query: QueryContext) {
+    this.#stage = stage;
+    this.#query = query;
+    this.#controller = childController(query.signal);
+    const pooled = pooledFunctionsOf(stage.flow);
+    this.#pool = pooled.length > 0 ? new ActorPool(pooled, query.cluster) : null;
+  }
+
+  /** `ahead` says how many tasks may be under way, given how many have ended. */
+  async *results(ahead: (ended: number) => number): AsyncGenerator<TaskResult> {
+    const { signal } = this.#controller;
+    const fail = (error: unknown): void => this.#controller.abort(error);
+    let isAllSent = false;
+    const sending = this.#sendAll(ahead).then(() => void (isAllSent = true), fail);
+    sending.then(() => this.#news.notify());
+    watchResources(this.#query.cluster, this.#pool, signal).catch(fail);
+    try {
+      while (this.#sent.length > 0 || !isAllSent) {
+        if (this.#sent.length === 0) {
+          await untilAborted(this.#news.wait(), signal);
+          continue;
+        }
+        const { id, answer } = this.#sent[0];
+        const report = this.#heed((await untilAborted(answer, signal)).payload);
+        this.#sent.shift();
+        yield { id, report, pieces: report.pieces.map((one, i) => ({ ...one, key: [id, i] })) };
+        this.#givenCount++;
+        this.#news.notify();
+      }
+      for (const closing of this.#closeInstances()) {
+        this.#heed((await untilAborted(closing, signal)).payload);
+      }
+    } finally {
+      this.#controller.abort();
+      await this.#stop();
+      await sending;
+    }
+  }
+
+  async #sendAll(ahead: (ended: number) => number): Promise<void> {
+    const { signal } = this.#controller;
+    const { flow, output } = this.#stage;
+    let number = 0;
+    for (const branch of flow) {
+      const plan = this.#portable(branch.plan);
+      for await (
+        const { inputs, firstRow } of sharesOf(branch, { ...this.#query.access, signal })
+      ) {
+        const actor = this.#pool && await untilAborted(this.#pool.take(), signal);
+        signal.throwIfAborted();
+        const task: Task = {
+          ...this.#query.taskSettings,
+          ...{ kind: "run", plan, output, number: number++, firstRow },
+          inputs: inputs.map(({ input }) => this.#portable(input)),
+          keepsInstances: actor !== null,
+        };
+        const sent = this.#send(task, inputs.flatMap(({ keys }) => keys), actor);
+        if (actor !== null) sent.answer.then(() => this.#pool!.giveBack(actor), () => {});
+        this.#sent.push(sent);
+        this.#news.notify();
+        while (number - this.#givenCount >= ahead(this.#givenCount)) {
+          await untilAborted(this.#news.wait(), signal);
+        }
+      }
+    }
+  }
+
+  #send(task: Task, pieces: readonly ObjectKey[], actor: number | null): Sent {
+    const { cluster, cargo: { bundle, shipments } } = this.#query;
+    return this.#query.send("run", {
+      name: `Weft stage ${this.#stage.number}`,
+      launch: { ...cluster.launch, bundle, shipments },
+      pieceCount: task.kind === "run" ? pieceCount(task.output) : 1,
+      pieces,
+      actor,
+    }, serialize(task));
+  }
+
+  /** A plan, or an input that holds one, with nothing in it that only this process has. */
+  #portable<Data extends Plan | { kind: "scan" | "pieces" }>(data: Data): Data {
+    if ("shares" in data) return data;
+    const scans = "fields" in data ? scansOf(data) : [];
+    return mapData(data, (value, copy) => {
+      if (isScan(value)) {
+        const { source: { format, label }, fields } = value;
+        const slot = scans.indexOf(value);
+        const source: SlotRef = { format: "slot", label: `${format} ${label}`, fields, slot };
+        return { ...value, source };
+      }
+      if (!isCall(value) || !isUserCall(value) && value.fn.source !== "native") return copy();
+      const fn = isUserCall(value) && this.#pool ? actorShare(value.fn, this.#pool.size) : value.fn;
+      return { ...copy(), fn: this.#query.cargo.relocate(fn) };
+    });
+  }
+
+  /** Reads a task's report, and throws the error in it. */
+  #heed(payload: Uint8Array): TaskReport {
+    const report = deserialize(payload) as TaskReport;
+    this.#query.note(this.#stage, report);
+    if (report.error) throw unpackError(report.error);
+    return report;
+  }
+
+  #closeInstances(): Sent["answer"][] {
+    const actors = [...this.#pool?.used ?? []];
+    this.#pool?.used.clear();
+    return actors.map((actor) => this.#send({ kind: "closeInstances" }, [], actor).answer);
+  }
+
+  /** Cancels what still runs, and gives it a moment to clean up. */
+  async #stop(): Promise<void> {
+    const { bridge } = this.#query.cluster;
+    const unfinished = this.#sent.splice(0);
+    if (unfinished.length > 0) bridge.send("cancel", { ids: unfinished.map(({ id }) => id) });
+    const writing = this.#stage.output.kind === "files" ? unfinished : [];
+    const endings = [...writing.map(({ answer }) => answer), ...this.#closeInstances()];
+    if (endings.length > 0) await endsSoon(Promise.allSettled(endings), CLEAN_UP_MS);
+    this.#query.free([...unfinished.map(({ id }) => id), ...this.#pool?.all ?? []]);
+  }
+}

@@ -1,0 +1,12 @@
+// These share one cluster, which takes seconds to start. The faults come last: they replace nodes.
+import { after } from "node:test";
+import { stopS3 } from "../io/moto.ts";
+import "./answers.ts";
+import "./user_code.ts";
+import "./faults.ts";
+import { stopSharedCluster } from "./shared_cluster.ts";
+
+after(async () => {
+  stopS3();
+  await stopSharedCluster();
+});
