@@ -119,6 +119,18 @@ test("headers go only where they were meant to", async () => {
   assert(plan.includes("download(x)") && !plan.includes("x-key"));
 });
 
+test("a URL's password is not sent again after a redirect has left its origin", async () => {
+  await using other = await serve((request, response) =>
+    redirect(`${server.url}/back`)(request, response)
+  );
+  await using server = await serve((request, response) =>
+    (request.path === "/back" ? echo : redirect(other.url))(request, response)
+  );
+  assertEquals(await texts([`http://ada:p%40ss@${server.host}/`]), ["/back"]);
+  const sent = [...server.requests, ...other.requests].map(({ headers }) => headers.authorization);
+  assertEquals(sent, [`Basic ${btoa("ada:p@ss")}`, undefined, undefined]);
+});
+
 test("large values arrive in batches that are bounded by bytes", async () => {
   using folder = temporaryFolder();
   writeFileSync(folder.at("a"), new Uint8Array(4 << 20));

@@ -1,6 +1,7 @@
 import { WeftError } from "../../support/mod.ts";
 import { readerOf } from "../byte_reader.ts";
 import type { IoOptions } from "./options.ts";
+import { getFollowing } from "./redirects.ts";
 import {
   contentRange,
   fetchRange,
@@ -13,8 +14,6 @@ import {
 import { spool } from "./spool.ts";
 import type { Store, StoredFile } from "./store.ts";
 
-const MAX_REDIRECTS = 10;
-const REDIRECTS = [301, 302, 303, 307, 308];
 /** The first request asks for this much, so that a small file takes no second one. */
 const FIRST_REQUEST_BYTES = 1 << 16;
 const RANGE_NOT_SATISFIABLE = 416;
@@ -78,26 +77,10 @@ async function get(
   range: Record<string, string>,
 ): Promise<Reply> {
   const path = withoutSecrets(address);
-  let url = new URL(address);
-  let own = new Headers(io.http?.headers);
-  if ((url.username || url.password) && !own.has("authorization")) {
-    const pair = `${url.username}:${url.password}`
-      .replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(parseInt(hex, 16)));
-    own.set("authorization", `Basic ${btoa(pair)}`);
-  }
-  for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
-    url.username = url.password = "";
-    const reply = await send(url, { headers: { ...Object.fromEntries(own), ...range } });
-    const { status } = reply;
-    if (status === 200 || status === 206 || status === RANGE_NOT_SATISFIABLE) return reply;
-    const location = REDIRECTS.includes(status) ? reply.headers.get("location") : null;
-    const next = location === null ? null : URL.parse(location, url);
-    if (!next || !/^https?:$/.test(next.protocol)) throw refusal(path, status);
-    // Any of the user's headers may be a credential.
-    if (next.origin !== url.origin) own = new Headers();
-    url = next;
-  }
-  throw new WeftError("io", `Cannot read ${path}: its redirects do not end. Check the URL.`);
+  const reply = await getFollowing(send, address, { action: `read ${path}`, io }, () => range);
+  const { status } = reply;
+  if (status === 200 || status === 206 || status === RANGE_NOT_SATISFIABLE) return reply;
+  throw refusal(path, status);
 }
 
 function refusal(path: string, status: number): WeftError {
