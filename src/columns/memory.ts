@@ -5,6 +5,8 @@ import type { ArrayClass } from "./column.ts";
 export interface Allocator {
   /** An array, aligned to {@link ALIGNMENT_BYTES} within its buffer. It is zeroed unless `contents` is "any". */
   array<Array>(Class: ArrayClass<Array>, length: number, contents?: "any"): Array;
+  /** Lengthens an array where it lies, with zeros, if there is room behind it. */
+  extend?<Array>(array: Array, length: number): Array | undefined;
 }
 
 export const ALIGNMENT_BYTES = 16;
@@ -47,6 +49,21 @@ export class Arena implements Allocator {
     return new Class(this.#chunk.buffer, start, length);
   }
 
+  extend<Array>(array: Array, length: number): Array | undefined {
+    const { buffer, byteOffset, byteLength, constructor } = array as ArrayBufferView;
+    const Class = constructor as unknown as ArrayClass<Array>;
+    const [oldEnd, end] = [
+      byteOffset + byteLength,
+      byteOffset + aligned(length * Class.BYTES_PER_ELEMENT),
+    ];
+    const isLast = buffer === this.#chunk.buffer && byteLength > 0 &&
+      aligned(oldEnd) === this.#usedBytes;
+    if (!isLast || end > this.#chunk.length) return undefined;
+    this.#chunk.fill(0, oldEnd, Math.min(end, this.#dirtyBytes));
+    this.#usedBytes = end;
+    return new Class(buffer, byteOffset, length);
+  }
+
   /** Takes back every array. Whoever still holds one will see it overwritten. */
   reset(): void {
     this.#dirtyBytes = Math.max(this.#dirtyBytes, this.#usedBytes);
@@ -65,6 +82,8 @@ export function grow<Array extends { length: number; set(source: never): void }>
   length: number,
   memory: Allocator,
 ): Array {
+  const extended = memory.extend?.(array, length);
+  if (extended) return extended;
   const grown = memory.array(array.constructor as ArrayClass<Array>, length);
   grown.set(array as never);
   return grown;

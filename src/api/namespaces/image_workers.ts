@@ -31,7 +31,13 @@ class Images {
     name?: unknown,
   ): Promise<ImageValue | null> {
     if (bytes === null) return null;
-    const image = await this.#codecs.decode(bytes, mode, maxPixels).catch((cause) => {
+    let isDecoded = false;
+    const shrink = resizing && ((image: ImageValue): Promise<ImageValue> => {
+      isDecoded = true;
+      return this.resize(image, resizing);
+    });
+    return await this.#codecs.decode(bytes, mode, maxPixels, shrink).catch((cause) => {
+      if (isDecoded) throw cause;
       const what = `Cannot decode ${describe(bytes, name)}`;
       if (/pixel limit/.test(messageOf(cause))) {
         const limit = plural(maxPixels, "pixel");
@@ -41,7 +47,6 @@ class Images {
       const advice = 'Set onError: "null" to get null for such a row.';
       throw new PermanentError("parse", `${what}: ${reason}. ${advice}`, { cause });
     });
-    return resizing ? await this.resize(image, resizing) : image;
   }
 
   async resize(image: ImageValue, resizing: Resizing): Promise<ImageValue> {

@@ -1,6 +1,5 @@
 // Decoding, encoding and resizing, through sharp. It works on threads of its own.
 
-import { collectGarbage } from "../../host/mod.ts";
 import { WeftError } from "../../support/mod.ts";
 import { importOptional } from "../../support/optional_packages.ts";
 import { IMAGE_MODES, type ImageMode, type ImageValue } from "../../types/mod.ts";
@@ -26,7 +25,7 @@ interface Pipeline {
   raw(options: { depth: string }): Pipeline;
   toFormat(format: string, options: object): Pipeline;
   toBuffer(options: { resolveWithObject: true }): Promise<{
-    data: Uint8Array;
+    data: Uint8Array<ArrayBuffer>;
     info: { width: number; height: number; channels: number };
   }>;
 }
@@ -46,16 +45,21 @@ export class Codecs {
   }
 
   /** The first frame, upright and in sRGB. Without a mode, it keeps its channels, in 8 bits. */
-  async decode(bytes: Uint8Array, mode: ImageMode | null, maxPixels: number): Promise<ImageValue> {
+  async decode(
+    bytes: Uint8Array,
+    mode: ImageMode | null,
+    maxPixels: number,
+    keep?: Keep,
+  ): Promise<ImageValue> {
     // sharp would also take SVG, which is a program more than a picture.
     if (!imageFormatOf(bytes)) throw new Error("it is no PNG, JPEG, WebP, GIF or TIFF");
     const file = this.#sharp(bytes, { autoOrient: true, limitInputPixels: maxPixels });
     if (mode === null) {
       const { channels, hasAlpha } = await file.metadata();
-      return pixelsOf(file, false, IMAGE_MODES[(channels > 2 ? 2 : 0) + Number(hasAlpha)]);
+      return pixelsOf(file, false, IMAGE_MODES[(channels > 2 ? 2 : 0) + Number(hasAlpha)], keep);
     }
     const isDeep = fullScale(mode) !== 255 && (await file.metadata()).depth === "ushort";
-    return pixelsOf(mode === "RGB" ? file.removeAlpha() : file, isDeep, mode);
+    return pixelsOf(mode === "RGB" ? file.removeAlpha() : file, isDeep, mode, keep);
   }
 
   resize(image: ImageValue, resizing: Resizing): Promise<ImageValue> {
@@ -93,30 +97,30 @@ export class Codecs {
   }
 }
 
-const COLLECTION_BYTES = 48 << 20;
-/** After a collection, this many times its length passes before the next. */
-const COLLECTION_REST = 30;
-const garbage = { sizeBytes: 0, notBefore: 0 };
+/** Makes something that lasts of an image whose samples are freed once it is done. */
+export type Keep = (image: ImageValue) => ImageValue | Promise<ImageValue>;
 
-/** The collectors are slow to notice sharp's buffers, and let hundreds of megabytes pile up. */
-function noteNativeBytes(sizeBytes: number): void {
-  const now = performance.now();
-  if ((garbage.sizeBytes += sizeBytes) < COLLECTION_BYTES || now < garbage.notBefore) return;
-  collectGarbage();
-  garbage.sizeBytes = 0;
-  garbage.notBefore = now + (performance.now() - now) * COLLECTION_REST;
-}
+const copyOf: Keep = (image) => ({ ...image, data: image.data.slice() });
 
 /** Always asks for colour, since sharp leaves the alpha out of raw grey pixels. */
-async function pixelsOf(pipeline: Pipeline, isDeep: boolean, mode: ImageMode): Promise<ImageValue> {
+async function pixelsOf(
+  pipeline: Pipeline,
+  isDeep: boolean,
+  mode: ImageMode,
+  keep = copyOf,
+): Promise<ImageValue> {
   const raw = isDeep
     ? pipeline.toColourspace("rgb16").raw({ depth: "ushort" })
     : pipeline.raw({ depth: "uchar" });
   const { data, info } = await raw.toBuffer({ resolveWithObject: true });
-  noteNativeBytes(data.length);
   const samples = isDeep
     ? new Uint16Array(data.buffer, data.byteOffset, data.length / 2)
     : new Uint8Array(data.buffer, data.byteOffset, data.length);
   const given = IMAGE_MODES[info.channels - 1 + (isDeep ? 4 : 0)];
-  return convertMode(makeImage(samples, info, given), mode);
+  try {
+    return await keep(convertMode(makeImage(samples, info, given), mode));
+  } finally {
+    // This frees it now. The collectors are slow to notice sharp's buffers, and let them pile up.
+    if (data.byteLength === data.buffer.byteLength) data.buffer.transfer(0);
+  }
 }

@@ -23,6 +23,11 @@ const FILTERS = {
   lanczos3: { radius: 3, weight: (x: number) => sinc(x) * sinc(x / 3) },
 };
 
+const SUMS_AS_BYTES = `halvesToBytes(
+  wordsToHalves(signedWordsShiftedRight(a, ${WEIGHT_BITS}), signedWordsShiftedRight(b, ${WEIGHT_BITS})),
+  wordsToHalves(signedWordsShiftedRight(c, ${WEIGHT_BITS}), signedWordsShiftedRight(d, ${WEIGHT_BITS})))`;
+const BAND_ROWS = 4;
+
 // A table has an entry for each output: its first input, then its weights, two to a word.
 const KERNELS = new Kernels<"blendRows" | "blendPixels">(`
   function blendRows(source, rowBytes, target, entry, entryBytes) {
@@ -42,27 +47,33 @@ const KERNELS = new Kernels<"blendRows" | "blendPixels">(`
         c = wordSums(c, pairProducts(zipLow(right, zero), weights));
         d = wordSums(d, pairProducts(zipHigh(right, zero), weights));
       }
-      let bits = ${WEIGHT_BITS};
-      store128(target + x, halvesToBytes(
-        wordsToHalves(signedWordsShiftedRight(a, bits), signedWordsShiftedRight(b, bits)),
-        wordsToHalves(signedWordsShiftedRight(c, bits), signedWordsShiftedRight(d, bits))));
+      store128(target + x, ${SUMS_AS_BYTES});
     }
   }
 
-  function blendPixels(source, channels, target, width, entry, entryBytes, pairing) {
+  // Four rows at once, which share the weights. Those of the source and of the target are equally far apart.
+  function blendPixels(source, channels, target, width, entry, entryBytes, pairing, pitch) {
     let pairs = load128(pairing);
     let half = wordSplat(${1 << WEIGHT_BITS - 1});
     let step = 2 * channels;
+    let twice = 2 * pitch;
+    let thrice = 3 * pitch;
     for (let end = target + width * channels; target < end; target += channels) {
-      let sums = half;
+      let a = half; let b = half; let c = half; let d = half;
       let at = source + load32(entry) * channels;
       let k = entry + 4;
       for (entry += entryBytes; k < entry; k += 4, at += step) {
-        sums = wordSums(sums, pairProducts(byteSwizzle(load128(at), pairs), wordSplat(load32(k))));
+        let weights = wordSplat(load32(k));
+        a = wordSums(a, pairProducts(byteSwizzle(load128(at), pairs), weights));
+        b = wordSums(b, pairProducts(byteSwizzle(load128(at + pitch), pairs), weights));
+        c = wordSums(c, pairProducts(byteSwizzle(load128(at + twice), pairs), weights));
+        d = wordSums(d, pairProducts(byteSwizzle(load128(at + thrice), pairs), weights));
       }
-      sums = signedWordsShiftedRight(sums, ${WEIGHT_BITS});
-      sums = wordsToHalves(sums, sums);
-      store128(target, halvesToBytes(sums, sums));
+      let pixels = ${SUMS_AS_BYTES};
+      store32(target, word0(pixels));
+      store32(target + pitch, word1(pixels));
+      store32(target + twice, word2(pixels));
+      store32(target + thrice, word3(pixels));
     }
   }
 `);
@@ -92,12 +103,21 @@ export function resample(image: ImageValue, resizing: Resizing): ImageValue | un
   };
   const source = place(data, downBytes / 2 * sourceRowBytes);
   const [downAt, acrossAt, pairing] = [place(down), place(across), place(pairingOf(channels))];
-  const row = space.allocate(sourceRowBytes + acrossBytes * channels);
+  // The kernels read and write past a row's end.
+  const pitch = Math.max(sourceRowBytes + acrossBytes * channels, rowBytes) + 16;
+  const [band, narrowed] = [space.allocate(BAND_ROWS * pitch), space.allocate(BAND_ROWS * pitch)];
   const target = space.allocate(height * rowBytes);
   const { blendRows, blendPixels } = space.run;
-  for (let y = 0; y < height; y++) {
-    blendRows(source, sourceRowBytes, row, downAt + y * downBytes, downBytes);
-    blendPixels(row, channels, target + y * rowBytes, width, acrossAt, acrossBytes, pairing);
+  for (let top = 0; top < height; top += BAND_ROWS) {
+    const rows = Math.min(BAND_ROWS, height - top);
+    for (let y = 0; y < rows; y++) {
+      const entry = downAt + (top + y) * downBytes;
+      blendRows(source, sourceRowBytes, band + y * pitch, entry, downBytes);
+    }
+    blendPixels(band, channels, narrowed, width, acrossAt, acrossBytes, pairing, pitch);
+    for (let y = 0, at = narrowed; y < rows; y++, at += pitch) {
+      space.bytes.copyWithin(target + (top + y) * rowBytes, at, at + rowBytes);
+    }
   }
   const samples = space.bytes.slice(target, target + height * rowBytes);
   space.release();

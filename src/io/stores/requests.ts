@@ -80,16 +80,20 @@ async function attemptOnce<T>(
   outer: AbortSignal | undefined,
 ): Promise<T> {
   const controller = new AbortController();
-  const signal = outer ? AbortSignal.any([outer, controller.signal]) : controller.signal;
-  const silence = new Transient(`the server was silent for ${timeoutMs} ms`);
+  const { signal } = controller;
+  // AbortSignal.any() would leave a trace of every request in the query's signal.
+  const cancel = (): void => controller.abort(outer!.reason);
+  outer?.addEventListener("abort", cancel);
+  const giveUp = (): void =>
+    controller.abort(new Transient(`the server was silent for ${timeoutMs} ms`));
   const readers: ReadableStreamDefaultReader<Uint8Array>[] = [];
   const inTime = async <R>(work: Promise<R>, periods = 1): Promise<R> => {
     const limitMs = Math.min(MAX_TIMER_MS, timeoutMs * periods);
-    const timer = setTimeout(() => controller.abort(silence), limitMs);
+    const timer = setTimeout(giveUp, limitMs);
     try {
       return await work;
     } catch (error) {
-      throw controller.signal.aborted ? silence : error;
+      throw signal.aborted ? signal.reason : error;
     } finally {
       clearTimeout(timer);
     }
@@ -113,6 +117,7 @@ async function attemptOnce<T>(
       return { status, headers, body: partsOf(reader) };
     });
   } finally {
+    outer?.removeEventListener("abort", cancel);
     await Promise.allSettled(readers.map((reader) => reader.cancel()));
   }
 }

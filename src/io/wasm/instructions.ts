@@ -78,6 +78,10 @@ export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   /** A bit for each of the 16 bytes, set where the first is lower, without sign. */
   lowerBytes: [[V128, V128], I32, 0xfd, 0x26, 0xfd, 0x64],
   wordSplat: [[I32], V128, 0xfd, 0x11],
+  word0: [[V128], I32, 0xfd, 0x1b, 0],
+  word1: [[V128], I32, 0xfd, 0x1b, 1],
+  word2: [[V128], I32, 0xfd, 0x1b, 2],
+  word3: [[V128], I32, 0xfd, 0x1b, 3],
   /** Without sign. */
   wordMaxima: [[V128, V128], V128, 0xfd, 0xb9, 0x01],
   wordProducts: [[V128, V128], V128, 0xfd, 0xb5, 0x01],
