@@ -4,6 +4,7 @@ import { type Expression, wrapSyntax } from "./expression.ts";
 import { currentSession } from "./session.ts";
 import { contentsOf } from "./session_contents.ts";
 import { readSqlCall, type SqlExprOptions, type SqlOptions } from "./sql_call.ts";
+import { SQL_METHODS } from "./sql_methods.ts";
 import type { OpenRow } from "./static_types.ts";
 
 /**
@@ -39,6 +40,7 @@ export function sqlExpr(text: string | TemplateStringsArray, ...rest: unknown[])
   const call = readSqlCall("sqlExpr()", text, rest, []);
   const bind = parseSqlExpression({
     ...call,
+    methods: SQL_METHODS,
     functions: contentsOf(currentSession()).functions.snapshot(),
   });
   return wrapSyntax({ kind: "deferred", text: `sqlExpr(${JSON.stringify(call.text)})`, bind });

@@ -6,6 +6,7 @@ import { checkFlag, checkOptionNames, isPlainObject, preview, WeftError } from "
 import type { Schema } from "../types/mod.ts";
 import { planOf, plans, syntaxOf } from "./internals.ts";
 import type { SessionContents } from "./session_contents.ts";
+import { SQL_METHODS } from "./sql_methods.ts";
 
 /** The options of `sqlExpr`. */
 export interface SqlExprOptions {
@@ -91,6 +92,7 @@ export async function planSqlCall(
     ...call,
     tables,
     functions,
+    methods: SQL_METHODS,
     planOfValue: (value) => plans.get(value as object),
     async openFiles(request) {
       const { openTable } = await import("../io/mod.ts");

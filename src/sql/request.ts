@@ -3,7 +3,7 @@ import { bindParameters, checkGaps, type Parameters } from "./text/parameters.ts
 import { type Token, tokenize } from "./text/tokens.ts";
 
 /** Some SQL, with all that the caller gives it but tables. */
-export interface SqlRequest extends Pick<Environment, "functions" | "allowsFiles"> {
+export interface SqlRequest extends Pick<Environment, "functions" | "methods" | "allowsFiles"> {
   readonly text: string;
   /** For a template: where its values stand in the text. */
   readonly gaps?: readonly number[];
@@ -11,9 +11,9 @@ export interface SqlRequest extends Pick<Environment, "functions" | "allowsFiles
 }
 
 export function readRequest(request: SqlRequest): { tokens: Token[]; environment: Environment } {
-  const { text, gaps, functions, allowsFiles } = request;
+  const { text, gaps, functions, methods, allowsFiles } = request;
   const tokens = tokenize(text);
   if (gaps) checkGaps(tokens, gaps);
   const parameters = bindParameters(tokens, request.parameters);
-  return { tokens, environment: { functions, allowsFiles, parameters, now: new Date() } };
+  return { tokens, environment: { functions, methods, allowsFiles, parameters, now: new Date() } };
 }

@@ -6,10 +6,22 @@ import { findNamed, mayMean, unknownName } from "./names.ts";
 import type { Token } from "./text/tokens.ts";
 import type { Name, NamedWindow, Node, Query } from "./text/tree.ts";
 
+/** A built-in that is made of user-defined functions, and so comes from the caller. */
+export interface Method {
+  /** The names of its arguments, for errors. */
+  readonly parameters: readonly string[];
+  readonly hasOptions: boolean;
+  /** What it does to files and URLs. */
+  readonly access: "reads" | "writes" | null;
+  /** `isNested` says that the first argument is a call written in place, and not an alias of one. */
+  call(args: readonly Expr[], options: object, isNested: boolean): Expr;
+}
+
 /** What the caller gives a whole text. */
 export interface Environment {
   /** The session's functions. */
   readonly functions: ReadonlyMap<string, FunctionDefinition>;
+  readonly methods: ReadonlyMap<string, Method>;
   readonly parameters: ReadonlyMap<Token, unknown>;
   readonly allowsFiles: boolean;
   /** What `now()` gives, wherever it stands in the text. */

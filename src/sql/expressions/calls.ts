@@ -14,6 +14,7 @@ import {
 import { positionalArguments } from "./arguments.ts";
 import { builtinFunction, sessionFunction, type SqlFunction } from "./function_names.ts";
 import { checkRoles } from "./markers.ts";
+import { methodFunction } from "./methods.ts";
 import { type Modifiers, modify } from "./modifiers.ts";
 import { bindOrderKey } from "./orders.ts";
 import { specialForm } from "./special_forms.ts";
@@ -80,7 +81,7 @@ function functionOf(
   if (ofWindows && over) return ofWindows;
   if (ofWindows) throw sqlError(name, `${name.text} needs a window. Add OVER (…).`);
   const found = own ?? specialForm(lower, args, scope, bindIn) ??
-    builtinFunction(name, scope.environment);
+    methodFunction(name, args, scope, bindIn) ?? builtinFunction(name, scope.environment);
   if (found.isAggregate || !over) return found;
   const rule = "OVER follows an aggregate or a window function";
   throw sqlError(name, `${rule}, and ${name.text} is neither.`);

@@ -1,20 +1,19 @@
 import { literalValue } from "../../expr/mod.ts";
 import { sqlError } from "../errors.ts";
-import type { Scope } from "../scope.ts";
+import type { BindIn, Scope } from "../scope.ts";
 import type { Node } from "../text/tree.ts";
-import { bindExpression } from "./bind.ts";
 
 /** The JS value of a constant, a parameter, or a list or struct of those. */
-export function constantOf(node: Node, scope: Scope): unknown {
+export function constantOf(node: Node, scope: Scope, bindIn: BindIn): unknown {
   const parameter = node.Value && scope.environment.parameters.get(node.Value);
   if (parameter !== undefined) return parameter;
-  if (node.Array) return node.Array.elem.map((item) => constantOf(item, scope));
+  if (node.Array) return node.Array.elem.map((item) => constantOf(item, scope, bindIn));
   if (node.Dictionary) {
     return Object.fromEntries(
-      node.Dictionary.map(({ key, value }) => [key.value, constantOf(value, scope)]),
+      node.Dictionary.map(({ key, value }) => [key.value, constantOf(value, scope, bindIn)]),
     );
   }
-  const expr = node.Identifier ? undefined : bindExpression(node, scope);
+  const expr = node.Identifier ? undefined : bindIn(node, scope);
   if (expr?.kind === "literal") return literalValue(expr);
   throw sqlError(node, "Expected a constant or a parameter. Text takes single quotes.");
 }

@@ -50,7 +50,11 @@ export function builtinFunction(name: Name, environment: Environment): SqlFuncti
     if (!definition.traits.pure && !CONTAINED.has(found)) checkFileAccess(name, environment);
     return callerOf(definition);
   }
-  const advice = suggest(lower, [...environment.functions.keys(), ...sqlFunctionNames()]);
+  const advice = suggest(lower, [
+    ...environment.functions.keys(),
+    ...environment.methods.keys(),
+    ...sqlFunctionNames(),
+  ]);
   const fallback = "Attach it with attachFunction(), or load its extension.";
   throw sqlError(
     name,

@@ -2,12 +2,14 @@
 
 import type { FormatName } from "../../io/mod.ts";
 import type { Plan } from "../../plan/mod.ts";
-import { isPlainObject, preview, quote } from "../../support/mod.ts";
+import { preview, quote } from "../../support/mod.ts";
 import { placeError, sqlError } from "../errors.ts";
+import { bindExpression } from "../expressions/bind.ts";
 import { constantOf } from "../expressions/constants.ts";
 import { checkFileAccess } from "../expressions/function_names.ts";
+import { namedOptions } from "../expressions/named_options.ts";
 import type { Environment } from "../scope.ts";
-import { type Argument, argumentsOf, type Name, type TableName } from "../text/tree.ts";
+import { type Argument, argumentsOf, type Name, type Node, type TableName } from "../text/tree.ts";
 import { constantScope } from "./context.ts";
 
 /** Opens a table as `readCsv` and its like do. `caller` names the reader in errors. */
@@ -106,32 +108,17 @@ function readArguments(
   args: readonly Argument[],
   environment: Environment,
 ): { source: unknown; options: object } {
-  const values = new Map<string, unknown>();
-  args.forEach(({ Named, Unnamed }, i) => {
-    const given = Named?.arg ?? Unnamed;
-    if (typeof given !== "object" || !given.Expr || (!Named && i > 0)) {
-      throw sqlError(args[i], `${reader.value} takes a path, and then options as name => value.`);
-    }
-    // In camelCase a name keeps its capitals.
-    const spelt = Named?.name.value.replace(/^[^a-z]+$/, (name) => name.toLowerCase()) ?? "path";
-    const name = OPTION_ALIASES.get(spelt) ?? camelCase(spelt);
-    if (values.has(name)) throw sqlError(args[i], `The option ${quote(spelt)} is given twice.`);
-    const value = constantOf(given.Expr, constantScope({ environment }));
-    values.set(name, name === "io" ? camelCaseKeys(value) : value);
-  });
-  const { path: source, ...options } = Object.fromEntries(values);
+  const [first] = args;
+  const path = first?.Unnamed &&
+    { Named: { name: { ...reader, value: "path" }, arg: first.Unnamed } };
+  const named = path ? [path, ...args.slice(1)] : args;
+  const wrong = named.findIndex(({ Named }) => typeof Named?.arg !== "object" || !Named.arg.Expr);
+  if (wrong >= 0) {
+    throw sqlError(args[wrong], `${reader.value} takes a path, and then options as name => value.`);
+  }
+  const constant = (node: Node): unknown =>
+    constantOf(node, constantScope({ environment }), bindExpression);
+  const { path: source, ...options } = namedOptions(named, constant, OPTION_ALIASES);
   if (source !== undefined && source !== null) return { source, options };
   throw sqlError(reader, `${reader.value} needs a path, not ${preview(source)}.`);
-}
-
-function camelCase(name: string): string {
-  return name.replace(/_([a-z])/g, (_, letter: string) => letter.toUpperCase());
-}
-
-/** `io` has options of its own, two levels deep. Below those come HTTP headers. */
-function camelCaseKeys(value: unknown, depth = 2): unknown {
-  if (!isPlainObject(value) || depth === 0) return value;
-  return Object.fromEntries(
-    Object.entries(value).map(([key, item]) => [camelCase(key), camelCaseKeys(item, depth - 1)]),
-  );
 }

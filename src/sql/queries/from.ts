@@ -3,6 +3,7 @@ import { scanNode } from "../../plan/mod.ts";
 import { preview, quote, suggest } from "../../support/mod.ts";
 import { keywordsOf, located, refuseOthers, sqlError, unsupported } from "../errors.ts";
 import { positionalArguments } from "../expressions/arguments.ts";
+import { bindExpression } from "../expressions/bind.ts";
 import { constantOf } from "../expressions/constants.ts";
 import { findNamed, simpleName, unknownName } from "../names.ts";
 import {
@@ -131,7 +132,7 @@ function planRange(name: Name, args: readonly Argument[], context: Context): Rel
     throw sqlError(name, `There is no table function ${quote(name.value)}. ${advice}`);
   }
   const values = positionalArguments(own, args).map((node) =>
-    constantOf(node, constantScope(context))
+    constantOf(node, constantScope(context), bindExpression)
   );
   const [start, end, step = 1] = (values.length === 1 ? [0, ...values] : values) as number[];
   if (values.length > 3 || ![start, end, step].every(Number.isSafeInteger) || step === 0) {

@@ -64,7 +64,7 @@ export function planLimit(plan: Plan, { limit_clause, fetch }: Query, scope: Sco
   if (fetch) located(fetch, () => refuseOthers(fetch, ["quantity"]));
   if (limit && fetch) throw sqlError(fetch, "Use LIMIT or FETCH, not both.");
   const countOf = (clause: string, node: Node | undefined): number | null => {
-    const value = node ? constantOf(node, scope) ?? null : null;
+    const value = node ? constantOf(node, scope, bindExpression) ?? null : null;
     if (value === null) return null;
     const count = typeof value === "bigint" ? Number(value) : value;
     if (Number.isInteger(count) && Number(count) >= 0) return Math.min(Number(count), MAX_COUNT);

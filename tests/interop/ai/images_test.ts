@@ -4,7 +4,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import sharp from "sharp";
-import { col, DataType as T, fromColumns, readParquet, WeftError } from "../../../mod.ts";
+import { col, DataType as T, fromColumns, readParquet, sql, WeftError } from "../../../mod.ts";
 import { picture, serve, valuesOf } from "../../ai/support.ts";
 import { assert, assertEquals, assertMatch, assertRejects } from "../../support/assert.ts";
 import { checked, IS_DENO, ROOT, runProgram, temporaryFolder } from "../../support/programs.ts";
@@ -212,4 +212,27 @@ test("a missing package gives its install command, whatever onError says", () =>
     output,
     /bun add sharp.*\n.*bun add @huggingface\/transformers.*\n.*bun add ai/,
   );
+});
+
+test("SQL downloads, decodes, resizes and encodes", async () => {
+  const png = await sharpOf(flag).png().toBuffer();
+  await using server = await serve(({ path }, response) => response.end(path === "/a" ? png : "?"));
+  const tables = { t: fromColumns({ u: [`${server.url}/a`, `${server.url}/b`] }) };
+  const query = (options) =>
+    sql(
+      `select image_encode(image_resize(image_decode(url_download(u)${options}), 4, $1, kernel => 'nearest'), 'png') as file from t`,
+      { tables, params: [2] },
+    );
+  const { file } = await (await query(", on_error => 'null'")).toColumns();
+  const row = [...RED, ...RED, ...BLUE, ...BLUE];
+  assertEquals([[...await sharp(file[0]).raw().toBuffer()], file[1]], [[...row, ...row], null]);
+  assertEquals(server.requests.length, 2);
+  await assertRejects(async () => (await query("")).toRows(), WeftError, `${server.url}/b`);
+
+  server.requests.length = 0;
+  const aliased = await sql(
+    "select url_download(u) as b, image_width(image_decode(b)) as w from t where u like '%a'",
+    { tables },
+  );
+  assertEquals([(await aliased.toColumns()).w, server.requests.length], [[32], 1]);
 });
