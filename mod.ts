@@ -44,6 +44,7 @@ export {
   type TensorValue,
   type TimeUnit,
   type TypeLike,
+  type ValueOf,
 } from "./src/types/mod.ts";
 export * from "./src/api/exports/functions.ts";
 export * from "./src/api/exports/udfs.ts";

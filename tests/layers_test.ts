@@ -85,3 +85,30 @@ test("text becomes code in one place", () => {
   );
   assertEquals(evaluating.map(([path]) => path), ["src/support/generated_code.ts"]);
 });
+
+/** The names that a file imports, each with the file that it asks for them. */
+function namesImportedBy(path) {
+  return [...sources.get(path).matchAll(/^import (?:type )?\{([^}]*)\} from "(\.[^"]*)"/gm)]
+    .flatMap(([, names, target]) =>
+      names.match(/\w+/g).filter((name) => name !== "type")
+        .map((name) => [name, join(dirname(path), target)])
+    );
+}
+
+test("src/ai needs only the package's entry, and helpers for errors", () => {
+  const folders = [...sources.keys()].filter((path) => folderOf(path) === "src/ai")
+    .flatMap((path) => importsOf(path)).map(folderOf);
+  assertEquals([...new Set(folders)].sort(), ["mod.ts", "src/ai", "src/support"]);
+});
+
+test("URL and image functions reach the engine only as a user's functions do", async () => {
+  const own =
+    /^src\/(api\/namespaces\/(url|image\w*|row_functions)\.ts|functions\/images|io\/(urls|images))/;
+  const engine = /^src\/(api|udf|expr|plan|columns|compile|optimizer|exec)\//;
+  const published = Object.keys(await import("../mod.ts"));
+  const others = [...sources.keys()].filter((path) => own.test(path)).flatMap(namesImportedBy)
+    .filter(([name, from]) => engine.test(from) && !own.test(from) && !published.includes(name));
+  // Three static types, what hangs them on `.url` and `.image`, and `instanceof Expression` without a cycle.
+  const expected = ["Derived", "Namespace", "NullOf", "Typed", "syntaxOf"];
+  assertEquals([...new Set(others.map(([name]) => name))].sort(), expected);
+});

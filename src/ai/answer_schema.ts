@@ -1,14 +1,16 @@
-import { type TypeLike, WeftError } from "../../mod.ts";
-import { isFloat, isInteger, resolveType, type Type, typeName } from "../types/mod.ts";
+import { DataType, type TypeLike, WeftError } from "../../mod.ts";
 import type { Sdk } from "./provider.ts";
+
+const isInteger = ({ kind }: DataType): boolean => /^(u?int\d+|bigint)$/.test(kind);
+const isFloat = ({ kind }: DataType): boolean => kind.startsWith("float");
 
 /** What tells a model to answer with a struct of this type. A validation schema also checks it. */
 export function answerFormat(schema: TypeLike): (sdk: Sdk) => object {
-  const type = resolveType(schema);
+  const type = DataType.from(schema);
   if (type.kind !== "struct") {
     throw new WeftError(
       "type",
-      `The schema of a prompt must describe an object, not ${typeName(type)}. ` +
+      `The schema of a prompt must describe an object, not ${type}. ` +
         "Wrap it, as in { answer: Number }.",
     );
   }
@@ -19,11 +21,11 @@ export function answerFormat(schema: TypeLike): (sdk: Sdk) => object {
   function validate(value: unknown): object {
     return fits(value, type)
       ? { success: true, value }
-      : { success: false, error: new Error(`It is no ${typeName(type)}.`) };
+      : { success: false, error: new Error(`It is no ${type}.`) };
   }
 }
 
-function toJsonSchema(type: Type): object {
+function toJsonSchema(type: DataType): object {
   if (isInteger(type)) return { type: "integer" };
   if (isFloat(type)) return { type: "number" };
   switch (type.kind) {
@@ -32,31 +34,31 @@ function toJsonSchema(type: Type): object {
     case "bool":
       return { type: "boolean" };
     case "list":
-      return { type: "array", items: toJsonSchema(type.item) };
+      return { type: "array", items: toJsonSchema(type.item!) };
     case "struct":
       return {
         type: "object",
-        properties: Object.fromEntries(type.fields.map((f) => [f.name, toJsonSchema(f.type)])),
-        required: type.fields.map(({ name }) => name),
+        properties: Object.fromEntries(type.fields!.map((f) => [f.name, toJsonSchema(f.dtype)])),
+        required: type.fields!.map(({ name }) => name),
         additionalProperties: false,
       };
     default:
       throw new WeftError(
         "type",
-        `A model answers in JSON, which has no ${typeName(type)}. Ask for a String, and cast it.`,
+        `A model answers in JSON, which has no ${type}. Ask for a String, and cast it.`,
       );
   }
 }
 
 /** A column would take a missing member for null, which would hide a malformed answer. */
-function fits(value: unknown, type: Type): boolean {
+function fits(value: unknown, type: DataType): boolean {
   if (type.kind === "list") {
-    return Array.isArray(value) && value.every((item) => fits(item, type.item));
+    return Array.isArray(value) && value.every((item) => fits(item, type.item!));
   }
   if (type.kind === "struct") {
     const members = Object(value);
-    return Object.keys(members).length === type.fields.length &&
-      type.fields.every((field) => fits(members[field.name], field.type));
+    return Object.keys(members).length === type.fields!.length &&
+      type.fields!.every((field) => fits(members[field.name], field.dtype));
   }
   if (isInteger(type)) return Number.isInteger(value);
   if (isFloat(type)) return typeof value === "number";

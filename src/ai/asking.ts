@@ -1,5 +1,5 @@
-import { byType, cls, type Expression, type TypeLike, type UdfOptions } from "../../mod.ts";
-import { checkKind, type Wanted } from "../api/namespaces/row_functions.ts";
+import { cls, type Expression, type TypeLike, type UdfOptions } from "../../mod.ts";
+import { onInputs, type Wanted } from "./inputs.ts";
 import { checkAbility, type ModelOptions, type ProviderModel } from "./options.ts";
 import { Asker, type Question } from "./provider.ts";
 
@@ -15,11 +15,11 @@ export function askProvider(
   checkAbility(name, model, "language");
   const methods = { ask: { name, returns: question.returns as never } };
   const { ask } = cls(Asker, { ...calls, methods })(model, options, question);
-  return byType((...types) => {
-    for (const type of types) checkKind(`${name}()`, type, wanted);
-    return (...given: Expression[]) =>
-      ask(
-        ...given.map((part, i) => types[i].kind === "image" ? part.image.encode("png") : part),
-      );
-  })(...parts) as never;
+  return onInputs(
+    `${name}()`,
+    parts,
+    wanted,
+    (given, types) =>
+      ask(...given.map((part, i) => types[i].kind === "image" ? part.image.encode("png") : part)),
+  );
 }

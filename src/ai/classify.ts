@@ -1,10 +1,9 @@
-import { type Expression, type ImageValue, WeftError } from "../../mod.ts";
-import { onKinds } from "../api/namespaces/row_functions.ts";
-import type { Typed } from "../api/static_types.ts";
+import { type Expression, type ImageValue, type Typed, WeftError } from "../../mod.ts";
 import { checkCount } from "../support/mod.ts";
 import { askProvider } from "./asking.ts";
+import { checkExpression, onInput } from "./inputs.ts";
 import { localFunction, type Pipeline } from "./local.ts";
-import { callOptions, checkExpression, type ModelOptions } from "./options.ts";
+import { callOptions, type ModelOptions } from "./options.ts";
 import type { Sdk } from "./provider.ts";
 
 /** The options of {@link classifyText} and {@link classifyImage}. */
@@ -65,7 +64,7 @@ function classify(subject: "text" | "image", given: unknown, options: ClassifyOp
     passSize: checkCount("batchSize", batchSize, 1),
     run,
   }, { ...calls, batchSize, returns: String });
-  return onKinds(`${name}()`, classifier, [input, wanted]);
+  return onInput(`${name}()`, input, wanted, classifier);
 }
 
 function checkLabels(name: string, labels: unknown): void {

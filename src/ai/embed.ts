@@ -1,10 +1,15 @@
-import { DataType, type Expression, udf, WeftError } from "../../mod.ts";
-import { onKinds } from "../api/namespaces/row_functions.ts";
-import type { Typed } from "../api/static_types.ts";
+import {
+  DataType,
+  type Expression,
+  type ImageValue,
+  type Typed,
+  udf,
+  WeftError,
+} from "../../mod.ts";
 import { checkChoice, checkCount, checkFlag } from "../support/mod.ts";
-import type { ImageValue } from "../types/mod.ts";
+import { checkExpression, onInput } from "./inputs.ts";
 import { localFunction } from "./local.ts";
-import { callOptions, checkAbility, checkExpression, type ModelOptions } from "./options.ts";
+import { callOptions, checkAbility, type ModelOptions } from "./options.ts";
 import { Embedder } from "./provider.ts";
 
 /** The options of {@link embedImage}. */
@@ -44,7 +49,7 @@ export function embedText<Name extends string>(
   options: EmbedTextOptions = {},
 ): Expression<Float32Array | number[] | null, Name> {
   const { model = TEXT_MODEL, pooling = "mean", normalize = true } = options;
-  const input = [checkExpression("embedText", text), "text"] as const;
+  const input = checkExpression("embedText", text);
   const returns = vectorType(options.dimensions ?? DIMENSIONS.get(model));
   if (typeof model !== "string") {
     const calls = callOptions("embedText", model, options, OWN_OPTIONS);
@@ -54,7 +59,7 @@ export function embedText<Name extends string>(
     const most = typeof limit === "number" ? limit : Infinity;
     const batchSize = Math.min(options.batchSize ?? TEXTS_PER_REQUEST, most);
     const embed = udf(Embedder, { ...calls, batchSize, returns } as never);
-    return onKinds("embedText()", embed.withInitArgs(model, options), input);
+    return onInput("embedText()", input, "text", embed.withInitArgs(model, options));
   }
   const calls = callOptions("embedText", model, options, [...OWN_OPTIONS, "pooling", "normalize"]);
   checkChoice("pooling", pooling, ["mean", "cls", "last_token"]);
@@ -67,7 +72,7 @@ export function embedText<Name extends string>(
     passSize,
     run: async (extract, texts) => vectorsOf(await extract(texts, { pooling, normalize })),
   }, { ...calls, returns, batchSize: passSize * PASSES_PER_CALL });
-  return onKinds("embedText()", embed, input);
+  return onInput("embedText()", input, "text", embed);
 }
 
 /** A vector for each decoded image, from a local model: by default CLIP ViT-B/32. */
@@ -90,7 +95,7 @@ export function embedImage<Name extends string>(
     passSize: batchSize,
     run: async (extract, images) => vectorsOf(await extract(images)),
   }, { ...calls, batchSize, returns: vectorType(options.dimensions ?? DIMENSIONS.get(model)) });
-  return onKinds("embedImage()", embed, [checkExpression("embedImage", image), "images"]);
+  return onInput("embedImage()", checkExpression("embedImage", image), "images", embed);
 }
 
 /** A column's type is settled before any model is loaded, so only a stated size can be part of it. */

@@ -1,7 +1,6 @@
 // Models that run in this process, through @huggingface/transformers.
 
 import { currentSignal, type ImageValue, type Series, udf, type UdfOptions } from "../../mod.ts";
-import { convertMode } from "../functions/images/pixels.ts";
 import { importOptional } from "../support/optional_packages.ts";
 
 /** The parts of the package that are used here. Its own types are there only where it is installed. */
@@ -75,7 +74,7 @@ class LocalModel {
 
   #toInput(value: string | ImageValue): unknown {
     if (typeof value === "string") return value;
-    const { data, width, height } = convertMode(value, "RGB");
+    const { data, width, height } = value;
     return new this.#library.RawImage(data, width, height, 3);
   }
 }

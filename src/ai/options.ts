@@ -1,6 +1,5 @@
-import type { Expression, UdfOptions } from "../../mod.ts";
-import { syntaxOf } from "../api/internals.ts";
-import { checkOptionNames, preview, WeftError } from "../support/mod.ts";
+import { type UdfOptions, WeftError } from "../../mod.ts";
+import { checkOptionNames } from "../support/mod.ts";
 
 /** A model from a provider of the AI SDK, such as `openai("gpt-5-mini")`. */
 export interface ProviderModel {
@@ -73,10 +72,4 @@ export function checkAbility(
   const example = kind === "embedding" ? "provider.embedding(id)" : "provider(id)";
   const problem = `${name}() needs a provider's ${kind} model, which ${model.modelId} is not`;
   throw new WeftError("type", `${problem}. Make one with ${example}.`);
-}
-
-export function checkExpression(name: string, input: unknown): Expression {
-  if (syntaxOf(input)) return input as Expression;
-  const problem = `${name}() takes an expression, such as col("text"), not ${preview(input)}.`;
-  throw new WeftError("type", problem);
 }

@@ -1,12 +1,18 @@
-import { type Expression, type ImageValue, lit, type TypeLike, WeftError } from "../../mod.ts";
-import { onKinds } from "../api/namespaces/row_functions.ts";
-import type { Typed } from "../api/static_types.ts";
+import {
+  type Expression,
+  type ImageValue,
+  lit,
+  type Typed,
+  type TypeLike,
+  type ValueOf,
+  WeftError,
+} from "../../mod.ts";
 import { checkCount } from "../support/mod.ts";
-import type { ValueOf } from "../types/mod.ts";
 import { answerFormat } from "./answer_schema.ts";
 import { askProvider } from "./asking.ts";
+import { checkExpression, onInputs } from "./inputs.ts";
 import { localFunction, type Pipeline } from "./local.ts";
-import { callOptions, checkExpression, type Model, type ModelOptions } from "./options.ts";
+import { callOptions, type Model, type ModelOptions } from "./options.ts";
 
 /** The options of {@link prompt}. */
 export interface PromptOptions<Schema extends TypeLike = TypeLike> extends ModelOptions {
@@ -58,11 +64,13 @@ export function prompt<const Schema extends TypeLike = StringConstructor>(
     passSize: 1,
     run: async (generate, [text], task) => [await answer(generate, text as string, task, options)],
   }, { ...calls, batchSize: 1, returns: String });
-  return onKinds(
+  const join = (all: Expression, next: Expression): Expression =>
+    all.str.concat("\n").str.concat(next);
+  return onInputs(
     "prompt() with a local model",
-    (...texts: Expression[]) =>
-      ask(texts.reduce((all, next) => all.str.concat("\n").str.concat(next)) as never),
-    ...parts.map((part) => [part, "text"] as const),
+    parts,
+    "text",
+    (texts) => ask(texts.reduce(join) as never),
   );
 }
 

@@ -8,6 +8,7 @@ import {
   type Type,
 } from "./type.ts";
 import { decimalType } from "./sql_type_names.ts";
+import { imageChannels, imageSampleType } from "./storage.ts";
 import { resolveType, type TypeLike, type ValueOf } from "./type_like.ts";
 import { sameType, typeName } from "./type_name.ts";
 import { unwrapType, wrapType } from "./wrapped_types.ts";
@@ -75,6 +76,11 @@ export class DataType<Value = unknown> {
 
   private constructor(type: Type) {
     wrapType(this, type);
+  }
+
+  /** The type that a type-like stands for, such as `Number`, `"INT[]"` or a Zod schema. */
+  static from<const Like extends TypeLike>(like: Like): DataType<ValueOf<Like>> {
+    return new DataType(resolveType(like));
   }
 
   /** The type of a column that holds only nulls. */
@@ -266,6 +272,35 @@ export class DataType<Value = unknown> {
   /** The name of the factory that makes this type, such as `"int64"` or `"list"`. */
   get kind(): string {
     return unwrapType(this)!.kind;
+  }
+
+  /** The type of the items of a list, an embedding or a tensor, or of an image's samples. */
+  get item(): DataType | undefined {
+    const type = unwrapType(this)!;
+    if (type.kind === "image") return toDataType(imageSampleType(type.mode));
+    return "item" in type ? toDataType(type.item) : undefined;
+  }
+
+  /** The members of a struct. */
+  get fields(): { name: string; dtype: DataType }[] | undefined {
+    const type = unwrapType(this)!;
+    if (type.kind !== "struct") return undefined;
+    return type.fields.map(({ name, type }) => ({ name, dtype: toDataType(type) }));
+  }
+
+  /** The sizes that all values share: a fixed list's or an embedding's, a tensor's, or an image's height, width and channels. */
+  get shape(): number[] | undefined {
+    const type = unwrapType(this)!;
+    if (type.kind === "fixedSizeList" || type.kind === "embedding") return [type.size];
+    if (type.kind === "tensor") return type.shape?.slice();
+    if (type.kind !== "image" || !type.size || !type.mode) return undefined;
+    return [type.size.height, type.size.width, imageChannels(type.mode)];
+  }
+
+  /** The mode that all images of the column have, if there is one. */
+  get mode(): ImageMode | undefined {
+    const type = unwrapType(this)!;
+    return type.kind === "image" ? type.mode ?? undefined : undefined;
   }
 
   /** Whether `other` is the same type. */

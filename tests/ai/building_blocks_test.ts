@@ -4,6 +4,7 @@ import {
   addToCounter,
   byType,
   col,
+  DataType as T,
   fromColumns,
   func,
   PermanentError,
@@ -53,4 +54,20 @@ test("byType picks by type, keeps the name, and computes its argument once", asy
   const frame = fromColumns({ x: [1], y: ["a"] })
     .select(twice(counted), twice(col("y")), counted.alias("z"));
   assertEquals([await frame.toRows(), calls], [[{ x: 2, y: "aa", z: 1 }], 1]);
+});
+
+test("a type tells its parts", () => {
+  const parts = ({ item, fields, shape, mode }) =>
+    JSON.parse(JSON.stringify({ item, fields, shape, mode }));
+  const cases = [
+    [Number, {}],
+    ["INT[]", { item: "Int32" }],
+    [{ a: [String] }, { fields: [{ name: "a", dtype: "List[String]" }] }],
+    [T.embedding(T.float32(), 4), { item: "Float32", shape: [4] }],
+    [T.tensor(T.int8(), [2, 3]), { item: "Int8", shape: [2, 3] }],
+    [T.tensor(T.int8()), { item: "Int8" }],
+    [T.image("LA16", 5, 7), { item: "UInt16", shape: [5, 7, 2], mode: "LA16" }],
+    [T.image(), { item: "UInt8" }],
+  ];
+  assertEquals(cases.map(([like]) => parts(T.from(like))), cases.map(([, expected]) => expected));
 });

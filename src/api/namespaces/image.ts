@@ -6,15 +6,10 @@ import { checkChoice, checkCount, checkOptionNames, WeftError } from "../../supp
 import {
   DataType,
   IMAGE_MODES,
-  imageChannels,
   type ImageMode,
-  imageSampleType,
   type ImageValue,
-  resolveType,
   type TensorValue,
-  toDataType,
   type TypeLike,
-  type TypeOfKind,
 } from "../../types/mod.ts";
 import { byType } from "../by_type.ts";
 import type { Expression } from "../expression.ts";
@@ -46,8 +41,10 @@ export interface ResizeOptions {
   kernel?: "lanczos3" | "cubic" | "linear" | "nearest";
 }
 
-type ImageType = TypeOfKind<"image">;
-type Size = ImageType["size"];
+interface Size {
+  readonly width: number;
+  readonly height: number;
+}
 
 const DEFAULT_MAX_PIXELS = 100_000_000;
 
@@ -136,15 +133,18 @@ export class ImageFunctions<Value, Name extends string> extends Namespace {
   toMode(mode: ImageMode): Derived<ImageValue, Value, Name> {
     checkChoice("An image's mode", mode, IMAGE_MODES);
     const toMode = (image: ImageValue): ImageValue => convertMode(image, mode);
-    return this.#byType("toMode", ({ size }) => func(toMode, { returns: imageType(mode, size) }));
+    return this.#byType(
+      "toMode",
+      ({ shape }) => func(toMode, { returns: DataType.image(mode, shape?.[0], shape?.[1]) }),
+    );
   }
 
   /** The samples as a tensor of height × width × channels. */
   toTensor(): Derived<TensorValue, Value, Name> {
-    return this.#byType("toTensor", ({ mode, size }) => (image) => {
-      const shape = mode && size ? [size.height, size.width, imageChannels(mode)] : undefined;
-      return image.cast(DataType.tensor(toDataType(imageSampleType(mode)), shape));
-    });
+    return this.#byType(
+      "toTensor",
+      ({ item, shape }) => (image) => image.cast(DataType.tensor(item!, shape)),
+    );
   }
 
   /** The width in pixels. */
@@ -176,27 +176,29 @@ export class ImageFunctions<Value, Name extends string> extends Namespace {
     return this.#byType(name, () => func(fn as never, { name, returns }));
   }
 
-  #byType(name: string, choose: (type: ImageType) => (image: Expression) => unknown): never {
+  #byType(name: string, choose: (type: DataType) => (image: Expression) => unknown): never {
     return byType((type) => choose(checkImage(name, type)))(this.input as Expression) as never;
   }
 }
 
-function checkImage(name: string, type: DataType): ImageType {
+function checkImage(name: string, type: DataType): DataType {
   checkKind(`${name}()`, type, "images");
-  return resolveType(type.kind === "null" ? DataType.image() : type) as ImageType;
+  return type.kind === "null" ? DataType.image() : type;
 }
 
-function checkSize({ width, height }: NonNullable<Size>): NonNullable<Size> {
+function checkSize({ width, height }: Size): Size {
   return { width: checkCount("width", width, 1), height: checkCount("height", height, 1) };
 }
 
-function sizeAfter(resizing: Resizing | undefined): Size {
+function sizeAfter(resizing: Resizing | undefined): Size | null {
   return resizing && resizing.fit !== "inside" ? resizing : null;
 }
 
 /** Only images of one mode can have a fixed shape. */
-function imageType(mode: ImageMode | null, size: Size): DataType {
-  return mode === null ? DataType.image() : DataType.image(mode, size?.height, size?.width);
+function imageType(mode: ImageMode | null | undefined, size: Size | null): DataType {
+  return mode === null || mode === undefined
+    ? DataType.image()
+    : DataType.image(mode, size?.height, size?.width);
 }
 
 function cropRow(image: ImageValue, box: ImageBox | number[]): ImageValue {

@@ -27,17 +27,15 @@ const KINDS = {
   "bytes": ["binary", "fixedSizeBinary"],
   "bytes or text": ["binary", "fixedSizeBinary", "string"],
   "images": ["image"],
-  "images or bytes": ["image", "binary"],
-  "text, images or bytes": ["string", "image", "binary"],
   "boxes, as lists or structs": ["list", "fixedSizeList", "struct"],
 };
 
-export type Wanted = keyof typeof KINDS;
+type Wanted = keyof typeof KINDS;
 
 /** Refuses a column that a function cannot take. One of nulls alone suits any. */
 export function checkKind(caller: string, type: DataType, wanted: Wanted): void {
   if (type.kind === "null" || KINDS[wanted].includes(type.kind)) return;
-  const advice = !wanted.includes("images")
+  const advice = wanted !== "images"
     ? "Cast it, or pick another column."
     : type.kind === "binary"
     ? "Use image.decode() first."
