@@ -25,7 +25,7 @@ interface Pipeline {
   raw(options: { depth: string }): Pipeline;
   toFormat(format: string, options: object): Pipeline;
   toBuffer(options: { resolveWithObject: true }): Promise<{
-    data: Uint8Array<ArrayBuffer>;
+    data: Uint8Array;
     info: { width: number; height: number; channels: number };
   }>;
 }
@@ -120,7 +120,16 @@ async function pixelsOf(
   try {
     return await keep(convertMode(makeImage(samples, info, given), mode));
   } finally {
-    // This frees it now. The collectors are slow to notice sharp's buffers, and let them pile up.
-    if (data.byteLength === data.buffer.byteLength) data.buffer.transfer(0);
+    free(data);
+  }
+}
+
+/** The collectors are slow to notice sharp's buffers, and let hundreds of megabytes pile up. */
+function free({ buffer, byteLength }: Uint8Array): void {
+  if (byteLength !== buffer.byteLength) return;
+  try {
+    (buffer as { transfer?(length: number): unknown }).transfer?.(0);
+  } catch {
+    // Where a native buffer cannot be detached, it is left to the collector.
   }
 }
