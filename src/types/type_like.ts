@@ -21,10 +21,7 @@ export type TypeLike =
   | readonly [TypeLike]
   | { readonly [member: string]: TypeLike };
 
-/**
- * The JS type of the values of a {@link TypeLike}. A SQL type name gives `unknown`.
- * @internal
- */
+/** The JS type of the values of a {@link TypeLike}. A SQL type name gives `unknown`. */
 export type ValueOf<Like> = Like extends string ? unknown
   : Like extends NumberConstructor ? number
   : Like extends StringConstructor ? string
