@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { attempt, statusOf } from "../src/host/files.ts";
+import { attempt, readUrl, statusOf } from "../src/host/files.ts";
 import { quote, WeftError } from "../src/support/mod.ts";
 
 const COMMON = ["README.md", "gitignore", "mod.ts", "mod_test.ts"].map((name) =>
@@ -83,13 +83,7 @@ async function filesOf(language: Language, name: string): Promise<Map<string, st
 
 /** A file of Weft's ffi folder, which is on disk or on the web. */
 async function ownFile(file: string): Promise<string> {
-  const url = new URL(`ffi/${file}`, WEFT);
-  if (url.protocol === "file:") {
-    return attempt("read", url.href, () => fs.readFileSync(url, "utf8"));
-  }
-  const response = await fetch(url);
-  if (response.ok) return await response.text();
-  throw new WeftError("io", `Cannot fetch ${url}: the server answered ${response.status}.`);
+  return new TextDecoder().decode(await readUrl(new URL(`ffi/${file}`, WEFT)));
 }
 
 function writeJson(folder: string, file: string, value: object): void {

@@ -6,8 +6,8 @@ import { dirname, join, posix, relative, sep } from "node:path";
 import { build } from "esbuild";
 import { ROOT } from "../support/commands.mjs";
 
-/** How a module names another that runs on a thread or in a process of its own. */
-const ENTRY_URL = /new URL\("([^"]+\.ts)", import\.meta\.url\)/g;
+/** How a module names a file: TypeScript that runs on its own, or another file that it reads. */
+const FILE_URL = /new URL\("([^"]+\.\w+)", import\.meta\.url\)/g;
 /** A module whose functions other threads import. It must keep its exports. */
 const EXPORTS_FUNCTIONS = /^[^*/"`\n]*\bmodule(:| =) import\.meta\.url/m;
 
@@ -18,14 +18,18 @@ export const SQL_PARSER = {
   },
 };
 
-/** Where an entry of the source is in the package: src/ai/mod.ts is dist/ai.js. */
+const isCode = (path) => /\.[jt]s$/.test(path);
+
+/** Where a file of the source is in the package: src/ai/mod.ts is dist/ai.js. */
 export function outputOf(entry) {
+  if (!isCode(entry)) return `dist/${posix.basename(entry)}`;
   const name = entry.replace(/^(src|scripts\/package)\/|(\/mod)?\.[jt]s$/g, "");
   return `dist/${name.replaceAll("/", "_")}.js`;
 }
 
 export async function bundle(publicEntries, folder) {
-  const entries = new Set([...publicEntries, ...innerEntries(), "scripts/package/weft.js"]);
+  const named = filesNamedByUrl();
+  const entries = new Set([...publicEntries, ...named.filter(isCode), "scripts/package/weft.js"]);
   const { outputFiles } = await build({
     absWorkingDir: ROOT,
     entryPoints: [...entries].map((path) => ({ in: path, out: posix.parse(outputOf(path)).name })),
@@ -45,10 +49,13 @@ export async function bundle(publicEntries, folder) {
   });
   mkdirSync(join(folder, "dist"), { recursive: true });
   for (const { path, text } of outputFiles) writeFileSync(path, withClassNames(text));
+  for (const path of named.filter((path) => !isCode(path))) {
+    cpSync(join(ROOT, path), join(folder, outputOf(path)));
+  }
   copySqlParser(join(folder, "dist", "sqlparser"));
 }
 
-function innerEntries() {
+function filesNamedByUrl() {
   return ["src", "ffi"]
     .flatMap((top) =>
       readdirSync(join(ROOT, top), { recursive: true }).map((path) => join(ROOT, top, path))
@@ -56,7 +63,7 @@ function innerEntries() {
     .filter((file) => file.endsWith(".ts"))
     .flatMap((file) => {
       const text = readFileSync(file, "utf8");
-      const named = [...text.matchAll(ENTRY_URL)].map(([, path]) => fromRoot(dirname(file), path));
+      const named = [...text.matchAll(FILE_URL)].map(([, path]) => fromRoot(dirname(file), path));
       return EXPORTS_FUNCTIONS.test(text) ? [...named, fromRoot(file)] : named;
     });
 }
@@ -71,7 +78,7 @@ function setup(esbuild) {
   }));
   esbuild.onLoad({ filter: /\.ts$/ }, ({ path: file }) => ({
     loader: "ts",
-    contents: readFileSync(file, "utf8").replace(ENTRY_URL, (_, path) => {
+    contents: readFileSync(file, "utf8").replace(FILE_URL, (_, path) => {
       const name = posix.basename(outputOf(fromRoot(dirname(file), path)));
       return `new URL("./${name}", import.meta.url)`;
     }),

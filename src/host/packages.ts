@@ -12,3 +12,12 @@ export function loadPackageWasmNow<Exports>(entryUrl: string, stem: string): Exp
   glue.initSync({ module: fs.readFileSync(pathOf("_bg.wasm")) });
   return glue;
 }
+
+/** The file that `require(name)` would load in the file at `importer`, if there is one. */
+export function findDependency(name: string, importer: string): string | undefined {
+  try {
+    return process.getBuiltinModule("node:module").createRequire(importer).resolve(name);
+  } catch {
+    return undefined;
+  }
+}

@@ -31,7 +31,7 @@ export function installTarball(...others) {
  * Publishes to a stand-in for JSR, and makes a project that imports from there. Deno must get `env`,
  * which also gives it a cache of its own. `published` is the folder of what was uploaded.
  */
-export async function installFromJsr(imports = {}) {
+export async function installFromJsr() {
   const registry = temporaryFolder();
   const script = join(ROOT, "tests", "package", "registry.ts");
   const args = [...IS_DENO ? ["run", "-A"] : [], script, registry.at("files")];
@@ -54,7 +54,7 @@ export async function installFromJsr(imports = {}) {
   mkdirSync(registry.at("cache"));
   writeFileSync(
     project.at("deno.json"),
-    JSON.stringify({ imports: { "@weft/dataframe": "jsr:@weft/dataframe", ...imports } }),
+    JSON.stringify({ imports: { "@weft/dataframe": "jsr:@weft/dataframe" } }),
   );
   return {
     ...project,

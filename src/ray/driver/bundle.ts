@@ -4,6 +4,7 @@ import type * as Esbuild from "esbuild";
 import { readUrl } from "../../host/files.ts";
 import { fileUrlOf, toLocalPath } from "../../host/folders.ts";
 import { entryUrl } from "../../host/mod.ts";
+import { findDependency } from "../../host/packages.ts";
 import { messageOf, WeftError } from "../../support/mod.ts";
 import { importOptional } from "../../support/optional_packages.ts";
 
@@ -95,9 +96,13 @@ function modulesAsLoaded(esbuild: typeof Esbuild, external: readonly string[]): 
         if (url.startsWith("file:") && (url === path || !url.includes("/node_modules/"))) {
           return await viaPackages(toLocalPath(url), args);
         }
+        const inFolder = await viaPackages(name, args);
+        if (inFolder) return inFolder;
         // What only Deno can fetch, each node's Deno fetches for itself.
-        return await viaPackages(name, args) ??
-          (/^(npm|jsr):/.test(url) ? { path: url, external: true } : null);
+        if (/^(npm|jsr):/.test(url)) return { path: url, external: true };
+        // Without a node_modules folder, only Deno knows where a package's dependencies are.
+        const cached = findDependency(name, importer);
+        return cached === undefined ? null : await viaPackages(cached, args);
       });
       build.onLoad({ filter: /./ }, async ({ path, namespace }) => {
         const ending = /\.(\w+)$/.exec(path)?.[1] ?? "";
