@@ -1,22 +1,15 @@
 // node scripts/lint.mjs: every formatter, linter and type checker. Each counts as one check.
 
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
-import { PYTHON_ENVIRONMENT, ROOT, runAndKeep } from "./support/commands.mjs";
+import { files, pythonTool, ROOT, runAndKeep } from "./support/commands.mjs";
 import { installPackages, installPython } from "./support/install.mjs";
 
 installPackages();
 installPython();
 
-function files(...patterns) {
-  const args = ["ls-files", "--cached", "--others", "--exclude-standard", ...patterns];
-  return execFileSync("git", args, { cwd: ROOT, encoding: "utf8" }).trim().split("\n");
-}
-
 const entries = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8")).exports;
-const pythonTool = (name) => join(PYTHON_ENVIRONMENT, "bin", name);
 const mypy = [
   "--strict",
   "--ignore-missing-imports",
@@ -38,7 +31,7 @@ const CHECKS = [
       "tests/types/*.ts",
     ),
   ]],
-  ["deno", ["doc", "--lint", ...Object.values(entries)]],
+  ["deno", ["doc", "--lint", "--quiet", ...Object.values(entries)]],
   ["deno", ["publish", "--dry-run", "--allow-dirty", "--quiet"]],
   [pythonTool("ruff"), ["check", "--no-cache", ...files("*.py")]],
   [pythonTool("ruff"), ["format", "--check", "--no-cache", ...files("*.py")]],

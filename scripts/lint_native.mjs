@@ -1,25 +1,17 @@
 // Checks the format of all C, C++ and Rust, and compiles it with warnings as errors.
 
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import process from "node:process";
-import { PYTHON_ENVIRONMENT, ROOT, run } from "./support/commands.mjs";
+import { files, outputOf, pythonTool, ROOT, run } from "./support/commands.mjs";
 import { installPython } from "./support/install.mjs";
 
 const WARNINGS = ["-fsyntax-only", "-Wall", "-Wextra", "-Werror", "-Iffi/include"];
 
-function output(command, args) {
-  return execFileSync(command, args, { cwd: ROOT, encoding: "utf8" }).trim();
-}
-
-function files(...patterns) {
-  return output("git", ["ls-files", "--cached", "--others", "--exclude-standard", ...patterns])
-    .split("\n");
-}
-
 installPython();
-const pythonTool = (name) => join(PYTHON_ENVIRONMENT, "bin", name);
-const arrow = output(pythonTool("python"), ["-c", "import pyarrow; print(pyarrow.get_include())"]);
+const arrow = outputOf(pythonTool("python"), [
+  "-c",
+  "import pyarrow; print(pyarrow.get_include())",
+]);
 
 run(pythonTool("clang-format"), ["--dry-run", "--Werror", ...files("*.c", "*.cpp", "*.h")]);
 run("cc", [...WARNINGS, ...files("*.c")]);

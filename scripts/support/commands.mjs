@@ -1,6 +1,6 @@
 // These scripts run on plain Node, since Deno and Bun are among the things that they install.
 
-import { spawn, spawnSync } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { delimiter, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
@@ -15,6 +15,21 @@ const env = {
   DO_NOT_TRACK: "1",
 };
 
+export function pythonTool(name) {
+  return join(PYTHON_ENVIRONMENT, "bin", name);
+}
+
+/** What a command prints. It must succeed. */
+export function outputOf(command, args) {
+  return execFileSync(command, args, { cwd: ROOT, env, encoding: "utf8" }).trim();
+}
+
+/** The project's files that match git's patterns, committed or not. */
+export function files(...patterns) {
+  const args = ["ls-files", "--cached", "--others", "--exclude-standard", ...patterns];
+  return outputOf("git", args).split("\n");
+}
+
 /** Runs a command in the project's root, and ends this script if it fails. */
 export function run(command, args, cwd = ROOT) {
   const { status, error } = spawnSync(command, args, { cwd, env, stdio: "inherit" });
@@ -22,7 +37,7 @@ export function run(command, args, cwd = ROOT) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-/** Runs a command, shows its output, and also gives that output with whether it succeeded. */
+/** Runs a command, and gives its output with whether it succeeded. */
 export function runAndKeep(command, args, { shows = true } = {}) {
   const child = spawn(command, args, { cwd: ROOT, env: { ...env, NO_COLOR: "1" } });
   let output = "";

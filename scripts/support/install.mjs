@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { PYTHON_ENVIRONMENT, ROOT, run } from "./commands.mjs";
+import { PYTHON_ENVIRONMENT, pythonTool, ROOT, run } from "./commands.mjs";
 
 /** Installs a folder's npm packages, unless those of its lock file are already there. */
 export function installPackages(folder = ROOT, flags = []) {
@@ -37,8 +37,13 @@ export function installPython() {
   const requirements = join(ROOT, "tests", "interop", "requirements.txt");
   unlessCurrent(PYTHON_ENVIRONMENT, requirements, () => {
     run("python3", ["-m", "venv", PYTHON_ENVIRONMENT]);
-    const pip = join(PYTHON_ENVIRONMENT, "bin", "pip");
-    run(pip, ["install", "--quiet", "--disable-pip-version-check", "-r", requirements]);
+    run(pythonTool("pip"), [
+      "install",
+      "--quiet",
+      "--disable-pip-version-check",
+      "-r",
+      requirements,
+    ]);
   });
 }
 
