@@ -24,8 +24,7 @@ export async function openExtension(
   if (isolated) checkChoice("The isolate option", options.isolate, ["process"]);
   const venue = await venueFor(isolated);
   // First, so that the user hears at once of a runtime or a permission that is lacking.
-  if (isolated) (await import("./adapter/mod.ts")).adapter();
-  else (await import("./system.ts")).libc();
+  if (!isolated) (await import("./system.ts")).libc();
   const path = (await import("./extension/locate.ts")).locateLibrary(target);
   const library = venue.open(path);
   // A later definition replaces an earlier one.

@@ -9,6 +9,7 @@ import {
 import { entryUrl } from "../../src/host/mod.ts";
 import { writeError } from "../../src/host/terminal.ts";
 import { unpackError, WeftError } from "../../src/support/mod.ts";
+import { adapter } from "../adapter/mod.ts";
 import type { CallPlan, NativeRef, OpenLibrary, Venue } from "../extension/reference.ts";
 import type { Findings } from "./probe.ts";
 import { encode, MessageReader, type Reply, type Request, type RunRequest } from "./protocol.ts";
@@ -28,6 +29,8 @@ const plans = new WeakMap<NativeRef, Map<string, CallPlan>>();
 /** Runs native code in child processes. The library is never loaded into this one. */
 export const ISOLATED: Venue = {
   open(path) {
+    // A child on a runtime without FFI would look like a library that crashed.
+    adapter();
     const opened = askOnce<OpenLibrary>({ kind: "open", path }, `Loading the extension ${path}`);
     const refs = opened.refs.map((ref) => ({ ...ref, isolated: true, loaded: undefined }));
     return { name: opened.name, refs, release() {} };

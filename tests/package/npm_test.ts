@@ -133,7 +133,11 @@ test("the weft command runs a query on each runtime", () => {
     const query = [WEFT_COMMAND, "sql", "select 6 * 7 as n", "--format=csv"];
     assertEquals(outputOf(command, [...args, ...query], { cwd }), "n\n42\n");
   }
-  assertEquals(runProgram(WEFT_COMMAND, ["sq"], { cwd }).status, 2);
+  const { status, stderr } = runProgram(WEFT_COMMAND, ["check-extension", "hello/build"], { cwd });
+  assertEquals([status, stderr], [
+    1,
+    "weft check-extension: Native code needs Deno or Bun. Run with one of them.\n",
+  ]);
 });
 
 test("the declarations pass the tests of static types, under tsc and under Deno", () => {
