@@ -34,6 +34,7 @@ async function runSuite(suiteName: string): Promise<void> {
     ? chosenCases.map((name) => among(suite.cases, name))
     : suite.cases;
   await suite.prepare?.(cases);
+  await using _served = await suite.serve?.();
   const entries: Entry[] = [];
   for (const engine of flags.engines?.split(",") ?? Object.keys(suite.engines)) {
     among(Object.keys(suite.engines), engine);
@@ -70,6 +71,7 @@ function measure([command, ...args]: readonly string[]): Measurement[] {
     ...process.env,
     PYTHONPATH: join(ROOT, "bench", "harness"),
     POLARS_MAX_THREADS: threads,
+    DO_NOT_TRACK: "1",
     DAFT_ANALYTICS_ENABLED: "0",
     DAFT_PROGRESS_BAR: "0",
     AWS_EC2_METADATA_DISABLED: "true",

@@ -22,7 +22,7 @@ for (const name of cases) {
     name,
     firstMs: times[0],
     medianMs: later[later.length >> 1],
-    peakBytes: process.resourceUsage().maxRSS * 1024,
+    peakBytes: process.resourceUsage().maxRSS * 1024 + (trial.otherPeakBytes?.() ?? 0),
     answer: trial.answer ? await trial.answer(result as never) : result,
   };
   console.log(JSON.stringify(measurement, (_, v) => typeof v === "bigint" ? Number(v) : v));

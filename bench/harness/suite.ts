@@ -11,6 +11,8 @@ export interface Suite {
   readonly cases: readonly string[];
   /** Makes the data for these cases, unless it is already there. */
   prepare?(cases: readonly string[]): Promise<void> | void;
+  /** Starts what all engines talk to, for as long as they run. */
+  serve?(): Promise<AsyncDisposable>;
   /** Those whose name starts with `weft` are ours. The others are peers. */
   readonly engines: Readonly<Record<string, Engine>>;
   /** Timed runs after the first. The default is 5. */
@@ -38,6 +40,8 @@ export interface Trial {
   run(): unknown;
   /** Untimed: reduces what `run` gave to small JSON that all engines must agree on. */
   answer?(result: never): unknown;
+  /** The peak memory of processes that work for this one. */
+  otherPeakBytes?(): number;
   /** For a long case: at most this many runs after the first. */
   readonly runs?: number;
 }

@@ -2,6 +2,7 @@
 
 import datetime
 import functools
+import os
 import re
 from decimal import Decimal
 from pathlib import Path
@@ -35,7 +36,10 @@ def answer(columns: dict[str, list[Any]]) -> object:
 
 @functools.cache
 def start(threads: int) -> None:
-    daft.set_runner_native(num_threads=threads)
+    if address := os.environ.get("WEFT_BENCH_RAY"):
+        daft.set_runner_ray(address)
+    else:
+        daft.set_runner_native(num_threads=threads)
 
 
 def open_case(name: str, threads: int) -> Trial | None:

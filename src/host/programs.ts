@@ -12,11 +12,6 @@ export interface Program extends Child {
   keepAlive(keep: boolean): void;
 }
 
-interface Referenced {
-  ref?(): void;
-  unref?(): void;
-}
-
 /** `receive` gets its standard output piece by piece. `environment` adds to this process's. */
 export function startProgram(
   [command, ...args]: readonly string[],
@@ -24,12 +19,17 @@ export function startProgram(
   receive: (bytes: Uint8Array) => void,
 ): Program {
   const child = spawn(command, args, { env: { ...process.env, ...environment } });
-  // One that could not start has nothing to hold.
-  const handles = child.pid ? [child, child.stdin, child.stdout, child.stderr] as Referenced[] : [];
-  return {
-    ...followChild(child, receive),
-    keepAlive: (keep) => handles.forEach((handle) => keep ? handle.ref?.() : handle.unref?.()),
+  const followed = followChild(child, receive);
+  for (const handle of child.pid ? [child, child.stdin, child.stdout, child.stderr] : []) {
+    (handle as { unref?(): void }).unref?.();
+  }
+  // A timer does the holding, since Bun counts each ref() of a pipe and Deno does not.
+  let holder: ReturnType<typeof setInterval> | undefined;
+  const keepAlive = (keep: boolean): void => {
+    clearInterval(holder);
+    holder = keep ? setInterval(() => {}, 1e9) : undefined;
   };
+  return { ...followed, keepAlive };
 }
 
 export function environmentVariable(name: string): string | undefined {

@@ -99,6 +99,7 @@ export class Bridge {
     this.#program.keepAlive(true);
     this.#program.finish(SHUTDOWN_MS);
     await this.#program.exit;
+    this.#program.keepAlive(false);
   }
 
   #receive(frame: Uint8Array): void {

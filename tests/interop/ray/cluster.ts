@@ -1,6 +1,7 @@
 // A real Ray cluster on this machine, for the tests and the benchmark.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { openSync, readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import process from "node:process";
 import { createInterface } from "node:readline";
@@ -23,14 +24,13 @@ export async function startCluster() {
   const clientPort = await freePort();
   const script = fileURLToPath(new URL("cluster.py", import.meta.url));
   const child = spawn(pythonTool("python"), ["-B", script, folder.path], {
-    env: { ...process.env, WEFT_TEST_CLIENT_PORT: String(clientPort) },
+    env: { ...process.env, WEFT_TEST_CLIENT_PORT: String(clientPort), DO_NOT_TRACK: "1" },
+    stdio: ["pipe", "pipe", openSync(folder.at("log"), "w")],
   });
-  let log = "";
-  child.stderr.on("data", (text) => log = (log + text).slice(-4000));
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   const reply = async () => {
     const { value, done } = await lines.next();
-    if (done) throw new Error(`The Ray cluster has ended:\n${log}`);
+    if (done) throw new Error(`The Ray cluster has ended:\n${readFileSync(folder.at("log"))}`);
     return value;
   };
   const order = (line) => (child.stdin.write(`${line}\n`), reply());
