@@ -2,7 +2,7 @@ import { type Expression, type ImageValue, type Typed, WeftError } from "../../m
 import { checkCount } from "../support/mod.ts";
 import { askProvider } from "./asking.ts";
 import { checkExpression, onInput } from "./inputs.ts";
-import { localFunction, type Pipeline } from "./local.ts";
+import { localFunction } from "./local.ts";
 import { callOptions, type ModelOptions } from "./options.ts";
 import type { Sdk } from "./provider.ts";
 
@@ -15,8 +15,6 @@ export interface ClassifyOptions<Label extends string = string> extends ModelOpt
 }
 
 /** A pipeline's answer for one row, with the best label first. */
-type Ranking = { label: string } | { label: string }[] | { labels: string[] };
-
 const ROWS_PER_PASS = 16;
 
 const SUBJECTS = {
@@ -55,14 +53,12 @@ function classify(subject: "text" | "image", given: unknown, options: ClassifyOp
     return askProvider([input], wanted, question, options, calls);
   }
   const zeroShot = `zero-shot-${subject === "image" ? "image-" : ""}classification`;
-  const run = async (rank: Pipeline, inputs: unknown[]): Promise<string[]> =>
-    (await rank<Ranking[]>(inputs, labels ?? { top_k: 1 })).map(bestOf);
   const classifier = localFunction({
     tasks: [labels ? zeroShot : `${subject}-classification`],
     model,
     options: options.local,
     passSize: checkCount("batchSize", batchSize, 1),
-    run,
+    pass: { kind: "classify", labels },
   }, { ...calls, batchSize, returns: String });
   return onInput(`${name}()`, input, wanted, classifier);
 }
@@ -74,9 +70,4 @@ function checkLabels(name: string, labels: unknown): void {
     "type",
     `${name}() needs labels, as in { labels: ["good", "bad"] }, or a local model that has its own.`,
   );
-}
-
-function bestOf(ranking: Ranking): string {
-  if (Array.isArray(ranking)) return ranking[0].label;
-  return "labels" in ranking ? ranking.labels[0] : ranking.label;
 }

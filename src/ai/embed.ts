@@ -28,11 +28,6 @@ export interface EmbedTextOptions extends EmbedOptions {
   normalize?: boolean;
 }
 
-interface Tensor {
-  readonly data: Float32Array;
-  readonly dims: readonly number[];
-}
-
 const TEXT_MODEL = "Xenova/all-MiniLM-L6-v2";
 const IMAGE_MODEL = "Xenova/clip-vit-base-patch32";
 const DIMENSIONS = new Map<unknown, number>([[TEXT_MODEL, 384], [IMAGE_MODEL, 512]]);
@@ -70,7 +65,7 @@ export function embedText<Name extends string>(
     model,
     options: options.local,
     passSize,
-    run: async (extract, texts) => vectorsOf(await extract(texts, { pooling, normalize })),
+    pass: { kind: "embed", options: { pooling, normalize } },
   }, { ...calls, returns, batchSize: passSize * PASSES_PER_CALL });
   return onInput("embedText()", input, "text", embed);
 }
@@ -93,7 +88,7 @@ export function embedImage<Name extends string>(
     model,
     options: options.local,
     passSize: batchSize,
-    run: async (extract, images) => vectorsOf(await extract(images)),
+    pass: { kind: "embed" },
   }, { ...calls, batchSize, returns: vectorType(options.dimensions ?? DIMENSIONS.get(model)) });
   return onInput("embedImage()", checkExpression("embedImage", image), "images", embed);
 }
@@ -103,17 +98,4 @@ function vectorType(dimensions: number | undefined): DataType {
   return dimensions === undefined
     ? DataType.list(DataType.float32())
     : DataType.embedding(DataType.float32(), dimensions);
-}
-
-/** A vector for each row: all it has, its first token's, or the mean of each of its feature maps. */
-function vectorsOf({ data, dims }: Tensor): Float32Array[] {
-  const stride = data.length / dims[0];
-  return Array.from({ length: dims[0] }, (_, row) => {
-    const all = data.subarray(row * stride, (row + 1) * stride);
-    if (dims.length < 4) return all.subarray(0, dims.at(-1));
-    const area = stride / dims[1];
-    return new Float32Array(dims[1]).map((_, map) =>
-      all.subarray(map * area, (map + 1) * area).reduce((sum, value) => sum + value, 0) / area
-    );
-  });
 }

@@ -2,6 +2,7 @@
 
 import { currentSignal, type ImageValue, type Series, udf, type UdfOptions } from "../../mod.ts";
 import { importOptional } from "../support/optional_packages.ts";
+import { type Pass, type Pipeline, runPass } from "./local_passes.ts";
 
 /** The parts of the package that are used here. Its own types are there only where it is installed. */
 interface Transformers {
@@ -9,13 +10,7 @@ interface Transformers {
   RawImage: new (data: ImageValue["data"], width: number, height: number, channels: 3) => object;
 }
 
-export interface Pipeline {
-  <Output>(inputs: unknown, ...options: unknown[]): Promise<Output>;
-  readonly tokenizer?: { readonly chat_template?: unknown };
-  dispose(): Promise<void>;
-}
-
-/** What one function does with a local model. */
+/** What one function does with a local model. It is plain data, so it can go to a cluster. */
 export interface LocalTask {
   /** The library's name for it. Of several, the first that the model supports is taken. */
   readonly tasks: readonly string[];
@@ -23,11 +18,10 @@ export interface LocalTask {
   readonly options: object | undefined;
   /** The most rows in one pass through the model. */
   readonly passSize: number;
-  /** Gives a result for each input. */
-  run(pipeline: Pipeline, inputs: unknown[], task: string): Promise<unknown[]>;
+  readonly pass: Pass;
 }
 
-class LocalModel {
+export class LocalModel {
   readonly #task: LocalTask;
   #library!: Transformers;
   #loaded: { pipeline: Pipeline; task: string } | undefined;
@@ -52,7 +46,7 @@ class LocalModel {
 
   /** Texts of like length share a pass, since each is padded to the longest of them. */
   async call(column: Series<string | ImageValue>): Promise<unknown[]> {
-    const [{ passSize, run }, { pipeline, task }] = [this.#task, this.#loaded!];
+    const [{ passSize, pass }, loaded] = [this.#task, this.#loaded!];
     const values = column.toArray();
     const order = [...values.keys()];
     if (column.dtype.kind === "string") {
@@ -62,7 +56,7 @@ class LocalModel {
     for (let start = 0; start < order.length; start += passSize) {
       currentSignal().throwIfAborted();
       const rows = order.slice(start, start + passSize);
-      const outputs = await run(pipeline, rows.map((row) => this.#toInput(values[row])), task);
+      const outputs = await runPass(pass, loaded, rows.map((row) => this.#toInput(values[row])));
       rows.forEach((row, i) => results[row] = outputs[i]);
     }
     return results;

@@ -11,7 +11,7 @@ import { checkCount } from "../support/mod.ts";
 import { answerFormat } from "./answer_schema.ts";
 import { askProvider } from "./asking.ts";
 import { checkExpression, onInputs } from "./inputs.ts";
-import { localFunction, type Pipeline } from "./local.ts";
+import { localFunction } from "./local.ts";
 import { callOptions, type Model, type ModelOptions } from "./options.ts";
 
 /** The options of {@link prompt}. */
@@ -30,8 +30,6 @@ export interface PromptOptions<Schema extends TypeLike = TypeLike> extends Model
 
 /** A part of a message: fixed text, or an expression of text, images or image files' bytes. */
 export type PromptPart = string | Typed<string | Uint8Array | ImageValue | null | undefined>;
-
-const LOCAL_MAX_TOKENS = 256;
 
 /**
  * A language model's answer to each row: text, or with `schema` a struct. A row in which any part
@@ -62,7 +60,7 @@ export function prompt<const Schema extends TypeLike = StringConstructor>(
     model,
     options: options.local,
     passSize: 1,
-    run: async (generate, [text], task) => [await answer(generate, text as string, task, options)],
+    pass: { kind: "generate", system, temperature, maxOutputTokens },
   }, { ...calls, batchSize: 1, returns: String });
   const join = (all: Expression, next: Expression): Expression =>
     all.str.concat("\n").str.concat(next);
@@ -80,27 +78,4 @@ function partsOf(message: unknown): Expression[] {
   return message.map((part) =>
     checkExpression("prompt", typeof part === "string" ? lit(part) : part)
   );
-}
-
-async function answer(
-  generate: Pipeline,
-  text: string,
-  task: string,
-  { system, temperature = 0, maxOutputTokens = LOCAL_MAX_TOKENS }: PromptOptions,
-): Promise<string> {
-  const messages = [
-    ...system === undefined ? [] : [{ role: "system", content: system }],
-    { role: "user", content: text },
-  ];
-  const isCausal = task === "text-generation";
-  const isChat = isCausal && generate.tokenizer?.chat_template;
-  const [{ generated_text: reply }] = await generate<
-    { generated_text: string | { content: string }[] }[]
-  >(isChat ? messages : messages.map(({ content }) => content).join("\n"), {
-    max_new_tokens: maxOutputTokens,
-    do_sample: temperature > 0,
-    ...temperature > 0 && { temperature },
-    ...isCausal && { return_full_text: false },
-  });
-  return typeof reply === "string" ? reply : reply.at(-1)!.content;
 }

@@ -9,6 +9,8 @@
  * @module
  */
 
+// Frames and expressions work only once the package's entry has loaded.
+import "../../mod.ts";
 import type { Runner } from "../../mod.ts";
 import { planRunners } from "../exec/mod.ts";
 import { absolutePath } from "../host/folders.ts";

@@ -1,8 +1,8 @@
 // Plans as plain data. Calls also sit inside options, such as a lambda's, which no traversal knows.
 
 import type { CallExpr } from "../expr/mod.ts";
-import { exprsOf, type Plan, type ScanPlan } from "../plan/mod.ts";
-import { isPlainObject } from "../support/mod.ts";
+import { exprsOf, inputsOf, isShared, type Plan, type ScanPlan } from "../plan/mod.ts";
+import { isPlainObject, postOrder } from "../support/mod.ts";
 import { GROUP_ROWS, type UdfRef } from "../udf/mod.ts";
 
 /** Gives what takes an object's place. `copy` gives the object with its members replaced. */
@@ -51,4 +51,11 @@ export function callsOf(node: Plan): CallExpr[] {
     return copy();
   });
   return calls;
+}
+
+/** Every node once, those of the parts that run only once included. */
+export function nodesWithShared(plan: Plan): Plan[] {
+  const below = (node: Plan): readonly Plan[] =>
+    node.kind === "scan" && isShared(node.source) ? [node.source.plan] : inputsOf(node);
+  return [...postOrder([plan], below)];
 }

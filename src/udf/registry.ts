@@ -55,9 +55,13 @@ export async function locateUdf(ref: UdfRef): Promise<void> {
         "Move the function to a file of its own and export it there, or leave out `module`.",
     );
   }
-  const exported = Object.entries(await importModule(ref));
-  ref.exportName = exported.find(([, value]) => codeOf(value) === codes.get(ref))?.[0];
+  ref.exportName = exportNameOf(ref, await importModule(ref));
   if (ref.exportName === undefined) throw notExported(ref);
+}
+
+/** The name under which a module exports a function's code, if it does. */
+export function exportNameOf(ref: UdfRef, exports: object): string | undefined {
+  return Object.entries(exports).find(([, value]) => codeOf(value) === codes.get(ref))?.[0];
 }
 
 function codeOf(exported: unknown): object | undefined {

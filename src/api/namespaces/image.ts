@@ -1,7 +1,7 @@
 import { FITS, KERNELS, type Resizing } from "../../functions/images/codecs.ts";
 import { IMAGE_FORMATS, type ImageFormat } from "../../functions/images/formats.ts";
 import { perceptualHash } from "../../functions/images/perceptual_hash.ts";
-import { convertMode, crop, type ImageBox } from "../../functions/images/pixels.ts";
+import { convertMode, type ImageBox } from "../../functions/images/pixels.ts";
 import { checkChoice, checkCount, checkOptionNames, WeftError } from "../../support/mod.ts";
 import {
   DataType,
@@ -16,9 +16,10 @@ import type { Expression } from "../expression.ts";
 import { func } from "../func.ts";
 import { syntaxOf } from "../internals.ts";
 import type { Typed } from "../static_types.ts";
+import * as rows from "./image_rows.ts";
 import { imageWorker } from "./image_workers.ts";
 import { type Derived, Namespace } from "./namespace.ts";
-import { checkKind, type ErrorOption, onKinds, permanent, type Tolerant } from "./row_functions.ts";
+import { checkKind, type ErrorOption, onKinds, type Tolerant } from "./row_functions.ts";
 import { downloadedFrom } from "./url.ts";
 
 /** The options of `image.decode`. */
@@ -113,7 +114,7 @@ export class ImageFunctions<Value, Name extends string> extends Namespace {
   ): Tolerant<ImageValue, Value, Name, OnError> {
     checkOptionNames("crop()", options, ["onError"]);
     const cropper = (returns: DataType) =>
-      func(cropRow, { name: "crop", returns, onError: options.onError });
+      func(rows.cropRow, { name: "crop", returns, onError: options.onError });
     if (syntaxOf(box)) {
       return byType((type, boxes) => {
         checkKind("crop()", boxes, "boxes, as lists or structs");
@@ -132,10 +133,13 @@ export class ImageFunctions<Value, Name extends string> extends Namespace {
   /** Each image in another mode. Samples are scaled, floats to 0 to 1, and a lost alpha is dropped. */
   toMode(mode: ImageMode): Derived<ImageValue, Value, Name> {
     checkChoice("An image's mode", mode, IMAGE_MODES);
-    const toMode = (image: ImageValue): ImageValue => convertMode(image, mode);
     return this.#byType(
       "toMode",
-      ({ shape }) => func(toMode, { returns: DataType.image(mode, shape?.[0], shape?.[1]) }),
+      ({ shape }) => (image) =>
+        func(convertMode, {
+          name: "toMode",
+          returns: DataType.image(mode, shape?.[0], shape?.[1]),
+        })(image as never, mode),
     );
   }
 
@@ -149,22 +153,22 @@ export class ImageFunctions<Value, Name extends string> extends Namespace {
 
   /** The width in pixels. */
   width(): Derived<number, Value, Name> {
-    return this.#each("width", (image) => image.width, DataType.int64());
+    return this.#each("width", rows.widthOf, DataType.int64());
   }
 
   /** The height in pixels. */
   height(): Derived<number, Value, Name> {
-    return this.#each("height", (image) => image.height, DataType.int64());
+    return this.#each("height", rows.heightOf, DataType.int64());
   }
 
   /** How many samples each pixel has. */
   channels(): Derived<number, Value, Name> {
-    return this.#each("channels", (image) => image.channels, DataType.int64());
+    return this.#each("channels", rows.channelsOf, DataType.int64());
   }
 
   /** The mode, such as `"RGB"`. */
   mode(): Derived<ImageMode, Value, Name> {
-    return this.#each("mode", (image) => image.mode, String);
+    return this.#each("mode", rows.modeOf, String);
   }
 
   /** A perceptual hash of 8 bytes. Pictures that look alike are a small `hammingDistance` apart. */
@@ -199,15 +203,4 @@ function imageType(mode: ImageMode | null | undefined, size: Size | null): DataT
   return mode === null || mode === undefined
     ? DataType.image()
     : DataType.image(mode, size?.height, size?.width);
-}
-
-function cropRow(image: ImageValue, box: ImageBox | number[]): ImageValue {
-  try {
-    if (!Array.isArray(box)) return crop(image, box);
-    const [x, y, width, height] = box;
-    if (box.length === 4) return crop(image, { x, y, width, height });
-    throw new WeftError("type", `A box is [x, y, width, height], not [${box.join(", ")}].`);
-  } catch (error) {
-    return permanent(error);
-  }
 }

@@ -17,7 +17,7 @@ interface Decoding {
   readonly resizing: Resizing | undefined;
 }
 
-class Images {
+export class Images {
   #codecs!: Codecs;
 
   async init(): Promise<void> {

@@ -1,14 +1,15 @@
 import type { IoOptions } from "../../io/mod.ts";
 import { type AllowedUrls, type HeadersByOrigin, UrlPolicy } from "../../io/urls/policy.ts";
 import { checkCount, checkOptionNames, preview, WeftError } from "../../support/mod.ts";
-import { DataType } from "../../types/mod.ts";
-import { PermanentError } from "../../udf/mod.ts";
+import { DataType, type TypeLike } from "../../types/mod.ts";
+import { cls } from "../cls.ts";
 import type { Expression } from "../expression.ts";
 import { func } from "../func.ts";
 import { syntaxOf } from "../internals.ts";
 import type { Typed } from "../static_types.ts";
 import { Namespace } from "./namespace.ts";
-import { type ErrorOption, onKinds, permanent, type Tolerant } from "./row_functions.ts";
+import { type ErrorOption, onKinds, type Tolerant } from "./row_functions.ts";
+import { partsOf, Transfers, type TransferSettings } from "./url_workers.ts";
 
 /** The options of `url.upload`. */
 export interface UploadOptions<OnError = ErrorOption> {
@@ -57,9 +58,6 @@ const DEFAULT_MAX_BYTES = 256 << 20;
 /** The URLs behind each download, so that a later step can say where bad bytes came from. */
 export const downloadedFrom: WeakMap<object, object> = new WeakMap();
 
-let loading: Promise<typeof import("../../io/urls/transfers.ts")> | undefined;
-const transfers = () => loading ??= import("../../io/urls/transfers.ts");
-
 /** The functions of paths and URLs. */
 export class UrlFunctions<Value, Name extends string> extends Namespace {
   /** The bytes at each path or `file:`, `http:`, `https:` or `s3:` URL, in the rows' order. */
@@ -67,12 +65,8 @@ export class UrlFunctions<Value, Name extends string> extends Namespace {
     options: DownloadOptions<OnError> = {},
   ): Tolerant<Uint8Array, Value, Name, OnError> {
     checkOptionNames("download()", options, [...TRANSFER_OPTIONS, "maxBytes", "headers"]);
-    const policy = new UrlPolicy(options);
     const maxBytes = checkCount("maxBytes", options.maxBytes ?? DEFAULT_MAX_BYTES);
-    const download = func(async function (address: string) {
-      return await (await transfers()).download(address, policy, maxBytes, this.signal)
-        .catch(permanent);
-    }, { ...callOptions("download", options), returns: Uint8Array });
+    const download = transfer("download", Uint8Array, options, { maxBytes });
     const bytes = onKinds("download()", download, [this.input, "text"]);
     downloadedFrom.set(bytes, this.input);
     return bytes;
@@ -87,13 +81,8 @@ export class UrlFunctions<Value, Name extends string> extends Namespace {
     options: UploadOptions = {},
   ): Expression<string | null, Name> {
     checkOptionNames("upload()", options, TRANSFER_OPTIONS);
-    const policy = new UrlPolicy(options);
-    const upload = func(async function (value: Uint8Array | string, given?: string) {
-      const path = given ?? `${(target as string).replace(/\/$/, "")}/${crypto.randomUUID()}`;
-      const bytes = typeof value === "string" ? new TextEncoder().encode(value) : value;
-      await (await transfers()).upload(bytes, path, policy, this.signal).catch(permanent);
-      return path;
-    }, { ...callOptions("upload", options), returns: String });
+    const folder = typeof target === "string" ? target : undefined;
+    const upload = transfer("upload", String, options, { folder });
     const values = [this.input, "bytes or text"] as const;
     if (syntaxOf(target)) return onKinds("upload()", upload, values, [target, "text"]);
     if (typeof target === "string" && target !== "") return onKinds("upload()", upload, values);
@@ -122,27 +111,16 @@ export class UrlFunctions<Value, Name extends string> extends Namespace {
 }
 
 /** The requests do their own retrying, so the function must do none. */
-function callOptions(
-  name: string,
-  { maxConnections = DEFAULT_CONNECTIONS, onError }: UploadOptions,
-): { name: string; concurrency: number; onError?: ErrorOption } {
-  return { name, onError, concurrency: checkCount("maxConnections", maxConnections, 1) };
-}
-
-function partsOf(text: string): UrlParts {
-  const url = URL.parse(text);
-  if (!url) {
-    const advice = 'A URL starts with a scheme. Set onError: "null" to get null instead.';
-    throw new PermanentError("parse", `${preview(text)} is not a URL. ${advice}`);
-  }
-  return {
-    scheme: url.protocol.slice(0, -1),
-    username: url.username || null,
-    password: url.password || null,
-    host: url.hostname || null,
-    port: url.port === "" ? null : Number(url.port),
-    path: url.pathname,
-    query: url.search.slice(1) || null,
-    fragment: url.hash.slice(1) || null,
-  };
+function transfer(
+  name: "download" | "upload",
+  returns: TypeLike,
+  { maxConnections = DEFAULT_CONNECTIONS, onError, io, allow, headers }: DownloadOptions,
+  own: Pick<TransferSettings, "maxBytes" | "folder">,
+): (...args: never[]) => unknown {
+  // Made here too, so that a wrong option throws on the user's line.
+  new UrlPolicy({ io, allow, headers });
+  const concurrency = checkCount("maxConnections", maxConnections, 1);
+  const options = { name, concurrency, methods: { [name]: { name, returns, onError } } };
+  const make = cls(Transfers as new (settings: TransferSettings) => never, options as never);
+  return (make({ io, allow, headers, ...own }) as never)[name];
 }

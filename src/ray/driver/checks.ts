@@ -1,11 +1,11 @@
 // What cannot leave this process is refused before any work starts.
 
 import type { CallExpr, FunctionRef } from "../../expr/mod.ts";
-import { inputsOf, isShared, type Plan } from "../../plan/mod.ts";
-import { postOrder, preview, quote, WeftError } from "../../support/mod.ts";
+import type { Plan } from "../../plan/mod.ts";
+import { preview, quote, WeftError } from "../../support/mod.ts";
 import { holdsObjects } from "../../types/mod.ts";
 import { type CallShape, locateUdf, survivesCloning, type UdfRef } from "../../udf/mod.ts";
-import { callsOf, isUserCall } from "../plan_data.ts";
+import { callsOf, isUserCall, nodesWithShared } from "../plan_data.ts";
 
 /** A plan that is known to be fit for a cluster. */
 export interface Inspection {
@@ -16,10 +16,8 @@ export interface Inspection {
 }
 
 export async function inspect(plan: Plan): Promise<Inspection> {
-  const below = (node: Plan): readonly Plan[] =>
-    node.kind === "scan" && isShared(node.source) ? [node.source.plan] : inputsOf(node);
   const functions = new Set<FunctionRef>();
-  const nodes = [...postOrder([plan], below)];
+  const nodes = nodesWithShared(plan);
   for (const node of nodes) {
     for (const call of callsOf(node)) {
       if (isUserCall(call)) await checkUserCall(call);
@@ -58,6 +56,14 @@ async function checkUserCall({ fn, options }: CallExpr & { fn: UdfRef }): Promis
       "type",
       `${fn.name} runs on a cluster, which cannot be given ${preview(value)}. ` +
         "Pass plain data, or make that value in the function's module.",
+    );
+  }
+  // Only one of Weft's own can have such arguments. They are not shown, since they may hold a key.
+  if (!survivesCloning(fn.owner.initArgs)) {
+    throw new WeftError(
+      "type",
+      `${fn.name} was given a provider's model or a callback, which cannot go to a cluster. ` +
+        "Call the provider from a function of your own that has the option `module`.",
     );
   }
   await locateUdf(fn);

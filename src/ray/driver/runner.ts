@@ -15,6 +15,7 @@ import { isOnDriver, sizingFor } from "../planning/sizing.ts";
 import { RayFault } from "./bridge.ts";
 import { inspect } from "./checks.ts";
 import { type Cluster, cpuCount, refreshNodes } from "./cluster.ts";
+import { withOwnFunctions, withRowFunctions } from "./own_functions.ts";
 import { QueryContext } from "./query_context.ts";
 import { QueryRun } from "./query_run.ts";
 
@@ -35,7 +36,7 @@ export class RayRunner implements PlanRunner {
   }
 
   explain(plan: Plan, settings: ExecutionSettings): string {
-    return explainStages(plan, sizingFor(cpuCount(this.cluster), settings));
+    return explainStages(withRowFunctions(plan), sizingFor(cpuCount(this.cluster), settings));
   }
 
   writer(plan: Plan, settings: ExecutionSettings, controls: RunControls): WriteDrafts {
@@ -60,7 +61,7 @@ export class RayRunner implements PlanRunner {
     itemsOf: (run: QueryRun) => AsyncIterable<Item>,
   ): AsyncGenerator<Item> {
     controls.signal?.throwIfAborted();
-    const plan = optimizedPlan(written, settings);
+    const plan = await withOwnFunctions(optimizedPlan(written, settings));
     const { functions, isRepeatable } = await inspect(plan);
     let hasGiven = false;
     for (let starts = 1;; starts++) {

@@ -3,7 +3,7 @@ import type { Plan } from "../../plan/mod.ts";
 import { childController, unpackError, untilAborted, Wakeup } from "../../support/mod.ts";
 import { endsSoon } from "../../udf/timing.ts";
 import { isCall, isScan, isUserCall, mapData } from "../plan_data.ts";
-import { actorShare, pooledFunctionsOf } from "../planning/pools.ts";
+import { actorShare, needsPool, pooledFunctionsOf } from "../planning/pools.ts";
 import { type ObjectKey, type Piece, scansOf, type Stage } from "../planning/stages.ts";
 import { pieceCount, type SlotRef, type Task, type TaskReport } from "../task.ts";
 import { ActorPool } from "./actor_pool.ts";
@@ -121,7 +121,9 @@ export class StageRun {
         return { ...value, source };
       }
       if (!isCall(value) || !isUserCall(value) && value.fn.source !== "native") return copy();
-      const fn = isUserCall(value) && this.#pool ? actorShare(value.fn, this.#pool.size) : value.fn;
+      const fn = isUserCall(value) && this.#pool && needsPool(value.fn)
+        ? actorShare(value.fn, this.#pool.size)
+        : value.fn;
       return { ...copy(), fn: this.#query.cargo.relocate(fn) };
     });
   }

@@ -1,5 +1,6 @@
 // The entry of an engine: a long-lived process on a node, which bridge/engine_host.py feeds tasks.
 
+import "../../../mod.ts";
 import { appendToFile } from "../../host/file_writing.ts";
 import { openForReading } from "../../host/files.ts";
 import { fileUrlOf } from "../../host/folders.ts";

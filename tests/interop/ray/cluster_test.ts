@@ -3,6 +3,7 @@ import { after } from "node:test";
 import { stopS3 } from "../io/moto.ts";
 import "./answers.ts";
 import "./user_code.ts";
+import "./multimodal.ts";
 import "./faults.ts";
 import { stopSharedCluster } from "./shared_cluster.ts";
 
