@@ -8,6 +8,7 @@ import { installPackages, installPeers, installPython } from "./support/install.
 installPackages();
 installPeers();
 // Polars' binary asks for a newer Node than may be here, though only Bun and Deno load it.
-installPackages(join(ROOT, "bench"), ["--force"]);
+// `npm ci` would refuse the lock file, which lacks the binaries for other platforms.
+installPackages(join(ROOT, "bench"), ["--force", "--no-save"], "install");
 installPython();
 run("bun", ["bench/harness/main.ts", ...process.argv.slice(2)]);

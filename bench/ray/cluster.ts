@@ -6,7 +6,9 @@ import { startCluster } from "../../tests/interop/ray/cluster.ts";
 
 /** Starts it, and tells the engines' processes where it is. */
 export async function openCluster(): Promise<AsyncDisposable> {
-  process.env.WEFT_TEST_STORE_MB = "3000";
+  // Daft's workers take their settings from the nodes.
+  const forDaft = { DAFT_PROGRESS_BAR: "0", DAFT_ANALYTICS_ENABLED: "0" };
+  Object.assign(process.env, forDaft, { WEFT_TEST_STORE_MB: "3000" });
   const cluster = await startCluster();
   process.env.WEFT_BENCH_RAY = cluster.address;
   return {

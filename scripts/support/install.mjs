@@ -4,10 +4,10 @@ import { dirname, join } from "node:path";
 import { PYTHON_ENVIRONMENT, pythonTool, ROOT, run } from "./commands.mjs";
 
 /** Installs a folder's npm packages, unless those of its lock file are already there. */
-export function installPackages(folder = ROOT, flags = []) {
+export function installPackages(folder = ROOT, flags = [], verb = "ci") {
   const modules = join(folder, "node_modules");
   unlessCurrent(modules, join(folder, "package-lock.json"), () => {
-    run("npm", ["ci", "--no-audit", "--no-fund", ...flags], folder);
+    run("npm", [verb, "--no-audit", "--no-fund", ...flags], folder);
   });
 }
 
