@@ -1,27 +1,34 @@
-// The driver's memory, Ray's Python process included, as the rows of a query on Ray grow.
+// What Ray costs for each task and piece, and the driver's memory as the rows of a query grow.
 
 import { readdirSync, readFileSync } from "node:fs";
 import process from "node:process";
 import type { Suite } from "../harness/suite.ts";
 import { openCluster, useCluster } from "../ray/cluster.ts";
 
-/** The peak of this process's children, from Linux's own account. */
-function childrenPeakBytes(): number {
-  const statusOf = (id: string): string => {
-    try {
-      return readFileSync(`/proc/${id}/status`, "utf8");
-    } catch {
-      return "";
-    }
+function statusOf(id: string): string {
+  try {
+    return readFileSync(`/proc/${id}/status`, "utf8");
+  } catch {
+    return "";
+  }
+}
+
+/** Samples the Python process that speaks to Ray. Pages of the object store are the node's. */
+function bridgePeakBytes(): () => number {
+  const id = readdirSync("/proc").find((one) =>
+    statusOf(one).includes(`\nPPid:\t${process.pid}\n`) && /^Name:\tpy/.test(statusOf(one))
+  )!;
+  let peakBytes = 0;
+  const sample = (): void => {
+    peakBytes = Math.max(peakBytes, 1024 * Number(/RssAnon:\s*(\d+)/.exec(statusOf(id))![1]));
   };
-  return readdirSync("/proc").map(statusOf)
-    .filter((status) => status.includes(`\nPPid:\t${process.pid}\n`) && /^Name:\tpy/.test(status))
-    .reduce((total, status) => total + 1024 * Number(/VmHWM:\s*(\d+)/.exec(status)![1]), 0);
+  const timer = setInterval(sample, 20);
+  return () => (clearInterval(timer), peakBytes);
 }
 
 export default {
-  cases: ["join-10m", "join-100m", "stream-100m", "stream-400m"],
-  runs: 0,
+  cases: ["stage-1", "tasks-1000", "pieces-100", "join-1e7", "join-1e8", "read-1e8", "read-4e8"],
+  runs: 1,
   isolatesCases: true,
   serve: openCluster,
   engines: {
@@ -29,22 +36,28 @@ export default {
       async open(name) {
         const { col, range } = await import("../../mod.ts");
         await useCluster();
-        const rows = 1e6 * parseInt(name.split("-")[1]);
+        const [kind, size] = [name.split("-")[0], Number(name.split("-")[1])];
+        const rows = kind === "pieces" ? 100 * size * size : size;
         const table = range(0, rows).withColumn("value", col("id").mod(1000));
-        const streamed = async (): Promise<number> => {
-          let count = 0;
-          for await (const { numRows } of table.batches()) count += numRows;
-          return count;
+        const counts: Record<string, () => Promise<number>> = {
+          stage: () => table.countRows(),
+          tasks: () => table.repartition(size).countRows(),
+          pieces: () => table.repartition(size).repartition(size, "id").countRows(),
+          join: () => table.join(table, { on: "id" }).countRows(),
+          async read() {
+            let count = 0;
+            for await (const { numRows } of table.batches()) count += numRows;
+            return count;
+          },
         };
         return {
-          run: name.startsWith("join")
-            ? () => table.join(table, { on: "id" }).countRows()
-            : streamed,
+          run: counts[kind],
+          runs: rows >= 1e8 ? 0 : undefined,
           answer(count: number) {
             if (count !== rows) throw new Error(`${name} gave ${count} rows.`);
             return count;
           },
-          otherPeakBytes: childrenPeakBytes,
+          otherPeakBytes: bridgePeakBytes(),
         };
       },
     },

@@ -1,10 +1,11 @@
 import type { Batches } from "../../exec/mod.ts";
 import { Progress } from "../../exec/progress.ts";
 import type { HandedOutput, WriteJob } from "../../io/writing/mod.ts";
-import type { Plan } from "../../plan/mod.ts";
+import { estimateRows, type Plan } from "../../plan/mod.ts";
 import { readPiece } from "../pieces.ts";
 import { Cutter } from "../planning/cutter.ts";
 import { distribute } from "../planning/distribute.ts";
+import { guessBytes } from "../planning/sizing.ts";
 import {
   type Flow,
   isExchange,
@@ -14,14 +15,17 @@ import {
   type StageResult,
   taskCount,
 } from "../planning/stages.ts";
+import type { TaskOutput } from "../task.ts";
 import type { QueryContext } from "./query_context.ts";
 import { rangeBounds } from "./range_bounds.ts";
-import { type Stretch, stretchesOf } from "./shares.ts";
+import { type Stretch, stretchesOf, wholePiece } from "./shares.ts";
 import { StageRun, type TaskResult } from "./stage_run.ts";
 
 /** How many tasks for each core may be under way: few if their rows wait for a reader. */
 const STREAMED_AHEAD = 2;
 const STORED_AHEAD = 16;
+const STREAMED_PIECE_BYTES = 4 << 20;
+const MAX_STREAMED_PARTS = 64;
 
 /** Runs an optimized plan, stage by stage. */
 export class QueryRun {
@@ -37,7 +41,7 @@ export class QueryRun {
     this.#progress = showsProgress ? Progress.of(plan) : null;
   }
 
-  /** The rows, of which the driver holds one piece at a time. */
+  /** The rows, of which the driver holds two pieces at a time. */
   async *batches(): Batches {
     const flow = await this.#runEarlierStages();
     const [{ plan }] = flow;
@@ -45,10 +49,10 @@ export class QueryRun {
       const { source } = plan;
       if (source.reads === "rows") return yield* this.#read(stretchesOf(source));
     }
-    const stage = this.#cutter.stage(flow, { kind: "rows" });
+    const stage = this.#cutter.stage(flow, outputForDriver(flow));
     const ahead = STREAMED_AHEAD * this.#query.sizing.cpus;
-    for await (const { id, pieces: [{ key, rows }] } of this.#tasks(stage, () => ahead)) {
-      if (rows > 0) yield* this.#read([{ key, rows, start: 0, end: rows }]);
+    for await (const { id, pieces } of this.#tasks(stage, () => ahead)) {
+      yield* this.#read(pieces.filter(({ rows }) => rows > 0).map(wholePiece));
       this.#query.free([id]);
     }
   }
@@ -106,8 +110,14 @@ export class QueryRun {
   }
 
   async *#read(stretches: readonly Stretch[]): Batches {
-    for (const stretch of stretches) {
-      for (const batch of readPiece(await this.#query.fetch(stretch.key), stretch)) {
+    const fetch = (index: number): Promise<Uint8Array> | undefined =>
+      stretches[index] && this.#query.fetch(stretches[index].key);
+    let next = fetch(0);
+    for (const [index, stretch] of stretches.entries()) {
+      const bytes = await next!;
+      // It travels while this one is read, and may never be asked for.
+      (next = fetch(index + 1))?.catch(() => {});
+      for (const batch of readPiece(bytes, stretch)) {
         this.#query.signal.throwIfAborted();
         this.#progress?.hide();
         yield batch;
@@ -121,4 +131,13 @@ export class QueryRun {
     const spent = refs.filter(isExchange).filter(({ isShared }) => !isShared);
     this.#query.free(spent.flatMap(({ result }) => result.pieces.map(([{ key }]) => key[0])));
   }
+}
+
+/** The driver fetches a piece as a whole, so a large task gives many. */
+function outputForDriver(flow: Flow): TaskOutput {
+  const taskBytes = Math.max(
+    ...flow.map(({ plan, tasks }) => guessBytes(estimateRows(plan), plan.fields.length) / tasks),
+  );
+  const parts = Math.min(MAX_STREAMED_PARTS, Math.ceil(taskBytes / STREAMED_PIECE_BYTES));
+  return parts > 1 ? { kind: "slices", parts } : { kind: "rows" };
 }

@@ -69,6 +69,10 @@ export async function* sharesOf(
   }
 }
 
+export function wholePiece({ key, rows }: Piece): Stretch {
+  return { key, rows, start: 0, end: rows };
+}
+
 /** A result's rows in order: all that count, or those of the parts from one up to another. */
 export function stretchesOf(
   { result, range: [from, to] = [0, Infinity] }: ExchangeRef,
@@ -89,7 +93,7 @@ async function* tableShares(
 ): AsyncGenerator<InputShare> {
   if (isOnDriver(scan.source)) {
     for await (const pieces of uploadedShares(scan, tasks, access)) {
-      yield piecesShare(pieces.map(({ key, rows }: Piece) => ({ key, rows, start: 0, end: rows })));
+      yield piecesShare(pieces.map(wholePiece));
     }
   } else {
     for await (const shares of scanShares(scan, tasks, access)) {

@@ -24,8 +24,8 @@ export interface Keyed {
   readonly keys: readonly Expr[];
 }
 
-/** Every task gives a piece for each part, and Ray keeps track of each. */
-const MAX_PARTS = 1024;
+/** Every task gives a piece for each part, and the driver keeps track of each. */
+const MAX_PIECES = 1_000_000;
 /** The user's code takes uneven times, so each core gets more than one task. */
 const TASKS_PER_WORKER = 2;
 
@@ -45,7 +45,7 @@ export class Cutter {
 
   /** Into how many parts the rows of so many tasks are shuffled. Small parts are joined later. */
   partsFor(tasks: number): number {
-    return Math.min(MAX_PARTS, Math.max(2, tasks));
+    return Math.max(2, Math.min(tasks, Math.floor(MAX_PIECES / tasks)));
   }
 
   tasksFor({ rows, sizeBytes }: Pick<StageResult, "rows" | "sizeBytes">): number {
