@@ -8,7 +8,7 @@ import { bundle, outputOf, SQL_PARSER } from "./bundle.mjs";
 import { declarationOf, writeDeclarations } from "./declarations.mjs";
 
 const COPIED = ["README.md", "LICENSE", "ffi/include", "ffi/rust", "ffi/templates"];
-const FOR_A_CLONE = ["private", "files", "scripts", "devDependencies"];
+const FOR_A_CLONE = ["private", "files", "scripts", "allowScripts", "devDependencies"];
 
 const destination = resolve(process.argv[2]);
 const folder = join(destination, "npm");
