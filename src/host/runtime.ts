@@ -5,7 +5,11 @@ import { pathToFileURL } from "node:url";
 
 interface Runtimes {
   Bun?: { main: string; gc(synchronous: boolean): void };
-  Deno?: { mainModule: string; permissions: { querySync(wanted: object): { state: string } } };
+  Deno?: {
+    mainModule: string;
+    permissions: { querySync(wanted: object): { state: string } };
+    systemMemoryInfo(): { total: number };
+  };
 }
 
 const { Bun, Deno } = globalThis as Runtimes;
@@ -23,7 +27,8 @@ const ASSUMED_MEMORY_BYTES = 8 * 2 ** 30;
 export function availableMemoryBytes(): number {
   const permission = Deno?.permissions.querySync({ name: "sys", kind: "systemMemoryInfo" });
   if (permission && permission.state !== "granted") return ASSUMED_MEMORY_BYTES;
-  const machineBytes = process.getBuiltinModule("node:os").totalmem();
+  const machineBytes = Deno?.systemMemoryInfo().total ??
+    process.getBuiltinModule("node:os").totalmem();
   return Math.min(machineBytes, process.constrainedMemory?.() || Infinity);
 }
 

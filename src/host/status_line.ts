@@ -13,7 +13,7 @@ const ERASE_LINE = "\r\x1b[K";
 
 /** A line on stderr, or null if that is no terminal. */
 export function statusLine(): StatusLine | null {
-  if (!process.stderr.isTTY) return null;
+  if (!isStderrTerminal()) return null;
   let timer: ReturnType<typeof setInterval> | undefined;
   let isShown = false;
   const erase = (): void => {
@@ -35,4 +35,10 @@ export function statusLine(): StatusLine | null {
       erase();
     },
   };
+}
+
+/** Asking `process.stderr` would load all of `node:stream`, which takes 10 ms. */
+function isStderrTerminal(): boolean {
+  const { Deno } = globalThis as { Deno?: { stderr: { isTerminal(): boolean } } };
+  return Deno ? Deno.stderr.isTerminal() : process.getBuiltinModule("node:tty").isatty(2);
 }
