@@ -6,10 +6,8 @@ import { dirname, join, posix, relative, sep } from "node:path";
 import { build } from "esbuild";
 import { ROOT } from "../support/commands.mjs";
 
-/** How a module names a file: TypeScript that runs on its own, or another file that it reads. */
+/** How a module names a file: TypeScript that is loaded elsewhere, or a file that it reads. */
 const FILE_URL = /new URL\("([^"]+\.\w+)", import\.meta\.url\)/g;
-/** A module whose functions other threads import. It must keep its exports. */
-const EXPORTS_FUNCTIONS = /^[^*/"`\n]*\bmodule(:| =) import\.meta\.url/m;
 
 export const SQL_PARSER = {
   name: "@guanmingchiu/sqlparser-ts",
@@ -63,8 +61,7 @@ function filesNamedByUrl() {
     .filter((file) => file.endsWith(".ts"))
     .flatMap((file) => {
       const text = readFileSync(file, "utf8");
-      const named = [...text.matchAll(FILE_URL)].map(([, path]) => fromRoot(dirname(file), path));
-      return EXPORTS_FUNCTIONS.test(text) ? [...named, fromRoot(file)] : named;
+      return [...text.matchAll(FILE_URL)].map(([, path]) => fromRoot(dirname(file), path));
     });
 }
 

@@ -5,7 +5,7 @@ import { installFromJsr, installTarball } from "../../package/installs.ts";
 import { assertEquals } from "../../support/assert.ts";
 import { IS_DENO, outputOf, pythonTool } from "../../support/programs.ts";
 
-const EXPECTED = `${3 * 999 * 1000 / 2} elsewhere\n`;
+const EXPECTED = `${3 * 999 * 1000 / 2} elsewhere 8443\n`;
 
 function printedBy([command, ...args], project) {
   const env = { ...project.env, WEFT_PYTHON: pythonTool("python") };
