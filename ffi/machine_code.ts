@@ -3,7 +3,7 @@
 // deadlock or crash there, and Deno has no C compiler. So the callbacks are kept down to a few loads
 // and stores, and assembled here. JS reads what they store and does the rest.
 import process from "node:process";
-import { ARRAY, SCHEMA, STREAM } from "./arrow_c/mod.ts";
+import { ARRAY, SCHEMA, STREAM } from "./arrow_c/structs.ts";
 import { installCode } from "./system.ts";
 
 /** What a stream's `private_data` points at: its released flag, then two cursors. */
@@ -99,11 +99,11 @@ export function callbacks(): Record<Callback, number> {
 export function assemble(processor: "x64" | "arm64"): Record<Callback, number[]> {
   const { release, next, zero } = processor === "x64" ? X64 : ARM64;
   return {
-    releaseSchema: release(SCHEMA[8]),
-    releaseArray: release(ARRAY[8]),
+    releaseSchema: release(SCHEMA),
+    releaseArray: release(ARRAY),
     releaseStream: release(STREAM),
-    getSchema: next(STREAM_STATE.schemaCursor, SCHEMA[8].sizeBytes),
-    getNext: next(STREAM_STATE.arrayCursor, ARRAY[8].sizeBytes),
+    getSchema: next(STREAM_STATE.schemaCursor, SCHEMA.sizeBytes),
+    getNext: next(STREAM_STATE.arrayCursor, ARRAY.sizeBytes),
     getLastError: zero(),
   };
 }

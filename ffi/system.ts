@@ -1,7 +1,7 @@
 import process from "node:process";
 import { WeftError } from "../src/support/mod.ts";
 import { adapter, type NativeFunction, type Signature } from "./adapter/mod.ts";
-import type { ForeignMemory } from "./arrow_c/mod.ts";
+import type { ForeignMemory } from "./arrow_c/memory.ts";
 
 const SIGNATURES = {
   dlopen: { parameters: ["word", "int"], result: "word" },
@@ -59,7 +59,6 @@ export function functionAt(address: number, signature: Signature): NativeFunctio
 
 /** This process's own memory. */
 export const NATIVE_MEMORY: ForeignMemory = {
-  pointerBytes: 8,
   bytes: (address, sizeBytes) => new Uint8Array(adapter().view(address, sizeBytes)),
   int64: wordAt,
   pointer: wordAt,

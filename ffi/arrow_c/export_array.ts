@@ -5,8 +5,7 @@ import { addressOf, allocateLasting } from "../system.ts";
 import type { Lease } from "./lease.ts";
 import { ARRAY, writeWord } from "./structs.ts";
 
-const AT = ARRAY[8];
-export const ARRAY_WORDS = AT.sizeBytes / 4;
+export const ARRAY_WORDS = ARRAY.sizeBytes / 4;
 
 let emptyBuffer: number | undefined;
 
@@ -39,16 +38,16 @@ export function exportArray(
     exportArray(child, field.children[i], children[i], lease, memory, true);
     writeWord(table, 8 * (buffers.length + i), addressOf(child));
   }
-  writeWord(struct, AT.length, data.length);
-  writeWord(struct, AT.nullCount, data.nullCount);
-  writeWord(struct, AT.offset, data.offset);
-  writeWord(struct, AT.bufferCount, buffers.length);
-  writeWord(struct, AT.childCount, children.length);
-  writeWord(struct, AT.buffers, tableAddress);
-  if (children.length > 0) writeWord(struct, AT.children, tableAddress + 8 * buffers.length);
-  writeWord(struct, AT.release, callbacks().releaseArray);
+  writeWord(struct, ARRAY.length, data.length);
+  writeWord(struct, ARRAY.nullCount, data.nullCount);
+  writeWord(struct, ARRAY.offset, data.offset);
+  writeWord(struct, ARRAY.bufferCount, buffers.length);
+  writeWord(struct, ARRAY.childCount, children.length);
+  writeWord(struct, ARRAY.buffers, tableAddress);
+  if (children.length > 0) writeWord(struct, ARRAY.children, tableAddress + 8 * buffers.length);
+  writeWord(struct, ARRAY.release, callbacks().releaseArray);
   lease.keep(struct);
-  writeWord(struct, AT.privateData, lease.track(isChild ? struct : null));
+  writeWord(struct, ARRAY.privateData, lease.track(isChild ? struct : null));
 }
 
 /**

@@ -4,7 +4,6 @@ import { callbacks } from "../machine_code.ts";
 import { allocateLasting, type LastingMemory } from "../system.ts";
 import { NULLABLE_FLAG, SCHEMA, writeWord } from "./structs.ts";
 
-const AT = SCHEMA[8];
 const encoder = new TextEncoder();
 const exported = new Map<string, ExportedSchemas>();
 
@@ -35,19 +34,19 @@ export class ExportedSchemas {
   }
 
   #write(fields: readonly ArrowField[]): LastingMemory {
-    const block = allocateLasting(Math.max(1, fields.length) * AT.sizeBytes);
+    const block = allocateLasting(Math.max(1, fields.length) * SCHEMA.sizeBytes);
     const words = viewAs(Int32Array, block.bytes);
     fields.forEach((field, i) => {
-      const set = (at: number, value: number) => writeWord(words, i * AT.sizeBytes + at, value);
-      set(AT.format, lasting(encoder.encode(`${field.format}\0`)));
+      const set = (at: number, value: number) => writeWord(words, i * SCHEMA.sizeBytes + at, value);
+      set(SCHEMA.format, lasting(encoder.encode(`${field.format}\0`)));
       // A C string cannot hold a zero byte, which a column's name may.
-      set(AT.name, lasting(encoder.encode(`${field.name.replaceAll("\0", "\uFFFD")}\0`)));
-      if (field.metadata.size > 0) set(AT.metadata, lasting(encodeMetadata(field.metadata)));
-      set(AT.flags, field.nullable ? NULLABLE_FLAG : 0);
-      set(AT.childCount, field.children.length);
-      if (field.children.length > 0) set(AT.children, this.#writeChildren(field.children));
-      set(AT.release, callbacks().releaseSchema);
-      set(AT.privateData, this.#flag);
+      set(SCHEMA.name, lasting(encoder.encode(`${field.name.replaceAll("\0", "\uFFFD")}\0`)));
+      if (field.metadata.size > 0) set(SCHEMA.metadata, lasting(encodeMetadata(field.metadata)));
+      set(SCHEMA.flags, field.nullable ? NULLABLE_FLAG : 0);
+      set(SCHEMA.childCount, field.children.length);
+      if (field.children.length > 0) set(SCHEMA.children, this.#writeChildren(field.children));
+      set(SCHEMA.release, callbacks().releaseSchema);
+      set(SCHEMA.privateData, this.#flag);
     });
     this.#structs.push({ bytes: block.bytes, original: block.bytes.slice() });
     return block;
@@ -56,7 +55,7 @@ export class ExportedSchemas {
   #writeChildren(children: readonly ArrowField[]): number {
     const first = this.#write(children).address;
     const table = new Int32Array(children.length * 2);
-    children.forEach((_, i) => writeWord(table, i * 8, first + i * AT.sizeBytes));
+    children.forEach((_, i) => writeWord(table, i * 8, first + i * SCHEMA.sizeBytes));
     return lasting(viewAs(Uint8Array, table));
   }
 }

@@ -39,7 +39,7 @@ export class Lease {
     // Parents come last and must be read first: a child can move only until its parent's release.
     for (let i = this.#flags.length - 1; i >= 0; i--) {
       const child = this.#childStructs[i];
-      const isOwned = child === null || readWord(child, ARRAY[8].release) === 0;
+      const isOwned = child === null || readWord(child, ARRAY.release) === 0;
       if (isOwned && Atomics.load(this.#flags[i].bytes, 0) === 0) return false;
     }
     return true;

@@ -25,24 +25,23 @@ const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 /** Reads the `ArrowSchema` at `address`. The result is a copy; the struct is not released. */
 export function readArrowSchema(memory: ForeignMemory, address: number, depth = 0): ArrowField {
-  const at = SCHEMA[memory.pointerBytes];
-  const name = memory.pointer(address + at.name) === 0
+  const name = memory.pointer(address + SCHEMA.name) === 0
     ? ""
-    : memory.text(memory.pointer(address + at.name));
-  if (memory.pointer(address + at.format) === 0) {
+    : memory.text(memory.pointer(address + SCHEMA.name));
+  if (memory.pointer(address + SCHEMA.format) === 0) {
     throw malformed({ name }, "it has no format string");
   }
   if (depth > MAX_DEPTH) throw malformed({ name }, `it is nested more than ${MAX_DEPTH} deep`);
-  const dictionary = memory.pointer(address + at.dictionary);
+  const dictionary = memory.pointer(address + SCHEMA.dictionary);
   return {
-    format: memory.text(memory.pointer(address + at.format)),
+    format: memory.text(memory.pointer(address + SCHEMA.format)),
     name,
-    nullable: (memory.int64(address + at.flags) & NULLABLE_FLAG) !== 0,
-    metadata: readMetadata(memory, memory.pointer(address + at.metadata), name),
+    nullable: (memory.int64(address + SCHEMA.flags) & NULLABLE_FLAG) !== 0,
+    metadata: readMetadata(memory, memory.pointer(address + SCHEMA.metadata), name),
     children: readChildren(
       memory,
-      memory.pointer(address + at.children),
-      memory.int64(address + at.childCount),
+      memory.pointer(address + SCHEMA.children),
+      memory.int64(address + SCHEMA.childCount),
       name,
     )
       .map((child) => readArrowSchema(memory, child, depth + 1)),
@@ -56,12 +55,14 @@ export function readArrowArray(
   address: number,
   field: ArrowField,
 ): ArrowData {
-  const at = ARRAY[memory.pointerBytes];
-  const [length, offset] = [memory.int64(address + at.length), memory.int64(address + at.offset)];
+  const [length, offset] = [
+    memory.int64(address + ARRAY.length),
+    memory.int64(address + ARRAY.offset),
+  ];
   if (length < 0 || offset < 0) throw malformed(field, "its length or offset is negative");
   const { layout } = parseArrowFormat(field);
   const [bufferCount, expected] = [
-    memory.int64(address + at.bufferCount),
+    memory.int64(address + ARRAY.bufferCount),
     BUFFER_COUNTS[layout.kind],
   ];
   // Some producers give a null array a validity buffer, which there is no need to read.
@@ -69,15 +70,15 @@ export function readArrowArray(
   if (mayHaveMore ? bufferCount < expected : bufferCount !== expected) {
     throw malformed(field, `it has ${bufferCount} buffers where its type has ${expected}`);
   }
-  const childCount = memory.int64(address + at.childCount);
+  const childCount = memory.int64(address + ARRAY.childCount);
   if (childCount !== field.children.length) {
     throw malformed(field, `it has ${childCount} children, its type ${field.children.length}`);
   }
   const pointers = expected === 0
     ? []
-    : readTable(memory, memory.pointer(address + at.buffers), bufferCount, field.name);
-  const dictionary = memory.pointer(address + at.dictionary);
-  const nullCount = memory.int64(address + at.nullCount);
+    : readTable(memory, memory.pointer(address + ARRAY.buffers), bufferCount, field.name);
+  const dictionary = memory.pointer(address + ARRAY.dictionary);
+  const nullCount = memory.int64(address + ARRAY.nullCount);
   // Each view costs a foreign call, and this one would not be read.
   if (nullCount === 0 && pointers.length > 0) pointers[0] = 0;
   return {
@@ -85,7 +86,7 @@ export function readArrowArray(
     offset,
     nullCount,
     buffers: viewBuffers(memory, pointers, layout, length === 0 ? 0 : offset + length),
-    children: readChildren(memory, memory.pointer(address + at.children), childCount, field.name)
+    children: readChildren(memory, memory.pointer(address + ARRAY.children), childCount, field.name)
       .map((child, i) => readArrowArray(memory, child, field.children[i])),
     dictionary: field.dictionary && dictionary !== 0
       ? readArrowArray(memory, dictionary, field.dictionary)
@@ -141,7 +142,7 @@ function readTable(memory: ForeignMemory, address: number, count: number, name: 
     throw malformed({ name }, `it claims ${count} buffers or children that it does not have`);
   }
   const pointers = [];
-  for (let i = 0; i < count; i++) pointers.push(memory.pointer(address + i * memory.pointerBytes));
+  for (let i = 0; i < count; i++) pointers.push(memory.pointer(address + i * 8));
   return pointers;
 }
 

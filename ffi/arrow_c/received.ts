@@ -18,12 +18,12 @@ export function releaseStruct(struct: Int32Array, releaseAtBytes: number): void 
 
 /** A place for native code to put an `ArrowSchema`, which this object then owns. */
 export class ReceivedSchema {
-  readonly #struct = new Int32Array(new ArrayBuffer(SCHEMA[8].sizeBytes));
+  readonly #struct = new Int32Array(new ArrayBuffer(SCHEMA.sizeBytes));
   readonly address: number = addressOf(this.#struct);
 
   /** A copy of what the schema says. */
   read(): ArrowField {
-    if (readWord(this.#struct, SCHEMA[8].release) === 0) {
+    if (readWord(this.#struct, SCHEMA.release) === 0) {
       throw new Error("it reported success but gave no schema.");
     }
     return readArrowSchema(NATIVE_MEMORY, this.address);
@@ -31,13 +31,13 @@ export class ReceivedSchema {
 
   /** Releases the schema and empties the place. Doing so twice is harmless. */
   release(): void {
-    releaseStruct(this.#struct, SCHEMA[8].release);
+    releaseStruct(this.#struct, SCHEMA.release);
   }
 }
 
 /** A place for native code to put an `ArrowArray`, which this object then owns. */
 export class ReceivedArray {
-  readonly #struct = new Int32Array(new ArrayBuffer(ARRAY[8].sizeBytes));
+  readonly #struct = new Int32Array(new ArrayBuffer(ARRAY.sizeBytes));
   readonly address: number = addressOf(this.#struct);
   #views: ArrayBuffer[] = [];
   readonly #memory: ForeignMemory = {
@@ -50,7 +50,7 @@ export class ReceivedArray {
   };
 
   get isFilled(): boolean {
-    return readWord(this.#struct, ARRAY[8].release) !== 0;
+    return readWord(this.#struct, ARRAY.release) !== 0;
   }
 
   /** The array as a column, which views native memory until {@link release}. */
@@ -77,6 +77,6 @@ function isHeld(views: readonly ArrayBuffer[]): boolean {
 function discard(struct: Int32Array, views: readonly ArrayBuffer[]): void {
   // Once detached, a view that somebody kept too long cannot reach the freed memory.
   for (const view of views) view.transfer(0);
-  releaseStruct(struct, ARRAY[8].release);
+  releaseStruct(struct, ARRAY.release);
   struct.fill(0);
 }

@@ -1,15 +1,30 @@
-// Byte positions in the structs of the Arrow C data and stream interfaces, by pointer width.
+// Byte positions in the structs of the Arrow C data and stream interfaces, with 64-bit pointers.
 
 export const SCHEMA = {
-  4: { format: 0, name: 4, metadata: 8, flags: 16, childCount: 24, ...tail(32, 4) },
-  8: { format: 0, name: 8, metadata: 16, flags: 24, childCount: 32, ...tail(40, 8) },
+  format: 0,
+  name: 8,
+  metadata: 16,
+  flags: 24,
+  childCount: 32,
+  children: 40,
+  dictionary: 48,
+  release: 56,
+  privateData: 64,
+  sizeBytes: 72,
 } as const;
 
-const ARRAY_HEAD = { length: 0, nullCount: 8, offset: 16, bufferCount: 24, childCount: 32 };
-
 export const ARRAY = {
-  4: { ...ARRAY_HEAD, buffers: 40, ...tail(44, 4) },
-  8: { ...ARRAY_HEAD, buffers: 40, ...tail(48, 8) },
+  length: 0,
+  nullCount: 8,
+  offset: 16,
+  bufferCount: 24,
+  childCount: 32,
+  buffers: 40,
+  children: 48,
+  dictionary: 56,
+  release: 64,
+  privateData: 72,
+  sizeBytes: 80,
 } as const;
 
 export const STREAM = {
@@ -22,20 +37,6 @@ export const STREAM = {
 } as const;
 
 export const NULLABLE_FLAG = 2;
-
-/** Both structs end with the same four pointers. */
-function tail(
-  at: number,
-  pointerBytes: number,
-): Record<"children" | "dictionary" | "release" | "privateData" | "sizeBytes", number> {
-  return {
-    children: at,
-    dictionary: at + pointerBytes,
-    release: at + 2 * pointerBytes,
-    privateData: at + 3 * pointerBytes,
-    sizeBytes: at + 4 * pointerBytes,
-  };
-}
 
 /** Stores a 64-bit integer or pointer `atBytes` into a struct. */
 export function writeWord(struct: Int32Array, atBytes: number, value: number): void {

@@ -10,7 +10,7 @@ import { type Field, sameType, type Type, typeName } from "../../src/types/mod.t
 import { ARRAY_WORDS, exportArray } from "../arrow_c/export_array.ts";
 import { ExportedSchemas } from "../arrow_c/export_schema.ts";
 import { heldBytes, Lease, sweep } from "../arrow_c/lease.ts";
-import { readWord } from "../arrow_c/mod.ts";
+import { readWord } from "../arrow_c/structs.ts";
 import { ReceivedArray, ReceivedSchema } from "../arrow_c/received.ts";
 import { addressOf, processIdentity } from "../system.ts";
 import { type Entry, Instance } from "./library.ts";

@@ -4,7 +4,7 @@ import { adapter, DISPOSER, type NativeFunction, type Signature } from "../adapt
 import { allocateLasting, findSymbol, functionAt, NATIVE_MEMORY } from "../system.ts";
 import { isCutShort } from "./elf.ts";
 
-export const ABI_VERSION = 1;
+const ABI_VERSION = 1;
 const MAGIC_SYMBOL = "daft_module_magic";
 
 export type Role = "scalar" | "aggregate";

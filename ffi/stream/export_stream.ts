@@ -4,7 +4,7 @@ import type { Field, Type } from "../../src/types/mod.ts";
 import { exportArray } from "../arrow_c/export_array.ts";
 import { ExportedSchemas } from "../arrow_c/export_schema.ts";
 import { Lease, retryLater, sweep } from "../arrow_c/lease.ts";
-import { ARRAY, readWord, SCHEMA, STREAM, writeWord } from "../arrow_c/mod.ts";
+import { ARRAY, readWord, SCHEMA, STREAM, writeWord } from "../arrow_c/structs.ts";
 import { releaseStruct } from "../arrow_c/received.ts";
 import { callbacks, STREAM_STATE } from "../machine_code.ts";
 import { addressOf } from "../system.ts";
@@ -49,7 +49,7 @@ export function exportStream(fields: readonly Field[], batches: readonly Batch[]
   const type: Type = { kind: "struct", fields };
   const field = { ...toArrowField({ name: "", type }), nullable: false };
   // The zeroed struct after the batches marks the end of the stream.
-  const arrays = new Queue(batches.length + 1, ARRAY[8].sizeBytes);
+  const arrays = new Queue(batches.length + 1, ARRAY.sizeBytes);
   const leases = batches.map(({ length, columns }, i) => {
     const lease = new Lease();
     const data = toArrowData(makeColumn(type, length, { children: columns }), HEAP);
@@ -60,7 +60,7 @@ export function exportStream(fields: readonly Field[], batches: readonly Batch[]
 }
 
 function schemaQueue(field: ArrowField): Queue {
-  const queue = new Queue(1, SCHEMA[8].sizeBytes);
+  const queue = new Queue(1, SCHEMA.sizeBytes);
   viewAs(Uint8Array, queue.struct(0)).set(ExportedSchemas.of([field]).fresh().bytes);
   return queue;
 }

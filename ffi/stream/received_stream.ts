@@ -3,7 +3,7 @@ import { type Arena, type Batch, HEAP, viewAs } from "../../src/columns/mod.ts";
 import { messageOf, preview, WeftError } from "../../src/support/mod.ts";
 import { type Field, typeName } from "../../src/types/mod.ts";
 import type { Signature } from "../adapter/mod.ts";
-import { readWord, STREAM } from "../arrow_c/mod.ts";
+import { readWord, STREAM } from "../arrow_c/structs.ts";
 import { ReceivedArray, ReceivedSchema, releaseStruct } from "../arrow_c/received.ts";
 import { addressOf, functionAt, libc, NATIVE_MEMORY } from "../system.ts";
 

@@ -18,7 +18,7 @@ export function castTo(expr: Expr, type: Type): Expr {
 }
 
 /** The expression as exactly `type`. Only nulls, objects and literals are converted unasked. */
-export function requireType(caller: string, expr: Expr, type: Type, wanted: string): Expr {
+function requireType(caller: string, expr: Expr, type: Type, wanted: string): Expr {
   const adapted = adaptLiteral(expr, type);
   if (sameType(adapted.type, type) || isUntyped(adapted)) return castTo(adapted, type);
   throw wrongType(caller, wanted, expr);

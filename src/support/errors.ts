@@ -34,8 +34,3 @@ export function messageOf(thrown: unknown): string {
     return "a value that has no text";
   }
 }
-
-/** Ends an exhaustive `switch`: the compiler refuses the call while a case is missing. */
-export function unreachable(value: never): never {
-  throw new Error(`Weft met a case it does not know: ${JSON.stringify(value)}`);
-}

@@ -1,8 +1,8 @@
 import { plural, quote, WeftError } from "../../support/mod.ts";
 import { BINARY, type Field, type Type } from "../../types/mod.ts";
 
-export const MAX_NESTING_DEPTH = 100;
-export const MAX_SCHEMA_NODES = 1_000_000;
+const MAX_NESTING_DEPTH = 100;
+const MAX_SCHEMA_NODES = 1_000_000;
 
 const UNREADABLE = "unreadable";
 

@@ -10,7 +10,7 @@ import {
 import { malformed, parseArrowFormat, UNIT_LETTERS } from "./formats.ts";
 
 /** The metadata key whose value `bigint` marks an Int64 that always reads as a JS `bigint`. */
-export const JS_TYPE_KEY = "weft:type";
+const JS_TYPE_KEY = "weft:type";
 
 const PLAIN_FORMATS = {
   null: "n",

@@ -59,7 +59,7 @@ export function onStored(
 }
 
 /** Writes a call as {@link onStored} describes it. */
-export function inlineCall(
+function inlineCall(
   code: InlineCode,
   type: Type,
   args: readonly InlineValue[],

@@ -216,7 +216,7 @@ export const listConcat = onColumns("listConcat", {
 });
 
 /** A list and a value, cast so that the value has the type of the items. */
-export function listAndItem(caller: string, [input, given]: readonly Expr[]): Expr[] {
+function listAndItem(caller: string, [input, given]: readonly Expr[]): Expr[] {
   let value = given;
   const cast = withItems(input, (item) => {
     const both = unify(caller, [item, given]);

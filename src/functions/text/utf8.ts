@@ -46,12 +46,6 @@ export function codePointAt(bytes: Uint8Array, at: number): number {
   return point;
 }
 
-export function isAscii(bytes: Uint8Array, start: number, end: number): boolean {
-  let bits = 0;
-  for (let at = start; at < end; at++) bits |= bytes[at];
-  return bits < 0x80;
-}
-
 /** Whether `bytes` holds the range of `part` at `at`. The caller has checked that there is room. */
 export function holdsAt(
   bytes: Uint8Array,
