@@ -11,6 +11,8 @@ export interface Allocator {
 
 export const ALIGNMENT_BYTES = 16;
 
+/** Below this many bytes a plain loop copies faster than `set`, which needs a new view. */
+export const SHORT_COPY_BYTES = 48;
 const MAX_OFFSET = 2 ** 31 - 1;
 const FIRST_CHUNK_BYTES = 4096;
 

@@ -14,3 +14,4 @@ export * from "./take.ts";
 export * from "./temporal_text.ts";
 export * from "./text.ts";
 export * from "./whole_numbers.ts";
+export * from "./zone_offsets.ts";

@@ -13,9 +13,7 @@ import { type Allocator, checkOffset } from "./memory.ts";
 import { CACHED_BYTES, PREFETCH_ROWS, touchBytes, touchWords } from "./prefetch.ts";
 import { sliceColumn } from "./slice.ts";
 
-/** Below this many bytes a plain loop copies faster than `set`, which needs a new view. */
-export const SHORT_COPY_BYTES = 48;
-/** The same for a loop over words. */
+/** Above this many bytes `set`, which needs a new view, copies faster than a loop over words. */
 const LONG_COPY_BYTES = 192;
 const LONG_LIST_ITEMS = 128;
 

@@ -1,12 +1,7 @@
 import { TICKS_PER_SECOND, type TimeUnit } from "../types/mod.ts";
-import {
-  SECONDS_PER_DAY,
-  toCalendarDay,
-  toEpochDays,
-  wallToEpochSeconds,
-  zoneOffsetSeconds,
-} from "./calendar.ts";
+import { SECONDS_PER_DAY, toCalendarDay, toEpochDays } from "./calendar.ts";
 import { addWholes, floorDivideWholes, multiplyWholes, type Whole } from "./whole_numbers.ts";
+import { wallToEpochSeconds, zoneOffsetSeconds } from "./zone_offsets.ts";
 
 const DAY = String.raw`(\d{4}|[+-]\d{4,7})-(\d\d?)-(\d\d?)`;
 const CLOCK = String.raw`(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?`;

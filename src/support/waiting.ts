@@ -1,3 +1,8 @@
+/** A timer that is set for longer than this fires at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** How long work that has been told to stop is waited for. */
+const GRACE_MS = 1000;
+
 /** Lets one loop sleep until something else has news for it. */
 export class Wakeup {
   #waiting: PromiseWithResolvers<void> | null = null;
@@ -35,6 +40,23 @@ export function untilAborted<T>(promise: PromiseLike<T>, signal: AbortSignal): P
       signal.removeEventListener("abort", abort)
     );
   });
+}
+
+/** Resolves no sooner than that moment of `performance.now()`, or rejects when the signal aborts. */
+export async function sleepUntil(moment: number, signal: AbortSignal): Promise<void> {
+  for (let left; (left = moment - performance.now()) > 0;) {
+    const { promise, resolve } = Promise.withResolvers<void>();
+    const timer = setTimeout(resolve, Math.min(Math.ceil(left), LONGEST_TIMER_MS));
+    await untilAborted(promise, signal).finally(() => clearTimeout(timer));
+  }
+}
+
+/** Waits a short while for work that may never end, and tells whether it did. */
+export async function endsSoon(work: Promise<unknown>, graceMs = GRACE_MS): Promise<boolean> {
+  const { promise, resolve } = Promise.withResolvers<boolean>();
+  const timer = setTimeout(() => resolve(false), graceMs);
+  work.then(() => resolve(true), () => resolve(true));
+  return await promise.finally(() => clearTimeout(timer));
 }
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {

@@ -1,3 +1,5 @@
+import { isPlainObject } from "./plain_data.ts";
+
 const MAX_LISTED_NAMES = 12;
 const MAX_PREVIEW_LENGTH = 60;
 
@@ -31,13 +33,6 @@ function render(value: unknown, depth: number): string {
   if (depth === 0) return "{…}";
   const entries = Object.entries(value).slice(0, 20);
   return `{ ${entries.map(([key, item]) => `${key}: ${render(item, depth - 1)}`).join(", ")} }`;
-}
-
-/** Whether a value is an object literal rather than an instance of some class. */
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== "object" || value === null) return false;
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === null || prototype === Object.prototype;
 }
 
 /** A sentence that points from a wrong name to the nearest right one, or else lists them. */

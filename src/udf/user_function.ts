@@ -9,7 +9,7 @@ export interface UdfRef extends FunctionRef {
   readonly module: string | undefined;
   /** Set by `locateUdf`. */
   exportName?: string;
-  /** Set once a plain function has been seen to. */
+  /** Set once a plain function has been seen to return a promise. */
   givesPromises?: boolean;
   readonly takes: "rows" | "batches" | "groups";
   readonly settings: UdfSettings;

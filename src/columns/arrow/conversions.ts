@@ -1,7 +1,6 @@
 import { getBit } from "../bits.ts";
 import { type Column, type Values, viewAs } from "../column.ts";
-import { checkOffset } from "../memory.ts";
-import { SHORT_COPY_BYTES } from "../take.ts";
+import { checkOffset, SHORT_COPY_BYTES } from "../memory.ts";
 import { readWhole, writeWhole } from "../whole_numbers.ts";
 import { type ArrowRows, bufferRange } from "./buffers.ts";
 import { malformed } from "./formats.ts";

@@ -1,8 +1,7 @@
 import { isNumeric, type NumberStorageKind, storageOf, type Type } from "../../types/mod.ts";
 import { allocateBits } from "../bits.ts";
 import { type Column, NUMBER_LAYOUTS, type Values } from "../column.ts";
-import { type Allocator, checkOffset, grow } from "../memory.ts";
-import { SHORT_COPY_BYTES } from "../take.ts";
+import { type Allocator, checkOffset, grow, SHORT_COPY_BYTES } from "../memory.ts";
 import { type Whole, wholeRange, writeWhole } from "../whole_numbers.ts";
 import { Builder, Misfit } from "./builder.ts";
 

@@ -1,7 +1,6 @@
 import { deserialize, serialize } from "../../host/mod.ts";
 import type { Plan } from "../../plan/mod.ts";
-import { childController, unpackError, untilAborted, Wakeup } from "../../support/mod.ts";
-import { endsSoon } from "../../udf/timing.ts";
+import { childController, endsSoon, unpackError, untilAborted, Wakeup } from "../../support/mod.ts";
 import { isCall, isScan, isUserCall, mapData } from "../plan_data.ts";
 import { actorShare, needsPool, pooledFunctionsOf } from "../planning/pools.ts";
 import { type ObjectKey, type Piece, scansOf, type Stage } from "../planning/stages.ts";

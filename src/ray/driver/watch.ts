@@ -1,4 +1,4 @@
-import { sleepUntil } from "../../udf/timing.ts";
+import { sleepUntil } from "../../support/mod.ts";
 import type { ActorPool } from "./actor_pool.ts";
 import { RayFault } from "./bridge.ts";
 import { capacityFor, type Cluster, refreshNodes, TASK_NEEDS, unmetNeeds } from "./cluster.ts";

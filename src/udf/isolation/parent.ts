@@ -1,12 +1,11 @@
 import { type ChildChannel, openChildChannel } from "../../host/child_channel.ts";
 import { entryUrl } from "../../host/mod.ts";
-import { messageOf, preview, unpackError, WeftError } from "../../support/mod.ts";
+import { endsSoon, messageOf, preview, unpackError, WeftError } from "../../support/mod.ts";
 import { holdsObjects } from "../../types/mod.ts";
 import type { UdfContext } from "../call_scope.ts";
 import { survivesCloning } from "../cloning.ts";
 import { Mishap } from "../failures.ts";
 import type { Instance } from "../instance.ts";
-import { endsSoon } from "../timing.ts";
 import { columnOfSeries, loadSeriesMaker, type SeriesMaker } from "../series.ts";
 import { calleeOf, isGeneratorFunction, type UdfRef, type UserFunction } from "../user_function.ts";
 import { pack, type Question, type Reply, type Request, role, unpack } from "./protocol.ts";

@@ -12,7 +12,7 @@ import type { AnyFunction, UserFunction } from "../user_function.ts";
 type Steps = Record<"init" | "update" | "merge", AnyFunction> & { finish?: AnyFunction };
 
 /** Runs a user's aggregate. Its states are JS values, which are cloned when they leave a worker. */
-export function userAggregate(
+export function openAggregate(
   { code, ref: { name, settings } }: UserFunction,
   shape: CallShape,
   { signal, count }: CallContext,

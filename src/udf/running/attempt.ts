@@ -1,7 +1,6 @@
-import { isThenable } from "../../support/mod.ts";
+import { isThenable, LONGEST_TIMER_MS } from "../../support/mod.ts";
 import { inCallScope, type UdfContext } from "../call_scope.ts";
 import { Mishap } from "../failures.ts";
-import { LONGEST_TIMER_MS } from "../timing.ts";
 
 /** One try at a call: its context and its time limit. */
 export class Attempt {

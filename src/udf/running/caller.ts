@@ -1,6 +1,6 @@
 import { Misfit } from "../../columns/mod.ts";
 import type { CallContext } from "../../expr/mod.ts";
-import { childController, isThenable, plural } from "../../support/mod.ts";
+import { childController, isThenable, plural, sleepUntil } from "../../support/mod.ts";
 import { type UdfContext, udfContext } from "../call_scope.ts";
 import { callFailure, isPermanent, requestedWaitMs } from "../failures.ts";
 import type { Instance, LocalInstance } from "../instance.ts";
@@ -8,7 +8,7 @@ import type { UdfSettings } from "../options.ts";
 import { calleeOf, isAsyncFunction, type UserFunction } from "../user_function.ts";
 import { Attempt } from "./attempt.ts";
 import { Crew, type Seat } from "./crew.ts";
-import { RateLimiter, retryWaitMs, sleepUntil } from "../timing.ts";
+import { RateLimiter, retryWaitMs } from "./pacing.ts";
 
 /** What a call gives when it has failed and `onError` lets the query go on. */
 export const FAILED: unique symbol = Symbol("failed");

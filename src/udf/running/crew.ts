@@ -1,6 +1,6 @@
 import type { CallContext } from "../../expr/mod.ts";
 import { coreCount } from "../../host/mod.ts";
-import { runCleanups, Wakeup } from "../../support/mod.ts";
+import { endsSoon, runCleanups, Wakeup } from "../../support/mod.ts";
 import { inCallScope, udfContext } from "../call_scope.ts";
 import { type Instance, LocalInstance } from "../instance.ts";
 import { threadsAllowed } from "../placement.ts";
@@ -13,7 +13,6 @@ import {
   tryLease,
 } from "../resources.ts";
 import type { UserFunction } from "../user_function.ts";
-import { endsSoon } from "../timing.ts";
 
 const DEFAULT_ASYNC_CONCURRENCY = 32;
 

@@ -1,13 +1,12 @@
 import { END_OF_ROW, NOT_YET, type RowValues } from "../../expr/mod.ts";
 import { nextTurn } from "../../host/mod.ts";
-import { untilAborted, Wakeup } from "../../support/mod.ts";
+import { endsSoon, untilAborted, Wakeup } from "../../support/mod.ts";
 import type { RowArguments } from "../arguments.ts";
 import { inCallScope } from "../call_scope.ts";
 import { callFailure } from "../failures.ts";
 import type { Attempt } from "./attempt.ts";
 import { type Caller, FAILED } from "./caller.ts";
 import { weigh } from "./pieces.ts";
-import { endsSoon } from "../timing.ts";
 
 /** A row's generator rests while this much of its output is unread. */
 const MAX_UNREAD_VALUES = 256;

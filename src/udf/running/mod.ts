@@ -9,7 +9,7 @@ import { Caller } from "./caller.ts";
 import { rowGenerator } from "./row_generator.ts";
 import { RowStream } from "./row_stream.ts";
 
-export { userAggregate as openAggregate } from "./aggregate.ts";
+export { openAggregate } from "./aggregate.ts";
 
 export async function openStream(
   fn: UserFunction,

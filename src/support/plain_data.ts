@@ -1,4 +1,9 @@
-import { isPlainObject } from "./wording.ts";
+/** Whether a value is an object literal rather than an instance of some class. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== "object" || value === null) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === null || prototype === Object.prototype;
+}
 
 /** Whether two values are the same plain data. Anything of another class equals only itself. */
 export function sameData(a: unknown, b: unknown): boolean {

@@ -1,36 +1,17 @@
-import { untilAborted } from "../support/mod.ts";
-import type { Owner } from "./user_function.ts";
+// When a call may start: the wait before a retry, and the limit on the rate of calls.
+
+import { sleepUntil } from "../../support/mod.ts";
+import type { Owner } from "../user_function.ts";
 
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 60_000;
 const JITTER = 0.25;
-/** A timer that is set for longer than this fires at once. */
-export const LONGEST_TIMER_MS = 2 ** 31 - 1;
-/** How long work that has been told to stop is waited for. */
-const GRACE_MS = 1000;
-
-/** Resolves no sooner than that moment of `performance.now()`, or rejects when the signal aborts. */
-export async function sleepUntil(moment: number, signal: AbortSignal): Promise<void> {
-  for (let left; (left = moment - performance.now()) > 0;) {
-    const { promise, resolve } = Promise.withResolvers<void>();
-    const timer = setTimeout(resolve, Math.min(Math.ceil(left), LONGEST_TIMER_MS));
-    await untilAborted(promise, signal).finally(() => clearTimeout(timer));
-  }
-}
 
 /** The wait after that many failures. Jitter only lengthens it, so a requested wait is kept. */
 export function retryWaitMs(failures: number, requestedMs: number | undefined): number {
   const stretch = 1 + JITTER * Math.random();
   if (requestedMs !== undefined) return requestedMs * stretch;
   return Math.min(FIRST_RETRY_MS * 2 ** (failures - 1) * stretch, LONGEST_RETRY_MS);
-}
-
-/** Waits a short while for work that may never end, and tells whether it did. */
-export async function endsSoon(work: Promise<unknown>, graceMs = GRACE_MS): Promise<boolean> {
-  const { promise, resolve } = Promise.withResolvers<boolean>();
-  const timer = setTimeout(() => resolve(false), graceMs);
-  work.then(() => resolve(true), () => resolve(true));
-  return await promise.finally(() => clearTimeout(timer));
 }
 
 const limiters = new WeakMap<Owner, RateLimiter>();
