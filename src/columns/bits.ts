@@ -1,3 +1,4 @@
+import type { Column } from "./column.ts";
 import type { Allocator } from "./memory.ts";
 
 export function getBit(bits: ArrayLike<number>, index: number): boolean {
@@ -73,4 +74,12 @@ export function intersectValidity(
   const both = allocateBits(length, memory);
   for (let i = 0; i < both.length; i++) both[i] = a[i] & b[i];
   return both;
+}
+
+/** The rows that are valid in every column, or null for all. */
+export function sharedValidity(columns: readonly Column[], memory: Allocator): Uint8Array | null {
+  return columns.reduce<Uint8Array | null>(
+    (shared, { validity, length }) => intersectValidity(shared, validity, length, memory),
+    null,
+  );
 }

@@ -1,7 +1,7 @@
 import { formatDecimal, type Whole, wholeRange } from "../columns/mod.ts";
 import { type CallExpr, describeExpr, inlineForm, type InlineValue } from "../expr/mod.ts";
 import { WeftError } from "../support/mod.ts";
-import { type Type, typeName } from "../types/mod.ts";
+import { scaleOf, type Type, typeName } from "../types/mod.ts";
 
 /** Source that is true when `value`, a JS number, is both safe and in the type's range. NaN is not. */
 export function inRangeSource(value: string, type: Type): string {
@@ -25,7 +25,7 @@ export function rangeChecker(call: CallExpr): (result: Whole) => Whole {
   return (result) => {
     if (typeof result === "number" && result >= leastNumber && result <= mostNumber) return result;
     if (result >= least && result <= most) return result;
-    const text = formatDecimal(result, call.type.kind === "decimal128" ? call.type.scale : 0);
+    const text = formatDecimal(result, scaleOf(call.type));
     throw new WeftError(
       "overflow",
       `${describeExpr(call)} gives ${text}, which does not fit ${typeName(call.type)}. ` +

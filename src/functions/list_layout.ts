@@ -8,7 +8,6 @@ import {
   concatColumns,
   getBit,
   grow,
-  intersectValidity,
   isValid,
   makeColumn,
   setBit,
@@ -54,14 +53,6 @@ export function evenOffsets(length: number, size: number, memory: Allocator): In
 
 export function toListColumn(type: Type, { length, validity, offsets, items }: Lists): Column {
   return makeColumn(type, length, { validity, offsets, children: [items] });
-}
-
-/** The rows that are valid in every column. */
-export function sharedValidity(columns: readonly Column[], memory: Allocator): Uint8Array | null {
-  return columns.reduce<Uint8Array | null>(
-    (shared, { validity, length }) => intersectValidity(shared, validity, length, memory),
-    null,
-  );
 }
 
 /** A bitmap of the rows that pass the test. */
@@ -131,6 +122,11 @@ export function pickItem(
     rows[row] = isPresent ? choose(offsets[row], offsets[row + 1], row) : -1;
   }
   return takeColumn(items, rows, memory, true);
+}
+
+/** A copy that holds only the items of lists that are not null. What lies under a null is no item. */
+export function compactLists(lists: Lists, memory: Allocator): Lists {
+  return pickItems(lists, memory, (picked, start, end) => picked.addRange(start, end));
 }
 
 export function withoutNullItems(lists: Lists, memory: Allocator): Lists {

@@ -2,7 +2,7 @@ import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from "node:chil
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { messageOf, WeftError } from "../support/mod.ts";
-import { IS_IN_BUN_EXECUTABLE } from "./entries.ts";
+import { IS_IN_EXECUTABLE } from "./entries.ts";
 import { errorCode } from "./files.ts";
 
 /** A module for this same runtime to run in a process of its own. */
@@ -89,13 +89,12 @@ export function followChild(
 }
 
 function argumentsFor({ url, permissions, configFlags = ["--no-config"] }: ChildModule): string[] {
-  const { Deno } = globalThis as { Deno?: { build: { standalone?: boolean } } };
   // There the executable is the user's program, which would start over.
-  if (Deno?.build.standalone || IS_IN_BUN_EXECUTABLE) {
+  if (IS_IN_EXECUTABLE) {
     throw new Error("a compiled executable cannot run a module of Weft's on its own");
   }
   const entry = url.startsWith("file:") ? fileURLToPath(url) : url;
-  if (!Deno) return [entry];
+  if (!("Deno" in globalThis)) return [entry];
   const flags = permissions.map((permission) => `--allow-${permission}`);
   return ["run", "--quiet", "--no-prompt", ...configFlags, "--no-lock", ...flags, entry];
 }

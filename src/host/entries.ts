@@ -20,3 +20,8 @@ export function moveEntry(name: EntryName, url: URL): void {
 
 /** Whether `bun build --compile` has put Weft into an executable, where modules are merged. */
 export const IS_IN_BUN_EXECUTABLE: boolean = /\/(\$bunfs|(~|%7E)BUN)\//.test(import.meta.url);
+
+const { Deno } = globalThis as { Deno?: { build: { standalone?: boolean } } };
+
+/** Whether this process's executable is the user's compiled program, and so no runtime. */
+export const IS_IN_EXECUTABLE: boolean = IS_IN_BUN_EXECUTABLE || Deno?.build.standalone === true;

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import os from "node:os";
 import process from "node:process";
-import { attempt, errorCode } from "./files.ts";
+import { attempt, errorCode, MAX_CALL_BYTES } from "./files.ts";
 
 // In each function, `label` is the name by which the user knows the target.
 
@@ -20,7 +20,12 @@ export function appendToFile(path: string, parts: readonly Uint8Array[], label: 
     withFile(path, "a", (descriptor) => {
       for (const part of parts) {
         for (let done = 0; done < part.length;) {
-          done += fs.writeSync(descriptor, part, done, Math.min(part.length - done, 1 << 30));
+          done += fs.writeSync(
+            descriptor,
+            part,
+            done,
+            Math.min(part.length - done, MAX_CALL_BYTES),
+          );
         }
       }
     }));

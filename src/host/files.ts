@@ -17,8 +17,8 @@ export interface ReadableFile extends FileStatus {
   close(): void;
 }
 
-// One read of 2 GiB or more is refused.
-const MAX_CALL_BYTES = 1 << 30;
+/** One read or write of 2 GiB or more is refused. */
+export const MAX_CALL_BYTES = 1 << 30;
 
 const ADVICE: Record<string, string> = {
   ENOENT: "it does not exist. Check the path; a relative one starts at the working directory.",

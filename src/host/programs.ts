@@ -6,6 +6,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import process from "node:process";
 import { type Child, followChild } from "./child_process.ts";
+import { IS_IN_EXECUTABLE } from "./entries.ts";
 
 /** A running program. It holds this process open only while asked to. */
 export interface Program extends Child {
@@ -38,17 +39,12 @@ export function environmentVariable(name: string): string | undefined {
 
 /** How another machine runs a module as this process would: the programs to try, and their flags. */
 export function runtimeCommand(): { programs: string[]; flags: string[] } {
-  const { Deno, Bun } = globalThis as {
-    Deno?: { build: { standalone?: boolean } };
-    Bun?: { main: string };
-  };
+  const { Deno, Bun } = globalThis as { Deno?: object; Bun?: object };
   const name = Deno ? "deno" : Bun ? "bun" : "node";
-  // A compiled executable is the user's program, and no runtime.
-  const isCompiled = Deno?.build.standalone || Bun?.main.includes("/$bunfs/");
   const flags = Deno
     ? ["run", "--allow-all", "--quiet", "--no-config", "--no-lock", "--node-modules-dir=manual"]
     : [];
-  return { programs: isCompiled ? [name] : [process.execPath, name], flags };
+  return { programs: IS_IN_EXECUTABLE ? [name] : [process.execPath, name], flags };
 }
 
 /** The `node_modules` folder nearest to the working directory. */

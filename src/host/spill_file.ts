@@ -2,10 +2,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { WeftError } from "../support/mod.ts";
 import { fs } from "./builtins.ts";
-import { attempt } from "./files.ts";
-
-/** One read or write of 2 GiB or more is refused. */
-const MAX_CALL_BYTES = 1 << 30;
+import { attempt, MAX_CALL_BYTES } from "./files.ts";
 
 /** A private file that has no name once it is open, so that not even a kill leaves it behind. */
 export class SpillFile {

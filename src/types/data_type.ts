@@ -4,6 +4,7 @@ import {
   type ImageMode,
   isFloat,
   isInteger,
+  TIME_UNITS,
   type TimeUnit,
   type Type,
 } from "./type.ts";
@@ -60,8 +61,6 @@ export interface IntervalValue {
   /** The time beyond those. */
   nanoseconds: number;
 }
-
-const TIME_UNITS: readonly TimeUnit[] = ["s", "ms", "us", "ns"];
 
 /**
  * The type of a column. `Value` is the JS type that its values have.

@@ -6,6 +6,7 @@ import {
   isInteger,
   MAX_DECIMAL_DIGITS,
   type SimpleKind,
+  TIME_UNITS,
   type TimeUnit,
   type Type,
 } from "./type.ts";
@@ -57,7 +58,6 @@ const NAMED_TYPES = new Map<string, Type>([
 ]);
 
 const NAMES = [...NAMED_TYPES.keys(), "STRUCT", "MAP", "TENSOR", "EMBEDDING"];
-const UNITS: readonly TimeUnit[] = ["s", "ms", "us", "ns"];
 const FLOAT32_BITS = 24;
 const FLOAT64_BITS = 53;
 const MAX_DEPTH = 64;
@@ -163,7 +163,7 @@ class TypeParser {
     if (plain.kind === "decimal128") {
       return decimalType(this.#number(1), this.#accept(",") ? this.#number(0) : 0);
     }
-    if ("unit" in plain) return { ...plain, unit: UNITS[Math.ceil(this.#number(0, 9) / 3)] };
+    if ("unit" in plain) return { ...plain, unit: TIME_UNITS[Math.ceil(this.#number(0, 9) / 3)] };
     if (plain.kind !== "string") this.#fail(`${name} takes no arguments.`);
     this.#number(1);
     return plain;

@@ -93,6 +93,8 @@ export const OBJECT: Type = { kind: "object" };
 
 export const MAX_DECIMAL_DIGITS = 38;
 
+/** From the coarsest to the finest. */
+export const TIME_UNITS: readonly TimeUnit[] = ["s", "ms", "us", "ns"];
 export const TICKS_PER_SECOND: Record<TimeUnit, number> = { s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
 
 /** Width and sign of each integer type. */
@@ -118,4 +120,9 @@ export function isFloat(type: Type): type is TypeOfKind<FloatKind> {
 
 export function isNumeric(type: Type): boolean {
   return isInteger(type) || isFloat(type) || type.kind === "decimal128";
+}
+
+/** A decimal's digits after the point. Every other type has none. */
+export function scaleOf(type: Type): number {
+  return type.kind === "decimal128" ? type.scale : 0;
 }

@@ -2,9 +2,9 @@ import {
   type Column,
   getBit,
   HEAP,
-  intersectValidity,
   presentValueReader,
   type Reader,
+  sharedValidity,
   valueReader,
 } from "../columns/mod.ts";
 
@@ -28,14 +28,6 @@ export function interleave<Item>(
   return list.map((given) => given ? plain(given.value) : columns[next++]);
 }
 
-/** The rows in which no column is null, or null for all. */
-export function rowsWithoutNulls(columns: readonly Column[]): Uint8Array | null {
-  return columns.reduce<Uint8Array | null>(
-    (rows, { validity, length }) => intersectValidity(rows, validity, length, HEAP),
-    null,
-  );
-}
-
 /** One batch's arguments to a row function. */
 export class RowArguments {
   /** For each argument, its column, or null for a plain value. */
@@ -49,7 +41,7 @@ export class RowArguments {
     const readers = columns.map((column) => readerOf(column));
     this.columns = interleave<Column | null>(shape, columns, () => null);
     this.readers = interleave(shape, readers, (value) => () => value);
-    this.called = passesNulls ? null : rowsWithoutNulls(columns);
+    this.called = passesNulls ? null : sharedValidity(columns, HEAP);
   }
 
   isCalled(row: number): boolean {

@@ -2,8 +2,9 @@
 
 import type { FunctionDefinition } from "../expr/mod.ts";
 import { entryScriptUrl } from "../host/mod.ts";
-import { messageOf, quote, WeftError } from "../support/mod.ts";
+import { quote, WeftError } from "../support/mod.ts";
 import { defineUdf } from "./definition.ts";
+import { sentenceOf } from "./failures.ts";
 import type { UdfRef, UserFunction } from "./user_function.ts";
 
 const IMPORT_TIMEOUT_MS = 30_000;
@@ -75,7 +76,7 @@ async function importModule({ module, name }: UdfRef): Promise<Record<string, un
   try {
     return await Promise.race([import(module!), stuck.promise]);
   } catch (cause) {
-    const reason = messageOf(cause).replace(/\.$/, "");
+    const reason = sentenceOf(cause);
     throw new WeftError(
       "udf",
       `Cannot import ${quote(module!)}, the module of ${name}: ${reason}. ` +

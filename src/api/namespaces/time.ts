@@ -1,5 +1,5 @@
 import { checkChoice, checkOptionNames } from "../../support/mod.ts";
-import type { TimeUnit } from "../../types/mod.ts";
+import { TIME_UNITS, type TimeUnit } from "../../types/mod.ts";
 import type { Expression } from "../expression.ts";
 import { builtinCall } from "../operands.ts";
 import type { Operand } from "../static_types.ts";
@@ -169,7 +169,7 @@ export class TimeFunctions<Value, Name extends string> extends Namespace {
 
   /** The whole units since 1970 began in UTC. */
   toUnixEpoch(unit: TimeUnit = "s"): Derived<number, Value, Name> {
-    return this.call(SINCE_EPOCH[checkChoice("A time unit", unit, ["s", "ms", "us", "ns"])]);
+    return this.call(SINCE_EPOCH[checkChoice("A time unit", unit, TIME_UNITS)]);
   }
 
   /** The same instant on the clocks of `zone`. A timestamp without a zone needs `from`. */

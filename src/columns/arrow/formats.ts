@@ -1,5 +1,11 @@
 import { quote, WeftError } from "../../support/mod.ts";
-import { MAX_DECIMAL_DIGITS, type SimpleKind, type TimeUnit, type Type } from "../../types/mod.ts";
+import {
+  MAX_DECIMAL_DIGITS,
+  type SimpleKind,
+  TIME_UNITS,
+  type TimeUnit,
+  type Type,
+} from "../../types/mod.ts";
 import type { ArrowField } from "./description.ts";
 
 /** Which buffers and children an array of some format has. */
@@ -88,8 +94,7 @@ function unsupported(name: string, what: string, advice: string): WeftError {
 }
 
 function parseTemporal(format: string): ArrowFormat | null {
-  const units = Object.keys(UNIT_LETTERS) as TimeUnit[];
-  const unit = units.find((candidate) => UNIT_LETTERS[candidate] === format[2]);
+  const unit = TIME_UNITS.find((candidate) => UNIT_LETTERS[candidate] === format[2]);
   if (unit === undefined) return null;
   if (/^ts.:/.test(format)) {
     return fixed(8, { kind: "timestamp", unit, zone: format.slice(4) || null });

@@ -11,6 +11,7 @@ import {
   nullColumn,
   presentValueReader,
   type Reader,
+  SECONDS_PER_DAY,
   sliceColumn,
   takeColumn,
   valueReader,
@@ -28,7 +29,7 @@ import {
   type Type,
   typeName,
 } from "../../types/mod.ts";
-import { bitsWhere, isListLike, listsOf, pickItems } from "../list_layout.ts";
+import { bitsWhere, compactLists, isListLike, listsOf } from "../list_layout.ts";
 import { elementsOf, elementsType, isFreelyShaped, toFreeTensor } from "./shaped.ts";
 import { type Conversion, scalarConversion } from "./scalar_conversions.ts";
 
@@ -129,7 +130,7 @@ function floatCaster(to: Type): Caster {
 }
 
 function scalarCaster(to: Type, conversion: Conversion): Caster {
-  const ticksPerDay = to.kind === "time" ? 86_400 * TICKS_PER_SECOND[to.unit] : null;
+  const ticksPerDay = to.kind === "time" ? SECONDS_PER_DAY * TICKS_PER_SECOND[to.unit] : null;
   return (column, memory, onMisfit) => {
     const read = storedReader(column);
     const convert = (row: number): unknown => {
@@ -219,9 +220,7 @@ function listCaster(from: Type, to: Type, whole: Type): Caster | null {
     const { length } = column;
     const source = listsOf(column, memory);
     // What lies under a null is no value, and must not raise.
-    const lists = source.validity === null
-      ? source
-      : pickItems(source, memory, (all, start, end) => all.addRange(start, end));
+    const lists = source.validity === null ? source : compactLists(source, memory);
     const first = lists.offsets[0];
     const offsets = first === 0 ? lists.offsets : lists.offsets.map((offset) => offset - first);
     let items = castItems(

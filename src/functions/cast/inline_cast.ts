@@ -1,6 +1,6 @@
 // Casts between types that a loop holds as JS numbers. Small values take a few machine instructions.
 
-import { type Whole, wholeRange } from "../../columns/mod.ts";
+import { SECONDS_PER_DAY, type Whole, wholeRange } from "../../columns/mod.ts";
 import {
   addGuarded,
   type InlineCode,
@@ -8,9 +8,16 @@ import {
   inlineResult,
   type InlineValue,
 } from "../../expr/mod.ts";
-import { isFloat, isInteger, isNumeric, TICKS_PER_SECOND, type Type } from "../../types/mod.ts";
+import {
+  isFloat,
+  isInteger,
+  isNumeric,
+  scaleOf,
+  TICKS_PER_SECOND,
+  type Type,
+} from "../../types/mod.ts";
 import { ifNumbersSource, inRangeSource } from "../checked_wholes.ts";
-import { scalarConversion, scaleOf } from "./scalar_conversions.ts";
+import { scalarConversion } from "./scalar_conversions.ts";
 
 /** Powers of ten up to this one are exact as floats. */
 const LARGEST_EXACT_POWER = 22;
@@ -46,7 +53,7 @@ function density(type: Type, other: Type): number | null {
     one.kind === "timestamp" && one.zone !== null && one.zone !== "UTC";
   const areInstants = [type, other].every((one) => one.kind === "timestamp" && one.zone !== null);
   if (isShifted(type) && !areInstants) return null;
-  return "unit" in type ? 86_400 * TICKS_PER_SECOND[type.unit] : 1;
+  return "unit" in type ? SECONDS_PER_DAY * TICKS_PER_SECOND[type.unit] : 1;
 }
 
 /** Source for the result when the input is a JS number, or NaN to leave it to the exact conversion. */

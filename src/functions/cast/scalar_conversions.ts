@@ -25,6 +25,7 @@ import {
   isFloat,
   isInteger,
   isNumeric,
+  scaleOf,
   TICKS_PER_SECOND,
   type TimeUnit,
   type Type,
@@ -76,10 +77,6 @@ function isBytes({ kind }: Type): boolean {
 
 function isTime(type: Type): boolean {
   return type.kind === "date" || "unit" in type;
-}
-
-export function scaleOf(type: Type): number {
-  return type.kind === "decimal128" ? type.scale : 0;
 }
 
 function numberConversion(from: Type, to: Type): Conversion {

@@ -7,8 +7,8 @@ import {
   powerOfTen,
   type Whole,
 } from "../../columns/mod.ts";
-import type { Expr, FunctionDefinition } from "../../expr/mod.ts";
-import { asDecimal, decimalWith, isFloat, MAX_DECIMAL_DIGITS, type Type } from "../../types/mod.ts";
+import type { FunctionDefinition } from "../../expr/mod.ts";
+import { decimalWith, isFloat, MAX_DECIMAL_DIGITS, scaleOf, type Type } from "../../types/mod.ts";
 import { rangeChecker } from "../checked_wholes.ts";
 import {
   constant,
@@ -53,7 +53,11 @@ function rounding(name: string, { float, divide }: Rounding): FunctionDefinition
       if (call.type.kind === "float32") {
         return (value: number, places: number) => Math.fround(toPlaces(value, places));
       }
-      const [from, to, check] = [scaleOf(call.args[0]), scaleOf(call), rangeChecker(call)];
+      const [from, to, check] = [
+        scaleOf(call.args[0].type),
+        scaleOf(call.type),
+        rangeChecker(call),
+      ];
       const powers = Array.from({ length: 2 * MAX_DECIMAL_DIGITS + 2 }, (_, i) => powerOfTen(i));
       return (value: Whole, places: number) => {
         const kept = Math.max(-MAX_DECIMAL_DIGITS - 1, Math.min(places, from));
@@ -61,10 +65,6 @@ function rounding(name: string, { float, divide }: Rounding): FunctionDefinition
       };
     },
   });
-}
-
-function scaleOf({ type }: Expr): number {
-  return asDecimal(type).scale;
 }
 
 function negated(value: Whole): Whole {

@@ -20,6 +20,7 @@ import { type Field, holdsObjects, type Type } from "../../types/mod.ts";
 import { requireBoolean } from "../coercion.ts";
 import { ANY, builtin, LIST, repeated } from "../makers/mod.ts";
 import {
+  compactLists,
   itemTypeOf,
   listOf,
   type Lists,
@@ -87,12 +88,7 @@ function eachItem(
       const evaluate = await openEvaluator(fields, body);
       return {
         async call({ args: [column, ...others], memory }) {
-          // What lies under a null list is no item, and must not be seen.
-          const lists = pickItems(
-            listsOf(column, memory),
-            memory,
-            (all, start, end) => all.addRange(start, end),
-          );
+          const lists = compactLists(listsOf(column, memory), memory);
           const { offsets, items } = lists;
           const owners = memory.array(Int32Array, others.length > 0 ? items.length : 0);
           for (let row = 0; row < lists.length && others.length > 0; row++) {

@@ -5,6 +5,7 @@ import {
   type Column,
   concatColumns,
   isValid,
+  sharedValidity,
   takeColumn,
   wholeReader,
 } from "../../columns/mod.ts";
@@ -42,7 +43,6 @@ import {
   listsOf,
   pickItem,
   pickItems,
-  sharedValidity,
   toListColumn,
   withoutNullItems,
 } from "../list_layout.ts";

@@ -1,6 +1,6 @@
 // A map is a list of entries, each a struct of a key and a value.
 
-import { makeColumn } from "../../columns/mod.ts";
+import { makeColumn, sharedValidity } from "../../columns/mod.ts";
 import { callOf, type Expr, type FunctionDefinition } from "../../expr/mod.ts";
 import { WeftError } from "../../support/mod.ts";
 import { NULL, type TypeOfKind } from "../../types/mod.ts";
@@ -8,12 +8,11 @@ import { castTo, unify } from "../coercion.ts";
 import { ANY, LIST, onColumns, parameter, shorthand } from "../makers/mod.ts";
 import { distinctItems } from "../row_keys.ts";
 import {
+  compactLists,
   itemTypeOf,
   listOf,
   listsOf,
   pickItem,
-  pickItems,
-  sharedValidity,
   toListColumn,
 } from "../list_layout.ts";
 import { comparesObjects, itemFinder, listContains } from "./lists.ts";
@@ -76,11 +75,7 @@ export const map = onColumns("map", {
   run(args, memory, call) {
     const validity = sharedValidity(args, memory);
     const [keys, values] = args.map((arg) =>
-      pickItems(
-        { ...listsOf(arg, memory), validity },
-        memory,
-        (all, start, end) => all.addRange(start, end),
-      )
+      compactLists({ ...listsOf(arg, memory), validity }, memory)
     );
     const distinct = distinctItems(keys, memory).offsets;
     if (keys.offsets.some((end, row) => end !== values.offsets[row] || end !== distinct[row])) {

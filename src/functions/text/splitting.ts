@@ -1,9 +1,9 @@
 // Cutting text at a separator. An empty separator cuts between all code points.
 
-import { BytesBuilder } from "../../columns/mod.ts";
+import { BytesBuilder, sharedValidity } from "../../columns/mod.ts";
 import { STRING } from "../../types/mod.ts";
 import { COUNT, onColumns, onValues, TEXT } from "../makers/mod.ts";
-import { listOf, sharedValidity, toListColumn } from "../list_layout.ts";
+import { listOf, toListColumn } from "../list_layout.ts";
 import { textChange } from "./slices.ts";
 import { indexOfBytes, skipForward } from "./utf8.ts";
 

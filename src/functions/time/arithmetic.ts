@@ -17,14 +17,20 @@ import {
   type Resolution,
 } from "../../expr/mod.ts";
 import { WeftError } from "../../support/mod.ts";
-import { DATE, INT64, isInteger, TICKS_PER_SECOND, type TimeUnit } from "../../types/mod.ts";
+import {
+  DATE,
+  INT64,
+  isInteger,
+  TICKS_PER_SECOND,
+  TIME_UNITS,
+  type TimeUnit,
+} from "../../types/mod.ts";
 import { rangeChecker } from "../checked_wholes.ts";
 import { castTo, isUntyped, unify } from "../coercion.ts";
 import { COUNT, INTEGER, knownValue, onStored, optional, typeOfFirst } from "../makers/mod.ts";
 import { addMonths, CLOCKED, dayOf, fromWall, TIMESTAMP, toWall, unitOf } from "./clock.ts";
 import { combineIntervals, INTERVAL, intervalMembers, scaledInterval } from "./intervals.ts";
 
-const UNITS: readonly TimeUnit[] = ["s", "ms", "us", "ns"];
 /** A sum is read with the kind that comes first here on its left. */
 const KINDS = ["timestamp", "date", "time", "interval", "duration"];
 const FALLIBLE = { fallible: true };
@@ -149,7 +155,7 @@ function shifted(start: Expr, interval: Expr): Expr {
   const fits = (unit: TimeUnit): boolean =>
     BigInt(known!) % BigInt(1e9 / TICKS_PER_SECOND[unit]) === 0n;
   const timed = start.type.kind === "date" ? castTo(start, TIMESTAMP) : start;
-  const unit = known === undefined ? "us" : UNITS.find(fits)!;
+  const unit = known === undefined ? "us" : TIME_UNITS.find(fits)!;
   return callOf(shiftTime, [atLeast(timed, unit), ...members]);
 }
 
@@ -157,5 +163,7 @@ function shifted(start: Expr, interval: Expr): Expr {
 function atLeast(expr: Expr, unit: TimeUnit): Expr {
   const { type } = expr;
   if (!("unit" in type)) return castTo(expr, { kind: "timestamp", unit, zone: null });
-  return UNITS.indexOf(type.unit) < UNITS.indexOf(unit) ? castTo(expr, { ...type, unit }) : expr;
+  return TIME_UNITS.indexOf(type.unit) < TIME_UNITS.indexOf(unit)
+    ? castTo(expr, { ...type, unit })
+    : expr;
 }

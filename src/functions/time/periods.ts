@@ -13,7 +13,7 @@ import {
 } from "../../columns/mod.ts";
 import type { Expr } from "../../expr/mod.ts";
 import { quote, WeftError } from "../../support/mod.ts";
-import { DATE, FLOAT64, INT64, TICKS_PER_SECOND, type Type } from "../../types/mod.ts";
+import { DATE, FLOAT64, INT64, TICKS_PER_SECOND, TIME_UNITS, type Type } from "../../types/mod.ts";
 import { rangeChecker } from "../checked_wholes.ts";
 import { castTo, unify } from "../coercion.ts";
 import {
@@ -91,7 +91,7 @@ function periodGrid(
   }
   // The coarsest ticks that serve keep the arithmetic clear of bigints.
   const from = origin ?? (unit === "week" ? FIRST_MONDAY : EPOCH);
-  const tick = (["s", "ms", "us", "ns"] as const).find((candidate) =>
+  const tick = TIME_UNITS.find((candidate) =>
     [nanoseconds, from.nanoseconds].every((n) =>
       BigInt(n) % BigInt(1e9 / TICKS_PER_SECOND[candidate]) === 0n
     )

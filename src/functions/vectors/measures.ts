@@ -1,11 +1,11 @@
 // Distances and similarities of embeddings, or of lists of numbers.
 
-import { copyColumn, getBit, isValid, makeColumn } from "../../columns/mod.ts";
+import { copyColumn, getBit, isValid, makeColumn, sharedValidity } from "../../columns/mod.ts";
 import { type CallExpr, describeExpr, type Expr, type FunctionDefinition } from "../../expr/mod.ts";
 import { WeftError } from "../../support/mod.ts";
 import { FLOAT64, isFloat, storageOf } from "../../types/mod.ts";
 import { FLOAT, listParameter, onColumns } from "../makers/mod.ts";
-import { type Lists, listsOf, sharedValidity } from "../list_layout.ts";
+import { type Lists, listsOf } from "../list_layout.ts";
 import { simdSums } from "./simd.ts";
 import { dot, type Floats, type PairSum, PLAIN_SUMS, type Sums } from "./sums.ts";
 

@@ -11,7 +11,15 @@ import { importUdf } from "../registry.ts";
 import { ownColumn } from "../running/batch_results.ts";
 import { loadSeriesMaker, type SeriesMaker } from "../series.ts";
 import { calleeOf, isGeneratorFunction, type UdfRef } from "../user_function.ts";
-import { pack, type Packed, type Reply, type Request, role, unpack } from "./protocol.ts";
+import {
+  pack,
+  type Packed,
+  type Reply,
+  type Request,
+  role,
+  unpack,
+  usesSeries,
+} from "./protocol.ts";
 
 /** A call that is running, or a generator that has not ended. */
 interface Call {
@@ -31,7 +39,7 @@ async function open(request: Request & { kind: "open" }): Promise<void> {
   const { ref } = request;
   gpus = request.gpus;
   if (gpus.length > 0) restrictGpus(gpus);
-  if (ref.takes === "batches" || ref.method !== undefined) makeSeries = await loadSeriesMaker();
+  if (usesSeries(ref)) makeSeries = await loadSeriesMaker();
   const fn = await importUdf(ref);
   const context = udfContext(new AbortController().signal, gpus);
   code = fn.code;

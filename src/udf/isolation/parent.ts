@@ -8,7 +8,15 @@ import { Mishap } from "../failures.ts";
 import type { Instance } from "../instance.ts";
 import { columnOfSeries, loadSeriesMaker, type SeriesMaker } from "../series.ts";
 import { calleeOf, isGeneratorFunction, type UdfRef, type UserFunction } from "../user_function.ts";
-import { pack, type Question, type Reply, type Request, role, unpack } from "./protocol.ts";
+import {
+  pack,
+  type Question,
+  type Reply,
+  type Request,
+  role,
+  unpack,
+  usesSeries,
+} from "./protocol.ts";
 
 /** An instance in a child process. Each call is a message, so a crash is laid to the calls in flight. */
 export class ChildInstance implements Instance {
@@ -49,8 +57,7 @@ export class ChildInstance implements Instance {
         `${name} cannot start a process from within one. Keep queries out of its module's top level.`,
       );
     }
-    const usesSeries = ref.takes === "batches" || ref.method !== undefined;
-    const instance = new ChildInstance(ref, usesSeries ? await loadSeriesMaker() : undefined);
+    const instance = new ChildInstance(ref, usesSeries(ref) ? await loadSeriesMaker() : undefined);
     try {
       await instance.#ask({ kind: "open", ref, gpus }, signal, () => instance.#kill());
       return instance;

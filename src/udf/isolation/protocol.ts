@@ -22,6 +22,11 @@ export type Packed =
   | { readonly value: unknown }
   | { readonly name: string; readonly column: Column };
 
+/** Whether a series may cross. Any method of a class may be a batch method. */
+export function usesSeries(ref: UdfRef): boolean {
+  return ref.takes === "batches" || ref.method !== undefined;
+}
+
 export function pack(value: unknown, column = columnOfSeries(value)): Packed {
   // Serialising a view could send the whole buffer under it.
   return column ? { name: (value as Series).name, column: copyColumn(column, HEAP) } : { value };

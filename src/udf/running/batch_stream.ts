@@ -8,11 +8,12 @@ import {
   HEAP,
   makeColumn,
   nullColumn,
+  sharedValidity,
   sliceColumn,
   takeColumn,
 } from "../../columns/mod.ts";
 import type { KernelStream } from "../../expr/mod.ts";
-import { type CallShape, interleave, rowsWithoutNulls } from "../arguments.ts";
+import { type CallShape, interleave } from "../arguments.ts";
 import type { SeriesMaker } from "../series.ts";
 import { toResultColumn } from "./batch_results.ts";
 import { type Begun, type CallSource, CallWindow } from "./call_window.ts";
@@ -113,7 +114,7 @@ class BatchCalls implements CallSource {
 
 /** The numbers of the rows in which no column is null, or null for all. */
 function presentRows(columns: readonly Column[], length: number): Int32Array | null {
-  const bits = rowsWithoutNulls(columns);
+  const bits = sharedValidity(columns, HEAP);
   const missing = bits ? countClearBits(bits, length) : 0;
   if (missing === 0) return null;
   const rows = new Int32Array(length - missing);
