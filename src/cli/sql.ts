@@ -3,7 +3,7 @@ import { formatTable } from "../api/display/table.ts";
 import { planOf } from "../api/internals.ts";
 import { keepBatches, run, toColumns } from "../api/results.ts";
 import { pipedInput, writeOutput } from "../host/terminal.ts";
-import { loadFormat } from "../io/registry.ts";
+import { loadWriter } from "../io/registry.ts";
 import { limitNode, type Plan } from "../plan/mod.ts";
 import { tokenize } from "../sql/text/tokens.ts";
 import { plural, quote } from "../support/mod.ts";
@@ -60,7 +60,7 @@ async function printTable(plan: Plan, most: number): Promise<void> {
 
 /** Streams the rows as the writers would put them in a file. */
 async function printRows(plan: Plan, format: "csv" | "json"): Promise<void> {
-  const writer = await (await loadFormat(format)).loadWriter!();
+  const writer = await loadWriter(format);
   const { settings } = writer.prepare(plan.fields, {}, null);
   const encoder = await writer.encoder(plan.fields, settings);
   const framer = await writer.framer(plan.fields, settings);

@@ -16,21 +16,6 @@ export interface OpenFile extends ByteReader {
   close(): void;
 }
 
-/** Reads bytes that are already in memory. */
-export function readerOfBytes(bytes: Uint8Array, label: string): OpenFile {
-  return {
-    label,
-    sizeBytes: bytes.length,
-    slice: (start, end) => Promise.resolve(bytes.subarray(start, end)),
-    readInto(target, position) {
-      const part = bytes.subarray(position, position + target.length);
-      target.set(part);
-      return Promise.resolve(part.length);
-    },
-    close() {},
-  };
-}
-
 /** Makes a reader from a way to fill a buffer exactly, which is never asked to pass the end. */
 export function readerOf(
   label: string,

@@ -63,7 +63,7 @@ export function rangeOfValue(value: Column): ValueRange {
 }
 
 /** The range after a cast, or null unless the cast keeps every value and their order. */
-export function castRange(range: ValueRange | null, type: Type): ValueRange | null {
+function castRange(range: ValueRange | null, type: Type): ValueRange | null {
   if (!range || sameType(range.type, type)) return range;
   if (!range.mayHaveValues) return { ...range, type };
   const from = range.type;

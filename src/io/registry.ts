@@ -1,4 +1,4 @@
-import type { FileFormat } from "./file_format.ts";
+import type { FileFormat, FormatWriter } from "./file_format.ts";
 
 // Literal specifiers, so that bundlers and JSR can follow them.
 const LOADERS = {
@@ -14,4 +14,9 @@ export type FormatName = keyof typeof LOADERS;
 /** A file format, whose code is loaded on first use. */
 export async function loadFormat(name: FormatName): Promise<FileFormat> {
   return (await LOADERS[name]()).format;
+}
+
+/** The writer of a format that has one. */
+export async function loadWriter(name: FormatName): Promise<FormatWriter> {
+  return await (await loadFormat(name)).loadWriter!();
 }

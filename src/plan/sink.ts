@@ -11,9 +11,16 @@ export interface SinkRef {
   readonly settings: unknown;
 }
 
+/** The columns that go into the files. */
+export function storedFields(
+  { fields, partitionBy }: Pick<SinkRef, "fields" | "partitionBy">,
+): Field[] {
+  return fields.filter(({ name }) => !partitionBy.includes(name));
+}
+
 /** The columns in which encoded bytes, and rows too few to encode yet, travel to the writer. */
-export function shipmentFields({ fields, partitionBy }: SinkRef): Field[] {
-  const stored = fields.filter(({ name }) => !partitionBy.includes(name));
+export function shipmentFields(sink: SinkRef): Field[] {
+  const stored = storedFields(sink);
   return [
     { name: "label", type: BINARY },
     { name: "bytes", type: BINARY },

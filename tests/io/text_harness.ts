@@ -1,6 +1,8 @@
 // Drives one format directly, so that a test can choose where a file is cut.
+import { Buffer } from "node:buffer";
 import { Arena, buildColumn, readValues } from "../../src/columns/mod.ts";
-import { readerOfBytes } from "../../src/io/byte_reader.ts";
+import { openFile } from "../../src/io/stores/mod.ts";
+import { holdBytes } from "../../src/io/stores/spool.ts";
 import { resolveSchemaOption, resolveType, typeName } from "../../src/types/mod.ts";
 
 export function bytesOf(input) {
@@ -8,16 +10,13 @@ export function bytesOf(input) {
 }
 
 export function joinBytes(...parts) {
-  const all = parts.map(bytesOf);
-  const joined = new Uint8Array(all.reduce((sum, part) => sum + part.length, 0));
-  all.reduce((at, part) => (joined.set(part, at), at + part.length), 0);
-  return joined;
+  return new Uint8Array(Buffer.concat(parts.map(bytesOf)));
 }
 
 /** Reads a file's content. `pieceBytes`, `batchSize`, `select` and `fileCount` steer the harness. */
 export async function readWith(format, input, settings = {}) {
   const { pieceBytes, batchSize = 1000, select, fileCount = 1, schema, ...options } = settings;
-  const file = readerOfBytes(bytesOf(input), "data");
+  const file = await openFile(holdBytes([bytesOf(input)], "data"), {});
   const warnings = [];
   const warn = (message) => warnings.push(message);
   const given = resolveSchemaOption(schema);

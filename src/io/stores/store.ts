@@ -62,6 +62,23 @@ export interface Draft {
   discard(): Promise<void>;
 }
 
+/** Writes a whole file, which appears in one step and replaces any other at its path. */
+export async function putFile(
+  store: WritableStore,
+  path: string,
+  bytes: Uint8Array,
+): Promise<void> {
+  const draft = await store.create(path, { publishedAtOnce: true });
+  try {
+    await draft.write([bytes]);
+    await draft.finish();
+    await draft.publish(true);
+  } catch (error) {
+    await draft.discard();
+    throw error;
+  }
+}
+
 /** Paths use forward slashes in every store. The empty folder is the working directory. */
 export function joinPath(folder: string, relative: string): string {
   return folder === "" || folder.endsWith("/") ? folder + relative : `${folder}/${relative}`;

@@ -1,11 +1,12 @@
 // Whole files by their URLs, one for each row.
 
 import { statusOf } from "../../host/files.ts";
-import { plural, preview, WeftError } from "../../support/mod.ts";
+import { joinBytes, plural, preview, WeftError } from "../../support/mod.ts";
 import { openLocalFile } from "../stores/local_file.ts";
 import { completeIo, loadWritableStore, locate, type Location } from "../stores/mod.ts";
 import type { IoOptions } from "../stores/options.ts";
 import { isEncoded, type Reply, Transient, withRetries } from "../stores/requests.ts";
+import { putFile } from "../stores/store.ts";
 import type { UrlPolicy } from "./policy.ts";
 import { getWhole } from "./web.ts";
 
@@ -52,16 +53,7 @@ export async function upload(
 ): Promise<void> {
   const { store, path } = await allowedLocation(address, policy, "write");
   const io = store === "s3" ? await s3Options(policy) : policy.io;
-  const target = await loadWritableStore(store, io, signal);
-  const draft = await target.create(path, { publishedAtOnce: true });
-  try {
-    await draft.write([bytes]);
-    await draft.finish();
-    await draft.publish(true);
-  } catch (error) {
-    await draft.discard();
-    throw error;
-  }
+  await putFile(await loadWritableStore(store, io, signal), path, bytes);
 }
 
 async function allowedLocation(
@@ -110,10 +102,7 @@ async function readBody(reply: Reply, path: string, maxBytes: number): Promise<U
     parts.push(part);
   }
   if (sizeBytes < promised) throw new Transient("the server's reply ended early");
-  if (parts.length === 1) return parts[0];
-  const bytes = new Uint8Array(sizeBytes);
-  parts.reduce((at, part) => (bytes.set(part, at), at + part.length), 0);
-  return bytes;
+  return parts.length === 1 ? parts[0] : joinBytes(parts);
 }
 
 function tooLarge(path: string, maxBytes: number): WeftError {

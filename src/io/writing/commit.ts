@@ -2,7 +2,7 @@ import { WeftError } from "../../support/mod.ts";
 import { encodeNote, isNote, noteName, withoutIgnored } from "../commit_notes.ts";
 import { mapConcurrently } from "../concurrency.ts";
 import { hasEnding, isHidden } from "../finding.ts";
-import { joinPath, type ListedFile, type WritableStore } from "../stores/store.ts";
+import { joinPath, type ListedFile, putFile, type WritableStore } from "../stores/store.ts";
 import type { Output } from "./outputs.ts";
 
 export type WriteMode = "append" | "overwrite" | "error";
@@ -53,16 +53,8 @@ export async function commit(
   const old = mode === "overwrite" ? (await ownFiles(dataset)).map((file) => file.relative) : [];
   const fresh = outputs.map((output) => output.relative);
   const note = noteName(writeId);
-  const ignore = async (relatives: readonly string[]): Promise<void> => {
-    const draft = await store.create(joinPath(folder, note), { publishedAtOnce: true });
-    try {
-      await draft.write([encodeNote(relatives)]);
-      await draft.finish();
-      await draft.publish(true);
-    } finally {
-      await draft.discard();
-    }
-  };
+  const ignore = (relatives: readonly string[]): Promise<void> =>
+    putFile(store, joinPath(folder, note), encodeNote(relatives));
   if (fresh.length <= 1 && old.length === 0) return void await outputs[0]?.draft.publish(true);
 
   try {

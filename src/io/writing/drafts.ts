@@ -1,15 +1,14 @@
 // Turning encoded rows into files that no reader sees yet, here or on another machine.
 
 import type { Batch } from "../../columns/mod.ts";
-import type { SinkRef } from "../../plan/sink.ts";
-import type { Encoder, FormatWriter } from "../file_format.ts";
-import { type FormatName, loadFormat } from "../registry.ts";
+import { type SinkRef, storedFields } from "../../plan/sink.ts";
+import type { Encoder } from "../file_format.ts";
+import { type FormatName, loadWriter } from "../registry.ts";
 import { loadWritableStore } from "../stores/mod.ts";
 import type { IoOptions } from "../stores/options.ts";
 import { joinPath, type StoreName, type WritableStore } from "../stores/store.ts";
 import { encodeRows, unpack } from "./encoding.ts";
 import { Outputs } from "./outputs.ts";
-import { storedFields } from "./partitioning.ts";
 import { RowGrouper, type Rows } from "./row_groups.ts";
 
 /** Where a write goes, and in what form. It is plain data. */
@@ -39,7 +38,7 @@ export async function outputsOf(
   store: WritableStore,
   part?: number,
 ): Promise<Outputs> {
-  const writer = await writerOf(sink);
+  const writer = await loadWriter(sink.format as FormatName);
   return new Outputs({
     rolls: !isFile,
     framer: () => writer.framer(storedFields(sink), sink.settings),
@@ -58,7 +57,7 @@ export async function receive(
   outputs: Outputs,
   sink: SinkRef,
 ): Promise<void> {
-  const writer = await writerOf(sink);
+  const writer = await loadWriter(sink.format as FormatName);
   const scraps = new RowGrouper(writer.groupRows?.(sink.settings) ?? 1);
   let encoder: Encoder | undefined;
   const store = async (groups: Iterable<Rows>): Promise<void> => {
@@ -100,8 +99,4 @@ export async function writePart(
     await outputs.discard();
     throw error;
   }
-}
-
-async function writerOf({ format }: SinkRef): Promise<FormatWriter> {
-  return await (await loadFormat(format as FormatName)).loadWriter!();
 }

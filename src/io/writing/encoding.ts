@@ -9,11 +9,11 @@ import {
   nullColumn,
   sliceBatch,
 } from "../../columns/mod.ts";
-import type { SinkRef } from "../../plan/sink.ts";
+import { type SinkRef, storedFields } from "../../plan/sink.ts";
 import { BINARY, type Type } from "../../types/mod.ts";
 import type { Chunk, Encoder } from "../file_format.ts";
-import { type FormatName, loadFormat } from "../registry.ts";
-import { partitioner, storedFields } from "./partitioning.ts";
+import { type FormatName, loadWriter } from "../registry.ts";
+import { partitioner } from "./partitioning.ts";
 import { type RowGroup, RowGrouper, type Rows } from "./row_groups.ts";
 
 /** A partition's next bytes, or rows that were too few to encode on their own. */
@@ -28,7 +28,7 @@ export function encodeRows(encoder: Encoder, batch: Batch): Chunk[] {
 export async function openEncoding(
   sink: SinkRef,
 ): Promise<(input: AsyncIterable<Batch>) => AsyncIterable<Batch>> {
-  const writer = await (await loadFormat(sink.format as FormatName)).loadWriter!();
+  const writer = await loadWriter(sink.format as FormatName);
   const fields = storedFields(sink);
   const encoder = await writer.encoder(fields, sink.settings);
   const partition = partitioner(sink);

@@ -1,16 +1,15 @@
 import type { Batch } from "../../columns/mod.ts";
 import { absolutePath } from "../../host/folders.ts";
-import type { SinkRef } from "../../plan/sink.ts";
+import { type SinkRef, storedFields } from "../../plan/sink.ts";
 import { checkChoice, checkOptionNames, preview, quote, WeftError } from "../../support/mod.ts";
 import { childTypes, type Field, fieldIndex, typeName } from "../../types/mod.ts";
 import { hasEnding } from "../finding.ts";
-import { type FormatName, loadFormat } from "../registry.ts";
+import { type FormatName, loadFormat, loadWriter } from "../registry.ts";
 import { completeIo, loadWritableStore, locate } from "../stores/mod.ts";
 import { checkIoOptions, type IoOptions } from "../stores/options.ts";
 import { joinPath, splitPath } from "../stores/store.ts";
 import { alreadyThere, commit, refuseExisting, type WriteMode } from "./commit.ts";
 import { outputsOf, receive, type WriteDrafts } from "./drafts.ts";
-import { storedFields } from "./partitioning.ts";
 
 export { type HandedOutput, type WriteDrafts, type WriteJob, writePart } from "./drafts.ts";
 export { openEncoding } from "./encoding.ts";
@@ -34,8 +33,8 @@ export interface WriteRequest {
 
 /** Writes a query's rows, and gives the paths of the new files. They appear only at the end. */
 export async function writeFiles(request: WriteRequest): Promise<string[]> {
-  const { extensions, loadWriter } = await loadFormat(request.format);
-  const writer = await loadWriter!();
+  const { extensions } = await loadFormat(request.format);
+  const writer = await loadWriter(request.format);
   checkOptionNames(request.caller, request.options, [...SHARED_OPTIONS, ...writer.options]);
   const { mode: givenMode, partitionBy: givenKeys, io, signal, ...options } = request
     .options as Record<string, unknown> & { io?: IoOptions; signal?: AbortSignal };

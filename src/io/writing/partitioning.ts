@@ -1,16 +1,9 @@
 import { Arena, type Batch, isValid, takeBatch, textReader } from "../../columns/mod.ts";
 import { castColumn } from "../../functions/mod.ts";
 import type { SinkRef } from "../../plan/sink.ts";
-import { type Field, fieldIndex, STRING } from "../../types/mod.ts";
+import { fieldIndex, STRING } from "../../types/mod.ts";
 import { partitionFolder } from "../hive.ts";
 import type { Rows } from "./row_groups.ts";
-
-/** The columns that go into the files. */
-export function storedFields(
-  { fields, partitionBy }: Pick<SinkRef, "fields" | "partitionBy">,
-): Field[] {
-  return fields.filter(({ name }) => !partitionBy.includes(name));
-}
 
 /** Gives a function that shares a batch's rows among their folders, each valid until the next. */
 export function partitioner(sink: SinkRef): (batch: Batch) => Iterable<Rows> {

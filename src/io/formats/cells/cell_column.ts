@@ -52,7 +52,7 @@ export const PLAIN_SPELLING: Spelling = {
 };
 
 /** Parsers may write a few bytes past the end of a text. */
-export const TEXT_SLACK_BYTES = 16;
+const TEXT_SLACK_BYTES = 16;
 
 const NO_WORDS = new Int32Array(0);
 const NO_FLOATS = new Float64Array(0);

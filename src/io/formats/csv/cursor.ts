@@ -14,7 +14,7 @@ export interface Dialect {
   readonly spaced: boolean;
 }
 
-export class OpenQuote extends Fault {
+class OpenQuote extends Fault {
   constructor(at: number) {
     super(
       at,

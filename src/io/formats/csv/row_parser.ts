@@ -7,6 +7,7 @@ import { DatePattern } from "../cells/date_pattern.ts";
 import { storeCell } from "../cells/store_cell.ts";
 import type { Block } from "../lines/block.ts";
 import { Fault } from "../lines/fault.ts";
+import { rowsToReserve } from "../lines/pieces.ts";
 import { Cursor } from "./cursor.ts";
 import { columnLabel, type CsvLayout, raggedRow } from "./layout.ts";
 import { NullSpellings } from "./null_spellings.ts";
@@ -20,7 +21,7 @@ export function* parseRows(
   fields: readonly Field[],
   { batchSize }: ScanContext,
 ): Generator<Batch> {
-  const capacity = Math.min(batchSize, Math.ceil(1.25 * block.end / layout.bytesPerRow) + 16);
+  const capacity = Math.min(batchSize, rowsToReserve(block, layout));
   const shortCuts = new ShortCuts(block, layout, fields.length, capacity);
   const { memory } = shortCuts;
   const wanted = new Map(fields.map(({ name, type }) => [name, type]));

@@ -6,7 +6,7 @@ import {
 } from "../../../columns/apache/ipc_encoding.ts";
 import { metadataRange } from "../../../columns/apache/ipc_messages.ts";
 import { FILE_HEADER_BYTES, FILE_MAGIC } from "../../../columns/apache/ipc_slots.ts";
-import { checkChoice } from "../../../support/mod.ts";
+import { checkChoice, joinBytes } from "../../../support/mod.ts";
 import type { FormatWriter } from "../../file_format.ts";
 
 const BATCH_ROWS = 1 << 16;
@@ -40,7 +40,7 @@ export const writer: FormatWriter<Settings> = {
     const magic = new TextEncoder().encode(
       stream ? "" : FILE_MAGIC.padEnd(FILE_HEADER_BYTES, "\0"),
     );
-    const header = join(magic, encodeSchema(fields));
+    const header = joinBytes([magic, encodeSchema(fields)]);
     const blocks: number[] = [];
     let position = header.length;
     return {
@@ -51,14 +51,8 @@ export const writer: FormatWriter<Settings> = {
         position += bytes.length;
         return [bytes];
       },
-      footer: () => stream ? END_OF_STREAM : join(END_OF_STREAM, encodeFooter(fields, blocks)),
+      footer: () =>
+        stream ? END_OF_STREAM : joinBytes([END_OF_STREAM, encodeFooter(fields, blocks)]),
     };
   },
 };
-
-function join(first: Uint8Array, second: Uint8Array): Uint8Array {
-  const bytes = new Uint8Array(first.length + second.length);
-  bytes.set(first);
-  bytes.set(second, first.length);
-  return bytes;
-}

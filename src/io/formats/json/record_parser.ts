@@ -30,6 +30,7 @@ import {
 } from "../lines/ascii.ts";
 import type { Block } from "../lines/block.ts";
 import { Fault } from "../lines/fault.ts";
+import { rowsToReserve } from "../lines/pieces.ts";
 import { firstHit, stringStops } from "../lines/word_search.ts";
 import type { JsonLayout } from "./layout.ts";
 import { firstRecord, nextRecord, oddRecord } from "./records.ts";
@@ -59,7 +60,7 @@ export function* parseRecords(
   const outputs = fields.map(({ name }) => slots.get(name)!);
   const capacity = Math.min(
     batchSize,
-    Math.ceil(1.25 * block.end / layout.bytesPerRow) + 16,
+    rowsToReserve(block, layout),
     Math.ceil(MAX_BATCH_CELLS / Math.max(1, countLeaves(outputs))),
   );
   root.reserve(capacity);

@@ -44,10 +44,16 @@ export function refuseOtherFormats(head: Uint8Array, label: string): void {
 }
 
 /** The encoding that a byte-order mark declares. */
-export function markedEncoding([a, b, c]: Uint8Array): string | null {
+export function markedEncoding(head: Uint8Array): string | null {
+  const [a, b] = head;
   if (a === 0xff && b === 0xfe) return "utf-16le";
   if (a === 0xfe && b === 0xff) return "utf-16be";
-  return a === 0xef && b === 0xbb && c === 0xbf ? "utf-8" : null;
+  return markBytes(head) > 0 ? "utf-8" : null;
+}
+
+/** The length of the UTF-8 byte-order mark that a text starts with, or 0. */
+export function markBytes(text: Uint8Array): number {
+  return text[0] === 0xef && text[1] === 0xbb && text[2] === 0xbf ? 3 : 0;
 }
 
 /** UTF-16 without a mark shows in the zero halves of its ASCII characters. */

@@ -52,6 +52,11 @@ export function estimateRows(file: ByteReader, layout: TextLayout): number {
   return Math.ceil(estimateTextBytes(file, layout) / layout.bytesPerRow);
 }
 
+/** How many records of a block to make room for: a few more than it is likely to hold. */
+export function rowsToReserve(block: Block, { bytesPerRow }: TextLayout): number {
+  return Math.ceil(1.25 * block.end / bytesPerRow) + 16;
+}
+
 function estimateTextBytes({ sizeBytes }: ByteReader, { decoding }: TextLayout): number {
   return sizeBytes * (decoding.compression ? COMPRESSION_RATIO : 1);
 }

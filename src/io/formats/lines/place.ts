@@ -1,6 +1,7 @@
 import { WeftError } from "../../../support/mod.ts";
 import type { ByteReader } from "../../byte_reader.ts";
 import { CR, LF } from "./ascii.ts";
+import { markBytes } from "./encodings.ts";
 import { Fault } from "./fault.ts";
 import { type Decoding, openText } from "./text_stream.ts";
 
@@ -29,11 +30,6 @@ export async function placed(
   }
   const where = `${file.label}, line ${place.line}, column ${error.column ?? place.column}`;
   return new WeftError(error.code, `${where}: ${error.message}`);
-}
-
-/** The length of the byte-order mark that a text starts with, or 0. */
-export function markBytes(text: Uint8Array): number {
-  return text[0] === 0xef && text[1] === 0xbb && text[2] === 0xbf ? 3 : 0;
 }
 
 function advance(place: Record<"line" | "column" | "previous", number>, bytes: Uint8Array): void {

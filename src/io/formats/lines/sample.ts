@@ -10,6 +10,7 @@ import {
   checkUtf8,
   compressionOf,
   countUtf8,
+  markBytes,
   markedEncoding,
   refuseOtherFormats,
   unmarkedUtf16,
@@ -17,7 +18,7 @@ import {
 import { recordTooLong, shifted } from "./fault.ts";
 import { MAX_RECORD_BYTES } from "./limits.ts";
 import { type Cutter, cutText, PIECE_BYTES } from "./pieces.ts";
-import { markBytes, placed } from "./place.ts";
+import { placed } from "./place.ts";
 import { type Decoding, openText } from "./text_stream.ts";
 
 /** The parts of a file from which its layout and types are found, as UTF-8. */

@@ -12,6 +12,7 @@ import {
   estimateRows,
   PIECE_BYTES,
   readPiece,
+  rowsToReserve,
   splitText,
   type TextLayout,
   type TextPiece,
@@ -89,7 +90,7 @@ function oneRow({ bytes, end }: Block, { memory }: ScanContext): Batch {
 function* parseLines(block: Block, layout: LinesLayout, context: ScanContext): Generator<Batch> {
   const column = new CellColumn(STRING, PLAIN_SPELLING, context.memory);
   column.reserve(
-    Math.min(context.batchSize, Math.ceil(1.25 * block.end / layout.bytesPerRow) + 16),
+    Math.min(context.batchSize, rowsToReserve(block, layout)),
   );
   for (const position = { at: 0 }; position.at < block.end; column.clear()) {
     column.reserveText(block.end - position.at);
