@@ -10,10 +10,11 @@
  */
 
 export { DataFrame } from "./src/api/dataframe.ts";
-export { fromIterable, range } from "./src/api/from_iterable.ts";
+export { fromIterable } from "./src/api/from_iterable.ts";
 export { fromArrow, fromColumns, fromRows } from "./src/api/from_memory.ts";
 export type { GroupedDataFrame } from "./src/api/grouped_frame.ts";
 export type { AsofOptions, JoinOptions } from "./src/api/join_types.ts";
+export { range } from "./src/api/range.ts";
 export type { OperatorProfile } from "./src/api/reports.ts";
 export type { ColumnSummary, PivotOptions, UnpivotOptions } from "./src/api/reshaping.ts";
 export type { RunOptions, ValueOptions } from "./src/api/results.ts";

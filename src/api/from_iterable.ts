@@ -1,6 +1,6 @@
 import { fromApacheArrow } from "../columns/apache/mod.ts";
 import { type Batch, columnFromValues, HEAP, isRecord, memberOf } from "../columns/mod.ts";
-import { pinnedSource, rangeSource } from "../exec/mod.ts";
+import { pinnedSource } from "../exec/mod.ts";
 import { castColumn } from "../functions/mod.ts";
 import { pickFields, type ScanContext } from "../plan/mod.ts";
 import { checkOptionNames, preview, quote, untilAborted, WeftError } from "../support/mod.ts";
@@ -17,26 +17,6 @@ export type RowsOrBatches = Iterable<object> | AsyncIterable<object>;
 
 /** Rows that wait for a slow source are handed on after this long. */
 const MAX_WAIT_MS = 50;
-
-/**
- * The integers from `start` up to but not including `end`, in the column `id`. `range(n)` starts at 0.
- *
- * ```ts
- * await range(0, 6, 2).toColumns(); // => { id: [0, 2, 4] }
- * ```
- */
-export function range(start: number, end?: number, step = 1): DataFrame<{ id: number }> {
-  const bounds = end === undefined ? [0, start] : [start, end];
-  const isExact = [...bounds, step, bounds[1] - bounds[0]].every(Number.isSafeInteger);
-  if (!isExact || step === 0) {
-    const given = [start, end, step].map(preview).join(", ");
-    throw new WeftError(
-      "type",
-      `range() takes safe integers and a step other than 0, not ${given}.`,
-    );
-  }
-  return frameFromSource(rangeSource(bounds[0], bounds[1], step));
-}
 
 /**
  * A lazy frame that pulls from an iterable as the query needs rows, so it may be endless. Keys that

@@ -1,16 +1,9 @@
 import { WeftError } from "../../support/mod.ts";
 import { readerOf } from "../byte_reader.ts";
 import type { IoOptions } from "./options.ts";
+import { contentRange, fetchRange, rangeHeaders, strongTag } from "./ranges.ts";
 import { getFollowing } from "./redirects.ts";
-import {
-  contentRange,
-  fetchRange,
-  rangeHeaders,
-  type Reply,
-  type Send,
-  strongTag,
-  withRetries,
-} from "./requests.ts";
+import { type Reply, type Send, withRetries } from "./requests.ts";
 import { spool } from "./spool.ts";
 import type { Store, StoredFile } from "./store.ts";
 
