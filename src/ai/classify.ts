@@ -14,7 +14,6 @@ export interface ClassifyOptions<Label extends string = string> extends ModelOpt
   batchSize?: number;
 }
 
-/** A pipeline's answer for one row, with the best label first. */
 const ROWS_PER_PASS = 16;
 
 const SUBJECTS = {

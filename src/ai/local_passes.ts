@@ -23,6 +23,7 @@ interface Tensor {
   readonly dims: readonly number[];
 }
 
+/** A pipeline's answer for one row, with the best label first. */
 type Ranking = { label: string } | { label: string }[] | { labels: string[] };
 
 const LOCAL_MAX_TOKENS = 256;

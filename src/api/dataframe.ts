@@ -19,8 +19,7 @@ import { type Schema, toSchema } from "../types/mod.ts";
 import type { Series } from "../udf/mod.ts";
 import * as combining from "./combining.ts";
 import { DEFAULT_SHOWN_ROWS, describeFrame, notebookBundle, showFrame } from "./display/mod.ts";
-import { checkName, wrapSyntax } from "./expression.ts";
-import { frameOf, setFramePrototype } from "./frame_state.ts";
+import { checkName } from "./expression.ts";
 import { type GroupedDataFrame, groupFrame } from "./grouped_frame.ts";
 import { planOf } from "./internals.ts";
 import * as writers from "./io_writers.ts";
@@ -54,6 +53,8 @@ import type {
 } from "./static_types.ts";
 import * as verbs from "./verbs.ts";
 import type { ExplodeOptions, SampleOptions } from "./verbs.ts";
+import { frameOf, setFramePrototype } from "./wrap_plan.ts";
+import { wrapSyntax } from "./wrap_syntax.ts";
 
 /**
  * A lazy, immutable table whose rows have the type `Row`.
@@ -360,7 +361,7 @@ export class DataFrame<out Row = OpenRow> {
   groupBy<const Given extends Selection<Row>[]>(
     ...keys: Given
   ): GroupedDataFrame<Row, Selected<Row, Given>> {
-    return groupFrame(planOf(this), keys, frameOf<never>);
+    return groupFrame(planOf(this), keys);
   }
 
   /** Runs the query, and gives a new frame that holds its rows. This frame stays lazy. */

@@ -892,8 +892,6 @@ export type CastValue<To> = unknown extends ValueOf<To> ? Untyped : ValueOf<To>;
 
 setExpressionPrototype(Expression.prototype);
 
-export { wrapSyntax };
-
 /** An expression that calls a built-in function. Plain values among the arguments are literals. */
 export function call<Result = Expression>(
   name: string,
@@ -909,7 +907,7 @@ export function checkName(name: unknown): string {
 }
 
 function namespace<Functions>(Class: typeof Namespace, input: object): Functions {
-  return new Class(input, wrapSyntax) as Functions;
+  return new Class(input) as Functions;
 }
 
 function ofSampleOrPopulation(name: string, options: SpreadOptions): string {

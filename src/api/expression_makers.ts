@@ -2,10 +2,11 @@ import { literal } from "../expr/mod.ts";
 import { findBuiltin } from "../functions/mod.ts";
 import { isPlainObject, WeftError } from "../support/mod.ts";
 import { resolveType, type TypeLike } from "../types/mod.ts";
-import { call, type CastValue, checkName, Expression, wrapSyntax } from "./expression.ts";
+import { call, type CastValue, checkName, Expression } from "./expression.ts";
 import { syntaxOf } from "./internals.ts";
 import { builtinCall, operand } from "./operands.ts";
 import type { AnyOperand, NullOf, Operand, OperandValue, Typed, Untyped } from "./static_types.ts";
+import { wrapSyntax } from "./wrap_syntax.ts";
 
 /**
  * The column of that name, or with `"*"` each column in turn. The compiler lets every use pass.

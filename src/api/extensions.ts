@@ -12,10 +12,11 @@ import {
   typeName,
   type ValueOf,
 } from "../types/mod.ts";
-import { type CastValue, type Expression, wrapSyntax } from "./expression.ts";
+import type { CastValue, Expression } from "./expression.ts";
 import { syntaxOf } from "./internals.ts";
 import { getFunction } from "./session.ts";
 import type { Operand } from "./static_types.ts";
+import { wrapSyntax } from "./wrap_syntax.ts";
 
 /** The types that a native function takes and gives. */
 export interface NativeSignature<Args extends readonly TypeLike[], Returns extends TypeLike> {

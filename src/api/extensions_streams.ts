@@ -7,11 +7,11 @@ import { checkDistinctNames, namesOf } from "../plan/mod.ts";
 import { WeftError } from "../support/mod.ts";
 import { type Field, sameType, typeName } from "../types/mod.ts";
 import type { DataFrame } from "./dataframe.ts";
-import { frameFromSource } from "./frame_state.ts";
 import { planOf } from "./internals.ts";
 import { keepBatches, run, type RunOptions } from "./results.ts";
 import { withoutObjects } from "./settle_objects.ts";
 import type { OpenRow } from "./static_types.ts";
+import { frameFromSource } from "./wrap_plan.ts";
 
 /** A frame's rows as an `ArrowArrayStream`, which any thread may read. */
 export interface ArrowStream extends Disposable {

@@ -2,10 +2,11 @@
 
 import { checkCount, checkOptionNames } from "../support/mod.ts";
 import { DataType, type IntervalValue } from "../types/mod.ts";
-import { call, type Expression, wrapSyntax } from "./expression.ts";
+import { call, type Expression } from "./expression.ts";
 import { lit } from "./expression_makers.ts";
 import type { AnyOperand, Nullable, Operand, Untyped } from "./static_types.ts";
 import { windowCall } from "./windows.ts";
+import { wrapSyntax } from "./wrap_syntax.ts";
 
 /** @internal */
 type Count = Operand<number | bigint>;

@@ -6,8 +6,8 @@ import { pickFields, type ScanContext } from "../plan/mod.ts";
 import { checkOptionNames, preview, quote, untilAborted, WeftError } from "../support/mod.ts";
 import { type Field, resolveSchemaOption, type ValueOf } from "../types/mod.ts";
 import type { DataFrame } from "./dataframe.ts";
-import { frameFromSource } from "./frame_state.ts";
 import type { SchemaOption } from "./from_memory.ts";
+import { frameFromSource } from "./wrap_plan.ts";
 
 /**
  * Plain objects, each a row, or apache-arrow record batches or tables.

@@ -11,8 +11,8 @@ import {
   type ValueOf,
 } from "../types/mod.ts";
 import type { DataFrame } from "./dataframe.ts";
-import { frameFromSource } from "./frame_state.ts";
 import type { Flat, NullOf, OpenRow, RowOfColumns, With } from "./static_types.ts";
+import { frameFromSource } from "./wrap_plan.ts";
 
 /**
  * Types for some or all columns, by name. The others are inferred from their values.

@@ -8,6 +8,7 @@ import { builtinCall } from "./operands.ts";
 import { unnest } from "./reshaping.ts";
 import { type Selection, Selector } from "./selection.ts";
 import type { Flat, NullOf, Selected } from "./static_types.ts";
+import { frameOf } from "./wrap_plan.ts";
 
 /**
  * The columns that a shorthand such as `sum()` aggregates: those given, or all but the keys.
@@ -67,14 +68,11 @@ export type Numbers<Row, From> = {
   [Name in keyof Row]: NonNullable<Row[Name]> extends From ? number | NullOf<Row[Name]> : Row[Name];
 };
 
-export function groupFrame<Row, Keys>(
-  plan: Plan,
-  by: unknown,
-  toFrame: (plan: Plan) => never,
-): GroupedDataFrame<Row, Keys> {
+export function groupFrame<Row, Keys>(plan: Plan, by: unknown): GroupedDataFrame<Row, Keys> {
   const selector = new Selector(plan);
   const keys = selector.many(by);
-  const aggregate = (outputs: NamedExpr[]): never => toFrame(planAggregate(plan, keys, outputs));
+  const aggregate = (outputs: NamedExpr[]): never =>
+    frameOf<never>(planAggregate(plan, keys, outputs));
   const others = namesOf(plan.fields).filter((name) => !namesOf(keys).includes(name));
   const each = (name: string) => (...columns: unknown[]): never =>
     aggregate(
@@ -93,7 +91,7 @@ export function groupFrame<Row, Keys>(
     min: each("min"),
     max: each("max"),
     list: each("aggList"),
-    mapGroups: (call) => toFrame(mapGroups(plan, keys, selector.many(call))),
+    mapGroups: (call) => frameOf<never>(mapGroups(plan, keys, selector.many(call))),
   };
 }
 

@@ -5,9 +5,10 @@ import type { FormatName, IoOptions } from "../io/mod.ts";
 import { checkOptionNames } from "../support/mod.ts";
 import type { TypeLike } from "../types/mod.ts";
 import type { DataFrame } from "./dataframe.ts";
-import { frameFromSource } from "./frame_state.ts";
 import { fromColumns } from "./from_memory.ts";
 import { currentWarn } from "./session.ts";
+import type { OpenRow } from "./static_types.ts";
+import { frameFromSource } from "./wrap_plan.ts";
 
 /**
  * What a reader reads: a path, a folder, a glob, a `file:`, `http(s):` or `s3:` URL, the bytes of a
@@ -44,9 +45,6 @@ export interface ReadJsonOptions extends ReadOptions, JsonReadSettings {}
 
 /** The options of {@link readText}. */
 export interface ReadTextOptions extends ReadOptions, TextReadSettings {}
-
-/** @internal */
-type OpenRow = Record<string, unknown>;
 
 async function read<Row>(
   caller: string,

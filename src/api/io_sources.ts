@@ -2,8 +2,8 @@ import { pinnedSource } from "../exec/mod.ts";
 import { checkCount, preview, WeftError } from "../support/mod.ts";
 import { resolveSchemaOption, type TypeLike } from "../types/mod.ts";
 import type { DataFrame } from "./dataframe.ts";
-import { frameFromSource } from "./frame_state.ts";
 import type { OpenRow } from "./static_types.ts";
+import { frameFromSource } from "./wrap_plan.ts";
 
 /** A table of your own, such as another file format or a database, for {@link readSource}. */
 export interface Source {

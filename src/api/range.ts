@@ -1,7 +1,7 @@
 import { rangeSource } from "../exec/mod.ts";
 import { preview, WeftError } from "../support/mod.ts";
 import type { DataFrame } from "./dataframe.ts";
-import { frameFromSource } from "./frame_state.ts";
+import { frameFromSource } from "./wrap_plan.ts";
 
 /**
  * The integers from `start` up to but not including `end`, in the column `id`. `range(n)` starts at 0.

@@ -4,9 +4,10 @@ import { binder, expandAllColumns, literal, type NamedExpr, type Syntax } from "
 import { namesOf, type Plan } from "../plan/mod.ts";
 import { isPlainObject, preview, WeftError } from "../support/mod.ts";
 import { fieldIndex } from "../types/mod.ts";
-import { type Expression, wrapSyntax } from "./expression.ts";
+import type { Expression } from "./expression.ts";
 import { syntaxOf } from "./internals.ts";
 import type { NameOf, Typed, Untyped } from "./static_types.ts";
+import { wrapSyntax } from "./wrap_syntax.ts";
 
 /** A frame's columns as typed expressions, which is what a verb's callback gets. */
 export type Columns<Row> = {

@@ -1,14 +1,15 @@
 import { preview, quote, suggest, WeftError } from "../support/mod.ts";
 import { definitionOfUdf } from "../udf/mod.ts";
 import type { DataFrame } from "./dataframe.ts";
-import { type Expression, wrapSyntax } from "./expression.ts";
-import { frameOf } from "./frame_state.ts";
+import type { Expression } from "./expression.ts";
 import { planOf } from "./internals.ts";
 import { operand } from "./operands.ts";
 import { contentsOf } from "./session_contents.ts";
 import { applyOptions, type SessionOptions, settingsOf } from "./session_settings.ts";
 import { planSqlCall, type SqlOptions } from "./sql_call.ts";
 import type { OpenRow } from "./static_types.ts";
+import { frameOf } from "./wrap_plan.ts";
+import { wrapSyntax } from "./wrap_syntax.ts";
 
 /**
  * A native library: its path or `file:` URL, a folder that holds one, or a package that exports one as `library`.

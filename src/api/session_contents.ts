@@ -2,7 +2,7 @@ import type { FunctionDefinition } from "../expr/mod.ts";
 import type { Plan } from "../plan/mod.ts";
 
 /** Values by name. Lookup ignores case, and a later value replaces an earlier one. */
-export class Registry<Value> {
+class Registry<Value> {
   readonly #entries = new Map<string, { name: string; value: Value }>();
 
   set(name: string, value: Value): void {

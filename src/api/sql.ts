@@ -1,11 +1,12 @@
 import { parseSqlExpression } from "../sql/mod.ts";
 import type { DataFrame } from "./dataframe.ts";
-import { type Expression, wrapSyntax } from "./expression.ts";
+import type { Expression } from "./expression.ts";
 import { currentSession } from "./session.ts";
 import { contentsOf } from "./session_contents.ts";
 import { readSqlCall, type SqlExprOptions, type SqlOptions } from "./sql_call.ts";
 import { SQL_METHODS } from "./sql_methods.ts";
 import type { OpenRow } from "./static_types.ts";
+import { wrapSyntax } from "./wrap_syntax.ts";
 
 /**
  * A SQL query as a lazy frame, with the current session's tables and functions. It reads only the

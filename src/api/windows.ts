@@ -44,7 +44,7 @@ export function overSyntax(input: Syntax, options: WindowOptions): Syntax {
   const spec: window.WindowSpec = {
     partitionCount: partition.length,
     orders: sortOrders("over()", order.length, options),
-    frame: frameOf(options),
+    frame: windowFrameOf(options),
   };
   const args = [input, ...partition, ...order];
   return { kind: "call", definition: window.over, args, options: spec, namedArgs: 1 };
@@ -58,7 +58,7 @@ function keysOf(option: string, keys: WindowKeys = []): Syntax[] {
   });
 }
 
-function frameOf({ rows, range }: WindowOptions): window.WindowFrame | null {
+function windowFrameOf({ rows, range }: WindowOptions): window.WindowFrame | null {
   if (rows !== undefined && range !== undefined) {
     throw new WeftError("type", "over() takes rows or range, not both.");
   }

@@ -34,7 +34,7 @@ export function notebookBundle(plan: Plan, excerpt = heldRows(plan)): Record<str
 export async function showFrame(plan: Plan, limit: number, options: RunOptions): Promise<void> {
   checkCount("The number of rows to show", limit);
   const batches = await keepBatches(run(limitNode(plan, 0, limit), "show()", options));
-  const rows = countRows(batches);
+  const rows = rowsIn(batches);
   // Finding out whether more rows follow would cost a call of every function in the query.
   const footer = `${rows === limit ? "first " : ""}${plural(rows, "row")}`;
   const [excerpt, kernel] = [{ batches, limit, footer }, notebook()];
@@ -49,7 +49,7 @@ function heldRows(plan: Plan): Excerpt {
     const footer = "This frame has not run. Await show() or collect() to see its rows.";
     return { batches: [], limit, footer };
   }
-  const rows = countRows(batches);
+  const rows = rowsIn(batches);
   const footer = `${rows > limit ? `first ${limit} of ` : ""}${plural(rows, "row")}`;
   return { batches, limit, footer };
 }
@@ -58,6 +58,6 @@ function asText({ fields }: Plan, { batches, limit, footer }: Excerpt): string {
   return `${formatTable(fields, batches, limit)}\n(${footer})`;
 }
 
-function countRows(batches: readonly Batch[]): number {
+function rowsIn(batches: readonly Batch[]): number {
   return batches.reduce((total, { length }) => total + length, 0);
 }

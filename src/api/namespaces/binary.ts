@@ -1,6 +1,7 @@
 import type { Expression } from "../expression.ts";
 import { builtinCall } from "../operands.ts";
 import type { Operand } from "../static_types.ts";
+import { wrapSyntax } from "../wrap_syntax.ts";
 import { type Derived, Namespace, onBadInput, type StrictOptions } from "./namespace.ts";
 
 /** A way to compress one value. */
@@ -52,7 +53,7 @@ export class BinaryFunctions<Value, Name extends string> extends Namespace {
 
   /** As hexadecimal text, in lower case. */
   toHex(): Derived<string, Value, Name> {
-    return this.wrap(builtinCall("lower", [this.call("hex")]));
+    return wrapSyntax(builtinCall("lower", [this.call("hex")]));
   }
 
   /** As Base64 text. */

@@ -8,6 +8,7 @@ import type {
   OperandValue,
   Untyped,
 } from "../static_types.ts";
+import { wrapSyntax } from "../wrap_syntax.ts";
 import { lambdaCall } from "./lambdas.ts";
 import { type Derived, Namespace } from "./namespace.ts";
 
@@ -158,13 +159,13 @@ export class ListFunctions<Value, Name extends string> extends Namespace {
   filter(
     test: (item: Expression<Item<Value>>) => Operand<boolean>,
   ): Derived<Item<Value>[], Value, Name> {
-    return this.wrap(lambdaCall("listFilter", this.input, (item) => test(this.wrap(item))));
+    return wrapSyntax(lambdaCall("listFilter", this.input, (item) => test(wrapSyntax(item))));
   }
 
   /** For each item, the expression that `change` makes. It is called once, and may read other columns. */
   map<Result extends AnyOperand>(
     change: (item: Expression<Item<Value>>) => Result,
   ): Expression<OperandValue<Result>[] | NullOf<Value>, Name> {
-    return this.wrap(lambdaCall("listMap", this.input, (item) => change(this.wrap(item))));
+    return wrapSyntax(lambdaCall("listMap", this.input, (item) => change(wrapSyntax(item))));
   }
 }

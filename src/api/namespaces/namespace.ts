@@ -1,8 +1,8 @@
 import { checkFlag, checkOptionNames } from "../../support/mod.ts";
-import type { Syntax } from "../../expr/mod.ts";
 import type { Expression } from "../expression.ts";
 import { builtinCall } from "../operands.ts";
 import type { Nullable } from "../static_types.ts";
+import { wrapSyntax } from "../wrap_syntax.ts";
 
 /**
  * An expression of `Result` values, which is null where the input or another operand is.
@@ -32,9 +32,6 @@ export interface StrictOptions {
   strict?: boolean;
 }
 
-/** Makes the public form of some syntax. */
-export type Wrap = <Result>(syntax: Syntax) => Result;
-
 /**
  * Functions for one kind of value, on the expression that they were reached from.
  * @internal
@@ -43,18 +40,16 @@ export class Namespace {
   /** Makes every namespace an {@link OnlyFor}. It does not exist at run time. */
   declare readonly "~wanted"?: never;
   protected readonly input: object;
-  protected readonly wrap: Wrap;
 
   /** Namespaces come from an expression's properties, such as `str`. */
-  constructor(input: object, wrap: Wrap) {
+  constructor(input: object) {
     this.input = input;
-    this.wrap = wrap;
   }
 
   /** Calls a built-in on the input and `others`. Those at the end that are undefined are left out. */
   protected call<Result>(name: string, others: readonly unknown[] = [], options?: unknown): Result {
     const given = others.slice(0, others.findLastIndex((other) => other !== undefined) + 1);
-    return this.wrap(builtinCall(name, [this.input, ...given], options));
+    return wrapSyntax(builtinCall(name, [this.input, ...given], options));
   }
 }
 

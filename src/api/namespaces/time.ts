@@ -3,6 +3,7 @@ import { TIME_UNITS, type TimeUnit } from "../../types/mod.ts";
 import type { Expression } from "../expression.ts";
 import { builtinCall } from "../operands.ts";
 import type { Operand } from "../static_types.ts";
+import { wrapSyntax } from "../wrap_syntax.ts";
 import { type Derived, Namespace, type Offered } from "./namespace.ts";
 
 /** What becomes of a clock reading that a change of the clocks repeats or skips. */
@@ -144,7 +145,7 @@ export class TimeFunctions<Value, Name extends string> extends Namespace {
   truncate(period: string, options: { relativeTo?: Date | string } = {}): Expression<Value, Name> {
     checkOptionNames("truncate()", options, ["relativeTo"]);
     const origin = options.relativeTo === undefined ? [] : [options.relativeTo];
-    return this.wrap(builtinCall("dateTrunc", [period, this.input, ...origin]));
+    return wrapSyntax(builtinCall("dateTrunc", [period, this.input, ...origin]));
   }
 
   /** How many boundaries of a period, such as `"day"` or `"year"`, lie between `start` and this. */
@@ -152,7 +153,7 @@ export class TimeFunctions<Value, Name extends string> extends Namespace {
     start: Start,
     period: string,
   ): Derived<number, Value, Name, Start> {
-    return this.wrap(builtinCall("dateDiff", [period, start, this.input]));
+    return wrapSyntax(builtinCall("dateDiff", [period, start, this.input]));
   }
 
   /** The months since `start`, with a fraction that counts 31 days to the month. */
