@@ -1,13 +1,7 @@
-import {
-  callOf,
-  columnExpr,
-  type Expr,
-  interner,
-  type NamedExpr,
-  rewriter,
-} from "../../expr/mod.ts";
-import { asKey, findBuiltin } from "../../functions/mod.ts";
+import { columnExpr, type Expr, interner, type NamedExpr, rewriter } from "../../expr/mod.ts";
+import { asKey } from "../../functions/mod.ts";
 import { quote, WeftError } from "../../support/mod.ts";
+import { callBuiltin } from "../conditions.ts";
 import { aggregateNode, nameMaker, namesOf } from "../nodes.ts";
 import type { Plan } from "../plan.ts";
 import { callsWithRole, checkDistinctNames, checkRowWise } from "./checks.ts";
@@ -44,7 +38,7 @@ export function planAggregate(
     hashed.push(expr === key.expr ? key : { name: newName("key"), expr });
     // A key that is hashed in another form cannot be read back from it.
     if (expr !== key.expr) {
-      aggregates.push({ ...key, expr: callOf(findBuiltin("anyValue"), [key.expr]) });
+      aggregates.push({ ...key, expr: callBuiltin("anyValue", [key.expr]) });
     }
   }
 

@@ -1,6 +1,6 @@
-import { callOf, columnExpr, type Expr, type NamedExpr } from "../../expr/mod.ts";
-import { findBuiltin } from "../../functions/mod.ts";
+import { columnExpr, type Expr, type NamedExpr } from "../../expr/mod.ts";
 import { WeftError } from "../../support/mod.ts";
+import { callBuiltin } from "../conditions.ts";
 import { keyPair, keysOfPairs } from "../join_keys.ts";
 import {
   findField,
@@ -100,7 +100,7 @@ function outerJoin(
       const twin = twins.find(({ source }) => source === field.name);
       if (!twin) return passThrough(field);
       const sides = [field, findField(joined.fields, twin.name)].map(columnExpr);
-      return { name: field.name, expr: callOf(findBuiltin("coalesce"), sides) };
+      return { name: field.name, expr: callBuiltin("coalesce", sides) };
     }),
   );
 }

@@ -11,7 +11,6 @@ import {
   nameMaker,
   namesOf,
   passThrough,
-  pickFields,
   projectNode,
   sideColumns,
 } from "../nodes.ts";
@@ -22,13 +21,10 @@ import { planProject } from "./project.ts";
 import { planFilter } from "./rows.ts";
 
 /** One row for each distinct value of the keys, the first; or with no keys, each distinct row. */
-export function planDistinct(input: Plan, on: readonly (string | Expr)[] = []): Plan {
-  if (on.length === 0 && input.fields.length > 0) {
+export function planDistinct(input: Plan, keys: readonly Expr[] = []): Plan {
+  if (keys.length === 0 && input.fields.length > 0) {
     return planAggregate(input, input.fields.map(passThrough), []);
   }
-  const keys = on.map((key) =>
-    typeof key === "string" ? columnExpr(pickFields(input.fields, [key])[0]) : key
-  );
   checkRowWise("distinct()", keys);
   return planFilter(input, callBuiltin("eq", [occurrenceOf(keys), literal(1)]));
 }

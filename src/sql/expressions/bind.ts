@@ -9,7 +9,7 @@ import { bindAccess, memberOf } from "./access.ts";
 import { bindCall } from "./calls.ts";
 import { bindInterval, bindTypedText, bindValue, castValue } from "./literals.ts";
 import { bindBinary, bindUnary } from "./operators.ts";
-import { bindIn, bindLike, bindQuantified, negatedIf } from "./predicates.ts";
+import { bindLike, bindMembership, bindQuantified, negatedIf } from "./predicates.ts";
 
 /** Types an expression. */
 export function bindExpression(node: Node, scope: Scope): Expr {
@@ -67,7 +67,7 @@ function bindNode(node: Node, scope: Scope): Expr {
       refuseOthers(it, ["expr", "negated", "low", "high"]);
       return negatedIf(it.negated, call("between", it.expr, it.low, it.high));
     case "In":
-      return negatedIf(it.negated, bindIn(it, scope, bind));
+      return negatedIf(it.negated, bindMembership(it, scope, bind));
     case "Like":
     case "ILike":
     case "SimilarTo":

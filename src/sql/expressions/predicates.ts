@@ -19,7 +19,11 @@ export function negatedIf(isNegated: boolean, condition: Expr): Expr {
   return isNegated ? callBuiltin("not", [condition]) : condition;
 }
 
-export function bindIn({ expr, target }: Expressions["In"], scope: Scope, bind: Bind): Expr {
+export function bindMembership(
+  { expr, target }: Expressions["In"],
+  scope: Scope,
+  bind: Bind,
+): Expr {
   const operands = (expr.Tuple ?? [expr]).map(bind);
   if (target.Subquery) {
     return bindSubquery(target.Subquery, { kind: "any", operands, comparison: "eq" }, scope);

@@ -25,7 +25,7 @@ import {
 } from "./context.ts";
 import { planCorrelated, scopeOf } from "./correlation.ts";
 import { READER_NAMES } from "./files.ts";
-import { CROSS_JOIN, type Join, joinOf, planJoin, planLateralJoin } from "./joins.ts";
+import { CROSS_JOIN, type Join, joinOf, joinRelations, planLateralJoin } from "./joins.ts";
 import { planUnnestJoin } from "./unnest.ts";
 
 export function planFrom(tables: readonly JoinedTables[], context: Context): Relation {
@@ -34,7 +34,7 @@ export function planFrom(tables: readonly JoinedTables[], context: Context): Rel
     // After a comma, a table that reads those before it joins them at once, and so do its joins.
     const isLateral = [item, ...item.joins].some(({ relation }) => readsLeft(relation));
     if (!all || isLateral) all = planJoined(item, all, context);
-    else all = planJoin(all, planJoined(item, undefined, context), CROSS_JOIN, context);
+    else all = joinRelations(all, planJoined(item, undefined, context), CROSS_JOIN, context);
   }
   return all ?? oneRow();
 }
@@ -61,7 +61,7 @@ function addTable(
   return located(table, () => {
     if (!readsLeft(table)) {
       const right = planTable(table, context);
-      return left ? planJoin(left, right, join, context) : right;
+      return left ? joinRelations(left, right, join, context) : right;
     }
     const outer = left ?? oneRow();
     if (!table.Derived) {

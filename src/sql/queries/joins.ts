@@ -60,7 +60,7 @@ export function joinOf(operator: Record<string, JoinConstraint> | string): Join 
 }
 
 /** `implied` are conditions that the join has beside those that it spells out. */
-export function planJoin(
+export function joinRelations(
   left: Relation,
   right: Relation,
   { how, on, using }: Join,
@@ -99,7 +99,7 @@ export function planLateralJoin(
   );
   const { plan, conditions } = new Decorrelator(rows.plan, values, context.names)
     .decorrelate(trimmed(right.relation));
-  return planJoin(
+  return joinRelations(
     { ...left, plan: rows.plan },
     { ...right.relation, plan },
     join,

@@ -6,9 +6,10 @@ import {
   rewriter,
   unconditionalNodes,
 } from "../../expr/mod.ts";
-import { findBuiltin, requireBoolean } from "../../functions/mod.ts";
+import { requireBoolean } from "../../functions/mod.ts";
 import {
   filterNode,
+  isCallOf,
   namesOf,
   operandsOf,
   passThrough,
@@ -103,7 +104,7 @@ export class PlanBuilder {
   /** EXISTS and IN, where they alone decide whether a row stays, are semi or anti joins. */
   #joinAsFilter(condition: Expr, how: "semi" | "anti"): boolean {
     if (condition.kind !== "call") return false;
-    if (condition.fn === findBuiltin("not").ref) {
+    if (isCallOf("not", condition)) {
       return this.#joinAsFilter(condition.args[0], how === "semi" ? "anti" : "semi");
     }
     const use = markerDetail("subquery", condition)?.use;

@@ -67,11 +67,11 @@ function planSet({ op, set_quantifier, left, right }: SetOperation, context: Con
   let sides = [planBody(left, context), planBody(right, context)];
   const name = op === "Minus" ? "EXCEPT" : op.toUpperCase();
   if (set_quantifier.endsWith("ByName")) sides = sides.map((side) => byName(side, sides, context));
-  const [counts, other] = sides.map(({ columns }) => columns.length);
-  if (counts !== other) {
+  const [leftCount, rightCount] = sides.map(({ columns }) => columns.length);
+  if (leftCount !== rightCount) {
     throw sqlError(
       right,
-      `${name} has ${plural(counts, "column")} on its left and ${other} on its right.`,
+      `${name} has ${plural(leftCount, "column")} on its left and ${rightCount} on its right.`,
     );
   }
   const all = set_quantifier.startsWith("All");
