@@ -10,6 +10,8 @@ export interface Compiled<Run> {
 /** Writes one function: a setup that runs once per call, then a body. */
 export class CodeWriter implements InlineCode {
   readonly writeBacks: string[] = [];
+  /** In a loop that handles only the common case: the statement that leaves a row for later. */
+  putOff: string | null = null;
   readonly #setup = new SourceText(1);
   readonly #body = new SourceText(1);
   readonly #bindings: Record<string, unknown> = {};

@@ -27,6 +27,10 @@ export function writeKeyLookup(
   const slot = code.name("slot");
   const first = `Math.imul(${hash}, ${SLOT_FACTOR}) >>> ${shift}`;
   const place = `const ${at} = Math.imul(${id}, ${layout.stride});`;
+  if (code.putOff) {
+    code.add(`${id} = (${slots}[${first} & ${mask}] - 1) | 0;`, place);
+    return code.add(`if (${id} < 0 || !(${test})) {`, code.putOff, "}");
+  }
   code.add(
     `for (let ${slot} = ${first} & ${mask}; ; ${slot} = (${slot} + 1) & ${mask}) {`,
     `${id} = (${slots}[${slot}] - 1) | 0;`,
@@ -90,7 +94,7 @@ function entryCode(code: CodeWriter, keys: readonly LoadedValue[], layout: KeyLa
     const same = `${compare}(table.heap, ${cell(third)}, ${value}, ${start}, ${length})`;
     const stored = `table.store(${value}, ${start}, ${end})`;
     const rest = `${tests[third]} && ${tests[third + 1]}`;
-    tests[third] = `(${length} <= 4 || (${isShort} ? ${rest} : ${same}))`;
+    tests[third] = `(${length} <= 4 || (${code.putOff ? rest : `${isShort} ? ${rest} : ${same}`}))`;
     tests[third + 1] = "";
     stores[third] = `${cell(third)} = ${isShort} ? ${words[third]} : ${stored};`;
   });

@@ -14,6 +14,7 @@ import {
   type KeyLayout,
   sameBytes,
 } from "./key_layout.ts";
+import { compileFirstSlots, type MatchFirstSlots } from "./key_matching.ts";
 
 /** Some keys as plain data, which a table can merge. */
 export interface KeyEntries {
@@ -33,6 +34,7 @@ const MAX_ENTRY_WORDS = 2 ** 30;
 const MAX_DIRECT_VALUE = 1 << 18;
 
 const candidates = new Int32Array(PREFETCH_ROWS);
+const missed = new Int32Array(PREFETCH_ROWS);
 
 /** Numbers distinct keys from zero, in the order they are met. Generated loops do the lookups. */
 export class KeyTable implements KeyTableData {
@@ -47,6 +49,7 @@ export class KeyTable implements KeyTableData {
   directCount = 0;
   #offeredCount = 0;
   #heapBytes = 0;
+  #match: MatchFirstSlots | undefined;
   readonly #layout: KeyLayout;
   readonly #memory: Allocator;
 
@@ -159,8 +162,14 @@ export class KeyTable implements KeyTableData {
     const ids = memory.array(Int32Array, other.count);
     for (let start = 0; start < ids.length; start += PREFETCH_ROWS) {
       const end = Math.min(ids.length, start + PREFETCH_ROWS);
+      if (other.heap.length === 0) {
+        this.#match ??= compileFirstSlots(this.#layout);
+        this.#mergeSome(other, ids, this.#match(this, other.entries, start, end, ids, missed));
+        continue;
+      }
       this.#prefetch(other.entries, start, end);
-      this.#mergeSome(other, ids, start, end);
+      for (let i = start; i < end; i++) missed[i - start] = i;
+      this.#mergeSome(other, ids, end - start);
     }
     return ids;
   }
@@ -173,11 +182,12 @@ export class KeyTable implements KeyTableData {
     touchWords(this.entries, stride, candidates.fill(0, end - start), 0);
   }
 
-  #mergeSome(other: KeyEntries, ids: Int32Array, start: number, end: number): void {
+  /** Searches for, or adds, the first `count` keys that `missed` lists. */
+  #mergeSome(other: KeyEntries, ids: Int32Array, count: number): void {
     const { slots, entries, shift } = this, { stride } = this.#layout;
     const theirs = other.entries, hasLongKeys = other.heap.length > 0, mask = slots.length - 1;
-    for (let i = start; i < end; i++) {
-      const from = Math.imul(i, stride);
+    for (let next = 0; next < count; next++) {
+      const i = missed[next], from = Math.imul(i, stride);
       let slot = firstSlot(theirs[from], shift) & mask, id = slots[slot] - 1;
       for (; id >= 0; slot = (slot + 1) & mask, id = slots[slot] - 1) {
         const at = Math.imul(id, stride);

@@ -85,8 +85,10 @@ function assignBytes(
   assign: Assign,
 ): void {
   const length = code.define("length", `${end} - ${start}`);
+  const { putOff } = code;
   code.add(`if (${length} > ${INLINE_KEY_BYTES}) {`);
-  assign([length, `${code.bind("hashBytes", hashBytes)}(${value}, ${start}, ${end})`]);
+  if (putOff) code.add(putOff);
+  else assign([length, `${code.bind("hashBytes", hashBytes)}(${value}, ${start}, ${end})`]);
   if (code.isHoisted(value)) {
     // Four aligned words hold the key wherever it starts, and take less time than twelve bytes.
     const around = code.hoist("words", `${code.bind("wordsAround", wordsAround)}(${value})`);
@@ -108,6 +110,8 @@ function assignBytes(
     code.add("}");
   }
   code.add("} else {");
+  // Only the last rows are so near the buffer's end, so no row overtakes one of its own group.
+  if (putOff && code.isHoisted(value)) return code.add(putOff, "}");
   const read = code.bind("wordAt", wordAt);
   assign([length, ...[0, 4, 8].map((at) => `${read}(${value}, ${start} + ${at}, ${end})`)]);
   code.add("}");

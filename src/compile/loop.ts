@@ -90,6 +90,8 @@ type Run = (
   states: GroupStates | undefined,
 ) => number;
 
+const HEAD = "loop(columns, length, outputs, selected, ids, table, states)";
+
 interface Variant extends Compiled<Run> {
   readonly computed: readonly InlineValue[];
 }
@@ -125,6 +127,23 @@ export function loopRunner(loop: Loop): LoopRunner {
   };
 }
 
+/**
+ * Runs a grouping loop that has no outputs, for only the rows whose group it finds at the first try.
+ * It gives the others. With no loop and no call inside, a JIT checks each array once, not once a row.
+ */
+export function firstTryRunner(
+  loop: Loop,
+): (batch: Batch, memory: Allocator, target: LoopTarget) => Int32Array {
+  const variants = new Map<string, Run>();
+  return ({ columns, length }, memory, { table, states }) => {
+    const nullable = columns.map(({ validity }) => validity !== null);
+    const pattern = String(nullable);
+    if (!variants.has(pattern)) variants.set(pattern, compileFirstTry(loop, nullable));
+    const rest = memory.array(Int32Array, length, "any");
+    return rest.subarray(0, variants.get(pattern)!(columns, length, [], rest, rest, table, states));
+  };
+}
+
 /** The loop's source for input without nulls. */
 export function loopSource(loop: Loop): string {
   return compileLoop(loop, loop.inputs.map(() => false), false).source;
@@ -144,20 +163,38 @@ function shapeOf(
   return { sources, selects: drops && sources.some((source) => source >= 0), numbers };
 }
 
-function compileLoop(loop: Loop, nullable: readonly boolean[], isDense: boolean): Variant {
+function compileFirstTry(loop: Loop, nullable: readonly boolean[]): Run {
   const code = new CodeWriter();
+  code.putOff = "selected[kept++] = row; continue;";
+  writeRowStart(code, loop, nullable, false);
+  code.add("}", "return kept;");
+  return code.finish<Run>(HEAD).run;
+}
+
+/** Opens the loop, and writes its steps and what it does with its keys. */
+function writeRowStart(
+  code: CodeWriter,
+  loop: Loop,
+  nullable: readonly boolean[],
+  isDense: boolean,
+): RowScope {
   const slots = loop.inputs.map(({ name, type }, i) =>
     [name, { source: `columns[${i}]`, type, nullable: nullable[i] }] as const
   );
   const scope = new RowScope(code, new Map(slots));
-  const { sources, selects, numbers } = shapeOf(loop);
-
   code.add("let kept = 0;", "for (let row = 0; row < length; row++) {");
   for (const step of loop.steps) {
     if (step.kind === "define") scope.define(step.name, step.expr);
     else code.add(`if (!(${isTrueSource(scope.evaluate(step.expr))})) continue;`);
   }
   if (loop.keyUse) writeKeyUse(code, scope, loop.keyUse, isDense);
+  return scope;
+}
+
+function compileLoop(loop: Loop, nullable: readonly boolean[], isDense: boolean): Variant {
+  const code = new CodeWriter();
+  const scope = writeRowStart(code, loop, nullable, isDense);
+  const { sources, selects, numbers } = shapeOf(loop);
   const computed = loop.outputs.filter((_, i) => sources[i] < 0).map((field) =>
     scope.evaluate(columnExpr(field))
   );
@@ -165,10 +202,7 @@ function compileLoop(loop: Loop, nullable: readonly boolean[], isDense: boolean)
   if (selects) code.add("selected[kept] = row;");
   if (numbers) code.add("ids[kept] = id;");
   code.add("kept++;", "}", ...code.writeBacks, "return kept;");
-  return {
-    ...code.finish<Run>("loop(columns, length, outputs, selected, ids, table, states)"),
-    computed,
-  };
+  return { ...code.finish<Run>(HEAD), computed };
 }
 
 function writeKeyUse(code: CodeWriter, scope: RowScope, use: KeyUse, isDense: boolean): void {

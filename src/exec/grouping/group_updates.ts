@@ -1,5 +1,7 @@
-import type { Allocator, Batch } from "../../columns/mod.ts";
+import { type Allocator, type Batch, takeBatch } from "../../columns/mod.ts";
 import {
+  accumulatorOf,
+  firstTryRunner,
   type GroupStates,
   type GroupUse,
   type KeyLayout,
@@ -13,10 +15,26 @@ import { fieldsRead } from "../planning/wiring.ts";
 /** Finds each row's group and updates its states. It gives the loop's outputs and the groups' numbers. */
 export type UpdateGroups = (batch: Batch, memory: Allocator) => LoopResult;
 
+const MAX_MISSED_SHARE = 0.25;
+const BATCHES_AFTER_MISSING = 8;
+
 /** In one loop, which is fastest while the groups fit the caches. */
 export function fusedUpdates(loop: Loop, table: KeyTable, states: GroupStates): UpdateGroups {
   const run = loopRunner(loop);
-  return (batch, memory) => run(batch, memory, { table, states });
+  const target = { table, states };
+  const { keys, aggregates } = loop.keyUse as GroupUse;
+  if (keys.length === 0 || !aggregates.every(accumulatorOf)) {
+    return (batch, memory) => run(batch, memory, target);
+  }
+  const tryFirst = firstTryRunner(loop);
+  let batchesWithout = 1;
+  return (batch, memory) => {
+    if (batchesWithout-- > 0) return run(batch, memory, target);
+    // Within a batch a key is found every time or never, so each group's rows keep their order.
+    const rest = tryFirst(batch, memory, target);
+    if (rest.length > batch.length * MAX_MISSED_SHARE) batchesWithout = BATCHES_AFTER_MISSING;
+    return run(takeBatch(batch, rest, memory), memory, target);
+  };
 }
 
 /**

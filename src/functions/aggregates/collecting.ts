@@ -41,6 +41,7 @@ import {
 } from "../nested/list_reductions.ts";
 import { distinctLists } from "../nested/lists.ts";
 import { distinctItems, rowOrder } from "../row_keys.ts";
+import { selectPair } from "./selection.ts";
 
 interface Collecting {
   readonly takes: readonly Parameter[];
@@ -131,9 +132,13 @@ function interpolatedQuantiles(groups: Lists, memory: Allocator, call: CallExpr)
   const fractions = call.options as number | number[];
   const values = (groups.items.values as Float64Array).slice();
   return reduceLists(call, groups, memory, (start, end) => {
-    const sorted = values.subarray(start, end).sort();
-    if (typeof fractions === "number") return quantileOf(sorted, fractions);
-    return fractions.map((fraction) => quantileOf(sorted, fraction));
+    const group = values.subarray(start, end);
+    if (typeof fractions !== "number") {
+      group.sort();
+      return fractions.map((fraction) => quantileOf(group, fraction));
+    }
+    selectPair(group, Math.floor(fractions * (group.length - 1)));
+    return quantileOf(group, fractions);
   });
 }
 
