@@ -8,7 +8,7 @@ import type { FileTable, TableFile } from "./file_table.ts";
 import { mayMatch, rangeOfValue, type ValueRange } from "./pruning.ts";
 import { openFile } from "./stores/mod.ts";
 
-interface FileSplit extends Split {
+export interface FileSplit extends Split {
   readonly fileIndex: number;
   readonly piece: Split;
 }

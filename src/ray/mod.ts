@@ -60,13 +60,13 @@ export async function rayRunner(options: RayOptions): Promise<Runner> {
   const core = new RayRunner({
     bridge,
     nodes,
-    shipping: new Shipping(bridge, external),
+    pools: new Set(),
+    shipping: new Shipping(bridge, external, options.nodeModules ?? nearestNodeModules()),
     resourceTimeoutMs: options.resourceTimeoutMs ?? (isPrivate ? 0 : 60_000),
     launch: {
       programs: runtime === undefined ? programs : [runtime],
       flags,
       folder: absolutePath("."),
-      node_modules: options.nodeModules ?? nearestNodeModules() ?? null,
       // A private Ray has a home of its own, which the user's functions should not see.
       environment: { NO_COLOR: "1", HOME: home },
     },

@@ -1,4 +1,5 @@
-// A piece is some rows in Ray's object store, as an Arrow IPC stream.
+// A piece is some rows in Ray's object store, as an Arrow IPC stream. Before that stands a
+// number that tells which attempt at its task made it.
 
 import { fromIpcBytes } from "../columns/apache/from_ipc_bytes.ts";
 import { encodeBatch, encodeSchema } from "../columns/apache/ipc_encoding.ts";
@@ -9,22 +10,25 @@ import {
   makeColumn,
   readValues,
   sliceBatch,
+  viewAs,
 } from "../columns/mod.ts";
 import { deserialize, serialize } from "../host/mod.ts";
-import { joinBytes, plural, WeftError } from "../support/mod.ts";
+import { joinBytes, WeftError } from "../support/mod.ts";
 import { BINARY, type Field, OBJECT } from "../types/mod.ts";
 import type { PieceRead } from "./task.ts";
 
 /** Names a column of cloned JS values. Only the states of a user's aggregate travel so. */
 const CLONED = "cloned";
+const ATTEMPT_BYTES = 8;
 
 /** The start of a piece whose batches are like this one. */
-export function pieceHeader({ columns }: Batch): Uint8Array {
-  return encodeSchema(
+export function pieceHeader({ columns }: Batch, attempt = 0): Uint8Array {
+  const schema = encodeSchema(
     columns.map(({ type }, i): Field =>
       type.kind === "object" ? { name: CLONED, type: BINARY } : { name: String(i), type }
     ),
   );
+  return joinBytes([viewAs(Uint8Array, Float64Array.of(attempt)), schema]);
 }
 
 export function pieceMessage({ length, columns }: Batch): Uint8Array {
@@ -40,7 +44,7 @@ export function encodePiece(batch: Batch): Uint8Array {
 /** A piece's batches, which are views of `bytes`. */
 export function decodePiece(bytes: Uint8Array): Batch[] {
   if (bytes.length === 0) return [];
-  const { fields, batches } = fromIpcBytes(bytes);
+  const { fields, batches } = fromIpcBytes(bytes.subarray(ATTEMPT_BYTES));
   const restored = (column: Column, i: number): Column => {
     if (fields[i].name !== CLONED) return column;
     const objects = readValues(column).map((value) => deserialize(value as Uint8Array));
@@ -49,16 +53,21 @@ export function decodePiece(bytes: Uint8Array): Batch[] {
   return batches.map(({ length, columns }) => ({ length, columns: columns.map(restored) }));
 }
 
-/** The wanted rows of a piece. Ray makes a lost piece anew, which must not change its rows. */
-export function* readPiece(bytes: Uint8Array, { rows, start, end }: PieceRead): Generator<Batch> {
+/** Whether the error says that Ray made a lost piece anew, and that its rows may have changed. */
+export function isRemadePiece(error: unknown): boolean {
+  return error instanceof WeftError && "isRemade" in error;
+}
+
+/** The wanted rows of a piece. */
+export function* readPiece(bytes: Uint8Array, read: PieceRead): Generator<Batch> {
+  const { rows, start, end, attempt } = read;
   const batches = decodePiece(bytes);
-  const found = batches.reduce((total, { length }) => total + length, 0);
-  if (found !== rows) {
-    throw new WeftError(
-      "udf",
-      `A task that was run again after a node's loss gave ${plural(found, "row")} where it had ` +
-        `given ${rows}. A function in a filter or a key must give the same result each time.`,
-    );
+  const isSame = batches.reduce((total, { length }) => total + length, 0) === rows &&
+    (attempt === undefined || viewAs(Float64Array, bytes.slice(0, ATTEMPT_BYTES))[0] === attempt);
+  if (!isSame) {
+    const message = "Rows were lost with a node. Some had already been read, and they come from " +
+      "a function that may give other values each time. Run the query again.";
+    throw Object.assign(new WeftError("io", message), { isRemade: true });
   }
   let first = 0;
   for (const batch of batches) {

@@ -58,6 +58,8 @@ export interface PieceRead {
   readonly rows: number;
   readonly start: number;
   readonly end: number;
+  /** Set if no other attempt's piece will do. */
+  readonly attempt?: number;
 }
 
 /** How a task shares its rows among the pieces that it gives. */
@@ -86,6 +88,7 @@ export function pieceCount(output: TaskOutput): number {
 
 export interface TaskReport {
   readonly error?: PackedError;
+  readonly attempt: number;
   readonly pieces: readonly { readonly rows: number; readonly sizeBytes: number }[];
   readonly drafts: readonly HandedOutput[];
   readonly warnings: readonly string[];

@@ -29,7 +29,9 @@ export function selectPair(values: Float64Array, place: number): void {
   if (place > last) return;
   values.subarray(low, high + 1).sort();
   let least = high + 1;
-  for (let i = least + 1; i <= last && place === high; i++) if (values[i] < values[least]) least = i;
+  for (let i = least + 1; i <= last && place === high; i++) {
+    if (values[i] < values[least]) least = i;
+  }
   if (least <= last) [values[high + 1], values[least]] = [values[least], values[high + 1]];
 }
 

@@ -33,7 +33,6 @@ class Launch(TypedDict):
     bundle: str
     shipments: dict[str, Any]
     folder: str
-    node_modules: str | None
     environment: dict[str, str]
 
 
@@ -207,9 +206,10 @@ def unpack_shipments(launch: Launch) -> Path:
             continue
         draft = Path(tempfile.mkdtemp(dir=root))
         for name, content in ray.get(reference).items():
-            (draft / name).write_bytes(content)
-        if digest == launch["bundle"] and launch["node_modules"]:
-            (draft / "node_modules").symlink_to(launch["node_modules"])
+            if name != "node_modules.link":
+                (draft / name).write_bytes(content)
+            elif content:
+                (draft / "node_modules").symlink_to(content.decode())
         try:
             draft.rename(root / digest)
         except OSError:  # Another worker was faster.

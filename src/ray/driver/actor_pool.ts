@@ -22,6 +22,11 @@ export class ActorPool {
     this.name = functions.map(({ owner }) => owner.name).join(" with ");
     const fitting = Math.max(1, capacityFor(this.needs, cluster));
     this.size = Math.min(poolSize(functions, cpuCount(cluster)), fitting);
+    cluster.pools.add(this);
+  }
+
+  close(): void {
+    this.#cluster.pools.delete(this);
   }
 
   /** Ray gives an actor a core of its own as soon as it asks for anything. */

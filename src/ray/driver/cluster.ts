@@ -14,6 +14,8 @@ export interface Cluster {
   readonly launch: object;
   /** How long a stage waits for a node that can run it, such as one that an autoscaler adds. */
   readonly resourceTimeoutMs: number;
+  /** The pools of this runner's queries. */
+  readonly pools: Set<{ readonly heldCpus: number }>;
   /** The living nodes, as last seen. */
   nodes: readonly Node[];
 }

@@ -7,13 +7,13 @@ import type { RunTask, TaskReport } from "../task.ts";
 import type { Sent } from "./bridge.ts";
 import { type Cluster, cpuCount, taskMemoryLimit } from "./cluster.ts";
 import type { Cargo } from "./shipping.ts";
-import type { TableAccess } from "./table_shares.ts";
 
 /** What the stages of one run of a query have in common, and all that they hold in Ray. */
 export class QueryContext {
   readonly signal: AbortSignal;
   readonly sizing: Sizing;
-  readonly access: TableAccess;
+  /** For what runs on the driver itself. */
+  readonly localSettings: ExecutionSettings;
   readonly taskSettings: Pick<
     RunTask,
     "batchSize" | "memoryLimit" | "spillDirectory" | "isMetered"
@@ -34,15 +34,11 @@ export class QueryContext {
     this.#profile = profile;
     this.sizing = sizingFor(cpuCount(cluster), settings);
     this.taskSettings = { batchSize, memoryLimit, spillDirectory, isMetered: profile !== null };
-    this.access = {
-      settings: { ...settings, runner: undefined, showsProgress: false, forceWorkers: false },
-      sizing: this.sizing,
-      signal,
-      put: async (bytes) => {
-        const { id, answer } = this.send("put", {}, bytes);
-        await untilAborted(answer, signal);
-        return [id, 0];
-      },
+    this.localSettings = {
+      ...settings,
+      runner: undefined,
+      showsProgress: false,
+      forceWorkers: false,
     };
   }
 
@@ -69,7 +65,7 @@ export class QueryContext {
   /** Passes on a task's warnings, each once, and adds its meters to those of its stage. */
   note({ number }: Stage, { warnings, meters }: TaskReport): void {
     for (const warning of warnings) {
-      if (!this.#warnings.has(warning)) this.access.settings.warn(warning);
+      if (!this.#warnings.has(warning)) this.localSettings.warn(warning);
       this.#warnings.add(warning);
     }
     for (const [index, meter] of meters.entries()) {

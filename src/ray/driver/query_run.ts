@@ -9,6 +9,7 @@ import { guessBytes } from "../planning/sizing.ts";
 import {
   type Flow,
   isExchange,
+  isVolatile,
   type Piece,
   scansOf,
   type Stage,
@@ -51,9 +52,9 @@ export class QueryRun {
     }
     const stage = this.#cutter.stage(flow, outputForDriver(flow));
     const ahead = STREAMED_AHEAD * this.#query.sizing.cpus;
-    for await (const { id, pieces } of this.#tasks(stage, () => ahead)) {
+    for await (const { id, pieces, uploads } of this.#tasks(stage, () => ahead)) {
       yield* this.#read(pieces.filter(({ rows }) => rows > 0).map(wholePiece));
-      this.#query.free([id]);
+      this.#query.free([id, ...uploads]);
     }
   }
 
@@ -96,7 +97,7 @@ export class QueryRun {
       if (rows >= (enoughRows ?? Infinity)) break;
     }
     this.#freeInputs(stage);
-    return { stage, rows, sizeBytes, pieces, samples };
+    return { stage, rows, sizeBytes, isVolatile: isVolatile(stage), pieces, samples };
   }
 
   async *#tasks(stage: Stage, ahead: (ended: number) => number): AsyncGenerator<TaskResult> {

@@ -10,6 +10,7 @@ import {
 import type { HandedOutput, WriteDrafts } from "../../io/writing/mod.ts";
 import { encodeNode, type Plan, scanNode, withInputs } from "../../plan/mod.ts";
 import { WeftError } from "../../support/mod.ts";
+import { isRemadePiece } from "../pieces.ts";
 import { explainStages } from "../planning/explain.ts";
 import { isOnDriver, sizingFor } from "../planning/sizing.ts";
 import { RayFault } from "./bridge.ts";
@@ -94,7 +95,7 @@ function onlyReadsDriver(plan: Plan): boolean {
 }
 
 function isLoss(error: unknown): boolean {
-  return error instanceof RayFault && error.kind === "lost";
+  return (error instanceof RayFault && error.kind === "lost") || isRemadePiece(error);
 }
 
 function explainFault(cause: RayFault): WeftError {

@@ -75,14 +75,17 @@ export function wholePiece({ key, rows }: Piece): Stretch {
 
 /** A result's rows in order: all that count, or those of the parts from one up to another. */
 export function stretchesOf(
-  { result, range: [from, to] = [0, Infinity] }: ExchangeRef,
+  { result, range: [from, to] = [0, Infinity], reads, isShared }: ExchangeRef,
   parts: readonly number[] = [0],
 ): Stretch[] {
+  // Rows with several readers must look the same to each.
+  const needsSameAttempt = result.isVolatile && (reads === "all" || isShared);
   let first = 0;
-  return result.pieces.flatMap((pieces) => pieces.slice(...parts)).flatMap(({ key, rows }) => {
-    const [start, end] = [Math.max(0, from - first), Math.min(rows, to - first)];
-    first += rows;
-    return end > start ? [{ key, rows, start, end }] : [];
+  return result.pieces.flatMap((pieces) => pieces.slice(...parts)).flatMap((piece) => {
+    const [start, end] = [Math.max(0, from - first), Math.min(piece.rows, to - first)];
+    const attempt = needsSameAttempt ? piece.attempt : undefined;
+    first += piece.rows;
+    return end > start ? [{ ...wholePiece(piece), start, end, attempt }] : [];
   });
 }
 
@@ -103,7 +106,7 @@ async function* tableShares(
 }
 
 function piecesShare(stretches: readonly Stretch[], ref?: ExchangeRef): InputShare {
-  const pieces = stretches.map(({ rows, start, end }) => ({ rows, start, end }));
+  const pieces = stretches.map(({ key: _, ...read }) => read);
   return {
     input: { kind: "pieces", pieces, merges: ref?.merges },
     keys: stretches.map(({ key }) => key),

@@ -29,11 +29,13 @@ export interface Cargo {
 export class Shipping {
   readonly #bridge: Bridge;
   readonly #external: readonly string[];
+  readonly #nodeModules: Uint8Array;
   readonly #libraries = new Map<string, Promise<Shipment>>();
   /** It has every module so far, since engines start afresh whenever the bundle changes. */
   #bundle: { modules: readonly string[]; shipment: Promise<Shipment> } | undefined;
 
-  constructor(bridge: Bridge, external: readonly string[]) {
+  constructor(bridge: Bridge, external: readonly string[], nodeModules: string | undefined) {
+    this.#nodeModules = new TextEncoder().encode(nodeModules ?? "");
     this.#bridge = bridge;
     this.#external = external;
   }
@@ -66,7 +68,9 @@ export class Shipping {
     const before = this.#bundle;
     const modules = [...new Set([...before?.modules ?? [], ...wanted])];
     if (before?.modules.length === modules.length) return before;
-    const shipment = bundle(modules, this.#external).then((files) => this.#ship(files));
+    const shipment = bundle(modules, this.#external).then((files) =>
+      this.#ship(files.set("node_modules.link", this.#nodeModules))
+    );
     // A module that cannot be bundled must not spoil later queries.
     shipment.catch(() => this.#bundle = before);
     return this.#bundle = { modules, shipment };

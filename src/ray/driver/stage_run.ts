@@ -15,6 +15,8 @@ export interface TaskResult {
   readonly id: number;
   readonly report: TaskReport;
   readonly pieces: readonly Piece[];
+  /** The objects that were put into the store for this task alone. */
+  readonly uploads: readonly number[];
 }
 
 const CLEAN_UP_MS = 5000;
@@ -26,7 +28,7 @@ export class StageRun {
   readonly #controller: AbortController;
   readonly #pool: ActorPool | null;
   /** The tasks that have been sent, and whose results have not been given. */
-  readonly #sent: Sent[] = [];
+  readonly #sent: (Sent & Pick<TaskResult, "uploads">)[] = [];
   readonly #news = new Wakeup();
   #givenCount = 0;
 
@@ -52,10 +54,12 @@ export class StageRun {
           await untilAborted(this.#news.wait(), signal);
           continue;
         }
-        const { id, answer } = this.#sent[0];
+        const { id, answer, uploads } = this.#sent[0];
         const report = this.#heed((await untilAborted(answer, signal)).payload);
         this.#sent.shift();
-        yield { id, report, pieces: report.pieces.map((one, i) => ({ ...one, key: [id, i] })) };
+        const { attempt } = report;
+        const pieces = report.pieces.map((one, i): Piece => ({ ...one, attempt, key: [id, i] }));
+        yield { id, report, pieces, uploads };
         this.#givenCount++;
         this.#news.notify();
       }
@@ -72,11 +76,19 @@ export class StageRun {
   async #sendAll(ahead: (ended: number) => number): Promise<void> {
     const { signal } = this.#controller;
     const { flow, output } = this.#stage;
+    const uploads: number[] = [];
+    const put = async (bytes: Uint8Array): Promise<ObjectKey> => {
+      const { id, answer } = this.#query.send("put", {}, bytes);
+      uploads.push(id);
+      await untilAborted(answer, signal);
+      return [id, 0];
+    };
+    const access = { settings: this.#query.localSettings, sizing: this.#query.sizing, signal, put };
     let number = 0;
     for (const branch of flow) {
       const plan = this.#portable(branch.plan);
       for await (
-        const { inputs, firstRow } of sharesOf(branch, { ...this.#query.access, signal })
+        const { inputs, firstRow } of sharesOf(branch, access)
       ) {
         const actor = this.#pool && await untilAborted(this.#pool.take(), signal);
         signal.throwIfAborted();
@@ -88,7 +100,7 @@ export class StageRun {
         };
         const sent = this.#send(task, inputs.flatMap(({ keys }) => keys), actor);
         if (actor !== null) sent.answer.then(() => this.#pool!.giveBack(actor), () => {});
-        this.#sent.push(sent);
+        this.#sent.push({ ...sent, uploads: uploads.splice(0) });
         this.#news.notify();
         while (number - this.#givenCount >= ahead(this.#givenCount)) {
           await untilAborted(this.#news.wait(), signal);
@@ -149,6 +161,7 @@ export class StageRun {
     const writing = this.#stage.output.kind === "files" ? unfinished : [];
     const endings = [...writing.map(({ answer }) => answer), ...this.#closeInstances()];
     if (endings.length > 0) await endsSoon(Promise.allSettled(endings), CLEAN_UP_MS);
+    this.#pool?.close();
     this.#query.free([...unfinished.map(({ id }) => id), ...this.#pool?.all ?? []]);
   }
 }

@@ -3,6 +3,7 @@
 import { Arena, batchSizeBytes, sliceBatch } from "../../columns/mod.ts";
 import { execute, type ExecutionSettings } from "../../exec/mod.ts";
 import { sourceOf } from "../../exec/sources.ts";
+import type { FileSplit } from "../../io/file_source.ts";
 import { limitNode, type ScanPlan, type SourceRef } from "../../plan/mod.ts";
 import { joinBytes } from "../../support/mod.ts";
 import { pieceHeader, pieceMessage } from "../pieces.ts";
@@ -102,7 +103,7 @@ async function* unitsOf(
     let isWhole = rows <= taskRows / 2;
     for await (const split of isWhole ? [] : reader.splits(table, request, context)) {
       // A compressed file's splits carry its text, which should not pass through the driver.
-      if ((isWhole = "bytes" in split)) break;
+      if ((isWhole = "bytes" in ((split as Partial<FileSplit>).piece ?? {}))) break;
       yield { source: table, splits: [split], rows: split.estimatedRows };
     }
     if (isWhole) yield { source: table, splits: null, rows };

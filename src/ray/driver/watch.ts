@@ -14,23 +14,24 @@ export async function watchResources(
   signal: AbortSignal,
 ): Promise<never> {
   const [asker, needs] = pool ? [pool.name, pool.needs] : ["A task", TASK_NEEDS];
-  const startedAt = performance.now();
-  let [metAt, nodeCount] = [startedAt, cluster.nodes.length];
-  let hasStarted = false;
+  const { resourceTimeoutMs } = cluster;
+  let [fittedAt, servedAt] = [performance.now(), performance.now()];
+  let [nodeCount, hasStarted] = [cluster.nodes.length, false];
   while (true) {
     const now = performance.now();
-    const fits = capacityFor(needs, cluster) > 0;
-    if (fits) metAt = now;
-    hasStarted ||= !pool || pool.used.size > 0;
-    const isCrowdedOut = !hasStarted && now - startedAt >= cluster.resourceTimeoutMs + START_MS;
-    if (isCrowdedOut || (!fits && now - metAt >= cluster.resourceTimeoutMs)) {
+    const capacity = capacityFor(needs, cluster);
+    const heldCpus = [...cluster.pools].reduce((total, { heldCpus }) => total + heldCpus, 0);
+    const hasNoFreeCore = heldCpus > 0 && heldCpus > capacityFor(TASK_NEEDS, cluster) - 1;
+    hasStarted ||= pool !== null && pool.used.size > 0;
+    if (capacity > 0) fittedAt = now;
+    if (pool ? hasStarted || pool.all.length === 0 : !hasNoFreeCore) servedAt = now;
+    const isTooLarge = capacity === 0 && now - fittedAt >= resourceTimeoutMs;
+    if (isTooLarge || now - servedAt >= resourceTimeoutMs + START_MS) {
       throw unmetNeeds(asker, needs, cluster);
     }
-    // Lost pieces are made anew by tasks, for which actors that hold every core leave no room.
-    const heldCpus = pool?.heldCpus ?? 0;
-    const isFull = heldCpus > 0 && heldCpus > capacityFor(TASK_NEEDS, cluster) - 1;
-    if (cluster.nodes.length < nodeCount && isFull) {
-      throw new RayFault("lost", "A node was lost while actors held all other cores.");
+    // The actors that are left may hold all that the lost ones, or the tasks of lost pieces, need.
+    if (pool && cluster.nodes.length < nodeCount && (hasNoFreeCore || pool.all.length > capacity)) {
+      throw new RayFault("lost", "A node was lost, and the others have no room for its work.");
     }
     nodeCount = cluster.nodes.length;
     await sleepUntil(now + PERIOD_MS, signal);

@@ -7,6 +7,7 @@ const MAX_WAITING_BYTES = 32 << 20;
 
 /** Writes the pieces that a task gives. Each keeps the order of its rows. */
 export class PieceWriter {
+  readonly attempt: number = Math.random();
   readonly pieces: { rows: number; sizeBytes: number }[];
   readonly #target: { writePiece(index: number, bytes: Uint8Array): void };
   readonly #waiting = new Map<number, Batch[]>();
@@ -22,7 +23,12 @@ export class PieceWriter {
   /** Adds a batch, which its reader gets as it is. */
   write(index: number, batch: Batch): void {
     const piece = this.pieces[index];
-    for (const bytes of [...piece.rows === 0 ? [pieceHeader(batch)] : [], pieceMessage(batch)]) {
+    for (
+      const bytes of [
+        ...piece.rows === 0 ? [pieceHeader(batch, this.attempt)] : [],
+        pieceMessage(batch),
+      ]
+    ) {
       this.#target.writePiece(index, bytes);
       piece.sizeBytes += bytes.length;
     }

@@ -49,7 +49,8 @@ export async function runTask(
   const writer = new PieceWriter(task.kind === "run" ? pieceCount(task.output) : 1, files);
   const profile: Profile = { meters: [] };
   const warnings: string[] = [];
-  const report = { pieces: writer.pieces, drafts: [], warnings, meters: profile.meters };
+  const { pieces, attempt } = writer;
+  const report = { pieces, attempt, drafts: [], warnings, meters: profile.meters };
   try {
     if (task.kind === "closeInstances") return await kept.close().then(() => report);
     const { batchSize, memoryLimit, spillDirectory, isMetered, keepsInstances } = task;

@@ -1,5 +1,6 @@
 import { columnExpr, type Expr } from "../../expr/mod.ts";
-import { extendNode, nameMaker, namesOf, type Plan, withInputs } from "../../plan/mod.ts";
+import { extendNode, inputsOf, nameMaker, namesOf, type Plan, withInputs } from "../../plan/mod.ts";
+import { postOrder } from "../../support/mod.ts";
 import type { Field } from "../../types/mod.ts";
 import { callsOf, isUserCall } from "../plan_data.ts";
 import type { TaskOutput } from "../task.ts";
@@ -107,6 +108,10 @@ export class Cutter {
     const [present, wanted] = [taskCount(flow), workers * TASKS_PER_WORKER];
     // A pool's few actors should do its own functions' work and little else.
     const isApart = earlier.some(needsPool) || (pooled.length > 0 && earlier.length > 0);
+    // More tasks would cut the batches that the user has asked for.
+    if (
+      !isApart && [...postOrder([flow[0].plan], inputsOf)].some(({ kind }) => kind === "rebatch")
+    ) return flow;
     if (!isApart && flow.length === 1 && flow[0].isDivisible) {
       return [{ ...flow[0], tasks: Math.max(present, wanted) }];
     }

@@ -23,7 +23,7 @@ export function explainStages(plan: Plan, sizing: Sizing): string {
 function guessResult(stage: Stage): StageResult {
   const rows = Math.ceil(stage.flow.reduce((total, { plan }) => total + estimateRows(plan), 0));
   const sizeBytes = guessBytes(rows, fieldsOf(stage.flow).length);
-  return { stage, rows, sizeBytes, pieces: [], samples: [] };
+  return { stage, rows, sizeBytes, isVolatile: false, pieces: [], samples: [] };
 }
 
 function describeStage({ number, flow }: Stage, gives: string, { cpus }: Sizing): string {

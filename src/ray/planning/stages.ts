@@ -1,7 +1,9 @@
 // What a plan is cut into. A stage's tasks run side by side, and give pieces to later stages.
 
+import { isPure } from "../../expr/mod.ts";
 import {
   type AggregatePlan,
+  exprsOf,
   inputsOf,
   type Plan,
   scanNode,
@@ -39,6 +41,7 @@ export type ObjectKey = readonly [request: number, index: number];
 
 export interface Piece {
   readonly key: ObjectKey;
+  readonly attempt?: number;
   readonly rows: number;
   readonly sizeBytes: number;
 }
@@ -47,6 +50,7 @@ export interface StageResult {
   readonly stage: Stage;
   readonly rows: number;
   readonly sizeBytes: number;
+  readonly isVolatile: boolean;
   /** By task, then by part. */
   readonly pieces: readonly (readonly Piece[])[];
   /** By task, if the stage's output is sampled. */
@@ -92,6 +96,15 @@ export function isExchange(ref: SourceRef): ref is ExchangeRef {
 
 export function scansOf(plan: Plan): ScanPlan[] {
   return [...postOrder([plan], inputsOf)].filter((node) => node.kind === "scan");
+}
+
+/** Whether running the stage again may give other values, as `random()` or a user's function can. */
+export function isVolatile({ flow }: Stage): boolean {
+  return [...postOrder(flow.map(({ plan }) => plan), inputsOf)].some((node) =>
+    node.kind === "scan"
+      ? isExchange(node.source) && node.source.result.isVolatile
+      : !exprsOf(node).every(isPure)
+  );
 }
 
 export function isSingle(flow: Flow): boolean {

@@ -1,13 +1,21 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { test } from "node:test";
-import { col, configure, count, range, readParquet, WeftError } from "../../../mod.ts";
+import { col, configure, count, random, range, readParquet, WeftError } from "../../../mod.ts";
 import { rayRunner } from "../../../src/ray/mod.ts";
 import { assert, assertEquals, assertMatch, assertRejects } from "../../support/assert.ts";
 import { duckRows } from "../../support/duckdb.ts";
 import { temporaryFolder } from "../../support/programs.ts";
 import { sessionWith } from "../../support/settings.ts";
 import { bucket } from "../io/moto.ts";
-import { crashes, doomed, doomedActor, double, picky, pooledSame } from "./functions.ts";
+import {
+  crashes,
+  doomed,
+  doomedActor,
+  doomedOnGpu,
+  double,
+  picky,
+  pooledSame,
+} from "./functions.ts";
 import { MANY_TASKS, onRay, sharedCluster, until } from "./shared_cluster.ts";
 
 /** Enough that the pieces lie in the nodes' stores. Ray gives small ones to the driver. */
@@ -73,6 +81,22 @@ for (const victim of ["engine", "node"]) {
     assertEquals(await surviving(victim, 5, query), ONCE);
   });
 }
+
+test("ray: random values that are lost with a node look the same to all their readers", async () => {
+  using _ = await onRay(SETTINGS);
+  const drawn = range(0, ROWS).withColumn("r", random());
+  const query = (doom) => {
+    const late = drawn.select(doomed(id, doom), col("r").alias("again"));
+    return everyRowOnce(late.join(drawn, { on: "id" }).where(col("r").eq(col("again"))));
+  };
+  assertEquals(await surviving("node", 5, query), ONCE);
+});
+
+test("ray: losing a node whose GPU an actor had does not hang", async () => {
+  using _ = await onRay(SETTINGS);
+  const query = (doom) => everyRowOnce(range(0, ROWS).select(doomedOnGpu(id, doom)));
+  assertEquals(await surviving("node", ROWS - 5, query), ONCE);
+});
 
 test("ray: an engine that always crashes is an error, and the next query works", async () => {
   using _ = await onRay();

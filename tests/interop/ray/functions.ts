@@ -137,3 +137,5 @@ function strike(x, { fatal, path, dies }) {
 export const doomed = func(strike, whole);
 export const doomedActor = func((x, doom) => strike(x, doom), { ...whole, concurrency: 2 });
 export const pooledSame = func((x) => x, { ...whole, concurrency: 2 });
+export const doomedOnGpu = func((x, doom) => strike(x, doom), { ...whole, gpus: 1, cpus: 0.1 });
+export const batchLength = udf((xs) => xs.toArray().map(() => xs.length), whole);

@@ -47,6 +47,12 @@ test("ray: each kind of function gives the local runner's answer", async () => {
   }
 });
 
+test("ray: a batch function gets the batches that were asked for", async () => {
+  using _ = await onRay();
+  const lengths = fromColumns({ id: numbers(100) }).intoBatches(50).select(fns.batchLength(id));
+  assertEquals((await lengths.toColumns()).id, numbers(100).map(() => 50));
+});
+
 test("ray: both nodes do work", async () => {
   using _ = await onRay();
   const names = new Set();
