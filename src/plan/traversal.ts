@@ -56,7 +56,7 @@ export function withInputs(plan: Plan, inputs: readonly Plan[]): Plan {
     case "window":
       return nodes.windowNode(input, plan);
     case "rowIndex":
-      return nodes.rowIndexNode(input, plan.name, plan.seed);
+      return { ...plan, ...nodes.rowIndexNode(input, plan.name, plan.seed) };
     case "encode":
       return nodes.encodeNode(input, plan.sink);
   }
