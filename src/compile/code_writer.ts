@@ -56,10 +56,16 @@ export class CodeWriter implements InlineCode {
     return [...this.#hoisted.values()].includes(name);
   }
 
+  /** A variable that keeps its value from one row to the next. */
+  variable(hint: string, first: string): string {
+    const name = this.name(hint);
+    this.#setup.add(`let ${name} = ${first};`);
+    return name;
+  }
+
   /** A variable that starts with the value at `place`. Add {@link writeBacks} before returning. */
   borrow(hint: string, place: string): string {
-    const name = this.name(hint);
-    this.#setup.add(`let ${name} = ${place};`);
+    const name = this.variable(hint, place);
     this.writeBacks.push(`${place} = ${name};`);
     return name;
   }

@@ -7,18 +7,20 @@ import { keyWordsOf } from "./key_words.ts";
 /** In place of a hash table, for one integer key whose values lie close together. */
 export interface DenseIndex {
   readonly least: number;
-  /** At `key - least`, the key's number plus one, or zero. */
+  /** If most places are empty: a bit for each place, `key - least`, that has a key. */
+  readonly present: Int32Array;
+  /** In that case: for each word of `present`, how many keys come before it. */
+  readonly ranks: Int32Array | null;
+  /** Each key's number plus one: at its place, or with `ranks`, in the order of the places. */
   readonly numbers: Int32Array;
-  /** A bit for each place that has a key. It spares a sparse index most of its cache misses. */
-  readonly present: Uint8Array;
   readonly count: number;
 }
 
-/** The index may have this many places for each row, and any index may have some million. */
-const PLACES_PER_ROW = 64;
-const MIN_PLACES = 1 << 16;
-const MAX_SPARSE_PLACES = 1 << 23;
-const PLACES_PER_ROW_WHEN_LARGE = 4;
+/** Up to this many places for each row, each has a number. Up to the next, each has two bits. */
+const NUMBERED_PLACES_PER_ROW = 4;
+const RANKED_PLACES_PER_ROW = 512;
+const MIN_NUMBERED_PLACES = 1 << 16;
+const MAX_RANKED_PLACES = 1 << 27;
 
 /** Numbers the keys in the order they are met, and puts each row's in `ids`. Null if they do not suit. */
 export function buildDenseIndex(
@@ -39,39 +41,53 @@ export function buildDenseIndex(
     if (value > most) most = value;
   }
   const places = Math.max(0, most - least + 1);
-  const sparse = Math.min(MAX_SPARSE_PLACES, length * PLACES_PER_ROW);
-  if (places > Math.max(MIN_PLACES, sparse, length * PLACES_PER_ROW_WHEN_LARGE)) return null;
+  const isRanked = places > Math.max(MIN_NUMBERED_PLACES, length * NUMBERED_PLACES_PER_ROW);
+  if (isRanked && places > Math.min(MAX_RANKED_PLACES, length * RANKED_PLACES_PER_ROW)) return null;
 
-  const numbers = memory.array(Int32Array, places);
-  const present = memory.array(Uint8Array, Math.ceil(places / 8));
+  const present = memory.array(Int32Array, isRanked ? Math.ceil(places / 32) : 0);
+  for (let row = 0; row < length; row++) {
+    const place = ids[row] = isValid(key, row) ? values[row * words] - least : -1;
+    if (isRanked && place >= 0) present[place >> 5] |= 1 << place;
+  }
+  const ranks = isRanked ? memory.array(Int32Array, present.length) : null;
+  for (let word = 1; ranks && word < ranks.length; word++) {
+    ranks[word] = ranks[word - 1] + countBits(present[word - 1]);
+  }
+  const numbers = memory.array(Int32Array, ranks ? length : places);
   let count = 0;
   for (let row = 0; row < length; row++) {
-    if (!isValid(key, row)) {
-      ids[row] = -1;
-      continue;
-    }
-    const place = values[row * words] - least;
-    if (present[place >> 3] & (1 << (place & 7))) ids[row] = numbers[place] - 1;
-    else {
-      present[place >> 3] |= 1 << (place & 7);
-      ids[row] = count;
-      numbers[place] = ++count;
-    }
+    const place = ids[row];
+    if (place < 0) continue;
+    const at = ranks ? ranks[place >> 5] + countBits(present[place >> 5] & ~(-1 << place)) : place;
+    ids[row] = (numbers[at] ||= ++count) - 1;
   }
-  return { least, numbers, present, count };
+  return { least, present, ranks, numbers, count };
+}
+
+function countBits(word: number): number {
+  const pairs = (word - ((word >>> 1) & 0x55555555)) | 0;
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
 /** Writes code that assigns the key's number in `table`, a {@link DenseIndex}, if it has one. */
-export function writeDenseLookup(code: CodeWriter, key: LoadedValue, id: string): void {
-  const [least, numbers, present] = ["least", "numbers", "present"].map((part) =>
-    code.hoist(part, `table.${part}`)
-  );
+export function writeDenseLookup(
+  code: CodeWriter,
+  key: LoadedValue,
+  { id, isRanked }: { id: string; isRanked: boolean },
+): void {
+  const [least, numbers] = ["least", "numbers"].map((part) => code.hoist(part, `table.${part}`));
   const [low, high] = keyWordsOf(code, { ...key, valid: "true" });
   const place = code.define("place", `(${low} - ${least}) | 0`);
-  const tests = [
-    ...high ? [`${high} === ${low} >> 31`] : [],
-    `${place} >>> 0 < ${code.hoist("places", `${numbers}.length`)}`,
-    `(${present}[${place} >> 3] & (1 << (${place} & 7))) !== 0`,
-  ];
-  code.add(`if (${tests.join(" && ")}) ${id} = ${numbers}[${place}] - 1;`);
+  const present = isRanked ? code.hoist("present", "table.present") : null;
+  const places = code.hoist("places", present ? `${present}.length << 5` : `${numbers}.length`);
+  const tests = [...high ? [`${high} === ${low} >> 31`] : [], `${place} >>> 0 < ${places}`];
+  code.add(`if (${tests.join(" && ")}) {`);
+  if (present) {
+    const bits = code.define("bits", `${present}[${place} >> 5]`);
+    const before = `${code.bind("countBits", countBits)}(${bits} & ~(-1 << ${place}))`;
+    const rank = `${code.hoist("ranks", "table.ranks")}[${place} >> 5] + ${before}`;
+    code.add(`if ((${bits} & (1 << ${place})) !== 0) ${id} = ${numbers}[${rank}] - 1;`);
+  } else code.add(`${id} = ${numbers}[${place}] - 1;`);
+  code.add("}");
 }

@@ -9,7 +9,7 @@ import {
 } from "../columns/mod.ts";
 import { inlineForm } from "../expr/mod.ts";
 import { storageOf, type Type } from "../types/mod.ts";
-import { INLINE_KEY_BYTES, type KeyLayout, keyWords } from "./key_layout.ts";
+import { copyKeyBytes, INLINE_KEY_BYTES, type KeyLayout, keyWords } from "./key_layout.ts";
 import type { KeyEntries } from "./key_table.ts";
 
 /** One key of some consecutive entries. */
@@ -94,7 +94,7 @@ function bytesOf(type: Type, rows: KeyRows, memory: Allocator): Column {
     const isShort = count <= INLINE_KEY_BYTES;
     const source = isShort ? inline : heap,
       from = isShort ? (row * stride + 1) * 4 : entries[at + 2];
-    for (let i = 0; i < count; i++) values[to + i] = source[from + i];
+    copyKeyBytes(source, from, count, values, to);
   }
   return makeColumn(type, length, size < 0 ? { offsets, values } : { values });
 }

@@ -83,3 +83,15 @@ export function sameBytes(
   for (let i = 0; i < length; i++) if (a[aStart + i] !== b[bStart + i]) return false;
   return true;
 }
+
+export function copyKeyBytes(
+  source: Uint8Array,
+  from: number,
+  length: number,
+  target: Uint8Array,
+  to: number,
+): void {
+  // Making a view costs as much as copying this many bytes one by one.
+  if (length > 40) return target.set(source.subarray(from, from + length), to);
+  for (let i = 0; i < length; i++) target[(to + i) | 0] = source[(from + i) | 0];
+}

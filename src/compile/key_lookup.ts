@@ -42,17 +42,26 @@ export function writeKeyLookup(
   code.add(place, `if (${test}) break;`, "}");
 }
 
-/** Writes code that appends the keys to the entries of `table`, without looking for them, as number `id`. */
+/**
+ * Writes code that appends the keys to the entries of `table`, as number `id`. It looks for them
+ * only in the last entry, which is enough where rows come sorted or in runs.
+ */
 export function writeKeyAppend(
   code: CodeWriter,
   keys: readonly LoadedValue[],
   layout: KeyLayout,
 ): void {
-  const { at, stores } = entryCode(code, keys, layout);
+  const { at, hash, test, stores } = entryCode(code, keys, layout);
+  const count = code.borrow("count", "table.count");
+  const lastHash = code.variable("lastHash", "0");
   code.add(
-    "const id = table.count++;",
-    `const ${at} = Math.imul(id, ${layout.stride});`,
+    `let ${at} = Math.imul(${count} - 1, ${layout.stride});`,
+    `if (${hash} !== ${lastHash} || ${count} === 0 || !(${test})) {`,
+    `${at} = Math.imul(${count}++, ${layout.stride});`,
+    `${lastHash} = ${hash};`,
     ...stores,
+    "}",
+    `const id = ${count} - 1;`,
   );
 }
 

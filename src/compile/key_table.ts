@@ -8,6 +8,7 @@ import {
 } from "../columns/mod.ts";
 import { WeftError } from "../support/mod.ts";
 import {
+  copyKeyBytes,
   firstSlot,
   INLINE_KEY_BYTES,
   isOneInteger,
@@ -142,7 +143,7 @@ export class KeyTable implements KeyTableData {
         this.#memory,
       );
     }
-    for (let i = start, at = place; i < end; i++) this.heap[at++] = bytes[i];
+    copyKeyBytes(bytes, start, end - start, this.heap, place);
     return place;
   }
 

@@ -29,6 +29,7 @@ import { isOneInteger, keyLayout } from "./key_layout.ts";
 import { writeDirectLookup, writeKeyAppend, writeKeyHash, writeKeyLookup } from "./key_lookup.ts";
 import type { KeyTableData } from "./key_table.ts";
 import { isTrueSource, RowScope } from "./row_scope.ts";
+import { writeSieves } from "./sieves.ts";
 
 /** One thing that a loop does for each row. Every expression in it can be inlined. */
 export type LoopStep =
@@ -92,6 +93,8 @@ type Run = (
 
 const HEAD = "loop(columns, length, outputs, selected, ids, table, states)";
 
+type IndexKind = "hashed" | "dense" | "ranked";
+
 interface Variant extends Compiled<Run> {
   readonly computed: readonly InlineValue[];
 }
@@ -105,9 +108,9 @@ export function loopRunner(loop: Loop): LoopRunner {
     const ids = target.ids ?? memory.array(Int32Array, numbers ? length : 0);
     if (isIdle) return { length, ids, columns: sources.map((source) => columns[source]) };
     const nullable = columns.map(({ validity }) => validity !== null);
-    const isDense = target.table !== undefined && "numbers" in target.table;
-    const pattern = `${nullable} ${isDense}`;
-    if (!variants.has(pattern)) variants.set(pattern, compileLoop(loop, nullable, isDense));
+    const index = indexOf(target.table);
+    const pattern = `${nullable} ${index}`;
+    if (!variants.has(pattern)) variants.set(pattern, compileLoop(loop, nullable, index));
     const { run, computed } = variants.get(pattern)!;
 
     const outputs = computed.map((value) => allocateOutput(value, length, memory));
@@ -146,7 +149,11 @@ export function firstTryRunner(
 
 /** The loop's source for input without nulls. */
 export function loopSource(loop: Loop): string {
-  return compileLoop(loop, loop.inputs.map(() => false), false).source;
+  return compileLoop(loop, loop.inputs.map(() => false), "hashed").source;
+}
+
+function indexOf(table: LoopTarget["table"]): IndexKind {
+  return !table || !("numbers" in table) ? "hashed" : table.ranks ? "ranked" : "dense";
 }
 
 /** For each output its place among the inputs, or -1; and which lists of rows the loop must keep. */
@@ -166,7 +173,7 @@ function shapeOf(
 function compileFirstTry(loop: Loop, nullable: readonly boolean[]): Run {
   const code = new CodeWriter();
   code.putOff = "selected[kept++] = row; continue;";
-  writeRowStart(code, loop, nullable, false);
+  writeRowStart(code, loop, nullable, "hashed");
   code.add("}", "return kept;");
   return code.finish<Run>(HEAD).run;
 }
@@ -176,24 +183,28 @@ function writeRowStart(
   code: CodeWriter,
   loop: Loop,
   nullable: readonly boolean[],
-  isDense: boolean,
+  index: IndexKind,
 ): RowScope {
   const slots = loop.inputs.map(({ name, type }, i) =>
     [name, { source: `columns[${i}]`, type, nullable: nullable[i] }] as const
   );
-  const scope = new RowScope(code, new Map(slots));
-  code.add("let kept = 0;", "for (let row = 0; row < length; row++) {");
-  for (const step of loop.steps) {
+  const firstOther = loop.steps.findIndex(({ kind }) => kind !== "filter");
+  const leading = firstOther < 0 ? loop.steps : loop.steps.slice(0, firstOther);
+  const columns = new Map(slots);
+  const rowLoop = writeSieves(code, leading.map(({ expr }) => expr), columns);
+  const scope = new RowScope(code, columns);
+  code.add("let kept = 0;", ...rowLoop);
+  for (const step of loop.steps.slice(leading.length)) {
     if (step.kind === "define") scope.define(step.name, step.expr);
     else code.add(`if (!(${isTrueSource(scope.evaluate(step.expr))})) continue;`);
   }
-  if (loop.keyUse) writeKeyUse(code, scope, loop.keyUse, isDense);
+  if (loop.keyUse) writeKeyUse(code, scope, loop.keyUse, index);
   return scope;
 }
 
-function compileLoop(loop: Loop, nullable: readonly boolean[], isDense: boolean): Variant {
+function compileLoop(loop: Loop, nullable: readonly boolean[], index: IndexKind): Variant {
   const code = new CodeWriter();
-  const scope = writeRowStart(code, loop, nullable, isDense);
+  const scope = writeRowStart(code, loop, nullable, index);
   const { sources, selects, numbers } = shapeOf(loop);
   const computed = loop.outputs.filter((_, i) => sources[i] < 0).map((field) =>
     scope.evaluate(columnExpr(field))
@@ -205,7 +216,7 @@ function compileLoop(loop: Loop, nullable: readonly boolean[], isDense: boolean)
   return { ...code.finish<Run>(HEAD), computed };
 }
 
-function writeKeyUse(code: CodeWriter, scope: RowScope, use: KeyUse, isDense: boolean): void {
+function writeKeyUse(code: CodeWriter, scope: RowScope, use: KeyUse, index: IndexKind): void {
   const keys = use.keys.map((key) => scope.evaluate(key));
   const withNulls = ["group", "append", "number"].includes(use.kind);
   const layout = keyLayout(keys.map(({ type }) => type), { withNulls });
@@ -222,7 +233,9 @@ function writeKeyUse(code: CodeWriter, scope: RowScope, use: KeyUse, isDense: bo
       addGuarded(
         code,
         allValid(code, keys),
-        isDense ? () => writeDenseLookup(code, keys[0], "id") : lookUp,
+        index === "hashed"
+          ? lookUp
+          : () => writeDenseLookup(code, keys[0], { id: "id", isRanked: index === "ranked" }),
       );
       if (use.kind === "build" || use.keeps === "all") return;
       return code.add(`if (id ${use.keeps === "hits" ? "<" : ">="} 0) continue;`);

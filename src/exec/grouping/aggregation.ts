@@ -55,8 +55,7 @@ const MIN_GROUPS_TO_SHARE = 16;
 export class Aggregation {
   readonly loop: Loop;
   readonly #fused: UpdateGroups;
-  #staged: UpdateGroups | undefined;
-  #fresh: UpdateGroups | undefined;
+  readonly #staged = new Map<Numbering, UpdateGroups>();
   /** Rows added since groups were last handed on, and how many more may go without a lookup. */
   #addedRows = 0;
   #unmergedRows = 0;
@@ -220,13 +219,16 @@ export class Aggregation {
 
   #updater(): UpdateGroups {
     const [table, { layout }] = [this.#table, this.#shape];
-    const staged = (numbering: Numbering): UpdateGroups =>
-      stagedUpdates(this.loop, { layout, numbering }, table, this.#states);
-    if (this.#unmergedRows > 0) return this.#fresh ??= staged("fresh");
-    if (!this.#staged && this.#hasKeys && this.#loopBytes > CACHED_BYTES) {
-      this.#staged = staged(table.directCount > table.count * 0.9 ? "direct" : "merged");
+    // A table that has been handed on will soon be large again.
+    const isLarge = this.#staged.size > 0 || this.#loopBytes > CACHED_BYTES;
+    if (this.#unmergedRows <= 0 && !(this.#hasKeys && isLarge)) return this.#fused;
+    const isDirect = table.directCount > table.count * 0.9;
+    const numbering = this.#unmergedRows > 0 ? "fresh" : isDirect ? "direct" : "merged";
+    if (!this.#staged.has(numbering)) {
+      const update = stagedUpdates(this.loop, { layout, numbering }, table, this.#states);
+      this.#staged.set(numbering, update);
     }
-    return this.#staged ?? this.#fused;
+    return this.#staged.get(numbering)!;
   }
 
   #clear(): void {

@@ -61,7 +61,13 @@ export function stagedUpdates(
     buffer?.clear();
     buffer?.reserveEntries(batch.length);
     const rows = first(batch, memory, { table: buffer ?? table });
-    const ids = buffer ? table.merge(buffer.data(), memory) : rows.ids;
+    const ids = buffer ? renumbered(rows.ids, table.merge(buffer.data(), memory)) : rows.ids;
     return { ...update(rows, memory, { states, ids }), ids };
   };
+}
+
+function renumbered(ids: Int32Array, numbers: Int32Array): Int32Array {
+  if (numbers.length === ids.length) return numbers;
+  for (let row = 0; row < ids.length; row++) ids[row] = numbers[ids[row]];
+  return ids;
 }
