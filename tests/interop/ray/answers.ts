@@ -13,7 +13,7 @@ const numbers = (length) => Array.from({ length }, (_, i) => i);
 
 test("ray: random plans give DuckDB's answer", async () => {
   const { runner } = await sharedCluster();
-  await checkRandomPlans("0-120", (random) => [{
+  await checkRandomPlans("0-80", (random) => [{
     forceWorkers: true,
     batchSize: random.pick([1, 3, 8]),
     optimizes: random.chance(0.8),

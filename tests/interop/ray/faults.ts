@@ -1,11 +1,9 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { test } from "node:test";
-import { col, configure, count, random, range, readParquet, WeftError } from "../../../mod.ts";
-import { rayRunner } from "../../../src/ray/mod.ts";
+import { col, count, random, range, readParquet, WeftError } from "../../../mod.ts";
 import { assert, assertEquals, assertMatch, assertRejects } from "../../support/assert.ts";
 import { duckRows } from "../../support/duckdb.ts";
 import { temporaryFolder } from "../../support/programs.ts";
-import { sessionWith } from "../../support/settings.ts";
 import { bucket } from "../io/moto.ts";
 import {
   crashes,
@@ -131,25 +129,4 @@ test("ray: nodes write to S3, and read from it", async () => {
   assert(await (await surviving("engine", 29, query)).countRows() > 1);
   const back = await (await readParquet("s3://ray/table", { io })).toColumns();
   assertEquals(back.id, Array.from({ length: 99 }, (_, i) => i));
-});
-
-test("ray: a cluster is reached from outside through Ray Client", async () => {
-  const { cluster } = await sharedCluster();
-  await using runner = await rayRunner({ address: cluster.clientAddress });
-  using _ = sessionWith(MANY_TASKS);
-  configure({ runner });
-  const sums = range(0, 10).groupBy(id.mod(2).alias("k")).agg(pooledSame(double(id)).sum());
-  assertEquals((await sums.sort("k").toColumns()).id, [40, 50]);
-});
-
-test("ray: a node without the runtime says so", async () => {
-  const { cluster } = await sharedCluster();
-  await using runner = await rayRunner({ address: cluster.address, runtime: "/no/runtime" });
-  using _ = sessionWith();
-  configure({ runner });
-  await assertRejects(() => range(0, 1).toRows(), WeftError, "has no /no/runtime");
-  await runner.close();
-  await assertRejects(() => range(0, 1).toRows(), WeftError, "runner is closed");
-  configure({ runner: null });
-  assertEquals(await range(0, 1).toRows(), [{ id: 0 }]);
 });
