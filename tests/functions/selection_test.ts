@@ -4,7 +4,11 @@ import { selectPair } from "../../src/functions/aggregates/selection.ts";
 import { assertEquals } from "../support/assert.ts";
 
 test("selection puts at a place, and after it, what a sort would", () => {
-  const value = fc.oneof(fc.integer({ min: 1, max: 3 }), fc.double({ min: 1 }), fc.constant(NaN));
+  const value = fc.oneof(
+    fc.integer({ min: 1, max: 3 }),
+    fc.double({ min: 1 }),
+    fc.constantFrom(NaN, Infinity, -Infinity, -2),
+  );
   const values = fc.array(value, { minLength: 1, maxLength: 400, size: "max" });
   const check = (given, draw, order) => {
     const sorted = Float64Array.from(given).sort();
