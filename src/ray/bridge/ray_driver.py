@@ -24,6 +24,7 @@ import ray
 Message = dict[str, Any]
 
 RETRIES = 3
+CANCEL_AFTER_SECONDS = 1.0
 SIZE = struct.Struct("<d")
 
 
@@ -157,9 +158,10 @@ class Driver:
         self.channel.reply_when_ready(request, actor.start.remote())
 
     def cancel(self, request: Message, _: bytes) -> None:
-        for task in request["ids"]:
-            if task in self.objects:
-                ray.cancel(self.objects[task][-1])
+        reports = [
+            self.objects[task][-1] for task in request["ids"] if task in self.objects
+        ]
+        threading.Thread(target=cancel_slow, args=[reports], daemon=True).start()
         self.channel.reply(request, lambda: None)
 
     def free(self, request: Message, _: bytes) -> None:
@@ -171,6 +173,13 @@ class Driver:
 
     def find(self, key: list[int]) -> Any:
         return self.objects[key[0]][key[1]]
+
+
+def cancel_slow(reports: list[Any]) -> None:
+    """Short tasks are left to end: Ray 2.61 can abort the driver over one cancelled just then."""
+    options = {"num_returns": len(reports), "fetch_local": False}
+    for report in ray.wait(reports, timeout=CANCEL_AFTER_SECONDS, **options)[1]:
+        ray.cancel(report)
 
 
 def describe(error: BaseException) -> Message:

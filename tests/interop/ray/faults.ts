@@ -31,8 +31,12 @@ async function surviving(victim, fatal, query) {
   const { cluster } = await sharedCluster();
   const path = folder.at("struck");
   const running = query({ fatal, path, dies: victim === "engine" });
-  running.catch(() => {});
-  const node = await until("the fatal row", () => existsSync(path) && readFileSync(path, "utf8"));
+  let failure;
+  running.catch((error) => failure = error);
+  const node = await until("the fatal row", () => {
+    if (failure) throw failure;
+    return existsSync(path) && readFileSync(path, "utf8");
+  });
   if (victim === "node") await cluster.kill(node);
   try {
     return await running;
