@@ -2,6 +2,7 @@
 
 import type { NativeRef } from "../../../ffi/extension/reference.ts";
 import type { FunctionRef } from "../../expr/mod.ts";
+import { toHex } from "../../host/byte_text.ts";
 import { readUrl, statusOf } from "../../host/files.ts";
 import { fileUrlOf } from "../../host/folders.ts";
 import { splitPath } from "../../io/stores/store.ts";
@@ -93,7 +94,6 @@ export class Shipping {
     const hash = new Uint8Array(await crypto.subtle.digest("SHA-256", payload));
     const { id, answer } = this.#bridge.send("ship", { files }, payload);
     await answer;
-    const digest = Array.from(hash, (byte) => byte.toString(16).padStart(2, "0")).join("");
-    return { digest, key: [id, 0] };
+    return { digest: toHex(hash), key: [id, 0] };
   }
 }
