@@ -1,5 +1,4 @@
 import { readFileSync } from "node:fs";
-import { createServer } from "node:http";
 import { test } from "node:test";
 import { inspect } from "node:util";
 import { gzipSync } from "node:zlib";
@@ -7,28 +6,13 @@ import { col, fromColumns, readCsv, readParquet } from "../../mod.ts";
 import { assert, assertEquals } from "../support/assert.ts";
 import { temporaryFolder } from "../support/programs.ts";
 import { sessionWith } from "../support/settings.ts";
-import { assertRefuses, THREAD_SETTINGS } from "./support.ts";
+import { assertRefuses, serve, THREAD_SETTINGS } from "./support.ts";
 
 const ROWS = 50_000;
 const CSV = Buffer.from(`n\n${Array.from({ length: ROWS }, (_, i) => i).join("\n")}\n`);
 const TOTAL = [{ n: ROWS * (ROWS - 1) / 2 }];
 
 const totalOf = async (url, io) => await (await readCsv(url, { io })).agg(col("n").sum()).toRows();
-
-/** A server on loopback. `handle` also gets the number of the request, from 1. */
-async function serve(handle) {
-  const requests = [];
-  const server = createServer((request, response) =>
-    handle(request, response, requests.push(request))
-  );
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  return {
-    url: `http://127.0.0.1:${server.address().port}`,
-    requests,
-    [Symbol.asyncDispose]: () =>
-      new Promise((resolve) => (server.close(resolve), server.closeAllConnections())),
-  };
-}
 
 /** Starts the reply to a range request, and gives its body. */
 function rangeOf(bytes, request, response, etag = '"1"') {

@@ -1,4 +1,5 @@
 import { readdirSync } from "node:fs";
+import { createServer } from "node:http";
 import { join, relative } from "node:path";
 import process from "node:process";
 import { DataType as T, fromColumns, WeftError } from "../../mod.ts";
@@ -99,4 +100,19 @@ export async function assertRefuses(call, ...parts) {
   const error = await assertRejects(async () => await call(), WeftError);
   for (const part of parts) assertStringIncludes(error.message, part);
   return error;
+}
+
+/** A server on loopback. `handle` also gets the number of the request, from 1. */
+export async function serve(handle) {
+  const requests = [];
+  const server = createServer((request, response) =>
+    handle(request, response, requests.push(request))
+  );
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  return {
+    url: `http://127.0.0.1:${server.address().port}`,
+    requests,
+    [Symbol.asyncDispose]: () =>
+      new Promise((resolve) => (server.close(resolve), server.closeAllConnections())),
+  };
 }

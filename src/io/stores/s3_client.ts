@@ -8,6 +8,7 @@ const MAX_XML_LENGTH = 16 << 20;
 const ENTITIES = new Map([["lt", "<"], ["gt", ">"], ["amp", "&"], ["quot", '"'], ["apos", "'"]]);
 const TRANSIENT_CODES = [
   "InternalError",
+  "ServiceUnavailable",
   "SlowDown",
   "RequestTimeout",
   "ConditionalRequestConflict",
@@ -29,6 +30,8 @@ export interface S3Request {
   readonly body?: Uint8Array<ArrayBuffer>;
   /** Statuses besides success that the caller handles. */
   readonly accepts?: readonly number[];
+  /** The element that says the request succeeded. A success without the whole of it is retried. */
+  readonly expects?: string;
 }
 
 export interface S3Answer {
@@ -62,6 +65,9 @@ export class S3Client {
       const xml = await readText(reply);
       // Completing an upload can fail after its status has been sent.
       if (reply.status === 200 && /<Error>/.test(xml)) throw this.#refusal(action, 200, xml);
+      if (reply.status < 300 && request.expects && !endsWithElement(xml, request.expects)) {
+        throw new Transient(`the server's answer stops short of its ${request.expects}`);
+      }
       return { status: reply.status, headers: reply.headers, xml };
     });
   }
@@ -141,6 +147,10 @@ async function readText({ body }: Reply): Promise<string> {
     if (text.length > MAX_XML_LENGTH) throw new Transient("the server's answer does not end");
   }
   return text;
+}
+
+function endsWithElement(xml: string, name: string): boolean {
+  return new RegExp(`(</${name}\\s*|<${name}(\\s[^<>]*)?/)>$`).test(xml.trimEnd());
 }
 
 /** The contents of each element of that name, still as XML. S3's elements do not nest in kind. */

@@ -80,7 +80,9 @@ export class S3Draft implements Draft {
     });
     const xml = `<CompleteMultipartUpload>${parts.join("")}</CompleteMultipartUpload>`;
     const body = new TextEncoder().encode(xml);
-    return { method: "POST", query: { uploadId: this.#uploadId }, body };
+    // S3 sends 200 at once, and blanks while it joins the parts: only the result means success.
+    const expects = "CompleteMultipartUploadResult";
+    return { method: "POST", query: { uploadId: this.#uploadId }, body, expects };
   }
 
   async #sendPart(sizeBytes: number): Promise<void> {
