@@ -27,6 +27,7 @@ const CHECKS = [
       "src/*.ts",
       "ffi/*.ts",
       ":!ffi/templates",
+      ":!src/kernels/assembly",
       "examples/flights/*.ts",
       "tests/types/*.ts",
     ),
@@ -36,6 +37,7 @@ const CHECKS = [
   [pythonTool("ruff"), ["check", "--no-cache", ...files("*.py")]],
   [pythonTool("ruff"), ["format", "--check", "--no-cache", ...files("*.py")]],
   [pythonTool("mypy"), [...mypy, "--cache-dir=.cache/mypy", ...files("*.py")]],
+  ["node", ["scripts/kernels.mjs", "--check"]],
   ["node", ["scripts/lint_native.mjs"]],
 ];
 

@@ -9,7 +9,7 @@ import { ROOT } from "./support/programs.ts";
 const LAYERS = [
   ["src/support"],
   ["src/host"],
-  ["src/types"],
+  ["src/types", "src/kernels"],
   ["src/columns"],
   ["src/expr"],
   ["src/functions", "src/udf", "ffi"],

@@ -1,5 +1,6 @@
 import { setTimeout } from "node:timers";
 import { HELD_BUFFERS } from "../../src/columns/mod.ts";
+import { heapOf } from "../../src/kernels/mod.ts";
 import { addressOf, allocateLasting, type LastingMemory } from "../system.ts";
 import { ARRAY, readWord } from "./structs.ts";
 
@@ -17,12 +18,14 @@ let totalHeldBytes = 0;
 /** What one exported array, with its children, has borrowed from JS. */
 export class Lease {
   readonly #buffers = new Set<ArrayBufferLike>();
+  readonly #heapViews: ArrayBufferView[] = [];
   readonly #flags: LastingMemory[] = [];
   readonly #childStructs: (Int32Array | null)[] = [];
 
   /** Keeps a view's buffer alive, and gives the view's address. */
   keep(view: ArrayBufferView): number {
-    this.#buffers.add(view.buffer);
+    if (heapOf(view)) this.#heapViews.push(view);
+    else this.#buffers.add(view.buffer);
     return addressOf(view);
   }
 
@@ -55,8 +58,10 @@ export class Lease {
       if (!HELD_BUFFERS.has(buffer)) totalHeldBytes += buffer.byteLength;
       HELD_BUFFERS.set(buffer, (HELD_BUFFERS.get(buffer) ?? 0) + 1);
     }
+    const releases = this.#heapViews.map(holdInHeap);
     retryLater(() => {
       if (!this.isReturned) return false;
+      for (const release of releases) release();
       for (const buffer of this.#buffers) {
         const holders = HELD_BUFFERS.get(buffer)! - 1;
         if (holders > 0) HELD_BUFFERS.set(buffer, holders);
@@ -78,6 +83,17 @@ export class Lease {
   recycle(): void {
     for (const flag of this.#flags) spareFlags.push(flag);
   }
+}
+
+/** Keeps a view's block of a kernel heap from reuse, and gives the step that ends that. */
+function holdInHeap(view: ArrayBufferView): () => void {
+  const heap = heapOf(view)!;
+  const block = heap.hold(view.byteOffset);
+  totalHeldBytes += view.byteLength;
+  return () => {
+    totalHeldBytes -= view.byteLength;
+    if (block) heap.free(block);
+  };
 }
 
 /** How much of this thread's memory native code has yet to release. */

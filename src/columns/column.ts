@@ -1,3 +1,4 @@
+import type { ArrayClass } from "../kernels/mod.ts";
 import type { NumberStorageKind, Type } from "../types/mod.ts";
 
 /** The typed arrays that hold a column's values. */
@@ -37,12 +38,7 @@ export interface Batch {
   readonly columns: readonly Column[];
 }
 
-/** The constructor of a typed array. */
-export interface ArrayClass<Array> {
-  new (length: number): Array;
-  new (buffer: ArrayBufferLike, byteOffset: number, length: number): Array;
-  readonly BYTES_PER_ELEMENT: number;
-}
+export type { ArrayClass };
 
 /** Integers wider than 32 bits are several 32-bit words, low word first, to avoid `BigInt`. */
 export const NUMBER_LAYOUTS: Record<

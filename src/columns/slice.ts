@@ -1,6 +1,7 @@
 import { storageOf } from "../types/mod.ts";
 import { sliceBits } from "./bits.ts";
 import { type Batch, type Column, makeColumn, NUMBER_LAYOUTS } from "./column.ts";
+import { DictionaryColumn, dictionaryOf } from "./dictionary.ts";
 import { HEAP } from "./memory.ts";
 
 /** Rows `start` to `end`. Values are shared; only bitmaps and object lists may be copied. */
@@ -8,6 +9,12 @@ export function sliceColumn(column: Column, start: number, end: number): Column 
   if (start === 0 && end === column.length) return column;
   const length = end - start;
   const validity = column.validity && sliceBits(column.validity, start, length, HEAP);
+  const dictionary = dictionaryOf(column);
+  if (dictionary) {
+    const sliced = { entries: dictionary.entries, codes: dictionary.codes.subarray(start, end) };
+    const flatten = (): Column => makeColumn(column.type, length, sliceData(column, start, end));
+    return new DictionaryColumn(sliced, validity, flatten);
+  }
   return makeColumn(column.type, length, { ...sliceData(column, start, end), validity });
 }
 

@@ -1,4 +1,5 @@
 import { Arena, splitBatch } from "../columns/mod.ts";
+import { HeapArena } from "../kernels/mod.ts";
 import type { Source } from "../plan/mod.ts";
 import { runCleanups } from "../support/mod.ts";
 import { type Batches, pause, type RunContext } from "./context.ts";
@@ -28,6 +29,7 @@ export class FragmentRunner {
   readonly #context: RunContext;
   readonly #settings: RunnerSettings;
   readonly #cleanups: (() => unknown)[] = [];
+  readonly #arenas: HeapArena[] = [];
   readonly #scanMemory = new Arena();
   readonly #operators: Operator[] = [];
   #source: Source | null = null;
@@ -81,8 +83,12 @@ export class FragmentRunner {
     }
   }
 
-  close(): Promise<void> {
-    return runCleanups(this.#cleanups);
+  async close(): Promise<void> {
+    try {
+      await runCleanups(this.#cleanups);
+    } finally {
+      for (const arena of this.#arenas) arena.release();
+    }
   }
 
   #through(input: Batches): Batches {
@@ -105,6 +111,7 @@ export class FragmentRunner {
       ...this.#context,
       tables,
       onClose: (cleanup) => this.#cleanups.push(cleanup),
+      newArena: (heap) => this.#arenas[this.#arenas.push(new HeapArena(heap)) - 1],
       count: meter ? (name, amount) => count(meter, name, amount) : undefined,
     });
     const countsRows = this.aggregation === null;

@@ -4,6 +4,7 @@ import type { CallExpr, Expr, FunctionRef, NamedExpr, Traits } from "./expr.ts";
 import type { Accumulator, InlineCode, InlineValue } from "./inline_code.ts";
 import type { KernelStream } from "./kernel_stream.ts";
 import type { RowGenerator } from "./row_generator.ts";
+import type { VectorFunction } from "./vector_function.ts";
 
 /**
  * The one shape of a function, whether built in, the user's or native. `resolve` runs when the
@@ -17,6 +18,8 @@ export interface FunctionDefinition {
    * arguments with their names and metadata, where the user wrote the call.
    */
   resolve(args: readonly Expr[], options: unknown, named?: readonly NamedExpr[]): Resolution;
+  /** Prepares a scalar that runs on kernels, or gives null to leave this call to another member. */
+  vectorized?(call: CallExpr): VectorFunction | null;
   /** Writes a scalar's code for one row into a fused loop. */
   inline?(code: InlineCode, args: readonly InlineValue[], call: CallExpr): InlineValue;
   /** For a function with both `inline` and `openKernel`: whether this call can be inlined. */

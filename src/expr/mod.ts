@@ -8,3 +8,4 @@ export * from "./literals.ts";
 export * from "./row_generator.ts";
 export * from "./syntax.ts";
 export * from "./traversal.ts";
+export * from "./vector_function.ts";

@@ -47,14 +47,18 @@ function unseal<Message>(sealed: Map<0, Message>): Message {
   return sealed.get(0)!;
 }
 
-export function startThread<Incoming, Outgoing>(entry: URL): Thread<Incoming, Outgoing> {
+/** The thread gets `inheritance` from {@link threadInheritance}. */
+export function startThread<Incoming, Outgoing>(
+  entry: URL,
+  inheritance: unknown,
+): Thread<Incoming, Outgoing> {
   // Deno takes no web address as a worker's entry, but does take a module that imports one.
   const importer = `data:text/javascript,${
     encodeURIComponent(`import ${JSON.stringify(entry.href)};`)
   }`;
   const { port1: inbox, port2: outbox } = new MessageChannel();
   const worker = new Worker(entry.protocol === "file:" ? entry : new URL(importer), {
-    workerData: { mark: WORKER_MARK, outbox },
+    workerData: { mark: WORKER_MARK, outbox, inheritance },
     transferList: [outbox],
   });
   worker.unref();
@@ -83,6 +87,11 @@ export function startThread<Incoming, Outgoing>(entry: URL): Thread<Incoming, Ou
 /** Whether this is one of Weft's own worker threads. */
 export function isPoolThread(): boolean {
   return !isMainThread && workerData?.mark === WORKER_MARK;
+}
+
+/** What the thread that started this one gave it, if this is one of Weft's workers. */
+export function threadInheritance<Inheritance>(): Inheritance | undefined {
+  return isPoolThread() ? workerData.inheritance : undefined;
 }
 
 /** A worker's channel to the thread that started it. */

@@ -35,6 +35,8 @@ export interface ScanContext {
   readonly batchSize: number;
   /** For the batches of `read`. The source resets it whenever no batch of its own is in use. */
   readonly memory: Allocator & { reset(): void };
+  /** Conditions like the request's, which the running query has learnt. Ask before each piece. */
+  readonly runtimeFilters?: () => readonly Expr[];
   readonly signal: AbortSignal;
   warn(message: string): void;
 }

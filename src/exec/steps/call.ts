@@ -43,7 +43,8 @@ export async function callOperator(step: CallStep, context: StepContext): Promis
   const kernel = await definition.openKernel!(call, context);
   context.onClose(() => kernel.close?.());
   const assemble = assembler(inputs, [name], outputs);
-  const memory = new Arena();
+  // Code that is not Weft's own might write to an array after its time, and so gets no heap.
+  const memory = call.fn.source === "builtin" ? context.newArena() : new Arena();
   return async function* (input) {
     for await (const batch of input) {
       memory.reset();

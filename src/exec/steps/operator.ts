@@ -1,4 +1,5 @@
 import type { Batch, Column } from "../../columns/mod.ts";
+import type { Heap, HeapArena } from "../../kernels/mod.ts";
 import { namesOf } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
 import type { Batches, RunContext } from "../context.ts";
@@ -12,6 +13,8 @@ export interface StepContext extends RunContext {
   readonly tables: readonly (JoinTable | null)[];
   /** Registers work for when the thread is done with the fragment. */
   onClose(cleanup: () => unknown): void;
+  /** An arena that is released after every cleanup has run. */
+  newArena(heap?: Heap): HeapArena;
 }
 
 /** Builds a step's output from the columns that it got, as `carry` changes them, and those it made. */

@@ -1,4 +1,5 @@
 import type { Batch, Column } from "../../columns/mod.ts";
+import { heapOf } from "../../kernels/mod.ts";
 import { unpackError } from "../../support/mod.ts";
 import type { PartialAggregate } from "../grouping/aggregation.ts";
 import { pack, recycle } from "../memory/parcels.ts";
@@ -123,11 +124,15 @@ export class RemoteLane {
   }
 }
 
-/** Whether a column can be sent as it is. Sending a view of an ordinary buffer copies all of it. */
+/**
+ * Whether a column can be sent as it is. Sending a view of an ordinary buffer copies all of it, and
+ * what lies in a heap is soon overwritten.
+ */
 function isShared({ validity, values, offsets, children }: Column): boolean {
   const views = [validity, values, offsets];
   return views.every((view) =>
-    !view || view.buffer instanceof SharedArrayBuffer || view.buffer.byteLength === view.byteLength
+    !view || (view.buffer instanceof SharedArrayBuffer && !heapOf(view)) ||
+    view.buffer.byteLength === view.byteLength
   ) &&
     children.every(isShared);
 }
