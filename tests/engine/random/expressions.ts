@@ -1,13 +1,16 @@
 // Random expressions, each for Weft and in SQL. None can overflow.
 import { coalesce, col, lit, when } from "../../../mod.ts";
 import { lateLength, negated } from "./functions.ts";
-import { KINDS, sqlLiteral } from "./tables.ts";
+import { KINDS, sqlLiteral } from "./kinds.ts";
 
 const COMPARISONS = { eq: "=", ne: "<>", lt: "<", le: "<=", gt: ">", ge: ">=" };
 const ARITHMETIC = { add: "+", sub: "-" };
-const INTEGERS = ["int", "small", "short", "byte", "word", "medium", "extreme"];
+const INTEGERS = ["int", "small", "short", "byte", "word", "medium", "extreme", "id", "lowest"];
 // Inner nulls compare as SQL's unknown in some DuckDB operators, and as values in Weft.
 const NESTED = ["list", "struct"];
+
+/** Sums that outgrow their input, and are of a kind that is never added up again. */
+const SUM_KINDS = { medium: "extreme", money: "total", decimal: "total" };
 
 export const columnOf = ({ name, kind }) => ({ expr: col(name), sql: name, kind });
 
@@ -97,6 +100,9 @@ export function randomAggregate(random, columns) {
     () => made("max", "max", input.kind),
     ...["int", "float"].includes(input.kind)
       ? Array(3).fill(() => made("sum", "sum", input.kind))
+      : [],
+    ...input.kind in SUM_KINDS
+      ? Array(2).fill(() => made("sum", "sum", SUM_KINDS[input.kind]))
       : [],
   ])();
 }

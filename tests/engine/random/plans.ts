@@ -2,7 +2,8 @@
 import { col, denseRank, rank, rowNumber } from "../../../mod.ts";
 import { columnOf, randomAggregate, randomExpression } from "./expressions.ts";
 import { RESHAPING } from "./reshaping.ts";
-import { KINDS, randomTable } from "./tables.ts";
+import { KINDS } from "./kinds.ts";
+import { randomTable } from "./tables.ts";
 
 const namesOf = (columns) => columns.map(({ name }) => name);
 const typed = (sql, kind) => `(${sql})::${KINDS[kind].sql}`;
@@ -17,7 +18,7 @@ export async function randomPlan(random, steps, newName = nameMaker()) {
   return plan;
 }
 
-function nameMaker() {
+export function nameMaker() {
   let count = 0;
   return () => `c${count++}`;
 }
@@ -127,7 +128,7 @@ function windowCall(random, columns, order) {
   ])();
 }
 
-const VERBS = {
+export const VERBS = {
   where,
   whereAgain: where,
   join,
@@ -160,7 +161,7 @@ const VERBS = {
 
   sort({ frame, from, columns }, random) {
     const order = totalOrder(random, columns);
-    const [offset, limit] = [random.pick([0, 0, 2]), random.pick([null, 0, 1, 5, 30])];
+    const [offset, limit] = [random.pick([0, 0, 2]), random.pick([null, null, 0, 1, 5, 30, 3000])];
     const sorted = frame.sort(order.by, order.options).offset(offset);
     return {
       frame: limit === null ? sorted : sorted.limit(limit),

@@ -1,6 +1,6 @@
 // Random verbs that change a plan's columns or shape.
 import { col } from "../../../mod.ts";
-import { KINDS, sqlLiteral } from "./tables.ts";
+import { KINDS, sqlLiteral } from "./kinds.ts";
 
 const namesOf = (columns) => columns.map(({ name }) => name);
 
