@@ -17,7 +17,13 @@ import {
 } from "../../mod.ts";
 import { planOf } from "../../src/api/internals.ts";
 import { run } from "../../src/api/results.ts";
-import { dataPath, pythonEngine, ROOT, type Suite, type Trial } from "../harness/suite.ts";
+import {
+  dataPath,
+  pythonEngine,
+  ROOT,
+  type Suite,
+  type Trial,
+} from "../harness/suite.ts";
 
 const ROWS = 1_000_000;
 /** Weft's default, and Daft's. */
@@ -33,7 +39,8 @@ const NATIVE: Record<string, () => Expression> = {
 
 /** h3-js has cells only as text. */
 async function inJavaScript(): Promise<typeof NATIVE> {
-  const { cellToLatLng, cellToParent, isValidCell, latLngToCell } = await import("h3-js");
+  const { cellToLatLng, cellToParent, isValidCell, latLngToCell } =
+    await import("h3-js");
   const locate = func((lat: number, lng: number) => latLngToCell(lat, lng, 7), {
     returns: String,
   });
@@ -59,8 +66,12 @@ async function inJavaScript(): Promise<typeof NATIVE> {
 
 function points() {
   return fromColumns({
-    lat: new Float64Array(ROWS).map((_, row) => row * 7919 % 170_000 / 1000 - 85),
-    lng: new Float64Array(ROWS).map((_, row) => row * 104_729 % 359_999 / 1000 - 180),
+    lat: new Float64Array(ROWS).map((_, row) =>
+      row * 7919 % 170_000 / 1000 - 85
+    ),
+    lng: new Float64Array(ROWS).map((_, row) =>
+      row * 104_729 % 359_999 / 1000 - 180
+    ),
   });
 }
 
@@ -103,18 +114,27 @@ async function h3Trial(
 /** Runs a query and drops its batches, so that nothing but the calls is timed. */
 async function lastValue<Row>(frame: DataFrame<Row>): Promise<number> {
   let last = NaN;
-  for await (const { columns, length } of run(planOf(frame), "The benchmark", {})) {
+  for await (
+    const { columns, length } of run(planOf(frame), "The benchmark", {})
+  ) {
     last = columns[0].values[length - 1];
   }
   return last;
 }
 
 async function trivialTrial(name: string, threads: number): Promise<Trial> {
-  configure({ threads, batchSize: name === "trivial_large" ? LARGE_BATCH_ROWS : BATCH_ROWS });
+  configure({
+    threads,
+    batchSize: name === "trivial_large" ? LARGE_BATCH_ROWS : BATCH_ROWS,
+  });
   await loadExtension(TRIVIAL);
   const [frame, call] = [points(), getFunction("increment", col("lat"))];
-  if (name !== "trivial_sum") return { run: () => lastValue(frame.select(call)) };
-  return { run: async () => (await frame.agg(call.sum()).toRows())[0].increment };
+  if (name !== "trivial_sum") {
+    return { run: () => lastValue(frame.select(call)) };
+  }
+  return {
+    run: async () => (await frame.agg(call.sum()).toRows())[0].increment,
+  };
 }
 
 const suite: Suite = {
@@ -134,13 +154,17 @@ const suite: Suite = {
   engines: {
     weft: {
       open: (name, threads) =>
-        name in NATIVE ? h3Trial(NATIVE[name], threads) : trivialTrial(name, threads),
+        name in NATIVE
+          ? h3Trial(NATIVE[name], threads)
+          : trivialTrial(name, threads),
     },
     c: { command: [HOST] },
     daft: pythonEngine(new URL("with_daft.py", import.meta.url)),
     "h3-js": {
       open: async (name, threads) =>
-        name in NATIVE ? await h3Trial((await inJavaScript())[name], threads) : null,
+        name in NATIVE
+          ? await h3Trial((await inJavaScript())[name], threads)
+          : null,
     },
   },
 };

@@ -42,7 +42,9 @@ const suite: Suite = {
   isolatesCases: true,
   runs: 7,
   prepare(cases) {
-    for (const file of cases.flatMap(filesOf)) if (!existsSync(file)) copyFileSync(FLIGHTS, file);
+    for (const file of cases.flatMap(filesOf)) {
+      if (!existsSync(file)) copyFileSync(FLIGHTS, file);
+    }
   },
   engines: {
     "weft": weft(),
@@ -51,7 +53,8 @@ const suite: Suite = {
       async open(name, threads) {
         const duckDb = await openDuckDb(threads);
         const run = async () =>
-          (await duckDb.runAndReadAll(flightsSql(filesOf(name)))).getRowObjectsJS();
+          (await duckDb.runAndReadAll(flightsSql(filesOf(name))))
+            .getRowObjectsJS();
         return { run, runs: runsOf(name) };
       },
     },

@@ -2,7 +2,7 @@
 
 import { existsSync } from "node:fs";
 import type { DataFrame, Expression } from "../../mod.ts";
-import { openDuckDb, sqlText } from "../harness/duckdb.ts";
+import { sharedDuckDb, sqlText, writeWithDuckDb } from "../harness/duckdb.ts";
 import { dataPath, type Suite } from "../harness/suite.ts";
 
 type Weft = typeof import("../../mod.ts");
@@ -13,17 +13,24 @@ const VECTORS = 500_000;
 const DIMENSIONS = 384;
 const TABLE = dataPath(`functions-${ROWS}.parquet`);
 const EMBEDDINGS = dataPath(`embeddings-${VECTORS}x${DIMENSIONS}.parquet`);
-const QUERY = Array.from({ length: DIMENSIONS }, (_, i) => Math.fround(Math.sin(i * i)));
+const QUERY = Array.from(
+  { length: DIMENSIONS },
+  (_, i) => Math.fround(Math.sin(i * i)),
+);
 const WANTED_IDS = Array.from({ length: 100_000 }, (_, i) => i * 37);
-const WORDS = "special requests slyly final deposits quickly ironic packages über café even bold"
-  .split(" ");
+const WORDS =
+  "special requests slyly final deposits quickly ironic packages über café even bold"
+    .split(" ");
 
 /** A value for each row, whose sum is the answer. True counts as 1. */
 interface Case {
   readonly column: string;
   readonly sql: string;
   weft(column: Expression, weft: Weft): Expression;
-  polars?(column: ReturnType<Polars["col"]>, pl: Polars): ReturnType<Polars["col"]>;
+  polars?(
+    column: ReturnType<Polars["col"]>,
+    pl: Polars,
+  ): ReturnType<Polars["col"]>;
 }
 
 const CASES: Record<string, Case> = {
@@ -63,7 +70,11 @@ const CASES: Record<string, Case> = {
     weft: (note) => note.str.upper().str.endsWith("77"),
     polars: (note) => note.str.toUpperCase().str.endsWith("77"),
   },
-  "length": { column: "note", sql: "length(note)", weft: (note) => note.str.length() },
+  "length": {
+    column: "note",
+    sql: "length(note)",
+    weft: (note) => note.str.length(),
+  },
   "year": {
     column: "moment",
     sql: "year(moment)",
@@ -89,25 +100,35 @@ const CASES: Record<string, Case> = {
 };
 
 async function prepare(cases: readonly string[]): Promise<void> {
-  const duck = await openDuckDb();
   if (!existsSync(TABLE)) {
     const word = (salt: number): string =>
-      `[${WORDS.map(sqlText)}][1 + (hash(id + ${salt * ROWS}) % ${WORDS.length})::int]`;
-    await duck.run(`copy (select id, ${word(0)} as word,
+      `[${WORDS.map(sqlText)}][1 + (hash(id + ${
+        salt * ROWS
+      }) % ${WORDS.length})::int]`;
+    await writeWithDuckDb(
+      `select id, ${word(0)} as word,
       concat_ws(' ', ${[1, 2, 3, 4, 5, 6].map(word)}, id % 1000) as note,
       timestamp '1990-01-01' + to_seconds(hash(id) % 1000000000) as moment,
       ((hash(id) % 10000) / 100)::decimal(9, 2) as price
-      from range(${ROWS}) t(id)) to ${sqlText(TABLE)}`);
+      from range(${ROWS}) t(id)`,
+      TABLE,
+      "parquet",
+    );
   }
   if (cases.includes("cosine-top-10") && !existsSync(EMBEDDINGS)) {
-    await duck.run(`copy (select id,
+    await writeWithDuckDb(
+      `select id,
       [(hash(id * ${DIMENSIONS} + i) % 2001)::float / 1000 - 1 for i in range(${DIMENSIONS})] as vector
-      from range(${VECTORS}) t(id)) to ${sqlText(EMBEDDINGS)} (row_group_size 16384)`);
+      from range(${VECTORS}) t(id)`,
+      EMBEDDINGS,
+      "parquet, row_group_size 16384",
+    );
   }
 }
 
 const suite: Suite = {
   cases: [...Object.keys(CASES), "count-distinct", "cosine-top-10"],
+  rivals: ["duckdb", "polars"],
   prepare,
   engines: {
     weft: {
@@ -118,30 +139,41 @@ const suite: Suite = {
         const first = async (frame: DataFrame): Promise<unknown> =>
           Object.values((await frame.toRows())[0])[0];
         if (name === "cosine-top-10") {
-          const vector = col("vector").cast(DataType.embedding(DataType.float32(), DIMENSIONS));
-          const frame = await (await readParquet(EMBEDDINGS)).select("id", vector).collect();
-          const distance = col("vector").vector.cosineDistance(QUERY).alias("distance");
+          const vector = col("vector").cast(
+            DataType.embedding(DataType.float32(), DIMENSIONS),
+          );
+          const frame = await (await readParquet(EMBEDDINGS)).select(
+            "id",
+            vector,
+          ).collect();
+          const distance = col("vector").vector.cosineDistance(QUERY).alias(
+            "distance",
+          );
           return {
             run: async () =>
-              (await frame.select("id", distance).sort("distance").limit(10).toColumns()).id,
+              (await frame.select("id", distance).sort("distance").limit(10)
+                .toColumns()).id,
           };
         }
         const column = CASES[name]?.column ?? "moment";
         const frame = await (await readParquet(TABLE)).select(column).collect();
         const result = (): Expression =>
-          CASES[name]?.weft(col(column), weft).sum() ?? col(column).countDistinct();
+          CASES[name]?.weft(col(column), weft).sum() ??
+            col(column).countDistinct();
         return { run: () => first(frame.agg(result())) };
       },
     },
     duckdb: {
       async open(name, threads) {
-        const duck = await openDuckDb(threads);
+        const duck = await sharedDuckDb(threads);
         const numbers = async (sql: string): Promise<number[]> =>
           (await duck.runAndReadAll(sql)).getColumns()[0].map(Number);
         if (name === "cosine-top-10") {
           const type = `float[${DIMENSIONS}]`;
           await duck.run(
-            `create table t as select id, vector::${type} as vector from ${sqlText(EMBEDDINGS)}`,
+            `create or replace table t as select id, vector::${type} as vector from ${
+              sqlText(EMBEDDINGS)
+            }`,
           );
           return {
             run: () =>
@@ -151,10 +183,16 @@ const suite: Suite = {
           };
         }
         await duck.run(
-          `create table t as select ${CASES[name]?.column ?? "moment"} from ${sqlText(TABLE)}`,
+          `create or replace table t as select ${
+            CASES[name]?.column ?? "moment"
+          } from ${sqlText(TABLE)}`,
         );
-        const result = name in CASES ? `sum((${CASES[name].sql})::int)` : "count(distinct moment)";
-        return { run: async () => (await numbers(`select ${result} from t`))[0] };
+        const result = name in CASES
+          ? `sum((${CASES[name].sql})::int)`
+          : "count(distinct moment)";
+        return {
+          run: async () => (await numbers(`select ${result} from t`))[0],
+        };
       },
     },
     polars: {
@@ -163,8 +201,12 @@ const suite: Suite = {
         if (!polars && name !== "count-distinct") return null;
         const pl = await import("nodejs-polars");
         const frame = pl.readParquet(TABLE, { columns: [column] });
-        const result = () => polars?.(pl.col(column), pl).sum() ?? pl.col(column).nUnique();
-        return { run: () => Number(frame.lazy().select(result()).collectSync().row(0)[0]) };
+        const result = () =>
+          polars?.(pl.col(column), pl).sum() ?? pl.col(column).nUnique();
+        return {
+          run: () =>
+            Number(frame.lazy().select(result()).collectSync().row(0)[0]),
+        };
       },
     },
   },

@@ -13,12 +13,15 @@ const KEYS: Record<string, (id: Expression, rows: number) => Expression> = {
 const WORK: Record<string, (frame: DataFrame) => DataFrame> = {
   group: (frame) => frame.groupBy("k").count(),
   sort: (frame) => frame.sort("k"),
-  join: (frame) => frame.join(frame.select({ k: "id" }), { on: "k", how: "left" }),
+  join: (frame) =>
+    frame.join(frame.select({ k: "id" }), { on: "k", how: "left" }),
 };
 
 export default {
   cases: Object.keys(WORK).flatMap((work) =>
-    Object.keys(KEYS).flatMap((keys) => ["1m", "10m"].map((size) => `${work}-${keys}-${size}`))
+    Object.keys(KEYS).flatMap((keys) =>
+      ["1m", "10m"].map((size) => `${work}-${keys}-${size}`)
+    )
   ),
   runs: 3,
   engines: {
@@ -28,7 +31,10 @@ export default {
         configure({ threads });
         const [work, keys, size] = name.split("-");
         const rows = parseInt(size) * 1e6;
-        const frame = await range(rows).withColumn("k", KEYS[keys](col("id"), rows)).collect();
+        const frame = await range(rows).withColumn(
+          "k",
+          KEYS[keys](col("id"), rows),
+        ).collect();
         return {
           run: () => WORK[work](frame).collect(),
           answer: (result: DataFrame) => result.countRows(),

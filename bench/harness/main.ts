@@ -6,10 +6,22 @@ import { join } from "node:path";
 import process from "node:process";
 import { parseArgs } from "node:util";
 import { drawChart, savedResults } from "./chart.ts";
-import { disagreements, type Entry, formatReport, isOurs } from "./report.ts";
-import { dataPath, type Engine, loadSuite, type Measurement, ROOT } from "./suite.ts";
+import {
+  disagreements,
+  type Entry,
+  formatReport,
+  formatSummary,
+  isOurs,
+} from "./report.ts";
+import {
+  dataPath,
+  type Engine,
+  loadSuite,
+  type Measurement,
+  ROOT,
+} from "./suite.ts";
 
-const CHARTED = ["flights", "groupby", "join", "operators", "tpch"];
+const CHARTED = ["flights", "groupby", "join", "operators", "tpch", "weblog"];
 
 const { values: flags, positionals: [chosen, ...chosenCases] } = parseArgs({
   allowPositionals: true,
@@ -25,8 +37,11 @@ const threads = flags.threads ?? String(navigator.hardwareConcurrency);
 const suites = readdirSync(join(ROOT, "bench")).sort()
   .filter((name) => existsSync(join(ROOT, "bench", name, "suite.ts")));
 
-if (flags.chart) writeFileSync(join(ROOT, "docs", "performance.svg"), drawChart(CHARTED));
-else for (const name of chosen ? [among(suites, chosen)] : suites) await runSuite(name);
+if (flags.chart) {
+  writeFileSync(join(ROOT, "docs", "performance.svg"), drawChart(CHARTED));
+} else {for (const name of chosen ? [among(suites, chosen)] : suites) {
+    await runSuite(name);
+  }}
 
 async function runSuite(suiteName: string): Promise<void> {
   const suite = await loadSuite(suiteName);
@@ -36,27 +51,57 @@ async function runSuite(suiteName: string): Promise<void> {
   await suite.prepare?.(cases);
   await using _served = await suite.serve?.();
   const entries: Entry[] = [];
-  for (const engine of flags.engines?.split(",") ?? Object.keys(suite.engines)) {
+  for (
+    const engine of flags.engines?.split(",") ?? Object.keys(suite.engines)
+  ) {
     among(Object.keys(suite.engines), engine);
-    for (const [label, command] of commandsOf(suiteName, engine, suite.engines[engine])) {
-      for (const some of suite.isolatesCases ? cases.map((name) => [name]) : [cases]) {
+    for (
+      const [label, command] of commandsOf(
+        suiteName,
+        engine,
+        suite.engines[engine],
+      )
+    ) {
+      for (
+        const some of suite.isolatesCases
+          ? cases.map((name) => [name])
+          : [cases]
+      ) {
         const args = [flags.runs ?? String(suite.runs ?? 5), threads, ...some];
-        entries.push(...measure([...command, ...args]).map((one) => ({ ...one, engine: label })));
+        entries.push(
+          ...measure([...command, ...args]).map((one) => ({
+            ...one,
+            engine: label,
+          })),
+        );
       }
     }
   }
-  console.log(`\n## ${suiteName}, ${threads} threads\n\n${formatReport(cases, entries)}`);
-  const others = savedResults(suiteName).filter(({ name }) => !cases.includes(name));
-  writeFileSync(dataPath(`${suiteName}.results.json`), JSON.stringify([...others, ...entries]));
+  console.log(
+    `\n## ${suiteName}, ${threads} threads\n\n${formatReport(cases, entries)}`,
+  );
+  console.log(`\n${formatSummary(entries, suite.rivals ?? ["duckdb"])}`);
+  const others = savedResults(suiteName).filter(({ name }) =>
+    !cases.includes(name)
+  );
+  writeFileSync(
+    dataPath(`${suiteName}.results.json`),
+    JSON.stringify([...others, ...entries]),
+  );
   for (const line of disagreements(entries)) {
     console.error(line);
     process.exitCode = 1;
   }
 }
 
-function commandsOf(suite: string, name: string, engine: Engine): [string, readonly string[]][] {
+function commandsOf(
+  suite: string,
+  name: string,
+  engine: Engine,
+): [string, readonly string[]][] {
   if ("command" in engine) return [[name, engine.command]];
-  const runtimes = engine.runtimes ?? (isOurs(name) ? ["deno", "bun"] : ["bun"]);
+  const runtimes = engine.runtimes ??
+    (isOurs(name) ? ["deno", "bun"] : ["bun"]);
   const script = [join(ROOT, "bench", "harness", "measure.ts"), suite, name];
   const isChosen = (runtime: string): boolean =>
     runtimes.length === 1 || runtime === (flags.runtime ?? runtime);
@@ -83,7 +128,9 @@ function measure([command, ...args]: readonly string[]): Measurement[] {
     stdio: ["ignore", "pipe", "inherit"],
   });
   if (status !== 0) {
-    console.error(`${[command, ...args].join(" ")} failed with ${signal ?? status}.`);
+    console.error(
+      `${[command, ...args].join(" ")} failed with ${signal ?? status}.`,
+    );
     process.exitCode = 1;
   }
   return (stdout ?? "").split("\n").filter((line) => line.startsWith("{"))

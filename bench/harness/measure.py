@@ -1,6 +1,8 @@
 """The Python twin of measure.ts. A peer's script takes RUNS THREADS CASE..."""
 
+import functools
 import json
+import os
 import resource
 import statistics
 import sys
@@ -10,6 +12,17 @@ from typing import Any
 
 # The timed work, and an untimed step that reduces its result to small JSON.
 Trial = tuple[Callable[[], Any], Callable[[Any], object]]
+
+
+@functools.cache
+def start_daft(threads: int) -> None:
+    """Left alone, Daft would take every core."""
+    import daft
+
+    if address := os.environ.get("WEFT_BENCH_RAY"):
+        daft.set_runner_ray(address)
+    else:
+        daft.set_runner_native(num_threads=threads)
 
 
 def measure(open_case: Callable[[str, int], Trial | None]) -> None:

@@ -15,6 +15,8 @@ export interface Suite {
   serve?(): Promise<AsyncDisposable>;
   /** Those whose name starts with `weft` are ours. The others are peers. */
   readonly engines: Readonly<Record<string, Engine>>;
+  /** The peers whose faster time the summary compares ours with. The default is DuckDB alone. */
+  readonly rivals?: readonly string[];
   /** Timed runs after the first. The default is 5. */
   readonly runs?: number;
   /** Gives each case its own process, so that peak memory is that of the case. */
@@ -63,9 +65,15 @@ export function dataPath(name: string): string {
 
 /** A peer that is a Python script, which calls `measure` from bench/harness/measure.py. */
 export function pythonEngine(script: URL): CommandEngine {
-  return { command: [join(ROOT, ".cache", "python", "bin", "python"), fileURLToPath(script)] };
+  return {
+    command: [
+      join(ROOT, ".cache", "python", "bin", "python"),
+      fileURLToPath(script),
+    ],
+  };
 }
 
 export async function loadSuite(name: string): Promise<Suite> {
-  return (await import(new URL(`../${name}/suite.ts`, import.meta.url).href)).default;
+  return (await import(new URL(`../${name}/suite.ts`, import.meta.url).href))
+    .default;
 }

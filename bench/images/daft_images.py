@@ -5,7 +5,7 @@ from pathlib import Path
 
 import daft
 from daft.functions import decode_image, download, resize
-from measure import Trial, measure
+from measure import Trial, measure, start_daft
 
 HERE = Path(__file__).parent
 FOLDER = HERE.parent.parent / ".cache" / "bench" / "jpegs"
@@ -15,7 +15,8 @@ PICTURES = 100
 servers: list[subprocess.Popen[str]] = []
 
 
-def open_case(name: str, _threads: int) -> Trial:
+def open_case(name: str, threads: int) -> Trial:
+    start_daft(threads)
     command = ["node", str(HERE / "server.mjs"), str(FOLDER)]
     server = subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True

@@ -8,12 +8,21 @@ const IDS = {
   big: ["id1", "id2", "id3", "id4", "id5", "id6"],
 };
 
-function join(table: keyof typeof IDS, on: string, how: "inner" | "left" = "inner"): Question {
-  const added = IDS[table].filter((id) => id !== on).map((id) => `y.${id} as ${id}_right`);
+function join(
+  table: keyof typeof IDS,
+  on: string,
+  how: "inner" | "left" = "inner",
+): Question {
+  const others = IDS[table].filter((id) => id !== on);
+  const added = others.map((id) => `y.${id} as ${id}_right`);
+  const ids = [...IDS.big, ...others.map((id) => `${id}_right`)];
+  const isText = (id: string): boolean => /^id[456]/.test(id);
   return {
     tables: { x: "facts", y: table },
     sql: `select x.*, ${added}, y.v2 from x ${how} join y on x.${on} = y.${on}`,
-    checked: ["v1", "v2"],
+    numbers: [...ids.filter((id) => !isText(id)), "v1", "v2"],
+    texts: ids.filter(isText),
+    product: ["v1", "v2"],
     polars: ({ x, y }) => x.join(y, { on, how }),
   };
 }

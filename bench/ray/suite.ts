@@ -13,7 +13,8 @@ export default {
   serve: openCluster,
   engines: {
     "weft-ray": {
-      open: (name, threads) => useCluster().then(() => weft.open(name, threads)),
+      open: (name, threads) =>
+        useCluster().then(() => weft.open(name, threads)),
     } satisfies JsEngine,
     "weft-local": weft,
     "daft-ray": daft,

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import daft
-from measure import Trial, measure
+from measure import Trial, measure, start_daft
 
 QUESTIONS = json.loads(
     (Path(__file__).parents[2] / ".cache/bench/questions.json").read_text()
@@ -12,7 +12,8 @@ QUESTIONS = json.loads(
 loaded: dict[str, daft.DataFrame] = {}
 
 
-def open_case(name: str, _threads: int) -> Trial:
+def open_case(name: str, threads: int) -> Trial:
+    start_daft(threads)
     question = QUESTIONS[name]
     paths = dict(question["paths"])
     for unused in loaded.keys() - paths.values():
@@ -21,13 +22,18 @@ def open_case(name: str, _threads: int) -> Trial:
         loaded[path] = daft.read_parquet(path).collect()
     tables = {alias: loaded[path] for alias, path in paths.items()}
 
-    def answer(result: daft.DataFrame) -> object:
-        sums = result.sum(*question["checked"]).to_pylist()[0]
-        return [len(result), *sums.values()]
+    def query(text: str) -> daft.DataFrame:
+        text = text.replace("strlen(", "length_bytes(")
+        return daft.sql(text, register_globals=False, **tables)
 
-    return lambda: daft.sql(
-        question["sql"], register_globals=False, **tables
-    ).collect(), answer
+    def answer(totals: dict[str, object]) -> object:
+        if question["ranks"] is None:
+            return totals
+        ranks = query(question["ranks"]).to_arrow()["rank"].to_pylist()
+        digest = sum(i % 1009 * (rank % 1013) for i, rank in enumerate(ranks, 1))
+        return [totals["n"], digest]
+
+    return lambda: query(question["totals"]).to_pylist()[0], answer
 
 
 measure(open_case)

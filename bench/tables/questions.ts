@@ -1,25 +1,41 @@
-// Suites of queries over tables in memory. Each engine keeps its whole result, as a table of its own.
+// Suites of queries over tables in memory. Every engine reduces each result as totals.ts says.
 
 import { writeFileSync } from "node:fs";
 import type { ColumnTable } from "arquero";
 import type pl from "nodejs-polars";
-import { openDuckDb, sqlText } from "../harness/duckdb.ts";
-import { dataPath, type JsEngine, pythonEngine, type Suite } from "../harness/suite.ts";
+import { sharedDuckDb, sqlText } from "../harness/duckdb.ts";
+import {
+  dataPath,
+  type JsEngine,
+  pythonEngine,
+  type Suite,
+  type Trial,
+} from "../harness/suite.ts";
 import { makeTable, tablePath } from "./data.ts";
+import {
+  orderDigest,
+  orderSql,
+  polarsRows,
+  polarsTotals,
+  ranksSql,
+  type Result,
+  totalsSql,
+} from "./totals.ts";
 
-export interface Question {
-  /** For Weft, DuckDB and Daft. */
-  readonly sql: string;
+export interface Question extends Result {
   /** The tables, by the names that the SQL uses. */
   readonly tables: Readonly<Record<string, string>>;
-  /** The result's columns whose sums, with its number of rows, are compared. */
-  readonly checked: readonly string[];
-  polars(frames: Record<string, pl.LazyDataFrame>, polars: typeof pl): pl.LazyDataFrame;
+  polars(
+    frames: Record<string, pl.LazyDataFrame>,
+    polars: typeof pl,
+  ): pl.LazyDataFrame;
   arquero?(tables: Record<string, ColumnTable>): ColumnTable;
 }
 
 /** The questions, and each again over tables with nulls. */
-export function alsoWithNulls(questions: Record<string, Question>): Record<string, Question> {
+export function alsoWithNulls(
+  questions: Record<string, Question>,
+): Record<string, Question> {
   const withNulls = Object.entries(questions).map(([name, question]) => {
     const tables = Object.entries(question.tables).map((
       [alias, table],
@@ -39,13 +55,25 @@ export function suiteOf(questions: Record<string, Question>): Suite {
     runs: 3,
     async prepare(cases) {
       for (const name of cases) {
-        for (const table of Object.values(questions[name].tables)) await makeTable(table);
+        for (const table of Object.values(questions[name].tables)) {
+          await makeTable(table);
+        }
       }
-      const forDaft = Object.entries(questions).map(([name, { sql, tables, checked }]) => {
-        const paths = Object.entries(tables).map(([alias, table]) => [alias, tablePath(table)]);
-        return [name, { sql, paths, checked }];
+      const forDaft = Object.entries(questions).map(([name, question]) => {
+        const { tables, rank } = question;
+        const paths = Object.entries(tables).map((
+          [alias, table],
+        ) => [alias, tablePath(table)]);
+        return [name, {
+          paths,
+          totals: totalsSql(question),
+          ranks: rank ? ranksSql(question) : null,
+        }];
       });
-      writeFileSync(dataPath("questions.json"), JSON.stringify(Object.fromEntries(forDaft)));
+      writeFileSync(
+        dataPath("questions.json"),
+        JSON.stringify(Object.fromEntries(forDaft)),
+      );
     },
     engines: {
       weft: weft(questions),
@@ -60,11 +88,14 @@ export function suiteOf(questions: Record<string, Question>): Suite {
 /** Loads a question's tables, and lets go of those that it does not use. */
 function loader<Table>(
   load: (table: string) => Promise<Table> | Table,
+  unload?: (table: string) => Promise<unknown>,
 ): (question: Question) => Promise<Record<string, Table>> {
   const loaded = new Map<string, Table>();
   return async ({ tables }) => {
     for (const name of loaded.keys()) {
-      if (!Object.values(tables).includes(name)) loaded.delete(name);
+      if (Object.values(tables).includes(name)) continue;
+      loaded.delete(name);
+      await unload?.(name);
     }
     for (const name of Object.values(tables)) {
       if (!loaded.has(name)) loaded.set(name, await load(name));
@@ -75,11 +106,23 @@ function loader<Table>(
   };
 }
 
-function checkSql({ checked }: Question): string {
-  return `select count(*) as n, ${checked.map((name, i) => `sum(${name}) as s${i}`)} from answer`;
+function sqlTrial(
+  question: Question,
+  firstRow: (sql: string) => Promise<unknown[]>,
+): Trial {
+  return {
+    run: () => firstRow(totalsSql(question)),
+    answer: async (totals: unknown[]) =>
+      question.rank
+        ? [totals[0], ...await firstRow(orderSql(question))]
+        : totals,
+  };
 }
 
-export function weft(questions: Record<string, Question>, fixedThreads?: number): JsEngine {
+export function weft(
+  questions: Record<string, Question>,
+  fixedThreads?: number,
+): JsEngine {
   const library = () => import("../../mod.ts");
   const load = loader(async (table) =>
     (await (await library()).readParquet(tablePath(table))).collect()
@@ -89,53 +132,72 @@ export function weft(questions: Record<string, Question>, fixedThreads?: number)
       const { configure, sql } = await library();
       configure({ threads: fixedThreads ?? threads });
       const tables = await load(questions[name]);
-      return {
-        run: async () => (await sql(questions[name].sql, { tables })).collect(),
-        answer: async (answer: never) =>
-          (await (await sql(checkSql(questions[name]), { tables: { answer } })).toRows())[0],
-      };
+      return sqlTrial(
+        questions[name],
+        async (text) =>
+          Object.values((await (await sql(text, { tables })).toRows())[0]),
+      );
     },
   };
 }
 
 function duckdb(questions: Record<string, Question>): JsEngine {
-  let opening: ReturnType<typeof openDuckDb> | undefined;
+  let connection: Awaited<ReturnType<typeof sharedDuckDb>>;
   const load = loader(async (table) => {
-    await (await opening!).run(
-      `create table if not exists ${table} as from ${sqlText(tablePath(table))}`,
+    await connection.run(
+      `create table ${table} as from ${sqlText(tablePath(table))}`,
     );
     return table;
-  });
+  }, (table) => connection.run(`drop table ${table}`));
   return {
     async open(name, threads) {
-      const connection = await (opening ??= openDuckDb(threads));
-      for (const [alias, table] of Object.entries(await load(questions[name]))) {
-        await connection.run(`create or replace view ${alias} as from ${table}`);
+      connection = await sharedDuckDb(threads);
+      for (
+        const [alias, table] of Object.entries(await load(questions[name]))
+      ) {
+        await connection.run(
+          `create or replace view ${alias} as from ${table}`,
+        );
       }
-      return {
-        run: () => connection.run(`create or replace table answer as ${questions[name].sql}`),
-        answer: async () =>
-          (await connection.runAndReadAll(checkSql(questions[name]))).getRowsJS()[0],
-      };
+      return sqlTrial(
+        questions[name],
+        async (text) => (await connection.runAndReadAll(text)).getRowsJS()[0],
+      );
     },
   };
 }
 
 function polars(questions: Record<string, Question>): JsEngine {
   const library = async () => (await import("nodejs-polars")).default;
-  const load = loader(async (table) => (await library()).readParquet(tablePath(table)).rechunk());
+  const load = loader(async (table) =>
+    (await library()).readParquet(tablePath(table)).rechunk()
+  );
   return {
     async open(name) {
-      const { polars: query, checked } = questions[name];
-      const [polars, tables] = [await library(), Object.entries(await load(questions[name]))];
+      const question = questions[name];
+      const [polars, tables] = [
+        await library(),
+        Object.entries(await load(question)),
+      ];
       const frames = () =>
-        Object.fromEntries(tables.map(([alias, table]) => [alias, table.lazy()]));
+        Object.fromEntries(
+          tables.map(([alias, table]) => [alias, table.lazy()]),
+        );
+      const result = () =>
+        polarsRows(question, question.polars(frames(), polars));
       return {
-        run: () => query(frames(), polars).collectSync(),
-        answer: (answer: pl.DataFrame) => [
-          answer.height,
-          ...checked.map((column) => answer.getColumn(column).cast(polars.Float64).sum()),
-        ],
+        run: () =>
+          polarsTotals(question, result(), polars).collectSync().row(0),
+        answer(totals: unknown[]) {
+          if (!question.rank) return totals;
+          const ranks = result().select(
+            question.rank.polars(polars).cast(polars.Float64),
+          );
+          return [
+            totals[0],
+            orderDigest(ranks.collectSync().getColumns()[0].toArray()),
+          ];
+        },
       };
     },
   };
@@ -143,22 +205,33 @@ function polars(questions: Record<string, Question>): JsEngine {
 
 function arquero(questions: Record<string, Question>): JsEngine {
   const load = loader(async (table) => {
-    const [{ readParquet }, aq] = [await import("../../mod.ts"), await import("arquero")];
+    const [{ readParquet }, aq] = [
+      await import("../../mod.ts"),
+      await import("arquero"),
+    ];
     return aq.table(await (await readParquet(tablePath(table))).toColumns());
   });
+  const sumOf = (values: number[]): number =>
+    values.reduce((total, value) => total + value, 0);
   return {
     async open(name) {
-      const { arquero: query, checked } = questions[name];
+      const { arquero: query, numbers, texts } = questions[name];
       if (!query) return null;
       const tables = await load(questions[name]);
-      const sumOf = (values: number[]): number => values.reduce((total, value) => total + value, 0);
       return {
         runs: 1,
-        run: () => query(tables).reify(),
-        answer: (answer: ColumnTable) => [
-          answer.numRows(),
-          ...checked.map((column) => sumOf(answer.array(column) as number[])),
-        ],
+        run() {
+          const result = query(tables);
+          return [
+            result.numRows(),
+            ...numbers.map((column) => sumOf(result.array(column) as number[])),
+            ...texts.map((column) =>
+              sumOf(
+                (result.array(column) as string[]).map((text) => text.length),
+              )
+            ),
+          ];
+        },
       };
     },
   };

@@ -1,15 +1,13 @@
 """Runs the suite's SQL on Daft."""
 
 import datetime
-import functools
-import os
 import re
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import daft
-from measure import Trial, measure
+from measure import Trial, measure, start_daft
 
 HERE = Path(__file__).parent
 DATA = HERE.parent.parent / ".cache" / "bench" / "tpch-1"
@@ -34,18 +32,10 @@ def answer(columns: dict[str, list[Any]]) -> object:
     return [[plain(value) for value in row] for row in zip(*columns.values())]
 
 
-@functools.cache
-def start(threads: int) -> None:
-    if address := os.environ.get("WEFT_BENCH_RAY"):
-        daft.set_runner_ray(address)
-    else:
-        daft.set_runner_native(num_threads=threads)
-
-
 def open_case(name: str, threads: int) -> Trial | None:
     if name in UNSUPPORTED:
         return None
-    start(threads)
+    start_daft(threads)
     # Daft would add these as floats, and so lose the rows at 0.07.
     text = QUERIES[name].replace("0.06 - 0.01 and 0.06 + 0.01", "0.05 and 0.07")
     text = text.replace("substring(c_phone from 1 for 2)", "left(c_phone, 2)")

@@ -1,18 +1,12 @@
 // TPC-H at scale factor 1. Every engine plans the same SQL and reads the same Parquet files in each
 // timed run. daft_peer.py says where Daft needs more.
 
-import { openDuckDb } from "../harness/duckdb.ts";
+import { sharedDuckDb } from "../harness/duckdb.ts";
+import { plainRows } from "../harness/rows.ts";
 import { pythonEngine, type Suite } from "../harness/suite.ts";
 import { createViews, generate, QUERIES, tablePath, TABLES } from "./tpch.ts";
 
 const SCALE = 1;
-
-/** Decimals and digits in text become numbers, and dates their ISO text. */
-function plain(value: unknown): unknown {
-  if (value instanceof Date) return value.toISOString().slice(0, 10);
-  const isNumber = typeof value === "bigint" || /^-?\d+(\.\d+)?$/.test(String(value));
-  return isNumber ? Number(value) : value;
-}
 
 export default {
   cases: [...QUERIES.keys()],
@@ -34,17 +28,18 @@ export default {
             const tables = Object.fromEntries(await Promise.all(frames));
             return (await sql(QUERIES.get(name)!, { tables })).toRows();
           },
-          answer: (rows: object[]) => rows.map((row) => Object.values(row).map(plain)),
+          answer: plainRows,
         };
       },
     },
     duckdb: {
       async open(name, threads) {
-        const connection = await openDuckDb(threads);
+        const connection = await sharedDuckDb(threads);
         await createViews(connection, SCALE);
         return {
-          run: async () => (await connection.runAndReadAll(QUERIES.get(name)!)).getRowsJS(),
-          answer: (rows: unknown[][]) => rows.map((row) => row.map(plain)),
+          run: async () =>
+            (await connection.runAndReadAll(QUERIES.get(name)!)).getRowsJS(),
+          answer: plainRows,
         };
       },
     },

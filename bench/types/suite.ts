@@ -27,13 +27,18 @@ export default {
         return {
           // The compiler keeps what it has worked out, so only a first run is a measure.
           runs: 0,
-          run: () => program.getSemanticDiagnostics(program.getSourceFile(file)),
+          run: () =>
+            program.getSemanticDiagnostics(program.getSourceFile(file)),
           answer([problem]: ts.Diagnostic[]) {
             if (problem) {
-              throw new Error(ts.flattenDiagnosticMessageText(problem.messageText, "\n"));
+              throw new Error(
+                ts.flattenDiagnosticMessageText(problem.messageText, "\n"),
+              );
             }
             // Unlike the time, this does not depend on the machine.
-            console.error(`${name}: ${program.getInstantiationCount()} instantiations`);
+            console.error(
+              `${name}: ${program.getInstantiationCount()} instantiations`,
+            );
             return null;
           },
         };

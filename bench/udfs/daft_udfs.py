@@ -4,7 +4,7 @@ import re
 
 import daft
 import pyarrow as pa
-from measure import Trial, measure
+from measure import Trial, measure, start_daft
 
 
 def on_number(x: float) -> float:
@@ -15,7 +15,8 @@ def on_text(text: str) -> str:
     return text[: text.index("@")].upper()
 
 
-def open_case(name: str, _threads: int) -> Trial | None:
+def open_case(name: str, threads: int) -> Trial | None:
+    start_daft(threads)
     match = re.fullmatch(r"(number|text)-(\d+)m", name)
     if match is None:
         return None

@@ -6,7 +6,8 @@ import { pythonEngine, type Suite, type Trial } from "../harness/suite.ts";
 import * as work from "./workloads.ts";
 
 const x = col("x");
-const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
+const sleep = (ms: number): Promise<void> =>
+  new Promise((resolve) => setTimeout(resolve, ms));
 const valuesOf = <Value>(length: number, at: (row: number) => Value): Value[] =>
   Array.from({ length }, (_, row) => at(row));
 
@@ -50,7 +51,8 @@ function weftYields(name: string): Trial | null {
   const count = func(function* (end: number) {
     for (let i = 0; i < end; i++) yield i;
   }, { returns: Number });
-  const query = fromColumns({ x: [Number(millions) * 1e6] }).select(count(x)).agg(x.max());
+  const query = fromColumns({ x: [Number(millions) * 1e6] }).select(count(x))
+    .agg(x.max());
   return { run: async () => (await query.toColumns()).x[0] };
 }
 
@@ -87,7 +89,9 @@ async function duckDb(name: string, threads: number): Promise<Trial | null> {
     "@duckdb/node-api"
   );
   const connection = await openDuckDb(threads);
-  const value = isText ? "'user' || (i * 7919 % 100003) || '@example.com'" : "i % 1000 / 4";
+  const value = isText
+    ? "'user' || (i * 7919 % 100003) || '@example.com'"
+    : "i % 1000 / 4";
   await connection.run(
     `create table t as select ${value} as x from range(${rows}) r(i)`,
   );
@@ -150,7 +154,8 @@ const suite: Suite = {
     "weft": {
       open(name, threads) {
         configure({ threads });
-        return weftRows(name) ?? weftHeavy(name) ?? weftAsync(name) ?? weftYields(name);
+        return weftRows(name) ?? weftHeavy(name) ?? weftAsync(name) ??
+          weftYields(name);
       },
     },
     "weft-after-twenty": {
@@ -179,7 +184,9 @@ const suite: Suite = {
     "ideal": {
       open(name) {
         if (name !== "async") return null;
-        const totalMs = valuesOf(work.CALLS, work.callMs).reduce((a, b) => a + b);
+        const totalMs = valuesOf(work.CALLS, work.callMs).reduce((a, b) =>
+          a + b
+        );
         return {
           run: () => sleep(totalMs / work.CONCURRENCY).then(() => totalMs),
         };

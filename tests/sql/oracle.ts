@@ -1,12 +1,13 @@
 // Runs SQL on Weft and on DuckDB, and prints both answers in one form.
 
-import { openDuckDb } from "../../bench/harness/duckdb.ts";
+import { openDuckDb } from "../support/duckdb.ts";
 
 /** A DuckDB of its own that sorts nulls as Weft does. */
 export async function openOracle() {
-  const connection = await openDuckDb(1);
-  await connection.run("set default_null_order = 'nulls_last_on_asc_first_on_desc'");
-  await connection.run("set TimeZone = 'UTC'");
+  const connection = await openDuckDb();
+  await connection.run(
+    "set default_null_order = 'nulls_last_on_asc_first_on_desc'",
+  );
   return connection;
 }
 
@@ -19,7 +20,9 @@ export async function weftLines(frame) {
   return (await frame.toRows()).map((row) =>
     lineOf(fields.map(({ name, dtype }) => {
       const value = row[name];
-      return value !== null && dtype.kind === "decimal128" ? Number(value) : value;
+      return value !== null && dtype.kind === "decimal128"
+        ? Number(value)
+        : value;
     }))
   );
 }
@@ -31,11 +34,21 @@ function lineOf(values) {
 function cellOf(value) {
   if (value === null) return "NULL";
   if (value === "") return "(empty)";
-  if (typeof value === "number" && !Number.isInteger(value)) return String(+value.toPrecision(12));
-  if (value instanceof Date) return value.toISOString().replace(/(T00:00:00)?\.000Z$/, "");
+  if (typeof value === "number" && !Number.isInteger(value)) {
+    return String(+value.toPrecision(12));
+  }
+  if (value instanceof Date) {
+    return value.toISOString().replace(/(T00:00:00)?\.000Z$/, "");
+  }
   if (value instanceof Uint8Array) return `x${value.toHex()}`;
-  if (value instanceof Map) return cellOf([...value].map(([key, value]) => ({ key, value })));
+  if (value instanceof Map) {
+    return cellOf([...value].map(([key, value]) => ({ key, value })));
+  }
   if (Array.isArray(value)) return `[${value.map(cellOf).join(", ")}]`;
   if (typeof value !== "object") return String(value);
-  return `{${Object.entries(value).map(([key, item]) => `${key}: ${cellOf(item)}`).join(", ")}}`;
+  return `{${
+    Object.entries(value).map(([key, item]) => `${key}: ${cellOf(item)}`).join(
+      ", ",
+    )
+  }}`;
 }

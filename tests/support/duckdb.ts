@@ -4,12 +4,14 @@ let shared;
 
 /** The oracle: one in-memory DuckDB for all tests. It downloads nothing. */
 export function duckDb() {
-  return shared ??= connect();
+  return shared ??= openDuckDb();
 }
 
-async function connect() {
+/** A DuckDB of its own, for a test that changes settings or makes tables. */
+export async function openDuckDb() {
   const options = { autoinstall_known_extensions: "false", threads: "1" };
-  const connection = await (await DuckDBInstance.create(":memory:", options)).connect();
+  const connection = await (await DuckDBInstance.create(":memory:", options))
+    .connect();
   await connection.run("set TimeZone = 'UTC'");
   return connection;
 }
@@ -21,8 +23,12 @@ export async function duckRows(sql, params?) {
 }
 
 export function withSafeIntegers(value) {
-  if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+  if (typeof value === "bigint") {
+    return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+  }
   if (Array.isArray(value)) return value.map(withSafeIntegers);
   if (value?.constructor !== Object) return value;
-  return Object.fromEntries(Object.entries(value).map(([k, v]) => [k, withSafeIntegers(v)]));
+  return Object.fromEntries(
+    Object.entries(value).map(([k, v]) => [k, withSafeIntegers(v)]),
+  );
 }
