@@ -52,6 +52,11 @@ export class HeapArena {
     return this.#blocks.reduce((total, block) => total + block.sizeBytes, 0);
   }
 
+  /** Whether native code has kept one of its pieces, which must then not be written again. */
+  get isHeld(): boolean {
+    return this.#blocks.some((block) => this.heap.isHeld(block));
+  }
+
   /** The address of that many bytes with arbitrary contents. */
   allocate(sizeBytes: number): number {
     return this.#tryAllocate(sizeBytes) || failFull();

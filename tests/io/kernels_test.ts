@@ -6,7 +6,6 @@ import {
   SNAPPY_TABLE_BYTES,
   snappyBound,
 } from "../../src/io/formats/parquet/snappy.ts";
-import { searchFar } from "../../src/io/wasm/search.ts";
 import { Kernels, Region, Workspace } from "../../src/io/wasm/workspace.ts";
 import { assert, assertEquals, assertThrows } from "../support/assert.ts";
 
@@ -58,11 +57,4 @@ test("kernels: Snappy gives back its input, within its bound", () => {
     }),
     { seed: 6 },
   );
-});
-
-test("kernels: a byte is found on either side of a window's end", () => {
-  for (const length of [0, 1, 16_383, 16_384, 16_385, 32_768]) {
-    assertEquals(searchFar(new Uint8Array(length), 34), length);
-    assertEquals(searchFar(new Uint8Array(length + 40).fill(34, length), 34), length);
-  }
 });

@@ -51,7 +51,7 @@ export async function writeWith(format, columns, options = {}, fileName = null) 
   for (const [start, end] of [[0, length >> 1], [length >> 1, length]]) {
     const built = fields.map(({ type }, i) => buildColumn(type, columns[i][2].slice(start, end)));
     const chunks = [...encoder.add({ length: end - start, columns: built }), ...encoder.flush()];
-    parts.push(...chunks.flatMap((chunk) => framer.frame(chunk)));
+    parts.push(...chunks.flatMap((chunk) => framer.frame(chunk)).map(bytesOf));
   }
   return joinBytes(...parts, framer.footer());
 }

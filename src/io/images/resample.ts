@@ -3,12 +3,12 @@
 
 import type { Resizing } from "../../functions/images/codecs.ts";
 import { makeImage } from "../../functions/images/pixels.ts";
+import { WEIGHT_BITS } from "../../kernels/constants/images.ts";
+import { withScratch } from "../../kernels/mod.ts";
 import type { ImageValue } from "../../types/mod.ts";
-import { Kernels, Workspace } from "../wasm/workspace.ts";
 
 /** A larger image would hold up this thread, and a greater reduction needs finer weights. */
 const [MAX_PIXELS, MAX_REDUCTION] = [1 << 20, 16];
-const WEIGHT_BITS = 14;
 const MAX_KEPT_TABLES = 256;
 
 const sinc = (x: number): number => x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x);
@@ -23,60 +23,7 @@ const FILTERS = {
   lanczos3: { radius: 3, weight: (x: number) => sinc(x) * sinc(x / 3) },
 };
 
-const SUMS_AS_BYTES = `halvesToBytes(
-  wordsToHalves(signedWordsShiftedRight(a, ${WEIGHT_BITS}), signedWordsShiftedRight(b, ${WEIGHT_BITS})),
-  wordsToHalves(signedWordsShiftedRight(c, ${WEIGHT_BITS}), signedWordsShiftedRight(d, ${WEIGHT_BITS})))`;
 const BAND_ROWS = 4;
-
-// A table has an entry for each output: its first input, then its weights, two to a word.
-const KERNELS = new Kernels<"blendRows" | "blendPixels">(`
-  function blendRows(source, rowBytes, target, entry, entryBytes) {
-    let zero = wordSplat(0);
-    let first = source + load32(entry) * rowBytes;
-    for (let x = 0; x < rowBytes; x += 16) {
-      let a = wordSplat(${1 << WEIGHT_BITS - 1}); let b = a; let c = a; let d = a;
-      let at = first + x;
-      for (let k = entry + 4; k < entry + entryBytes; k += 4, at += 2 * rowBytes) {
-        let weights = wordSplat(load32(k));
-        let upper = load128(at);
-        let lower = load128(at + rowBytes);
-        let left = zipLow(upper, lower);
-        let right = zipHigh(upper, lower);
-        a = wordSums(a, pairProducts(zipLow(left, zero), weights));
-        b = wordSums(b, pairProducts(zipHigh(left, zero), weights));
-        c = wordSums(c, pairProducts(zipLow(right, zero), weights));
-        d = wordSums(d, pairProducts(zipHigh(right, zero), weights));
-      }
-      store128(target + x, ${SUMS_AS_BYTES});
-    }
-  }
-
-  // Four rows at once, which share the weights. Those of the source and of the target are equally far apart.
-  function blendPixels(source, channels, target, width, entry, entryBytes, pairing, pitch) {
-    let pairs = load128(pairing);
-    let half = wordSplat(${1 << WEIGHT_BITS - 1});
-    let step = 2 * channels;
-    let twice = 2 * pitch;
-    let thrice = 3 * pitch;
-    for (let end = target + width * channels; target < end; target += channels) {
-      let a = half; let b = half; let c = half; let d = half;
-      let at = source + load32(entry) * channels;
-      let k = entry + 4;
-      for (entry += entryBytes; k < entry; k += 4, at += step) {
-        let weights = wordSplat(load32(k));
-        a = wordSums(a, pairProducts(byteSwizzle(load128(at), pairs), weights));
-        b = wordSums(b, pairProducts(byteSwizzle(load128(at + pitch), pairs), weights));
-        c = wordSums(c, pairProducts(byteSwizzle(load128(at + twice), pairs), weights));
-        d = wordSums(d, pairProducts(byteSwizzle(load128(at + thrice), pairs), weights));
-      }
-      let pixels = ${SUMS_AS_BYTES};
-      store32(target, word0(pixels));
-      store32(target + pitch, word1(pixels));
-      store32(target + twice, word2(pixels));
-      store32(target + thrice, word3(pixels));
-    }
-  }
-`);
 
 const tables = new Map<string, Int32Array>();
 
@@ -94,33 +41,37 @@ export function resample(image: ImageValue, resizing: Resizing): ImageValue | un
   ];
   const [downBytes, acrossBytes] = [down.byteLength / height, across.byteLength / width];
   const [sourceRowBytes, rowBytes] = [image.width * channels, width * channels];
-  const space = new Workspace(KERNELS);
-  // The weights past an edge are zero, but what lies there is still read.
-  const place = ({ buffer, byteOffset, byteLength }: ArrayBufferView, spareBytes = 0): number => {
-    const address = space.allocate(byteLength + spareBytes);
-    space.bytes.set(new Uint8Array(buffer, byteOffset, byteLength), address);
-    return address;
-  };
-  const source = place(data, downBytes / 2 * sourceRowBytes);
-  const [downAt, acrossAt, pairing] = [place(down), place(across), place(pairingOf(channels))];
-  // The kernels read and write past a row's end.
-  const pitch = Math.max(sourceRowBytes + acrossBytes * channels, rowBytes) + 16;
-  const [band, narrowed] = [space.allocate(BAND_ROWS * pitch), space.allocate(BAND_ROWS * pitch)];
-  const target = space.allocate(height * rowBytes);
-  const { blendRows, blendPixels } = space.run;
-  for (let top = 0; top < height; top += BAND_ROWS) {
-    const rows = Math.min(BAND_ROWS, height - top);
-    for (let y = 0; y < rows; y++) {
-      const entry = downAt + (top + y) * downBytes;
-      blendRows(source, sourceRowBytes, band + y * pitch, entry, downBytes);
+  const samples = withScratch((arena) => {
+    // The weights past an edge are zero, but what lies there is still read.
+    const spareBytes = downBytes / 2 * sourceRowBytes;
+    const source = arena.allocate(data.byteLength + spareBytes + 8) + data.byteOffset % 8;
+    arena.heap.bytes.set(data, source);
+    const [downAt, acrossAt, pairing] = [down, across, pairingOf(channels)].map((table) =>
+      arena.address(table)
+    );
+    // The kernels read and write past a row's end.
+    const pitch = Math.max(sourceRowBytes + acrossBytes * channels, rowBytes) + 16;
+    const work = arena.allocate(2 * BAND_ROWS * pitch);
+    const target = arena.output(Uint8Array, height * rowBytes);
+    for (let top = 0; top < height; top += BAND_ROWS) {
+      arena.kernels.resampleBand(
+        source,
+        sourceRowBytes,
+        channels,
+        downAt + top * downBytes,
+        downBytes,
+        Math.min(BAND_ROWS, height - top),
+        acrossAt,
+        acrossBytes,
+        width,
+        pairing,
+        work,
+        pitch,
+        target.byteOffset + top * rowBytes,
+      );
     }
-    blendPixels(band, channels, narrowed, width, acrossAt, acrossBytes, pairing, pitch);
-    for (let y = 0, at = narrowed; y < rows; y++, at += pitch) {
-      space.bytes.copyWithin(target + (top + y) * rowBytes, at, at + rowBytes);
-    }
-  }
-  const samples = space.bytes.slice(target, target + height * rowBytes);
-  space.release();
+    return new Uint8Array(target);
+  });
   return makeImage(samples, resizing, mode);
 }
 

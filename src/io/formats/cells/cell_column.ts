@@ -146,9 +146,9 @@ export class CellColumn {
     return makeColumn(this.type, length, { ...this.#buffers(length), validity, children });
   }
 
-  /** Forgets all rows. */
-  clear(): void {
-    if (HELD_BUFFERS.size > 0) this.#renew();
+  /** Forgets all rows. With `isHeld`, it takes new buffers and leaves the old ones as they are. */
+  clear(isHeld = false): void {
+    if (isHeld || HELD_BUFFERS.size > 0) this.#renew();
     if (this.hasNulls) this.validity.fill(255);
     this.hasNulls = false;
     this.builder &&= createBuilder(this.type, this.capacity, this.#memory);

@@ -1,4 +1,4 @@
-import { searchFar } from "../../wasm/search.ts";
+import { withScratch } from "../../../kernels/mod.ts";
 import {
   afterLineBreak,
   isLineBreak,
@@ -18,6 +18,8 @@ export const TOO_LONG_ADVICE =
 
 /** What DOS programs put at the end of a file. */
 const END_OF_FILE_MARK = 26;
+/** Text outside the heap is searched in copies of this size, which stay in a fast cache. */
+const SEARCH_WINDOW_BYTES = 32 << 10;
 
 /**
  * Whether a line break ends a row depends on every quote before it, so the cutter follows them all,
@@ -30,6 +32,7 @@ export function csvCutter(dialect: Dialect, keepBlankLines: boolean): Cutter {
   };
   return {
     sequential: true,
+    usesKernels: true,
     tooLongAdvice: TOO_LONG_ADVICE,
     // Empty rows wait for the next cut, since only what follows tells whether they are the last.
     cut: (bytes) => finish(bytes.subarray(0, lastRowEnd(bytes, dialect))),
@@ -100,5 +103,15 @@ function find(view: DataView, at: number, byte: number): number {
     if (hits !== 0) return at + firstHit(hits);
   }
   while (at < length && view.getUint8(at) !== byte) at++;
+  return at;
+}
+
+/** The position of the first `byte`, or the length. For a long way it is far quicker than `find`. */
+export function searchFar(bytes: Uint8Array, byte: number): number {
+  let at = 0;
+  for (let passed = SEARCH_WINDOW_BYTES; passed === SEARCH_WINDOW_BYTES; at += passed) {
+    const part = bytes.subarray(at, at + SEARCH_WINDOW_BYTES);
+    passed = withScratch((arena) => arena.kernels.findByte(arena.address(part), part.length, byte));
+  }
   return at;
 }

@@ -1,4 +1,5 @@
 import type { Batch } from "../../../columns/mod.ts";
+import { HeapArena } from "../../../kernels/mod.ts";
 import type { ScanContext } from "../../../plan/source.ts";
 import { preview, quote } from "../../../support/mod.ts";
 import { type Field, isNumeric, STRING, typeName } from "../../../types/mod.ts";
@@ -11,7 +12,6 @@ import { rowsToReserve } from "../lines/pieces.ts";
 import { Cursor } from "./cursor.ts";
 import { columnLabel, type CsvLayout, raggedRow } from "./layout.ts";
 import { NullSpellings } from "./null_spellings.ts";
-import type { ColumnKernel } from "./row_kernels.ts";
 import { kernelFor, ShortCuts } from "./short_cuts.ts";
 
 /** Parses a block of whole rows into the wanted columns. */
@@ -22,8 +22,8 @@ export function* parseRows(
   { batchSize }: ScanContext,
 ): Generator<Batch> {
   const capacity = Math.min(batchSize, rowsToReserve(block, layout));
-  const shortCuts = new ShortCuts(block, layout, fields.length, capacity);
-  const { memory } = shortCuts;
+  const shortCuts = new ShortCuts(block, layout);
+  const memory = new HeapArena();
   const wanted = new Map(fields.map(({ name, type }) => [name, type]));
   const unused = new CellColumn(STRING, PLAIN_SPELLING, memory, SKIPPED);
   const byName = new Map<string, CellColumn>();
@@ -43,10 +43,13 @@ export function* parseRows(
   try {
     for (let length; (length = parser.parse(capacity)) > 0;) {
       yield { length, columns: outputs.map((column) => column.finish(length)) };
-      for (const column of outputs) column.clear();
+      const isHeld = memory.isHeld;
+      if (isHeld) memory.release();
+      for (const column of outputs) column.clear(isHeld);
     }
   } finally {
     shortCuts.release();
+    memory.release();
   }
 }
 
@@ -56,7 +59,7 @@ class RowParser {
   readonly #shortCuts: ShortCuts;
   readonly #cursor: Cursor;
   readonly #nulls: NullSpellings;
-  readonly #kernels: readonly (ColumnKernel | null)[];
+  readonly #kernels: readonly (number | null)[];
   #at = 0;
 
   constructor(

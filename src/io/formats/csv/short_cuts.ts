@@ -1,74 +1,80 @@
-import type { Allocator } from "../../../columns/mod.ts";
-import { Workspace } from "../../wasm/workspace.ts";
-import { type CellColumn, FLOAT } from "../cells/cell_column.ts";
+// The short cuts of the row parser. One kernel finds the cells of well-formed rows, and another
+// reads a column of those, in its usual spelling. They stop at anything else, which the parser then
+// reads by the full grammar.
+
+import {
+  MOST_DIGITS,
+  POWERS_OFFSET,
+  READS_DATES,
+  READS_FLOATS,
+  READS_INTEGERS,
+  READS_MICROS,
+  READS_TEXTS,
+} from "../../../kernels/constants/csv.ts";
+import { HeapArena, heapOf } from "../../../kernels/mod.ts";
+import { type CellColumn, FLOAT, TEXT } from "../cells/cell_column.ts";
 import { ISO_DATE } from "../cells/date_pattern.ts";
 import type { Block } from "../lines/block.ts";
 import type { CsvLayout } from "./layout.ts";
-import { type ColumnKernel, MOST_DIGITS, POWERS_OFFSET, ROW_KERNELS } from "./row_kernels.ts";
 
 const LETTER_Z = 90;
 const POWERS = BigInt64Array.from({ length: MOST_DIGITS + 1 }, (_, i) => 10n ** BigInt(i));
 /** About so many cells are found at a time, so that their text stays in a fast cache. */
 const CELLS_AT_ONCE = 4096;
 const LEAST_ROWS_AT_ONCE = 32;
-/** More than a column's values, validity and first text take for each row. */
-const ROW_BYTES = 16;
-const COLUMN_PADDING_BYTES = 128;
 
-/** The kernel that reads a column's usual cells, if there is one. */
+/** How the kernel reads a column's usual cells, or null if it cannot. */
 export function kernelFor(
   { type, spelling }: CellColumn,
   { nullValues }: CsvLayout,
-): ColumnKernel | null {
-  if (type.kind === "string") return nullValues ? null : "readTexts";
+): number | null {
+  if (type.kind === "string") return nullValues ? null : READS_TEXTS;
   if (nullValues?.some((text) => /^-?\d/.test(text))) return null;
-  if (type.kind === "int64" || type.kind === "bigint") return "readIntegers";
-  if (type.kind === "float64") return "readFloats";
+  if (type.kind === "int64" || type.kind === "bigint") return READS_INTEGERS;
+  if (type.kind === "float64") return READS_FLOATS;
   if ((spelling.dates?.pattern ?? ISO_DATE) !== ISO_DATE) return null;
-  if (type.kind === "date") return "readDates";
-  return type.kind === "timestamp" && type.unit === "us" ? "readMicros" : null;
+  if (type.kind === "date") return READS_DATES;
+  return type.kind === "timestamp" && type.unit === "us" ? READS_MICROS : null;
 }
 
-/** Runs the row kernels over a copy of a block, into columns whose buffers are from its `memory`. */
+/** Runs the kernels over a block, into columns whose buffers lie in this thread's heap. */
 export class ShortCuts {
-  readonly memory: Allocator;
-  readonly #space = new Workspace(ROW_KERNELS);
+  readonly #arena = new HeapArena();
   readonly #layout: CsvLayout;
   readonly #text: number;
   readonly #textEnd: number;
-  readonly #shared: number;
+  readonly #shared: Uint8Array;
   readonly #rowsAtOnce: number;
-  readonly #cells: Int32Array;
+  readonly #cells: Uint32Array;
   /** The row of the batch with which the found cells start. */
   #firstRow = 0;
 
-  /** There will be `columnCount` columns of up to `rows` rows. */
-  constructor(block: Block, layout: CsvLayout, columnCount: number, rows: number) {
-    const space = this.#space;
+  constructor(block: Block, layout: CsvLayout) {
+    const arena = this.#arena;
     this.#layout = layout;
     this.#rowsAtOnce = Math.max(LEAST_ROWS_AT_ONCE, Math.floor(CELLS_AT_ONCE / layout.width));
-    const cellCount = this.#rowsAtOnce * (layout.width + 1) + 1;
-    const cells = space.allocate(4 * cellCount);
-    this.#shared = space.allocate(POWERS_OFFSET + POWERS.byteLength);
-    this.#text = space.allocate(block.bytes.length);
+    this.#cells = arena.output(Uint32Array, this.#rowsAtOnce * (layout.width + 1) + 1);
+    this.#shared = arena.output(Uint8Array, POWERS_OFFSET + POWERS.byteLength);
+    this.#shared.set(new Uint8Array(POWERS.buffer), POWERS_OFFSET);
+    this.#text = arena.address(block.bytes);
     this.#textEnd = this.#text + block.end;
-    // A column's text grows by doubling, so all its buffers take up to four times its size.
-    const columnBytes = rows * ROW_BYTES + COLUMN_PADDING_BYTES;
-    this.memory = space.allocator(columnCount * columnBytes + 4 * block.end);
-    this.#cells = space.view(Int32Array, cells, cellCount);
-    space.bytes.set(block.bytes, this.#text);
-    space.view(BigInt64Array, this.#shared + POWERS_OFFSET, POWERS.length).set(POWERS);
   }
 
   /** Finds well-formed rows at `at`, which become `row` and on. Gives the row after them. */
   findRows(at: number, row: number, most: number): number {
     const { width, dialect: { delimiter, quote, escape, comment } } = this.#layout;
-    const wanted = Math.min(most - row, this.#rowsAtOnce);
-    const text = [this.#text + at, this.#textEnd];
-    const marks = [delimiter, quote, escape, comment];
     this.#firstRow = row;
-    return row +
-      this.#space.run.findCells(...text, wanted, width, this.#cells.byteOffset, ...marks);
+    return row + this.#arena.kernels.findCsvCells(
+      this.#text + at,
+      this.#textEnd,
+      Math.min(most - row, this.#rowsAtOnce),
+      width,
+      this.#cells.byteOffset,
+      delimiter,
+      quote,
+      escape,
+      comment,
+    );
   }
 
   /** Where a cell of a found row starts in the block. The row after them has its first one. */
@@ -77,34 +83,33 @@ export class ShortCuts {
   }
 
   /** Reads the found cells of a column from `row` on, and gives the row at which it stops. */
-  read(kernel: ColumnKernel, column: CellColumn, index: number, row: number, end: number): number {
+  read(kernel: number, column: CellColumn, index: number, row: number, end: number): number {
     const { kind, type, bytes, validity } = column;
-    const { run, bytes: all } = this.#space;
     const values = kind === FLOAT ? column.floats : column.words;
-    const isInReach = values.buffer === all.buffer && validity.buffer === all.buffer &&
-      (bytes.length === 0 || bytes.buffer === all.buffer);
-    if (!isInReach) return row;
+    // An arena makes very large arrays outside the heap.
+    if (!heapOf(values) || !heapOf(validity) || (kind === TEXT && !heapOf(bytes))) return row;
     const isInstant = type.kind === "timestamp" && type.zone !== null;
-    all[this.#shared] = 0;
-    const stop = run[kernel](
+    this.#shared[0] = 0;
+    const stop = this.#arena.kernels.readCsvColumn(
+      kernel,
       this.#cells.byteOffset + 4 * this.#cellNumber(row, index),
       4 * (this.#layout.width + 1),
       row,
       end,
       this.#layout.dialect.quote,
-      this.#shared,
+      this.#shared.byteOffset,
       validity.byteOffset,
       values.byteOffset,
       kind === FLOAT ? column.mark : isInstant ? LETTER_Z : 0,
       bytes.byteOffset,
       column.textRoom,
     );
-    column.hasNulls ||= all[this.#shared] !== 0;
+    column.hasNulls ||= this.#shared[0] !== 0;
     return stop;
   }
 
   release(): void {
-    this.#space.release();
+    this.#arena.release();
   }
 
   #cellNumber(row: number, index: number): number {

@@ -13,7 +13,7 @@ export interface Block {
 
 /** A block of `length` bytes for the caller to fill. */
 export function allocateBlock(length: number, memory: Allocator = HEAP): Block {
-  const bytes = memory.array(Uint8Array, length + PADDING_BYTES).fill(LF, length);
+  const bytes = memory.array(Uint8Array, length + PADDING_BYTES, "any").fill(LF, length);
   return { bytes, view: viewOf(bytes), end: length };
 }
 

@@ -1,4 +1,5 @@
 import type { Batch } from "../../../columns/mod.ts";
+import { HeapArena } from "../../../kernels/mod.ts";
 import type { ScanContext, Split } from "../../../plan/source.ts";
 import type { ByteReader } from "../../byte_reader.ts";
 import { allocateBlock, type Block, toBlock } from "./block.ts";
@@ -36,6 +37,8 @@ export interface Cutter {
   /** Whether `cut` needs bytes that start with a record. If not, the rest need not be read. */
   readonly sequential: boolean;
   readonly tooLongAdvice: string;
+  /** Whether kernels search and parse the text, which is then best read straight into the heap. */
+  readonly usesKernels?: boolean;
 }
 
 /** Turns a block of whole records into batches, in buffers from the context's memory. */
@@ -96,8 +99,11 @@ export async function* readPiece(
   layout: TextLayout,
   piece: TextPiece,
   { cutter, parse }: { cutter: Cutter; parse: BlockParser },
-  { memory, signal }: ScanContext,
+  context: ScanContext,
 ): AsyncGenerator<Batch> {
+  const arena = cutter.usesKernels ? new HeapArena() : null;
+  const { signal } = context;
+  const memory = arena ?? context.memory;
   function* batches(block: Block, start: number): Generator<Batch> {
     try {
       checkUtf8(block.bytes.subarray(0, block.end));
@@ -120,6 +126,8 @@ export async function* readPiece(
     }
   } catch (error) {
     throw await placed(error, file, layout.decoding);
+  } finally {
+    arena?.release();
   }
 }
 
@@ -132,7 +140,11 @@ export async function* cutText(
 ): AsyncGenerator<{ start: number; bytes: Uint8Array }> {
   let { start } = layout;
   const text = openText(file, layout.decoding, start);
-  let buffer = new Uint8Array(Math.min(layout.pieceBytes, file.sizeBytes * COMPRESSION_RATIO + 1));
+  const sizeBytes = Math.min(layout.pieceBytes, file.sizeBytes * COMPRESSION_RATIO + 1);
+  // Only a long file is searched for cuts, and only the system copies quickly into shared memory.
+  const isSearched = isSeekable(layout.decoding) && file.sizeBytes > sizeBytes;
+  const arena = cutter.usesKernels && isSearched ? new HeapArena() : null;
+  let buffer: Uint8Array = arena?.output(Uint8Array, sizeBytes) ?? new Uint8Array(sizeBytes);
   let held = 0;
   try {
     for (let atEnd = false; !atEnd;) {
@@ -157,6 +169,7 @@ export async function* cutText(
     }
   } finally {
     await text.close();
+    arena?.release();
   }
 }
 

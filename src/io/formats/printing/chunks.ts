@@ -55,26 +55,27 @@ export function chunkEncoder<Note>(
   const stepRows = 64 * Math.ceil(CELLS_PER_STEP / 64 / style.marks.length);
   let rows = 0;
   const output = new Output();
-  const flush = (): Chunk<Note>[] => {
+  const printer = new RowPrinter(style);
+  /** Unless `isLast`, more is printed before the chunk is used, so it needs bytes of its own. */
+  const flush = (isLast: boolean): Chunk<Note>[] => {
     if (output.at === 0) return [];
     const note = endChunk(output, rows);
-    const bytes = packed(output.bytes.subarray(0, output.at), compression);
+    const text = output.bytes.subarray(0, output.at);
+    const bytes = isLast && compression === null ? text : packed(text, compression);
     output.at = rows = 0;
     return [{ bytes, note }];
   };
   return {
-    flush,
+    flush: () => flush(true),
     add({ length, columns }: Batch) {
       const printables = length === 0 ? [] : columns.map((column) => new Printable(column));
       const chunks: Chunk<Note>[] = [];
-      const printer = new RowPrinter(style);
       for (let start = 0; start < length; start += stepRows) {
         const end = Math.min(length, start + stepRows);
-        output.append(printer.print(printables, start, end));
+        printer.print(output, printables, start, end);
         rows += end - start;
-        if (output.at >= CHUNK_BYTES) chunks.push(...flush());
+        if (output.at >= CHUNK_BYTES) chunks.push(...flush(false));
       }
-      printer.release();
       return chunks;
     },
   };

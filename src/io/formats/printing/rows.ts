@@ -1,5 +1,6 @@
-import { Region, Workspace } from "../../wasm/workspace.ts";
-import { type CellKernel, PRINTERS } from "./kernels.ts";
+import { buildColumn, type Column } from "../../../columns/mod.ts";
+import { type HeapArena, withScratch } from "../../../kernels/mod.ts";
+import { STRING } from "../../../types/mod.ts";
 import { FIXED_VALUE_BYTES, Output } from "./output.ts";
 import { FLOATS, INTEGERS, type Printable, STRINGS } from "./printable.ts";
 
@@ -14,103 +15,84 @@ export interface RowStyle {
   printCell(output: Output, column: Printable, row: number): void;
 }
 
-const encoder = new TextEncoder();
+/** Some rows of one column. `ends` gets the address of their first cell, and the end of each. */
+interface Cells {
+  readonly column: Printable;
+  readonly start: number;
+  readonly ends: Uint32Array;
+}
 
-/** Prints rows a column at a time. Call {@link release} when done. */
+/** Prints rows a column at a time. */
 export class RowPrinter {
-  readonly #space = new Workspace(PRINTERS);
-  readonly #cells = new Region(this.#space);
-  readonly #ends = new Region(this.#space);
-  readonly #validity = new Region(this.#space);
-  readonly #values = new Region(this.#space);
-  readonly #text = new Region(this.#space);
-  readonly #rows = new Region(this.#space);
   readonly #unusual = new Output();
-  readonly #null: [address: number, length: number];
-  readonly #marks: number;
-  readonly #markBytes: number;
+  readonly #null: Uint8Array;
+  readonly #marks: Column;
 
   constructor(readonly style: RowStyle) {
-    const keep = (text: string): [number, number] => {
-      const bytes = encoder.encode(text);
-      return [new Region(this.#space).put(bytes), bytes.length];
-    };
-    const marks = style.marks.map(keep);
-    this.#null = keep(style.nullText);
-    this.#marks = new Region(this.#space).put(Int32Array.from(marks.flat()));
-    this.#markBytes = marks.reduce((sum, [, length]) => sum + length, 0);
+    this.#null = new TextEncoder().encode(style.nullText);
+    this.#marks = buildColumn(STRING, style.marks.map((mark) => mark.toWellFormed()));
   }
 
-  /** The text of some rows, until the next call. `start` is a multiple of eight. */
-  print(columns: readonly Printable[], start: number, end: number): Uint8Array {
-    const rows = end - start;
-    const ends = this.#ends.reserve(4 * (columns.length * rows + 1));
-    this.#ends.view(Int32Array, 1)[0] = 0;
-    columns.forEach((column, index) => {
-      const done = this.#printUsual(column, index * rows, start, end);
-      if (done < rows) this.#printAny(column, index * rows + done, start + done, end);
+  /** Adds the text of some rows to `output`. `start` is a multiple of eight. */
+  print(output: Output, columns: readonly Printable[], start: number, end: number): void {
+    withScratch((arena) => {
+      const rows = end - start;
+      const allEnds = arena.output(Uint32Array, columns.length * (rows + 1));
+      const nullText = arena.address(this.#null);
+      let sizeBytes = rows * this.#marks.offsets[columns.length + 1];
+      columns.forEach((column, index) => {
+        const ends = allEnds.subarray(index * (rows + 1), (index + 1) * (rows + 1));
+        const done = this.#printUsual({ column, start, ends }, nullText, arena);
+        if (done < rows) this.#printAny({ column, start, ends }, done, arena);
+        sizeBytes += ends[rows] - ends[0];
+      });
+      // Aligned as the output is, which makes the copy out of the heap a quick one.
+      const to = arena.allocate(sizeBytes + 8) + output.at % 8;
+      const [marks, markText] = [this.#marks.offsets, this.#marks.values].map((view) =>
+        arena.address(view)
+      );
+      arena.kernels.joinRows(to, allEnds.byteOffset, rows, columns.length, marks, markText);
+      output.append(arena.heap.view(Uint8Array, to, sizeBytes));
     });
-    const to = this.#rows.reserve(this.#endOf(columns.length * rows) + rows * this.#markBytes);
-    const { run, bytes } = this.#space;
-    const stop = run.joinRows(to, this.#cells.address, ends, rows, columns.length, this.#marks);
-    return bytes.subarray(to, stop);
-  }
-
-  release(): void {
-    this.#space.release();
-  }
-
-  /** The size of the first cells. */
-  #endOf(cellCount: number): number {
-    return this.#ends.view(Int32Array, cellCount + 1)[cellCount];
   }
 
   /** Gives the number of rows that a kernel could print. */
-  #printUsual(column: Printable, cell: number, start: number, end: number): number {
+  #printUsual({ column, start, ends }: Cells, nullText: number, arena: HeapArena): number {
     const { kind, words, validity } = column;
     const { plainText } = this.style;
-    const run = (
-      kernel: CellKernel,
-      values: ArrayBufferView,
-      textBytes = 0,
-      ...rest: number[]
-    ): number => {
-      const [rows, usedBytes] = [end - start, this.#endOf(cell)];
-      const mostBytes = textBytes + rows * (FIXED_VALUE_BYTES + this.#null[1]);
-      const cells = this.#cells.reserve(usedBytes + mostBytes, usedBytes);
-      const bits = validity ? this.#validity.put(validity.subarray(start >> 3, (end + 7) >> 3)) : 0;
-      const ends = this.#ends.address + 4 * cell;
-      return this.#space.run[kernel](
-        cells,
-        ends,
-        rows,
-        bits,
-        ...this.#null,
-        this.#values.put(values),
-        ...rest,
-      );
-    };
-    if (kind === FLOATS) return run("printFloats", column.floats.subarray(start, end));
-    if (kind === INTEGERS && column.signed) {
-      return run("printIntegers", words.subarray(2 * start, 2 * end));
+    const isNumber = kind === FLOATS || (kind === INTEGERS && column.signed);
+    if (!isNumber && !(kind === STRINGS && plainText)) return 0;
+    const rows = ends.length - 1;
+    const end = start + rows;
+    const textBytes = isNumber ? 0 : words[end] - words[start];
+    ends[0] = arena.allocate(textBytes + rows * (FIXED_VALUE_BYTES + this.#null.length));
+    const bits = arena.address(validity && validity.subarray(start >> 3, (end + 7) >> 3));
+    const common = [ends.byteOffset, rows, bits, nullText, this.#null.length] as const;
+    if (isNumber) {
+      const values = kind === FLOATS
+        ? column.floats.subarray(start, end)
+        : words.subarray(2 * start, 2 * end);
+      return arena.kernels.printNumberCells(...common, arena.address(values), +(kind === FLOATS));
     }
-    if (kind !== STRINGS || !plainText) return 0;
-    const bytes = column.bytes.subarray(words[start], words[end]);
-    const text = this.#text.put(bytes) - words[start];
-    const special = plainText.special + (plainText.isQuoted ? 256 : 0);
-    return run("printTexts", words.subarray(start, end + 1), bytes.length, text, special);
+    const offsets = arena.address(words.subarray(start, end + 1));
+    const text = arena.address(column.bytes.subarray(words[start], words[end])) - words[start];
+    const { special, isQuoted } = plainText!;
+    return arena.kernels.printTextCells(...common, offsets, text, special, +isQuoted);
   }
 
-  #printAny(column: Printable, cell: number, start: number, end: number): void {
-    const [output, usedBytes] = [this.#unusual, this.#endOf(cell)];
-    const ends = this.#space.view(Int32Array, this.#ends.address + 4 * cell + 4, end - start);
+  /** Prints the rows after the first `done`, whose cells it moves to make room. */
+  #printAny({ column, start, ends }: Cells, done: number, arena: HeapArena): void {
+    const output = this.#unusual;
+    const [old, doneBytes] = [ends[0], ends[done] - ends[0]];
     output.at = 0;
-    for (let row = start; row < end; row++) {
+    for (let row = done; row < ends.length - 1; row++) {
       output.reserve(0);
-      this.style.printCell(output, column, row);
-      ends[row - start] = usedBytes + output.at;
+      this.style.printCell(output, column, start + row);
+      ends[row + 1] = old + doneBytes + output.at;
     }
-    const cells = this.#cells.reserve(usedBytes + output.at, usedBytes);
-    this.#space.bytes.set(output.bytes.subarray(0, output.at), cells + usedBytes);
+    const cells = arena.allocate(doneBytes + output.at + 8) + (-doneBytes & 7);
+    arena.kernels.copyBytes(cells, old, doneBytes);
+    arena.heap.bytes.set(output.bytes.subarray(0, output.at), cells + doneBytes);
+    arena.kernels.shiftOffsets(ends.byteOffset, ends.length, cells - old, ends.byteOffset);
   }
 }
