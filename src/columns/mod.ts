@@ -1,3 +1,4 @@
+export * from "./bitmaps.ts";
 export * from "./bits.ts";
 export * from "./builders/mod.ts";
 export * from "./calendar.ts";
@@ -8,6 +9,7 @@ export { type Dictionary, dictionaryOf } from "./dictionary.ts";
 export * from "./from_values.ts";
 export * from "./inference.ts";
 export * from "./memory.ts";
+export * from "./operands.ts";
 export * from "./prefetch.ts";
 export * from "./readers.ts";
 export * from "./resident.ts";

@@ -28,8 +28,7 @@ import { type DenseIndex, writeDenseLookup } from "./dense_index.ts";
 import { isOneInteger, keyLayout } from "./key_layout.ts";
 import { writeDirectLookup, writeKeyAppend, writeKeyHash, writeKeyLookup } from "./key_lookup.ts";
 import type { KeyTableData } from "./key_table.ts";
-import { isTrueSource, RowScope } from "./row_scope.ts";
-import { writeSieves } from "./sieves.ts";
+import { RowScope } from "./row_scope.ts";
 
 /** One thing that a loop does for each row. Every expression in it can be inlined. */
 export type LoopStep =
@@ -188,16 +187,8 @@ function writeRowStart(
   const slots = loop.inputs.map(({ name, type }, i) =>
     [name, { source: `columns[${i}]`, type, nullable: nullable[i] }] as const
   );
-  const firstOther = loop.steps.findIndex(({ kind }) => kind !== "filter");
-  const leading = firstOther < 0 ? loop.steps : loop.steps.slice(0, firstOther);
-  const columns = new Map(slots);
-  const rowLoop = writeSieves(code, leading.map(({ expr }) => expr), columns);
-  const scope = new RowScope(code, columns);
-  code.add("let kept = 0;", ...rowLoop);
-  for (const step of loop.steps.slice(leading.length)) {
-    if (step.kind === "define") scope.define(step.name, step.expr);
-    else code.add(`if (!(${isTrueSource(scope.evaluate(step.expr))})) continue;`);
-  }
+  const scope = new RowScope(code, new Map(slots));
+  code.add("let kept = 0;", "for (let row = 0; row < length; row++) {");
   if (loop.keyUse) writeKeyUse(code, scope, loop.keyUse, index);
   return scope;
 }

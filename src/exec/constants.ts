@@ -1,29 +1,27 @@
 import { type Column, copyColumn, HEAP } from "../columns/mod.ts";
-import { canInline, loopRunner } from "../compile/mod.ts";
+import { canEvaluate, Evaluator } from "../compile/mod.ts";
 import type { CallExpr, LiteralExpr } from "../expr/mod.ts";
 import { findBuiltin } from "../functions/mod.ts";
+import { withScratch } from "../kernels/mod.ts";
 import { isThenable, WeftError } from "../support/mod.ts";
+
+const ONE_ROW = { length: 1, columns: [] };
 
 /** The value of a built-in's call on literals, or null if it raises, warns or has to wait. */
 export function evaluateConstant(call: CallExpr): LiteralExpr | null {
   if (call.fn.source !== "builtin") return null;
   try {
-    const value = canInline(call) ? evaluateInline(call) : evaluateKernel(call);
-    return value &&
-      { kind: "literal", type: call.type, value: copyColumn(value, HEAP), adaptable: false };
+    return withScratch((memory) => {
+      const value = canEvaluate(call)
+        ? new Evaluator([], [call], () => memory).scopeOf(ONE_ROW, memory).value(call)
+        : evaluateKernel(call);
+      return value &&
+        { kind: "literal", type: call.type, value: copyColumn(value, HEAP), adaptable: false };
+    });
   } catch (error) {
     if (error instanceof WeftError) return null;
     throw error;
   }
-}
-
-function evaluateInline(expr: CallExpr): Column {
-  const run = loopRunner({
-    inputs: [],
-    steps: [{ kind: "define", name: "value", expr }],
-    outputs: [{ name: "value", type: expr.type }],
-  });
-  return run({ length: 1, columns: [] }, HEAP).columns[0];
 }
 
 function evaluateKernel(call: CallExpr): Column | null {

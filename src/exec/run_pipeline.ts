@@ -11,6 +11,7 @@ import { Partitions } from "./memory/partitions.ts";
 import type { Fragment, Pipeline, ProbeStep, Step } from "./planning/physical.ts";
 import { isPinned } from "./planning/pipelines.ts";
 import { callsOfFragment } from "./planning/step_calls.ts";
+import { selectionStep } from "./planning/wiring.ts";
 import { type Query, wantingAll } from "./query.ts";
 import { parcelTasks, scanTasks, streamTasks, type Tasks } from "./tasks.ts";
 import { locateWorkerEntry } from "./threads/pool.ts";
@@ -74,7 +75,7 @@ export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
 
 /** The job with a probe replaced by the rest of its loop. */
 function withoutLookup(job: FragmentJob, probe: ProbeStep): FragmentJob {
-  const loop: Step = { ...probe.loop, kind: "loop", keyUse: undefined, outputs: probe.outputs };
+  const loop: Step = selectionStep(probe.inputs, probe.outputs);
   const steps = job.fragment.steps.map((step) => step === probe ? loop : step);
   return { ...job, fragment: { ...job.fragment, steps } };
 }
@@ -147,7 +148,7 @@ function threadsFor({ fragment, pinned }: FragmentJob, tasks: Tasks, query: Quer
   const wouldWaste = query.rowsWanted !== undefined &&
     (tasks.areFleeting || calls.some(({ traits }) => !traits.pure));
   const onlyHandsOn = !fragment.grouping &&
-    fragment.steps.every((step) => step.kind === "loop" && step.steps.length === 0) &&
+    fragment.steps.every((step) => step.kind === "compute" && step.steps.length === 0) &&
     (fragment.scan?.source.format ?? "memory") === "memory";
   if (pinned || wouldWaste || onlyHandsOn) return 1;
   return Math.min(query.threads, ...calls.map(({ traits }) => traits.maxThreads ?? Infinity));

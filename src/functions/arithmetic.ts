@@ -6,18 +6,15 @@ import {
   type Whole,
 } from "../columns/mod.ts";
 import {
-  addGuarded,
-  allValid,
-  type CallExpr,
   describeTyped,
   type Expr,
   type FunctionDefinition,
-  type InlineCode,
   inlineResult,
-  type InlineValue,
   literal,
   literalValue,
+  type Resolution,
 } from "../expr/mod.ts";
+import * as Op from "../kernels/constants/operators.ts";
 import { WeftError } from "../support/mod.ts";
 import {
   asDecimal,
@@ -29,20 +26,17 @@ import {
   type TypeOfKind,
 } from "../types/mod.ts";
 import { ANY, builtin } from "./builtin.ts";
-import { ifNumbersSource, inRangeSource, rangeChecker } from "./checked_wholes.ts";
 import { adaptToNeighbours, castTo, requireNumber, unify } from "./coercion.ts";
 import { isTimeLike, resolveTimeArithmetic, tickRatioOperands } from "./time/arithmetic.ts";
+import { floatFunction, integerFunction } from "./vector_arithmetic.ts";
 
-/** One operation in its three forms. */
 interface Operation {
-  /** On floats. */
-  readonly float: (a: string, b: string) => string;
-  /** On safe integers. It is exact whenever its result is safe, and never gives -0. */
-  readonly safe: (a: string, b: string) => string;
+  /** From `kernels/constants/operators.ts`. */
+  readonly operator: number;
   /** On integers of any size. */
   readonly exact: (a: Whole, b: Whole) => Whole;
-  /** An integer zero on the right gives null. */
-  readonly divides?: boolean;
+  /** On floats, where the kernels have no instruction for it. */
+  readonly float?: (a: string, b: string) => string;
   /** Types the call when its operands are decimals. */
   readonly decimals?: (args: Expr[]) => DecimalCall;
 }
@@ -54,7 +48,7 @@ interface DecimalCall {
 
 function operation(name: string, forms: Operation): FunctionDefinition {
   return builtin(name, {
-    takes: forms.float.length === 1 ? [ANY] : [ANY, ANY],
+    takes: forms.exact.length === 1 ? [ANY] : [ANY, ANY],
     resolve(given) {
       if (given.some(isTimeLike)) return resolveTimeArithmetic(name, given);
       const args = adaptToNeighbours(given).map((arg) => requireNumber(name, arg));
@@ -67,40 +61,16 @@ function operation(name: string, forms: Operation): FunctionDefinition {
       const traits = { fallible: !isFloat(type) && name !== "mod" };
       return { type, args: args.map((arg) => castTo(arg, type)), traits };
     },
-    inline(code, args, call) {
-      if (!isFloat(call.type)) return inlineWhole(code, args, call, forms);
-      const source = forms.float(args[0].value, args[1]?.value);
-      return inlineResult(
-        code,
-        call.type,
-        args,
-        call.type.kind === "float32" ? `Math.fround(${source})` : source,
-      );
+    vectorized(call) {
+      if (!isFloat(call.type)) return integerFunction(call, forms.operator, forms.exact);
+      return forms.float ? null : floatFunction(call, forms.operator);
+    },
+    inline(code, args, { type }) {
+      const source = forms.float!(args[0].value, args[1].value);
+      const rounded = type.kind === "float32" ? `Math.fround(${source})` : source;
+      return inlineResult(code, type, args, rounded);
     },
   });
-}
-
-function inlineWhole(
-  code: InlineCode,
-  args: readonly InlineValue[],
-  call: CallExpr,
-  forms: Operation,
-): InlineValue {
-  const [a, b] = args.map((arg) => arg.value);
-  const present = allValid(code, args);
-  const valid = forms.divides ? code.define("valid", `${present} && ${b} !== 0`) : present;
-  const check = rangeChecker(call);
-  const exact = code.bind("exact", (x: Whole, y: Whole) => check(forms.exact(x, y)));
-  const value = code.name(call.fn.name);
-  code.add(`let ${value} = 0;`);
-  addGuarded(code, valid, () =>
-    code.add(
-      `${value} = ${ifNumbersSource(args, forms.safe(a, b))};`,
-      `if (!(${inRangeSource(value, call.type)})) ${value} = ${exact}(${
-        args.map((arg) => arg.value).join(", ")
-      });`,
-    ));
-  return { type: call.type, value, valid };
 }
 
 function decimalSum(given: Expr[]): DecimalCall {
@@ -123,62 +93,38 @@ function decimalProduct(given: Expr[]): DecimalCall {
   return { type, args: [castTo(given[0], a), castTo(given[1], b)] };
 }
 
-function floatOperation(
-  name: string,
-  source: (a: string, b: string) => string,
-): FunctionDefinition {
-  return builtin(name, {
-    takes: [ANY, ANY],
-    resolve(given) {
-      const args = (name === "div" && tickRatioOperands(given)) || given;
-      return { type: FLOAT64, args: args.map((arg) => castTo(requireNumber(name, arg), FLOAT64)) };
-    },
-    inline: (code, args) => inlineResult(code, FLOAT64, args, source(args[0].value, args[1].value)),
-  });
+function floatOperands(name: string, given: readonly Expr[]): Resolution {
+  return { type: FLOAT64, args: given.map((arg) => castTo(requireNumber(name, arg), FLOAT64)) };
 }
 
-export const add = operation("add", {
-  float: (a, b) => `${a} + ${b}`,
-  safe: (a, b) => `${a} + ${b}`,
-  exact: addWholes,
-  decimals: decimalSum,
-});
+export const add = operation("add", { operator: Op.ADD, exact: addWholes, decimals: decimalSum });
 
 export const sub = operation("sub", {
-  float: (a, b) => `${a} - ${b}`,
-  safe: (a, b) => `${a} - ${b}`,
+  operator: Op.SUBTRACT,
   exact: (a, b) => addWholes(a, -b),
   decimals: decimalSum,
 });
 
 export const mul = operation("mul", {
-  float: (a, b) => `${a} * ${b}`,
-  safe: (a, b) => `${a} * ${b} + 0`,
+  operator: Op.MULTIPLY,
   exact: multiplyWholes,
   decimals: decimalProduct,
 });
 
 export const floorDiv = operation("floorDiv", {
-  float: (a, b) => `Math.floor(${a} / ${b})`,
-  // The quotient of two safe integers never rounds across a whole number.
-  safe: (a, b) => `Math.floor(${a} / ${b}) + 0`,
+  operator: Op.DIVIDE,
   exact: floorDivideWholes,
-  divides: true,
+  float: (a, b) => `Math.floor(${a} / ${b})`,
   decimals: (args) => ({ type: decimalWith(MAX_DECIMAL_DIGITS, 0), args: unify("floorDiv", args) }),
 });
 
 export const mod = operation("mod", {
-  float: (a, b) => `${a} % ${b}`,
-  safe: (a, b) => `${a} % ${b} + 0`,
+  operator: Op.REMAINDER,
   exact: (a, b) => toWhole(BigInt(a) % BigInt(b)),
-  divides: true,
+  float: (a, b) => `${a} % ${b}`,
 });
 
-const negation = operation("neg", {
-  float: (a) => `-${a}`,
-  safe: (a) => `0 - ${a}`,
-  exact: (a) => -a,
-});
+const negation = operation("neg", { operator: Op.NEGATE, exact: (a) => -a });
 
 /** A negated number stays a literal, since SQL writes `-1` so. */
 export const neg: FunctionDefinition = {
@@ -192,16 +138,21 @@ export const neg: FunctionDefinition = {
   },
 };
 
-export const abs = operation("abs", {
-  float: (a) => `Math.abs(${a})`,
-  safe: (a) => `Math.abs(${a})`,
-  exact: (a) => a < 0 ? -a : a,
+export const abs = operation("abs", { operator: Op.ABSOLUTE, exact: (a) => a < 0 ? -a : a });
+
+export const div = builtin("div", {
+  takes: [ANY, ANY],
+  resolve: (args) => floatOperands("div", tickRatioOperands(args) ?? args),
+  vectorized: (call) => floatFunction(call, Op.DIVIDE),
 });
 
-export const div = floatOperation("div", (a, b) => `${a} / ${b}`);
-
-// IEEE 754 makes these cases 1, where JS gives NaN.
-export const pow = floatOperation(
-  "pow",
-  (a, b) => `${a} === 1 || (${a} === -1 && Math.abs(${b}) === Infinity) ? 1 : Math.pow(${a}, ${b})`,
-);
+export const pow = builtin("pow", {
+  takes: [ANY, ANY],
+  resolve: (args) => floatOperands("pow", args),
+  inline(code, args) {
+    const [a, b] = args.map((arg) => arg.value);
+    // IEEE 754 makes these cases 1, where JS gives NaN.
+    const isOne = `${a} === 1 || (${a} === -1 && Math.abs(${b}) === Infinity)`;
+    return inlineResult(code, FLOAT64, args, `${isOne} ? 1 : Math.pow(${a}, ${b})`);
+  },
+});

@@ -1,33 +1,19 @@
-import { compareBytes } from "../columns/mod.ts";
+import { combineBits, compareBytes, makeColumn, validityOver } from "../columns/mod.ts";
 import {
   callOf,
   type Expr,
   type FunctionDefinition,
   type InlineCode,
   inlineForm,
-  inlineResult,
   type InlineValue,
 } from "../expr/mod.ts";
+import { SAME, SECOND_ONLY } from "../kernels/constants/operators.ts";
 import { BOOL, isInteger } from "../types/mod.ts";
 import { ANY, builtin } from "./builtin.ts";
 import { adaptToNeighbours, unify } from "./coercion.ts";
+import { compareColumns, comparingKernel, type Relation } from "./compare_columns.ts";
 import { asKey } from "./key_bytes.ts";
 import { and } from "./logic.ts";
-import { holdsAt } from "./text/utf8.ts";
-
-/** Source that is true when two values of one form are equal. NaN equals itself. */
-export function equalSource(code: InlineCode, a: InlineValue, b: InlineValue): string {
-  const [x, y] = [a.value, b.value];
-  switch (inlineForm(a.type)) {
-    case "float":
-      return `(${x} === ${y} || (${x} !== ${x} && ${y} !== ${y}))`;
-    case "bytes":
-      return `(${a.end} - ${a.start} === ${b.end} - ${b.start} && ` +
-        `${code.bind("holdsAt", holdsAt)}(${x}, ${a.start}, ${y}, ${b.start}, ${b.end}))`;
-    default:
-      return `(${x} === ${y})`;
-  }
-}
 
 /** Source that is true when `a` sorts before `b`. NaN sorts after every number. */
 export function lessSource(code: InlineCode, a: InlineValue, b: InlineValue): string {
@@ -50,34 +36,48 @@ export function orderSource(code: InlineCode, a: InlineValue, b: InlineValue): s
 
 function comparable(caller: string, given: readonly Expr[]): Expr[] {
   const args = adaptToNeighbours(given);
-  // JS compares integers of any two widths and signs exactly, so they need no cast.
+  // Integers of any two widths and signs are compared exactly, where a cast might fail or round.
   return args.every((arg) => isInteger(arg.type)) ? args : unify(caller, args).map(asKey);
 }
 
-function comparison(name: string, source: typeof equalSource): FunctionDefinition {
+function comparison(name: string, relation: Relation): FunctionDefinition {
   return builtin(name, {
     takes: [ANY, ANY],
     resolve: (args) => ({ type: BOOL, args: comparable(name, args) }),
-    inline: (code, args) => inlineResult(code, BOOL, args, source(code, args[0], args[1])),
+    vectorized: (call) => ({
+      kernels: [comparingKernel(call.args[0].type)],
+      run({ args, length, validity, memory }) {
+        const values = compareColumns(relation, args, length, memory);
+        return makeColumn(BOOL, length, { values, validity });
+      },
+    }),
   });
 }
 
-export const eq = comparison("eq", equalSource);
-export const ne = comparison("ne", (code, a, b) => `!${equalSource(code, a, b)}`);
-export const lt = comparison("lt", lessSource);
-export const gt = comparison("gt", (code, a, b) => lessSource(code, b, a));
-export const le = comparison("le", (code, a, b) => `!${lessSource(code, b, a)}`);
-export const ge = comparison("ge", (code, a, b) => `!${lessSource(code, a, b)}`);
+export const eq = comparison("eq", { isLess: false });
+export const ne = comparison("ne", { isLess: false, negates: true });
+export const lt = comparison("lt", { isLess: true });
+export const gt = comparison("gt", { isLess: true, swaps: true });
+export const le = comparison("le", { isLess: true, swaps: true, negates: true });
+export const ge = comparison("ge", { isLess: true, negates: true });
 
 export const eqNullSafe = builtin("eqNullSafe", {
   takes: [ANY, ANY],
   resolve: (args) => ({ type: BOOL, args: comparable("eqNullSafe", args) }),
-  inline(code, [a, b]) {
-    const source = `${a.valid} && ${b.valid} ? ${
-      equalSource(code, a, b)
-    } : ${a.valid} === ${b.valid}`;
-    return inlineResult(code, BOOL, [], source);
-  },
+  vectorized: ({ args: [{ type }] }) => ({
+    kernels: [comparingKernel(type), "combineBits"],
+    readsNulls: true,
+    run({ args, length, memory }) {
+      const [a, b] = args.map((arg) => validityOver(arg, length, memory));
+      const equal = inlineForm(type) === "null"
+        ? null
+        : compareColumns({ isLess: false }, args, length, memory);
+      const differ = combineBits(SECOND_ONLY, equal, a, length, memory);
+      const areNullAlike = combineBits(SAME, a, b, length, memory);
+      const values = combineBits(SECOND_ONLY, differ, areNullAlike, length, memory);
+      return makeColumn(BOOL, length, { values });
+    },
+  }),
 });
 
 export const between = builtin("between", {

@@ -1,21 +1,14 @@
+import { combineBits, makeColumn } from "../columns/mod.ts";
 import { callOf, type Expr, type FunctionDefinition, inlineResult, literal } from "../expr/mod.ts";
+import { AND, NOT_FIRST } from "../kernels/constants/operators.ts";
 import { type ErrorCode, WeftError } from "../support/mod.ts";
 import { BOOL, isFloat, OBJECT, type Type } from "../types/mod.ts";
 import { castTo, requireBoolean, unify } from "./coercion.ts";
 import { ANY, builtin, NUMBER, type Parameter, repeated, shorthand } from "./makers/mod.ts";
 import { eq } from "./comparison.ts";
 
-export const isNull = builtin("isNull", {
-  takes: [ANY],
-  resolve: () => ({ type: BOOL }),
-  inline: (code, [input]) => inlineResult(code, BOOL, [], `!${input.valid}`),
-});
-
-export const notNull = builtin("notNull", {
-  takes: [ANY],
-  resolve: () => ({ type: BOOL }),
-  inline: (_code, [input]) => ({ type: BOOL, valid: "true", value: input.valid }),
-});
+export const isNull = nullTest("isNull", NOT_FIRST);
+export const notNull = nullTest("notNull", AND);
 
 export const isNan = builtin("isNan", {
   takes: [NUMBER],
@@ -55,6 +48,19 @@ export const fillNan = builtin("fillNan", {
     };
   },
 });
+
+function nullTest(name: string, table: number): FunctionDefinition {
+  return builtin(name, {
+    takes: [ANY],
+    resolve: () => ({ type: BOOL }),
+    vectorized: () => ({
+      kernels: ["combineBits"],
+      readsNulls: true,
+      run: ({ args: [{ validity }], length, memory }) =>
+        makeColumn(BOOL, length, { values: combineBits(table, validity, null, length, memory) }),
+    }),
+  });
+}
 
 function firstPresent(name: string, takes: Parameter[]): FunctionDefinition {
   return builtin(name, {

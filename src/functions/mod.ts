@@ -2,7 +2,7 @@ export type { CountMode } from "./aggregates/count.ts";
 export { castColumn } from "./cast/mod.ts";
 export * from "./catalogue.ts";
 export * from "./coercion.ts";
-export { equalSource, lessSource, orderSource } from "./comparison.ts";
+export { lessSource, orderSource } from "./comparison.ts";
 export { asKey } from "./key_bytes.ts";
 export { type Lambda, lambdaFields, type OpenEvaluator } from "./nested/lambdas.ts";
 export { MOST_COMPARED_CHOICES } from "./membership.ts";

@@ -1,4 +1,4 @@
-import { type Loop, loopSource } from "../../compile/mod.ts";
+import { type Computation, type Loop, loopSource, Operations } from "../../compile/mod.ts";
 import { describeExpr, type Expr } from "../../expr/mod.ts";
 import { displayName } from "../../types/mod.ts";
 import type { Physical, Pipeline, Scan, Step } from "./physical.ts";
@@ -59,7 +59,7 @@ export function describeGrouping(loop: Loop): string {
 /** One line that says what a step does, or null if it only picks columns. */
 export function describeStep(step: Step): string | null {
   switch (step.kind) {
-    case "loop":
+    case "compute":
       return describeFused(step).join("; ") || null;
     case "probe": {
       const verb = step.gives === "candidates" ? "Keep candidates for a later join" : "Join";
@@ -93,7 +93,7 @@ export function describeStep(step: Step): string | null {
   }
 }
 
-function describeFused({ steps }: Loop): string[] {
+function describeFused({ steps }: Computation): string[] {
   return steps.map(({ kind, expr }) =>
     `${kind === "filter" ? "Filter" : "Compute"} ${describeExpr(expr)}`
   );
@@ -121,11 +121,18 @@ function explainStep(step: Step): string[] {
   if (title === null) return [];
   return [
     title,
-    ...step.kind === "loop" ? explainLoop(step) : "loop" in step ? explainLoop(step.loop) : [],
+    ...step.kind === "compute" ? explainComputation(step) : "loop" in step ? explainLoop(step.loop) : [],
     ...armsOf(step).flatMap((arm, i) =>
       indent([i === 0 ? "When" : "Otherwise", ...indent(arm.steps.flatMap(explainStep))])
     ),
   ];
+}
+
+function explainComputation({ steps }: Computation): string[] {
+  const { kernels, sources } = new Operations(steps.map(({ expr }) => expr)).describe();
+  const selecting = steps.some(({ kind }) => kind === "filter") ? ["selectBits"] : [];
+  const names = [...new Set([...kernels, ...selecting])].join(", ");
+  return indent([...names ? [`kernels: ${names}`] : [], ...sources.flatMap((one) => one.split("\n"))]);
 }
 
 function explainLoop(loop: Loop): string[] {

@@ -59,7 +59,7 @@ export function openJoin(
   );
   const { program } = run;
   program.begin(plan[`${probing}Keys`]);
-  const keys = plan[`${probing}Keys`].map((key) => program.inline(key));
+  const keys = plan[`${probing}Keys`].map((key) => columnExpr(program.column(key, "key")));
   const payload = heldColumns.map(({ name, type }) => ({ name: program.newName(name), type }));
   const before = program.columns;
   const fieldsOf = (some: readonly JoinColumn[]): Map<string, Field> =>

@@ -1,7 +1,7 @@
 // A join drops the rows whose keys its held side lacks. If those rows come from an aggregation by
 // the same keys, the held side's table can drop them before they are aggregated.
 
-import { columnReplacer, columnsRead, type Expr, inlineForm, isHarmless } from "../../expr/mod.ts";
+import { columnExpr, columnReplacer, columnsRead, type Expr, inlineForm, isHarmless } from "../../expr/mod.ts";
 import type { Plan } from "../../plan/mod.ts";
 import type { JoinBuild } from "./physical.ts";
 import type { Program } from "./program.ts";
@@ -28,7 +28,7 @@ export function keyFilterBelow(plan: Plan, filter: KeyFilter): KeyFilter | undef
 
 export function addKeyFilter(program: Program, { build, keys }: KeyFilter): void {
   program.begin(keys);
-  const inlined = keys.map((key) => program.inline(key));
+  const inlined = keys.map((key) => columnExpr(program.column(key, "key")));
   program.instructions.push({
     kind: "probe",
     keys: inlined,

@@ -216,14 +216,14 @@ function lowerAggregate(plan: AggregatePlan, filter?: KeyFilter): Physical {
   const early = filter && keyFilterBelow(plan, filter);
   if (early) addKeyFilter(program, early);
   program.begin(exprsOf(plan));
-  const keys = plan.keys.map(({ expr }) => program.inline(expr));
+  const keys = plan.keys.map(({ expr }) => columnExpr(program.column(expr, "key")));
   const outputs: Field[] = [];
   const aggregates = plan.aggregates.map(({ expr }) => {
     const call = expr as CallExpr;
     if (accumulatorOf(call)) {
       return withChildren(
         call,
-        call.args.map((arg) => program.inline(arg)),
+        call.args.map((arg) => columnExpr(program.column(arg))),
       ) as CallExpr;
     }
     const args = call.args.map((arg) => program.column(arg));

@@ -1,4 +1,4 @@
-import type { Loop, SortOrder } from "../../compile/mod.ts";
+import type { Computation, Loop, SortOrder } from "../../compile/mod.ts";
 import type { CallExpr, LiteralExpr } from "../../expr/mod.ts";
 import type {
   NearestMatch,
@@ -92,7 +92,7 @@ export interface Fragment {
 }
 
 export type Step =
-  | LoopStage
+  | ComputeStep
   | ConstantStep
   | CallStep
   | BranchStep
@@ -114,7 +114,7 @@ interface StepBase<Kind> {
   readonly outputs: readonly Field[];
 }
 
-export interface LoopStage extends StepBase<"loop">, Loop {}
+export interface ComputeStep extends StepBase<"compute">, Computation {}
 
 export interface ConstantStep extends StepBase<"constant"> {
   readonly name: string;

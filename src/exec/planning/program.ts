@@ -1,4 +1,4 @@
-import { canInline, type LoopStep } from "../../compile/mod.ts";
+import { canEvaluate, type ComputationStep } from "../../compile/mod.ts";
 import {
   type CallExpr,
   childrenOf,
@@ -24,7 +24,7 @@ type Unwired<Step> = Omit<Step, "inputs" | "outputs">;
 
 /** One row-wise operation. Every column that it makes has a name that nothing else has. */
 export type Instruction =
-  | LoopStep
+  | ComputationStep
   | Unwired<ConstantStep>
   | Unwired<CallStep>
   | Unwired<GenerateStep>
@@ -47,7 +47,7 @@ export type Instruction =
     readonly payload: readonly Field[];
   };
 
-/** A straight run of instructions. It takes expressions apart into what loops can inline and the rest. */
+/** A straight run of instructions. It takes expressions apart into what the evaluator computes and the rest. */
 export class Program {
   readonly instructions: Instruction[] = [];
   /** Where each of the plan's columns is now. */
@@ -69,7 +69,7 @@ export class Program {
     this.#repeatedCalls = new RepeatedCalls(exprs, (expr) => void this.column(expr));
   }
 
-  /** The expression in a form that a loop can inline. What cannot be becomes an instruction. */
+  /** The expression in a form that the evaluator can compute. The rest becomes an instruction. */
   inline(expr: Expr): Expr {
     const lowered = this.#lowered.get(expr) ?? this.#lower(expr);
     this.#lowered.set(expr, lowered);
@@ -101,8 +101,8 @@ export class Program {
     if (expr.kind === "if" && this.#repeatedCalls?.reachesOne(expr)) {
       return this.inline(this.#repeatedCalls.flatten(expr));
     }
-    if (expr.kind === "if" && !this.#fitsLoop(expr)) return this.#branch(expr);
-    if (expr.kind === "if" || canInline(expr)) {
+    if (expr.kind === "if" && !this.#fitsEvaluator(expr)) return this.#branch(expr);
+    if (expr.kind === "if" || canEvaluate(expr)) {
       return withChildren(
         expr,
         childrenOf(expr).map((child) => this.inline(child)),
@@ -116,7 +116,7 @@ export class Program {
     return columnExpr({ name, type: expr.type });
   }
 
-  #fitsLoop(expr: IfExpr): boolean {
+  #fitsEvaluator(expr: IfExpr): boolean {
     const isReady = (node: Expr): boolean =>
       this.#lowered.has(node) || this.#unconditional.has(node);
     const inBranches = [
@@ -124,7 +124,7 @@ export class Program {
     ];
     // What runs on every row anyway is computed first, so that no branch runs it again.
     for (const node of inBranches) if (isReady(node)) this.inline(node);
-    return canInline(expr) && inBranches.every((node) => isReady(node) || canInline(node));
+    return canEvaluate(expr) && inBranches.every((node) => isReady(node) || canEvaluate(node));
   }
 
   #branch(expr: IfExpr): Expr {

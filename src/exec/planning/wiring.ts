@@ -1,4 +1,4 @@
-import type { KeyUse, Loop, LoopStep } from "../../compile/mod.ts";
+import type { ComputationStep, KeyUse, Loop } from "../../compile/mod.ts";
 import { type Expr, nodesOf } from "../../expr/mod.ts";
 import { namesOf } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
@@ -11,10 +11,7 @@ export interface Wired extends Arm {
   readonly grouping: Loop | null;
 }
 
-/** The JITs do not optimize a function that is much longer. */
-const MAX_FUSED_STEPS = 48;
-
-/** Fuses neighbouring instructions into loops, working backwards from the wanted columns. */
+/** Fuses neighbouring instructions into steps, working backwards from the wanted columns. */
 export function wire(
   instructions: readonly Instruction[],
   outputs: readonly Field[],
@@ -24,22 +21,23 @@ export function wire(
   const steps: Step[] = [];
   const builds: JoinBuild[] = [];
 
-  const takeLoop = (outputs: readonly Field[], keyUse?: KeyUse): Loop => {
-    const first = rest.findLastIndex((instruction) => !isLoopStep(instruction)) + 1;
-    const fused = rest.splice(Math.max(first, rest.length - MAX_FUSED_STEPS)) as LoopStep[];
-    const aggregates = keyUse?.kind === "group" ? keyUse.aggregates : [];
-    const reads = fieldsRead([
-      ...fused.map(({ expr }) => expr),
-      ...keyUse?.keys ?? [],
-      ...aggregates,
-    ]);
+  const takeLoop = (outputs: readonly Field[], keyUse: KeyUse): Loop => {
+    const aggregates = keyUse.kind === "group" ? keyUse.aggregates : [];
+    const reads = fieldsRead([...keyUse.keys, ...aggregates]);
+    return { steps: [], keyUse, outputs, inputs: without([...outputs, ...reads], []) };
+  };
+
+  const takeComputation = (outputs: readonly Field[]): Step => {
+    const first = rest.findLastIndex((instruction) => !isComputed(instruction)) + 1;
+    const fused = rest.splice(first) as ComputationStep[];
+    const reads = fieldsRead(fused.map(({ expr }) => expr));
     const made = fused.flatMap((step) => step.kind === "define" ? [step.name] : []);
-    return { steps: fused, keyUse, outputs, inputs: without([...outputs, ...reads], made) };
+    return { kind: "compute", steps: fused, outputs, inputs: without([...outputs, ...reads], made) };
   };
 
   const takeStep = (outputs: readonly Field[]): Step => {
     const last = rest.at(-1)!;
-    if (isLoopStep(last)) return { kind: "loop", ...takeLoop(outputs) };
+    if (isComputed(last)) return takeComputation(outputs);
     rest.pop();
     const wired = (reads: readonly Field[], made: readonly string[]) => ({
       outputs,
@@ -105,10 +103,10 @@ export function wire(
 
 /** A step that only picks and orders columns. */
 export function selectionStep(inputs: readonly Field[], outputs: readonly Field[]): Step {
-  return { kind: "loop", steps: [], inputs, outputs };
+  return { kind: "compute", steps: [], inputs, outputs };
 }
 
-function isLoopStep(instruction: Instruction): instruction is LoopStep {
+function isComputed(instruction: Instruction): instruction is ComputationStep {
   return instruction.kind === "define" || instruction.kind === "filter";
 }
 

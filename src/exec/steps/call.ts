@@ -9,7 +9,9 @@ import {
   sliceBatch,
   sliceColumn,
 } from "../../columns/mod.ts";
-import type { ColumnExpr, KernelStream, LiteralExpr } from "../../expr/mod.ts";
+import { PerEntry } from "../../compile/mod.ts";
+import { type CallExpr, type ColumnExpr, inlineForm, type Kernel, type KernelStream, type LiteralExpr } from "../../expr/mod.ts";
+import type { HeapArena } from "../../kernels/mod.ts";
 import { type Batches, pause } from "../context.ts";
 import { definitionOf } from "../definitions.ts";
 import type { CallStep, ConstantStep } from "../planning/physical.ts";
@@ -45,13 +47,35 @@ export async function callOperator(step: CallStep, context: StepContext): Promis
   const assemble = assembler(inputs, [name], outputs);
   // Code that is not Weft's own might write to an array after its time, and so gets no heap.
   const memory = call.fn.source === "builtin" ? context.newArena() : new Arena();
+  const tryPerEntry = perEntryCaller(call, kernel, context);
   return async function* (input) {
     for await (const batch of input) {
       memory.reset();
-      const result = await kernel.call({ args: argsOf(batch), length: batch.length, memory });
+      const args = argsOf(batch);
+      const result = tryPerEntry?.(args, memory as HeapArena) ??
+        await kernel.call({ args, length: batch.length, memory });
       yield assemble(batch.length, batch.columns, [result]);
     }
   };
+}
+
+/** For a pure built-in of one column of text or numbers, which never has to wait. */
+function perEntryCaller(
+  { fn, traits, args }: CallExpr,
+  kernel: Kernel,
+  context: StepContext,
+): ((args: readonly Column[], memory: HeapArena) => Column | null) | null {
+  const [place, ...others] = args.flatMap(({ kind }, i) => kind === "literal" ? [] : [i]);
+  if (fn.source !== "builtin" || !traits.pure || place === undefined || others.length > 0) return null;
+  if (args.some(({ type }) => inlineForm(type) === null)) return null;
+  const perEntry = new PerEntry((input, memory) => {
+    const { length } = input;
+    const columns = args.map((arg) =>
+      arg.kind === "literal" ? repeatColumn(arg.value, length, memory) : input
+    );
+    return kernel.call({ args: columns, length, memory }) as Column;
+  }, context.newArena());
+  return (columns, memory) => perEntry.tryRun(columns[place], memory);
 }
 
 /** Feeds a stream, reading ahead when it asks, and puts each piece of its results beside its rows. */

@@ -1,5 +1,4 @@
-import { Arena } from "../../columns/mod.ts";
-import { type Loop, loopRunner } from "../../compile/mod.ts";
+import { type Computation, openComputation } from "../../compile/mod.ts";
 import { Aggregation } from "../grouping/aggregation.ts";
 import { probeOperator } from "../joins/probe.ts";
 import type { Step } from "../planning/physical.ts";
@@ -27,8 +26,8 @@ async function openSteps(steps: readonly Step[], context: StepContext): Promise<
 /** Prepares one step to run on this thread. */
 export async function openStep(step: Step, context: StepContext): Promise<Operator> {
   switch (step.kind) {
-    case "loop":
-      return loopOperator(step);
+    case "compute":
+      return computeOperator(step, context);
     case "constant":
       return constantOperator(step);
     case "call": {
@@ -71,14 +70,14 @@ export async function openStep(step: Step, context: StepContext): Promise<Operat
   }
 }
 
-function loopOperator(loop: Loop): Operator {
-  const run = loopRunner(loop);
-  const memory = new Arena();
+function computeOperator(step: Computation, context: StepContext): Operator {
+  const run = openComputation(step, context.newArena);
+  const memory = context.newArena();
   return async function* (input) {
     for await (const batch of input) {
       memory.reset();
-      const { length, columns } = run(batch, memory);
-      if (length > 0) yield { length, columns };
+      const result = run(batch, memory);
+      if (result.length > 0) yield result;
     }
   };
 }
