@@ -43,19 +43,34 @@ export function widthOfKind(kind: number): number {
 }
 
 /** Room for the values of a type that is stored as numbers. */
-export function outputValues(type: Type, length: number, memory: HeapArena): Column["values"] {
-  const { Class, words } = NUMBER_LAYOUTS[storageOf(type).kind as NumberStorageKind];
+export function outputValues(
+  type: Type,
+  length: number,
+  memory: HeapArena,
+): Column["values"] {
+  const { Class, words } =
+    NUMBER_LAYOUTS[storageOf(type).kind as NumberStorageKind];
   return memory.output(Class, length * words);
 }
 
 /** A column of numbers. Integers may be asked for in a `kind` of 64 or 128 bits that holds them. */
-export function operandOf(column: Column, memory: HeapArena, kind?: number): Operand {
+export function operandOf(
+  column: Column,
+  memory: HeapArena,
+  kind?: number,
+): Operand {
   const own = numberKindOf(column.type)!;
   const widthBytes = widthOfKind(kind ?? own);
   let address = memory.address(column.values);
   if (kind !== undefined && kind !== own) {
     const widened = memory.allocate(column.length * widthBytes);
-    memory.kernels.widenIntegers(own, address, column.length, kind === Kind.INT128, widened);
+    memory.kernels.widenIntegers(
+      own,
+      address,
+      column.length,
+      kind === Kind.INT128,
+      widened,
+    );
     address = widened;
   }
   if (column.length !== 1) return { address, step: 1 };
@@ -71,7 +86,11 @@ export function textOperandOf(column: Column, memory: HeapArena): TextOperand {
   const ends = storage.kind === "fixedSizeBinary"
     ? sequence(0, storage.size, length + 1, memory)
     : offsets;
-  return { address: ends.byteOffset, step: length === 1 ? 0 : 1, bytes: values.byteOffset };
+  return {
+    address: ends.byteOffset,
+    step: length === 1 ? 0 : 1,
+    bytes: values.byteOffset,
+  };
 }
 
 /** A kind that holds every value of these kinds of integer. It is their own if they are alike. */

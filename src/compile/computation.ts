@@ -36,7 +36,11 @@ export function openComputation(
   { inputs, steps, outputs }: Computation,
   newArena: () => HeapArena,
 ): (batch: Batch, memory: HeapArena) => Batch {
-  const evaluator = new Evaluator(inputs, steps.map(({ expr }) => expr), newArena);
+  const evaluator = new Evaluator(
+    inputs,
+    steps.map(({ expr }) => expr),
+    newArena,
+  );
   const results = outputs.map(columnExpr);
   const mayTestAll = steps.map(({ kind, expr }) =>
     kind === "filter" && evaluator.isCheap(expr) && isHarmless(expr)
@@ -48,28 +52,46 @@ export function openComputation(
     let mask: Bitmap = null;
     let count = batch.length;
     const passed = (): Scope =>
-      count === scope.length ? scope : scope.narrow(selectionOf(mask, scope.length, memory));
+      count === scope.length
+        ? scope
+        : scope.narrow(selectionOf(mask, scope.length, memory));
     for (const [i, step] of steps.entries()) {
-      if (!mayTestAll[i] || count < scope.length * MIN_DENSE_SHARE) [scope, mask] = [passed(), null];
+      if (!mayTestAll[i] || count < scope.length * MIN_DENSE_SHARE) {
+        [scope, mask] = [passed(), null];
+      }
       const value = scope.value(step.expr);
       if (step.kind === "define") scope.define(step.name, value);
       else {
-        mask = bothBits(mask, trueRows(value, scope.length, memory), scope.length, memory);
+        mask = bothBits(
+          mask,
+          trueRows(value, scope.length, memory),
+          scope.length,
+          memory,
+        );
         count = countBits(mask, scope.length, memory);
         if (count === 0) return { length: 0, columns: [] };
       }
     }
     scope = passed();
-    return { length: count, columns: results.map((result) => scope.column(result)) };
+    return {
+      length: count,
+      columns: results.map((result) => scope.column(result)),
+    };
   };
 
   return (batch, memory) => {
-    if (batch.length <= MAX_ROWS || steps.length === 0) return run(batch, memory);
+    if (batch.length <= MAX_ROWS || steps.length === 0) {
+      return run(batch, memory);
+    }
     const parts = Array.from(
       splitBatch(batch, MAX_ROWS),
       (part) => withScratch((scratch) => copyBatch(run(part, scratch), memory)),
     );
     const types = outputs.map(({ type }) => type);
-    return concatBatches(types, parts.filter(({ length }) => length > 0), memory);
+    return concatBatches(
+      types,
+      parts.filter(({ length }) => length > 0),
+      memory,
+    );
   };
 }

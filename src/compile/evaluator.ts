@@ -18,7 +18,14 @@ import {
   trueRows,
 } from "../columns/mod.ts";
 import { gatherFixed } from "../columns/gather.ts";
-import { type CallExpr, childrenOf, type Expr, type IfExpr, isPure, nodesOf } from "../expr/mod.ts";
+import {
+  type CallExpr,
+  childrenOf,
+  type Expr,
+  type IfExpr,
+  isPure,
+  nodesOf,
+} from "../expr/mod.ts";
 import { NOT_FIRST } from "../kernels/constants/operators.ts";
 import type { HeapArena } from "../kernels/mod.ts";
 import { WeftError } from "../support/mod.ts";
@@ -35,7 +42,11 @@ export class Evaluator {
   readonly #perEntry = new Map<CallExpr, PerEntry | null>();
   readonly #isCheap = new Map<Expr, boolean>();
 
-  constructor(inputs: readonly Field[], roots: readonly Expr[], newArena: () => HeapArena) {
+  constructor(
+    inputs: readonly Field[],
+    roots: readonly Expr[],
+    newArena: () => HeapArena,
+  ) {
     this.operations = new Operations(roots);
     this.#inputs = inputs;
     this.#newArena = newArena;
@@ -52,9 +63,15 @@ export class Evaluator {
   isCheap(expr: Expr): boolean {
     let isCheap = this.#isCheap.get(expr);
     if (isCheap !== undefined) return isCheap;
-    for (const node of nodesOf([expr], (one) => this.#isCheap.has(one) ? [] : childrenOf(one))) {
+    for (
+      const node of nodesOf(
+        [expr],
+        (one) => this.#isCheap.has(one) ? [] : childrenOf(one),
+      )
+    ) {
       isCheap = this.#isCheap.get(node) ?? (canBlend(node.type) &&
-        (node.kind !== "call" || (node.traits.pure && !!this.operations.vectorized(node))) &&
+        (node.kind !== "call" ||
+          (node.traits.pure && !!this.operations.vectorized(node))) &&
         childrenOf(node).every((child) => this.#isCheap.get(child)));
       this.#isCheap.set(node, isCheap);
     }
@@ -70,12 +87,19 @@ export class Evaluator {
     if (!this.#perEntry.has(call)) {
       const operation = this.operations.of(call);
       const compute = (input: Column, memory: HeapArena): Column => {
-        const operands = operation.operands.map((one) => one.kind === "literal" ? one.value : input);
+        const operands = operation.operands.map((one) =>
+          one.kind === "literal" ? one.value : input
+        );
         return operation.run(operands, input.length, memory);
       };
-      const suits = isPure(call) && !this.operations.vectorized(call)?.readsNulls &&
-        operation.operands.filter(({ kind }) => kind !== "literal").length === 1;
-      this.#perEntry.set(call, suits ? new PerEntry(compute, this.#newArena()) : null);
+      const suits = isPure(call) &&
+        !this.operations.vectorized(call)?.readsNulls &&
+        operation.operands.filter(({ kind }) => kind !== "literal").length ===
+          1;
+      this.#perEntry.set(
+        call,
+        suits ? new PerEntry(compute, this.#newArena()) : null,
+      );
     }
     return this.#perEntry.get(call)!;
   }
@@ -96,7 +120,12 @@ export class Scope {
   readonly #parent: Origin | null;
   readonly #rowsInAncestors = new Map<Scope, Int32Array | null>();
 
-  constructor(evaluator: Evaluator, length: number, memory: HeapArena, parent: Origin | null) {
+  constructor(
+    evaluator: Evaluator,
+    length: number,
+    memory: HeapArena,
+    parent: Origin | null,
+  ) {
     this.#evaluator = evaluator;
     this.length = length;
     this.memory = memory;
@@ -109,12 +138,18 @@ export class Scope {
 
   /** The listed rows, of which there must be some. */
   narrow(rows: Int32Array): Scope {
-    return new Scope(this.#evaluator, rows.length, this.memory, { scope: this, rows });
+    return new Scope(this.#evaluator, rows.length, this.memory, {
+      scope: this,
+      rows,
+    });
   }
 
   /** The same rows. What no other expression needs is computed in `memory`, and then forgotten. */
   temporary(memory: HeapArena): Scope {
-    return new Scope(this.#evaluator, this.length, memory, { scope: this, rows: null });
+    return new Scope(this.#evaluator, this.length, memory, {
+      scope: this,
+      rows: null,
+    });
   }
 
   /** The expression with a row for every row. */
@@ -138,7 +173,9 @@ export class Scope {
   /** Like {@link value}, but numbers are in the heap, so that they are copied there at most once. */
   operand(expr: Expr): Column {
     const value = this.value(expr);
-    if (expr.kind !== "column" || numberKindOf(expr.type) === undefined) return value;
+    if (expr.kind !== "column" || numberKindOf(expr.type) === undefined) {
+      return value;
+    }
     const owner = this.#ownerOf(expr);
     if (owner !== this) return owner.operand(expr);
     if (dictionaryOf(value)) return value;
@@ -149,7 +186,8 @@ export class Scope {
 
   #ownerOf(expr: Expr): Scope {
     if (!this.#parent || this.#parent.rows) return this;
-    const lasts = expr.kind === "column" || this.#evaluator.operations.shared.has(expr);
+    const lasts = expr.kind === "column" ||
+      this.#evaluator.operations.shared.has(expr);
     return lasts ? this.#parent.scope : this;
   }
 
@@ -159,7 +197,9 @@ export class Scope {
     while (owner && !owner.#known.has(key)) owner = owner.#parent?.scope;
     if (!owner) return undefined;
     const [column, rows] = [owner.#known.get(key)!, this.#rowsIn(owner)];
-    return column.length === 1 || rows === null ? column : selectRows(column, rows, this.memory);
+    return column.length === 1 || rows === null
+      ? column
+      : selectRows(column, rows, this.memory);
   }
 
   #rowsIn(ancestor: Scope): Int32Array | null {
@@ -167,7 +207,9 @@ export class Scope {
     if (scope === ancestor) return rows;
     if (!this.#rowsInAncestors.has(ancestor)) {
       const outer = scope.#rowsIn(ancestor);
-      const composed = outer && rows ? gatherFixed(outer, 1, rows, this.memory) : outer ?? rows;
+      const composed = outer && rows
+        ? gatherFixed(outer, 1, rows, this.memory)
+        : outer ?? rows;
       this.#rowsInAncestors.set(ancestor, composed);
     }
     return this.#rowsInAncestors.get(ancestor)!;
@@ -176,10 +218,16 @@ export class Scope {
   #call(call: CallExpr): Column {
     const { operations } = this.#evaluator;
     const operation = operations.of(call);
-    const readsValues = operations.vectorized(call)?.readsNulls !== true && !operation.source;
-    const columns = operation.operands.map((one) => readsValues ? this.operand(one) : this.value(one));
-    const coded = columns.find((column) => column.length > 1 && dictionaryOf(column));
-    return (coded && this.#evaluator.perEntry(call)?.tryRun(coded, this.memory)) ??
+    const readsValues = operations.vectorized(call)?.readsNulls !== true &&
+      !operation.source;
+    const columns = operation.operands.map((one) =>
+      readsValues ? this.operand(one) : this.value(one)
+    );
+    const coded = columns.find((column) =>
+      column.length > 1 && dictionaryOf(column)
+    );
+    return (coded &&
+      this.#evaluator.perEntry(call)?.tryRun(coded, this.memory)) ??
       operation.run(columns, this.length, this.memory);
   }
 
@@ -193,10 +241,14 @@ export class Scope {
     const whole = branches.every((one) => this.#evaluator.isCheap(one))
       ? branches.map((one) => this.#speculate(one))
       : [null];
-    if (whole.every((one) => one !== null)) return blend(mask, whole, length, memory);
+    if (whole.every((one) => one !== null)) {
+      return blend(mask, whole, length, memory);
+    }
     const parts = branches.map((branch, i) => {
       if (branch.kind === "literal") return branch.value;
-      const bits = i === 0 ? mask : combineBits(NOT_FIRST, mask, null, length, memory);
+      const bits = i === 0
+        ? mask
+        : combineBits(NOT_FIRST, mask, null, length, memory);
       return this.narrow(selectionOf(bits, length, memory)).value(branch);
     });
     return interleave(mask, parts, { length, firstCount }, memory);

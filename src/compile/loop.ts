@@ -23,10 +23,20 @@ import {
   statesInVariables,
 } from "./accumulators.ts";
 import { CodeWriter, type Compiled } from "./code_writer.ts";
-import { allocateOutput, finishOutput, type OutputBuffers, storeValue } from "./column_access.ts";
+import {
+  allocateOutput,
+  finishOutput,
+  type OutputBuffers,
+  storeValue,
+} from "./column_access.ts";
 import { type DenseIndex, writeDenseLookup } from "./dense_index.ts";
 import { isOneInteger, keyLayout } from "./key_layout.ts";
-import { writeDirectLookup, writeKeyAppend, writeKeyHash, writeKeyLookup } from "./key_lookup.ts";
+import {
+  writeDirectLookup,
+  writeKeyAppend,
+  writeKeyHash,
+  writeKeyLookup,
+} from "./key_lookup.ts";
 import type { KeyTableData } from "./key_table.ts";
 import { RowScope } from "./row_scope.ts";
 
@@ -48,7 +58,10 @@ export type KeyUse =
     readonly keys: readonly Expr[];
     readonly aggregates: readonly CallExpr[];
   }
-  | { readonly kind: "hash" | "append" | "number"; readonly keys: readonly Expr[] }
+  | {
+    readonly kind: "hash" | "append" | "number";
+    readonly keys: readonly Expr[];
+  }
   | { readonly kind: "build"; readonly keys: readonly Expr[] }
   | {
     readonly kind: "probe";
@@ -78,7 +91,11 @@ export interface LoopResult extends Batch {
   readonly ids: Int32Array;
 }
 
-export type LoopRunner = (batch: Batch, memory: Allocator, target?: LoopTarget) => LoopResult;
+export type LoopRunner = (
+  batch: Batch,
+  memory: Allocator,
+  target?: LoopTarget,
+) => LoopResult;
 
 type Run = (
   columns: readonly Column[],
@@ -105,22 +122,47 @@ export function loopRunner(loop: Loop): LoopRunner {
   const isIdle = loop.steps.length === 0 && !loop.keyUse;
   return ({ columns, length }, memory, target = {}) => {
     const ids = target.ids ?? memory.array(Int32Array, numbers ? length : 0);
-    if (isIdle) return { length, ids, columns: sources.map((source) => columns[source]) };
+    if (isIdle) {
+      return {
+        length,
+        ids,
+        columns: sources.map((source) => columns[source]),
+      };
+    }
     const nullable = columns.map(({ validity }) => validity !== null);
     const index = indexOf(target.table);
     const pattern = `${nullable} ${index}`;
-    if (!variants.has(pattern)) variants.set(pattern, compileLoop(loop, nullable, index));
+    if (!variants.has(pattern)) {
+      variants.set(pattern, compileLoop(loop, nullable, index));
+    }
     const { run, computed } = variants.get(pattern)!;
 
-    const outputs = computed.map((value) => allocateOutput(value, length, memory));
+    const outputs = computed.map((value) =>
+      allocateOutput(value, length, memory)
+    );
     const selected = memory.array(Int32Array, selects ? length : 0);
-    const kept = run(columns, length, outputs, selected, ids, target.table, target.states);
+    const kept = run(
+      columns,
+      length,
+      outputs,
+      selected,
+      ids,
+      target.table,
+      target.states,
+    );
     let next = 0;
     return {
       length: kept,
       ids: ids.subarray(0, kept),
       columns: sources.map((source, i) => {
-        if (source < 0) return finishOutput(loop.outputs[i].type, outputs[next++], length, kept);
+        if (source < 0) {
+          return finishOutput(
+            loop.outputs[i].type,
+            outputs[next++],
+            length,
+            kept,
+          );
+        }
         return kept === length
           ? columns[source]
           : takeColumn(columns[source], selected.subarray(0, kept), memory);
@@ -140,9 +182,14 @@ export function firstTryRunner(
   return ({ columns, length }, memory, { table, states }) => {
     const nullable = columns.map(({ validity }) => validity !== null);
     const pattern = String(nullable);
-    if (!variants.has(pattern)) variants.set(pattern, compileFirstTry(loop, nullable));
+    if (!variants.has(pattern)) {
+      variants.set(pattern, compileFirstTry(loop, nullable));
+    }
     const rest = memory.array(Int32Array, length, "any");
-    return rest.subarray(0, variants.get(pattern)!(columns, length, [], rest, rest, table, states));
+    return rest.subarray(
+      0,
+      variants.get(pattern)!(columns, length, [], rest, rest, table, states),
+    );
   };
 }
 
@@ -152,7 +199,11 @@ export function loopSource(loop: Loop): string {
 }
 
 function indexOf(table: LoopTarget["table"]): IndexKind {
-  return !table || !("numbers" in table) ? "hashed" : table.ranks ? "ranked" : "dense";
+  return !table || !("numbers" in table)
+    ? "hashed"
+    : table.ranks
+    ? "ranked"
+    : "dense";
 }
 
 /** For each output its place among the inputs, or -1; and which lists of rows the loop must keep. */
@@ -166,7 +217,11 @@ function shapeOf(
   const numbers = keyUse?.kind === "group"
     ? keyUse.aggregates.some((call) => !accumulatorOf(call))
     : keyUse !== undefined && keyUse.kind !== "update";
-  return { sources, selects: drops && sources.some((source) => source >= 0), numbers };
+  return {
+    sources,
+    selects: drops && sources.some((source) => source >= 0),
+    numbers,
+  };
 }
 
 function compileFirstTry(loop: Loop, nullable: readonly boolean[]): Run {
@@ -193,26 +248,41 @@ function writeRowStart(
   return scope;
 }
 
-function compileLoop(loop: Loop, nullable: readonly boolean[], index: IndexKind): Variant {
+function compileLoop(
+  loop: Loop,
+  nullable: readonly boolean[],
+  index: IndexKind,
+): Variant {
   const code = new CodeWriter();
   const scope = writeRowStart(code, loop, nullable, index);
   const { sources, selects, numbers } = shapeOf(loop);
   const computed = loop.outputs.filter((_, i) => sources[i] < 0).map((field) =>
     scope.evaluate(columnExpr(field))
   );
-  computed.forEach((value, i) => storeValue(code, `outputs[${i}]`, value, "kept"));
+  computed.forEach((value, i) =>
+    storeValue(code, `outputs[${i}]`, value, "kept")
+  );
   if (selects) code.add("selected[kept] = row;");
   if (numbers) code.add("ids[kept] = id;");
   code.add("kept++;", "}", ...code.writeBacks, "return kept;");
   return { ...code.finish<Run>(HEAD), computed };
 }
 
-function writeKeyUse(code: CodeWriter, scope: RowScope, use: KeyUse, index: IndexKind): void {
+function writeKeyUse(
+  code: CodeWriter,
+  scope: RowScope,
+  use: KeyUse,
+  index: IndexKind,
+): void {
   const keys = use.keys.map((key) => scope.evaluate(key));
   const withNulls = ["group", "append", "number"].includes(use.kind);
   const layout = keyLayout(keys.map(({ type }) => type), { withNulls });
   const lookUp = (): void =>
-    writeKeyLookup(code, keys, { layout, id: "id", inserts: use.kind !== "probe" });
+    writeKeyLookup(code, keys, {
+      layout,
+      id: "id",
+      inserts: use.kind !== "probe",
+    });
   switch (use.kind) {
     case "hash":
       return code.add(`const id = ${writeKeyHash(code, keys)};`);
@@ -224,17 +294,23 @@ function writeKeyUse(code: CodeWriter, scope: RowScope, use: KeyUse, index: Inde
       addGuarded(
         code,
         allValid(code, keys),
-        index === "hashed"
-          ? lookUp
-          : () => writeDenseLookup(code, keys[0], { id: "id", isRanked: index === "ranked" }),
+        index === "hashed" ? lookUp : () =>
+          writeDenseLookup(code, keys[0], {
+            id: "id",
+            isRanked: index === "ranked",
+          }),
       );
       if (use.kind === "build" || use.keeps === "all") return;
-      return code.add(`if (id ${use.keeps === "hits" ? "<" : ">="} 0) continue;`);
+      return code.add(
+        `if (id ${use.keeps === "hits" ? "<" : ">="} 0) continue;`,
+      );
     case "group":
     case "number":
       code.add("let id = 0;");
       if (isOneInteger(layout)) writeDirectLookup(code, keys[0], "id");
-      if (keys.length > 0) addGuarded(code, isOneInteger(layout) ? "id < 0" : "true", lookUp);
+      if (keys.length > 0) {
+        addGuarded(code, isOneInteger(layout) ? "id < 0" : "true", lookUp);
+      }
       return use.kind === "group" ? writeUpdates(code, scope, use) : undefined;
     case "update":
       code.add("const id = ids[row];");
@@ -255,6 +331,10 @@ function writeUpdates(code: CodeWriter, scope: RowScope, use: GroupUse): void {
     ? statesInVariables(code, accumulators)
     : stateCodes(code, accumulators, "states", "id");
   calls.forEach((call, i) =>
-    accumulators[i].update(code, states[i], call.args.map((arg) => scope.evaluate(arg)))
+    accumulators[i].update(
+      code,
+      states[i],
+      call.args.map((arg) => scope.evaluate(arg)),
+    )
   );
 }

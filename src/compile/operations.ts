@@ -37,7 +37,8 @@ export function canEvaluate(expr: Expr): boolean {
   if (expr.kind !== "call") return true;
   if (expr.fn.source !== "builtin") return false;
   const { vectorized, inline, inlines } = findBuiltin(expr.fn.name);
-  return !!vectorized?.(expr) || (inline !== undefined && (inlines?.(expr) ?? true));
+  return !!vectorized?.(expr) ||
+    (inline !== undefined && (inlines?.(expr) ?? true));
 }
 
 /** The operations of some expressions. */
@@ -62,7 +63,9 @@ export class Operations {
       const vectorized = this.vectorized(call);
       const joinsLoop = (arg: Expr): boolean =>
         arg.kind === "call" && !this.shared.has(arg) && !this.vectorized(arg);
-      operation = vectorized ? vectorOperation(call, vectorized) : loopOperation(call, joinsLoop);
+      operation = vectorized
+        ? vectorOperation(call, vectorized)
+        : loopOperation(call, joinsLoop);
       this.#operations.set(call, operation);
     }
     return operation;
@@ -70,17 +73,25 @@ export class Operations {
 
   vectorized(call: CallExpr): VectorFunction | null {
     if (!this.#vectorized.has(call)) {
-      this.#vectorized.set(call, findBuiltin(call.fn.name).vectorized?.(call) ?? null);
+      this.#vectorized.set(
+        call,
+        findBuiltin(call.fn.name).vectorized?.(call) ?? null,
+      );
     }
     return this.#vectorized.get(call)!;
   }
 
   /** The kernels that they call, and the source of their loops. */
   describe(): { kernels: KernelName[]; sources: string[] } {
-    const next = (expr: Expr) => expr.kind === "call" ? this.of(expr).operands : childrenOf(expr);
+    const next = (expr: Expr) =>
+      expr.kind === "call" ? this.of(expr).operands : childrenOf(expr);
     const nodes = [...nodesOf(this.#roots, next)];
-    const operations = nodes.flatMap((node) => node.kind === "call" ? [this.of(node)] : []);
-    const choosing: KernelName[] = nodes.some(({ kind }) => kind === "if") ? ["blendValues"] : [];
+    const operations = nodes.flatMap((node) =>
+      node.kind === "call" ? [this.of(node)] : []
+    );
+    const choosing: KernelName[] = nodes.some(({ kind }) => kind === "if")
+      ? ["blendValues"]
+      : [];
     return {
       kernels: [...operations.flatMap(({ kernels }) => kernels), ...choosing],
       sources: operations.flatMap((operation) => operation.source?.() ?? []),
@@ -89,35 +100,60 @@ export class Operations {
 }
 
 /** The column with a row for every row. */
-export function atLength(column: Column, length: number, memory: HeapArena): Column {
-  return column.length === length ? column : repeatColumn(column, length, memory);
+export function atLength(
+  column: Column,
+  length: number,
+  memory: HeapArena,
+): Column {
+  return column.length === length
+    ? column
+    : repeatColumn(column, length, memory);
 }
 
-function vectorOperation(call: CallExpr, vectorized: VectorFunction): Operation {
+function vectorOperation(
+  call: CallExpr,
+  vectorized: VectorFunction,
+): Operation {
   const isAllNull = (arg: Column): boolean =>
     arg.type.kind === "null" || (arg.length === 1 && !isValid(arg, 0));
   return {
     operands: call.args,
     kernels: vectorized.kernels,
     run(args, rowCount, memory) {
-      if (!vectorized.readsNulls && args.some(isAllNull)) return nullColumn(call.type, 1, memory);
-      const length = call.traits.pure && args.every((arg) => arg.length === 1) ? 1 : rowCount;
+      if (!vectorized.readsNulls && args.some(isAllNull)) {
+        return nullColumn(call.type, 1, memory);
+      }
+      const length = call.traits.pure && args.every((arg) => arg.length === 1)
+        ? 1
+        : rowCount;
       let validity: Uint8Array | null = null;
       for (const arg of args) {
-        validity = bothBits(validity, validityOver(arg, length, memory), length, memory);
+        validity = bothBits(
+          validity,
+          validityOver(arg, length, memory),
+          length,
+          memory,
+        );
       }
       return vectorized.run({ args, length, validity, memory });
     },
   };
 }
 
-function loopOperation(call: CallExpr, joinsLoop: (arg: Expr) => boolean): Operation {
+function loopOperation(
+  call: CallExpr,
+  joinsLoop: (arg: Expr) => boolean,
+): Operation {
   const { operands, run, source } = rowLoop(call, joinsLoop);
   return {
     operands,
     kernels: [],
     source,
     run: (columns, length, memory) =>
-      run(columns.map((column) => atLength(column, length, memory)), length, memory),
+      run(
+        columns.map((column) => atLength(column, length, memory)),
+        length,
+        memory,
+      ),
   };
 }

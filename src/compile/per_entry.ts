@@ -39,17 +39,25 @@ export class PerEntry {
     const dictionary = dictionaryOf(column);
     if (!dictionary) return null;
     const { entries, codes } = dictionary;
-    if (entries !== this.#entries) [this.#entries, this.#rowsSeen, this.#results] = [entries, 0, undefined];
+    if (entries !== this.#entries) {
+      [this.#entries, this.#rowsSeen, this.#results] = [entries, 0, undefined];
+    }
     this.#rowsSeen += column.length;
     if (this.#rowsSeen * ROW_COST < entries.length) return null;
-    if (column.validity && !(this.#keepsNulls ??= this.#givesNullForNull(column, memory))) return null;
+    if (
+      column.validity &&
+      !(this.#keepsNulls ??= this.#givesNullForNull(column, memory))
+    ) {
+      return null;
+    }
     if (this.#results === undefined) {
       this.#memory.reset();
       this.#results = this.#attempt(entries, this.#memory);
     }
     const results = this.#results;
     if (results?.length !== entries.length) return null;
-    const present = results.validity && gatherBits(results.validity, codes, memory);
+    const present = results.validity &&
+      gatherBits(results.validity, codes, memory);
     const validity = bothBits(column.validity, present, column.length, memory);
     return dictionaryColumn({ entries: results, codes }, validity, memory);
   }

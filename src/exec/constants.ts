@@ -13,10 +13,16 @@ export function evaluateConstant(call: CallExpr): LiteralExpr | null {
   try {
     return withScratch((memory) => {
       const value = canEvaluate(call)
-        ? new Evaluator([], [call], () => memory).scopeOf(ONE_ROW, memory).value(call)
+        ? new Evaluator([], [call], () => memory).scopeOf(ONE_ROW, memory)
+          .value(call)
         : evaluateKernel(call);
       return value &&
-        { kind: "literal", type: call.type, value: copyColumn(value, HEAP), adaptable: false };
+        {
+          kind: "literal",
+          type: call.type,
+          value: copyColumn(value, HEAP),
+          adaptable: false,
+        };
     });
   } catch (error) {
     if (error instanceof WeftError) return null;
@@ -26,7 +32,10 @@ export function evaluateConstant(call: CallExpr): LiteralExpr | null {
 
 function evaluateKernel(call: CallExpr): Column | null {
   let hasWarned = false;
-  const context = { signal: new AbortController().signal, warn: () => hasWarned = true };
+  const context = {
+    signal: new AbortController().signal,
+    warn: () => hasWarned = true,
+  };
   const kernel = settled(findBuiltin(call.fn.name).openKernel?.(call, context));
   if (!kernel) return null;
   const args = call.args.map((arg) => (arg as LiteralExpr).value);

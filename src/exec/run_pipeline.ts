@@ -8,7 +8,12 @@ import { holdSide, type JoinTable } from "./joins/join_table.ts";
 import { joinInParts } from "./joins/join_in_parts.ts";
 import type { Parcel } from "./memory/parcels.ts";
 import { Partitions } from "./memory/partitions.ts";
-import type { Fragment, Pipeline, ProbeStep, Step } from "./planning/physical.ts";
+import type {
+  Fragment,
+  Pipeline,
+  ProbeStep,
+  Step,
+} from "./planning/physical.ts";
 import { isPinned } from "./planning/pipelines.ts";
 import { callsOfFragment } from "./planning/step_calls.ts";
 import { selectionStep } from "./planning/wiring.ts";
@@ -42,7 +47,9 @@ export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
     pinned: pinned || givesStates === true,
     givesStates,
     tasks: (inner) =>
-      input ? streamTasks(inner.run(input)) : scanTasks(fragment.scan!, inner, isCheap),
+      input
+        ? streamTasks(inner.run(input))
+        : scanTasks(fragment.scan!, inner, isCheap),
   };
   for (const step of fragment.steps) {
     if (step.kind !== "probe") continue;
@@ -67,7 +74,10 @@ export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
     job = {
       ...job,
       fragment: { scan: null, steps: steps.slice(at + 1), grouping },
-      tasks: (inner) => streamTasks(joinInParts({ before, step, build, held }, inner, runFragment)),
+      tasks: (inner) =>
+        streamTasks(
+          joinInParts({ before, step, build, held }, inner, runFragment),
+        ),
     };
   }
   yield* runFragment(job, query);
@@ -90,14 +100,23 @@ export function mapParcels(
   const tasks = (): Tasks => parcelTasks(parcels);
   // The node that asks for this has the meter.
   const unprofiled = { ...wantingAll(query), profile: null };
-  return runFragment({ fragment, tables: [], pinned: isPinned(fragment), tasks }, unprofiled);
+  return runFragment({
+    fragment,
+    tables: [],
+    pinned: isPinned(fragment),
+    tasks,
+  }, unprofiled);
 }
 
 async function* runFragment(job: FragmentJob, outer: Query): Batches {
   const { fragment, tables } = job;
   const controller = childController(outer.signal);
-  const query = { ...fragment.grouping ? wantingAll(outer) : outer, signal: controller.signal };
-  const { batchSize, signal, warn, rowsWanted, forceWorkers, profile, budget } = query;
+  const query = {
+    ...fragment.grouping ? wantingAll(outer) : outer,
+    signal: controller.signal,
+  };
+  const { batchSize, signal, warn, rowsWanted, forceWorkers, profile, budget } =
+    query;
   const context = { batchSize, signal, warn, rowsWanted, query: query.query };
   const settings = {
     isMetered: profile !== null,
@@ -113,7 +132,13 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
     const tasks = job.tasks(query);
     const threads = threadsFor(job, tasks, query);
     if (threads > 1) await locateWorkerEntry();
-    const open = { kind: "open", fragment, tables, batchSize, settings } as const;
+    const open = {
+      kind: "open",
+      fragment,
+      tables,
+      batchSize,
+      settings,
+    } as const;
     const mayStopEarly = rowsWanted !== undefined;
     const scheduler = threads === 1
       ? null
@@ -127,10 +152,14 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
     const output = scheduler?.output() ?? runner.runAll(tasks.items);
     if (!runner.aggregation) return yield* output;
     if (job.givesStates) {
-      return yield* runner.meterResults(handOnGroups(runner.aggregation, output));
+      return yield* runner.meterResults(
+        handOnGroups(runner.aggregation, output),
+      );
     }
     const partials = async () => await scheduler?.partials() ?? [];
-    yield* runner.meterResults(finishGroups(runner.aggregation, output, partials, query));
+    yield* runner.meterResults(
+      finishGroups(runner.aggregation, output, partials, query),
+    );
   } catch (error) {
     controller.abort();
     // The first failure is the one to report.
@@ -142,14 +171,23 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
   }
 }
 
-function threadsFor({ fragment, pinned }: FragmentJob, tasks: Tasks, query: Query): number {
+function threadsFor(
+  { fragment, pinned }: FragmentJob,
+  tasks: Tasks,
+  query: Query,
+): number {
   const calls = callsOfFragment(fragment);
   // Workers run ahead, which must not cause calls for rows that a limit then throws away.
   const wouldWaste = query.rowsWanted !== undefined &&
     (tasks.areFleeting || calls.some(({ traits }) => !traits.pure));
   const onlyHandsOn = !fragment.grouping &&
-    fragment.steps.every((step) => step.kind === "compute" && step.steps.length === 0) &&
+    fragment.steps.every((step) =>
+      step.kind === "compute" && step.steps.length === 0
+    ) &&
     (fragment.scan?.source.format ?? "memory") === "memory";
   if (pinned || wouldWaste || onlyHandsOn) return 1;
-  return Math.min(query.threads, ...calls.map(({ traits }) => traits.maxThreads ?? Infinity));
+  return Math.min(
+    query.threads,
+    ...calls.map(({ traits }) => traits.maxThreads ?? Infinity),
+  );
 }

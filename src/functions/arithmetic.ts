@@ -27,7 +27,11 @@ import {
 } from "../types/mod.ts";
 import { ANY, builtin } from "./builtin.ts";
 import { adaptToNeighbours, castTo, requireNumber, unify } from "./coercion.ts";
-import { isTimeLike, resolveTimeArithmetic, tickRatioOperands } from "./time/arithmetic.ts";
+import {
+  isTimeLike,
+  resolveTimeArithmetic,
+  tickRatioOperands,
+} from "./time/arithmetic.ts";
 import { floatFunction, integerFunction } from "./vector_arithmetic.ts";
 
 interface Operation {
@@ -51,23 +55,34 @@ function operation(name: string, forms: Operation): FunctionDefinition {
     takes: forms.exact.length === 1 ? [ANY] : [ANY, ANY],
     resolve(given) {
       if (given.some(isTimeLike)) return resolveTimeArithmetic(name, given);
-      const args = adaptToNeighbours(given).map((arg) => requireNumber(name, arg));
-      const type = args.map((arg) => arg.type).reduce((a, b) => commonType(a, b)!);
+      const args = adaptToNeighbours(given).map((arg) =>
+        requireNumber(name, arg)
+      );
+      const type = args.map((arg) => arg.type).reduce((a, b) =>
+        commonType(a, b)!
+      );
       if (type.kind === "decimal128" && forms.decimals) {
         const call = forms.decimals(args);
         // Only a type that was cut to the most digits can be too small.
-        return { ...call, traits: { fallible: call.type.precision === MAX_DECIMAL_DIGITS } };
+        return {
+          ...call,
+          traits: { fallible: call.type.precision === MAX_DECIMAL_DIGITS },
+        };
       }
       const traits = { fallible: !isFloat(type) && name !== "mod" };
       return { type, args: args.map((arg) => castTo(arg, type)), traits };
     },
     vectorized(call) {
-      if (!isFloat(call.type)) return integerFunction(call, forms.operator, forms.exact);
+      if (!isFloat(call.type)) {
+        return integerFunction(call, forms.operator, forms.exact);
+      }
       return forms.float ? null : floatFunction(call, forms.operator);
     },
     inline(code, args, { type }) {
       const source = forms.float!(args[0].value, args[1].value);
-      const rounded = type.kind === "float32" ? `Math.fround(${source})` : source;
+      const rounded = type.kind === "float32"
+        ? `Math.fround(${source})`
+        : source;
       return inlineResult(code, type, args, rounded);
     },
   });
@@ -85,7 +100,9 @@ function decimalProduct(given: Expr[]): DecimalCall {
   if (scale > MAX_DECIMAL_DIGITS) {
     throw new WeftError(
       "type",
-      `The product of ${given.map(describeTyped).join(" and ")} needs ${scale} decimal places, ` +
+      `The product of ${
+        given.map(describeTyped).join(" and ")
+      } needs ${scale} decimal places, ` +
         `and ${MAX_DECIMAL_DIGITS} is the most. Cast one of them to fewer.`,
     );
   }
@@ -94,10 +111,17 @@ function decimalProduct(given: Expr[]): DecimalCall {
 }
 
 function floatOperands(name: string, given: readonly Expr[]): Resolution {
-  return { type: FLOAT64, args: given.map((arg) => castTo(requireNumber(name, arg), FLOAT64)) };
+  return {
+    type: FLOAT64,
+    args: given.map((arg) => castTo(requireNumber(name, arg), FLOAT64)),
+  };
 }
 
-export const add = operation("add", { operator: Op.ADD, exact: addWholes, decimals: decimalSum });
+export const add = operation("add", {
+  operator: Op.ADD,
+  exact: addWholes,
+  decimals: decimalSum,
+});
 
 export const sub = operation("sub", {
   operator: Op.SUBTRACT,
@@ -115,7 +139,10 @@ export const floorDiv = operation("floorDiv", {
   operator: Op.DIVIDE,
   exact: floorDivideWholes,
   float: (a, b) => `Math.floor(${a} / ${b})`,
-  decimals: (args) => ({ type: decimalWith(MAX_DECIMAL_DIGITS, 0), args: unify("floorDiv", args) }),
+  decimals: (args) => ({
+    type: decimalWith(MAX_DECIMAL_DIGITS, 0),
+    args: unify("floorDiv", args),
+  }),
 });
 
 export const mod = operation("mod", {
@@ -131,14 +158,20 @@ export const neg: FunctionDefinition = {
   ...negation,
   resolve(args, options) {
     const [input] = args;
-    const isPlain = args.length === 1 && input.kind === "literal" && input.adaptable;
+    const isPlain = args.length === 1 && input.kind === "literal" &&
+      input.adaptable;
     const value = isPlain && literalValue(input);
-    if (typeof value === "number" && value !== 0) return { replacement: literal(-value) };
+    if (typeof value === "number" && value !== 0) {
+      return { replacement: literal(-value) };
+    }
     return negation.resolve(args, options);
   },
 };
 
-export const abs = operation("abs", { operator: Op.ABSOLUTE, exact: (a) => a < 0 ? -a : a });
+export const abs = operation("abs", {
+  operator: Op.ABSOLUTE,
+  exact: (a) => a < 0 ? -a : a,
+});
 
 export const div = builtin("div", {
   takes: [ANY, ANY],
@@ -153,6 +186,11 @@ export const pow = builtin("pow", {
     const [a, b] = args.map((arg) => arg.value);
     // IEEE 754 makes these cases 1, where JS gives NaN.
     const isOne = `${a} === 1 || (${a} === -1 && Math.abs(${b}) === Infinity)`;
-    return inlineResult(code, FLOAT64, args, `${isOne} ? 1 : Math.pow(${a}, ${b})`);
+    return inlineResult(
+      code,
+      FLOAT64,
+      args,
+      `${isOne} ? 1 : Math.pow(${a}, ${b})`,
+    );
   },
 });

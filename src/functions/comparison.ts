@@ -1,4 +1,9 @@
-import { combineBits, compareBytes, makeColumn, validityOver } from "../columns/mod.ts";
+import {
+  combineBits,
+  compareBytes,
+  makeColumn,
+  validityOver,
+} from "../columns/mod.ts";
 import {
   callOf,
   type Expr,
@@ -11,12 +16,20 @@ import { SAME, SECOND_ONLY } from "../kernels/constants/operators.ts";
 import { BOOL, isInteger } from "../types/mod.ts";
 import { ANY, builtin } from "./builtin.ts";
 import { adaptToNeighbours, unify } from "./coercion.ts";
-import { compareColumns, comparingKernel, type Relation } from "./compare_columns.ts";
+import {
+  compareColumns,
+  comparingKernel,
+  type Relation,
+} from "./compare_columns.ts";
 import { asKey } from "./key_bytes.ts";
 import { and } from "./logic.ts";
 
 /** Source that is true when `a` sorts before `b`. NaN sorts after every number. */
-export function lessSource(code: InlineCode, a: InlineValue, b: InlineValue): string {
+export function lessSource(
+  code: InlineCode,
+  a: InlineValue,
+  b: InlineValue,
+): string {
   const [x, y] = [a.value, b.value];
   switch (inlineForm(a.type)) {
     case "float":
@@ -29,7 +42,11 @@ export function lessSource(code: InlineCode, a: InlineValue, b: InlineValue): st
 }
 
 /** Source that is negative, zero or positive, as two ranges of bytes sort. */
-export function orderSource(code: InlineCode, a: InlineValue, b: InlineValue): string {
+export function orderSource(
+  code: InlineCode,
+  a: InlineValue,
+  b: InlineValue,
+): string {
   const ranges = [a, b].flatMap(({ value, start, end }) => [value, start, end]);
   return `${code.bind("compareBytes", compareBytes)}(${ranges.join(", ")})`;
 }
@@ -37,7 +54,9 @@ export function orderSource(code: InlineCode, a: InlineValue, b: InlineValue): s
 function comparable(caller: string, given: readonly Expr[]): Expr[] {
   const args = adaptToNeighbours(given);
   // Integers of any two widths and signs are compared exactly, where a cast might fail or round.
-  return args.every((arg) => isInteger(arg.type)) ? args : unify(caller, args).map(asKey);
+  return args.every((arg) => isInteger(arg.type))
+    ? args
+    : unify(caller, args).map(asKey);
 }
 
 function comparison(name: string, relation: Relation): FunctionDefinition {
@@ -58,7 +77,11 @@ export const eq = comparison("eq", { isLess: false });
 export const ne = comparison("ne", { isLess: false, negates: true });
 export const lt = comparison("lt", { isLess: true });
 export const gt = comparison("gt", { isLess: true, swaps: true });
-export const le = comparison("le", { isLess: true, swaps: true, negates: true });
+export const le = comparison("le", {
+  isLess: true,
+  swaps: true,
+  negates: true,
+});
 export const ge = comparison("ge", { isLess: true, negates: true });
 
 export const eqNullSafe = builtin("eqNullSafe", {
@@ -74,7 +97,13 @@ export const eqNullSafe = builtin("eqNullSafe", {
         : compareColumns({ isLess: false }, args, length, memory);
       const differ = combineBits(SECOND_ONLY, equal, a, length, memory);
       const areNullAlike = combineBits(SAME, a, b, length, memory);
-      const values = combineBits(SECOND_ONLY, differ, areNullAlike, length, memory);
+      const values = combineBits(
+        SECOND_ONLY,
+        differ,
+        areNullAlike,
+        length,
+        memory,
+      );
       return makeColumn(BOOL, length, { values });
     },
   }),
@@ -83,6 +112,9 @@ export const eqNullSafe = builtin("eqNullSafe", {
 export const between = builtin("between", {
   takes: [ANY, ANY, ANY],
   resolve: ([value, least, most]) => ({
-    replacement: callOf(and, [callOf(ge, [value, least]), callOf(le, [value, most])]),
+    replacement: callOf(and, [
+      callOf(ge, [value, least]),
+      callOf(le, [value, most]),
+    ]),
   }),
 });

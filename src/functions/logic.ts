@@ -6,11 +6,20 @@ import {
   valuesOver,
 } from "../columns/mod.ts";
 import type { FunctionDefinition, VectorFunction } from "../expr/mod.ts";
-import { AND, NOT_FIRST, OR, SECOND_ONLY, XOR } from "../kernels/constants/operators.ts";
+import {
+  AND,
+  NOT_FIRST,
+  OR,
+  SECOND_ONLY,
+  XOR,
+} from "../kernels/constants/operators.ts";
 import { BOOL } from "../types/mod.ts";
 import { BOOLEAN, builtin } from "./makers/mod.ts";
 
-function logical(name: string, members: Omit<VectorFunction, "kernels">): FunctionDefinition {
+function logical(
+  name: string,
+  members: Omit<VectorFunction, "kernels">,
+): FunctionDefinition {
   return builtin(name, {
     takes: name === "not" ? [BOOLEAN] : [BOOLEAN, BOOLEAN],
     resolve: () => ({ type: BOOL }),
@@ -22,7 +31,10 @@ function bitwise(name: string, table: number): FunctionDefinition {
   return logical(name, {
     run({ args, length, validity, memory }) {
       const [a, b = null] = args.map((arg) => valuesOver(arg, length, memory));
-      return makeColumn(BOOL, length, { values: combineBits(table, a, b, length, memory), validity });
+      return makeColumn(BOOL, length, {
+        values: combineBits(table, a, b, length, memory),
+        validity,
+      });
     },
   });
 }
@@ -33,14 +45,21 @@ function connective(name: string, decisive: boolean): FunctionDefinition {
     readsNulls: true,
     run({ args, length, memory }) {
       const [a, b] = args.map((arg) => valuesOver(arg, length, memory));
-      const [aValid, bValid] = args.map((arg) => validityOver(arg, length, memory));
+      const [aValid, bValid] = args.map((arg) =>
+        validityOver(arg, length, memory)
+      );
       const values = combineBits(decisive ? OR : AND, a, b, length, memory);
       const present = bothBits(aValid, bValid, length, memory);
       if (present === null) return makeColumn(BOOL, length, { values });
       const settles = decisive ? AND : SECOND_ONLY;
       const validity = [[a, aValid], [b, bValid]]
-        .map(([bits, valid]) => combineBits(settles, bits, valid, length, memory))
-        .reduce((known, settled) => combineBits(OR, known, settled, length, memory), present);
+        .map(([bits, valid]) =>
+          combineBits(settles, bits, valid, length, memory)
+        )
+        .reduce(
+          (known, settled) => combineBits(OR, known, settled, length, memory),
+          present,
+        );
       return makeColumn(BOOL, length, { values, validity });
     },
   });

@@ -22,7 +22,10 @@ import { DIVIDE, REMAINDER } from "../kernels/constants/operators.ts";
 import { rangeChecker } from "./checked_wholes.ts";
 import { compareColumns } from "./compare_columns.ts";
 
-export function floatFunction({ type }: CallExpr, operator: number): VectorFunction {
+export function floatFunction(
+  { type }: CallExpr,
+  operator: number,
+): VectorFunction {
   const kind = numberKindOf(type)!;
   return {
     kernels: ["floatArithmetic"],
@@ -30,7 +33,13 @@ export function floatFunction({ type }: CallExpr, operator: number): VectorFunct
       const [a, b = a] = args.map((arg) => operandOf(arg, memory));
       const values = outputValues(type, length, memory);
       const operands = [a.address, a.step, b.address, b.step] as const;
-      memory.kernels.floatArithmetic(kind, operator, ...operands, length, values.byteOffset);
+      memory.kernels.floatArithmetic(
+        kind,
+        operator,
+        ...operands,
+        length,
+        values.byteOffset,
+      );
       return makeColumn(type, length, { values, validity });
     },
   };
@@ -44,16 +53,23 @@ export function integerFunction(
 ): VectorFunction {
   const { type } = call;
   const own = numberKindOf(type)!;
-  const shared = commonKind([own, ...call.args.map((arg) => numberKindOf(arg.type)!)]);
+  const shared = commonKind([
+    own,
+    ...call.args.map((arg) => numberKindOf(arg.type)!),
+  ]);
   const kind = shared === INT32 ? shared : commonKind([shared, INT64]);
   const widthBytes = widthOfKind(kind);
   let check: ((result: Whole) => Whole) | undefined;
   const settle = (args: readonly Column[], row: number): Whole => {
-    const [a, b] = args.map((arg) => wholeReader(arg)(arg.length === 1 ? 0 : row));
+    const [a, b] = args.map((arg) =>
+      wholeReader(arg)(arg.length === 1 ? 0 : row)
+    );
     return (check ??= rangeChecker(call))(exact(a, b));
   };
   return {
-    kernels: kind === own ? ["integerArithmetic"] : ["integerArithmetic", "narrowIntegers"],
+    kernels: kind === own
+      ? ["integerArithmetic"]
+      : ["integerArithmetic", "narrowIntegers"],
     run(input) {
       const { args, length, memory } = input;
       const { kernels, heap } = memory;
@@ -63,16 +79,38 @@ export function integerFunction(
       const [a, b = a] = args.map((arg) => operandOf(arg, memory, kind));
       const operands = [a.address, a.step, b.address, b.step] as const;
       const values = outputValues(type, length, memory);
-      const target = kind === own ? values.byteOffset : memory.allocate(length * widthBytes);
+      const target = kind === own
+        ? values.byteOffset
+        : memory.allocate(length * widthBytes);
       const resume = (first: number): number =>
-        kernels.integerArithmetic(kind, operator, ...operands, valid, first, length, target);
+        kernels.integerArithmetic(
+          kind,
+          operator,
+          ...operands,
+          valid,
+          first,
+          length,
+          target,
+        );
       for (let row = resume(0); row < length; row = resume(row + 1)) {
         // Only a result of 128 bits can be too hard for the kernel, and yet fit.
-        writeWhole(heap.view(Int32Array, target + row * widthBytes, 4), 0, 4, settle(args, row));
+        writeWhole(
+          heap.view(Int32Array, target + row * widthBytes, 4),
+          0,
+          4,
+          settle(args, row),
+        );
       }
       if (kind !== own) {
         const isWide = kind === INT128;
-        const misfit = kernels.narrowIntegers(own, target, isWide, valid, length, values.byteOffset);
+        const misfit = kernels.narrowIntegers(
+          own,
+          target,
+          isWide,
+          valid,
+          length,
+          values.byteOffset,
+        );
         if (misfit < length) settle(args, misfit);
       }
       return makeColumn(type, length, { values, validity });
@@ -81,11 +119,18 @@ export function integerFunction(
 }
 
 /** An integer divided by zero is null. */
-function withoutZeroDivisors({ args, length, validity, memory }: VectorInput): Uint8Array | null {
+function withoutZeroDivisors(
+  { args, length, validity, memory }: VectorInput,
+): Uint8Array | null {
   const [, divisor] = args;
   if (divisor.length === 1 && wholeReader(divisor)(0) !== 0) return validity;
   const zero = nullColumn(divisor.type, 1, HEAP);
-  const others = compareColumns({ isLess: false, negates: true }, [divisor, zero], length, memory);
+  const others = compareColumns(
+    { isLess: false, negates: true },
+    [divisor, zero],
+    length,
+    memory,
+  );
   const hasZeros = countBits(others, length, memory) < length;
   return hasZeros ? bothBits(validity, others, length, memory) : validity;
 }

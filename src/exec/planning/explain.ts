@@ -1,4 +1,9 @@
-import { type Computation, type Loop, loopSource, Operations } from "../../compile/mod.ts";
+import {
+  type Computation,
+  type Loop,
+  loopSource,
+  Operations,
+} from "../../compile/mod.ts";
 import { describeExpr, type Expr } from "../../expr/mod.ts";
 import { displayName } from "../../types/mod.ts";
 import type { Physical, Pipeline, Scan, Step } from "./physical.ts";
@@ -40,7 +45,9 @@ export function describeNode(node: Exclude<Physical, Pipeline>): string {
     case "shared":
       return `Scan shared ${node.source.label}`;
     case "leftovers":
-      return `Held rows that found ${node.build.leftovers!.areMatched ? "a" : "no"} partner`;
+      return `Held rows that found ${
+        node.build.leftovers!.areMatched ? "a" : "no"
+      } partner`;
   }
 }
 
@@ -51,7 +58,10 @@ export function describeScan({ source }: Scan): string {
 export function describeGrouping(loop: Loop): string {
   const keys = loop.keyUse!.keys;
   const aggregate = `Aggregate ${list(aggregatesOf(loop)) || "nothing"}`;
-  return [...describeFused(loop), aggregate + (keys.length > 0 ? ` by ${list(keys)}` : "")].join(
+  return [
+    ...describeFused(loop),
+    aggregate + (keys.length > 0 ? ` by ${list(keys)}` : ""),
+  ].join(
     "; ",
   );
 }
@@ -62,7 +72,9 @@ export function describeStep(step: Step): string | null {
     case "compute":
       return describeFused(step).join("; ") || null;
     case "probe": {
-      const verb = step.gives === "candidates" ? "Keep candidates for a later join" : "Join";
+      const verb = step.gives === "candidates"
+        ? "Keep candidates for a later join"
+        : "Join";
       return [
         ...describeFused(step.loop),
         `${verb} on ${list(step.loop.keyUse!.keys) || "nothing"}`,
@@ -75,7 +87,9 @@ export function describeStep(step: Step): string | null {
     case "generate":
       return `Generate ${list(step.calls.map(({ call }) => call))}`;
     case "explode":
-      return `Explode ${step.lists.map(({ list }) => displayName(list)).join(", ")}`;
+      return `Explode ${
+        step.lists.map(({ list }) => displayName(list)).join(", ")
+      }`;
     case "branch":
       return `Branch on ${displayName(step.condition)}`;
     case "encode":
@@ -99,13 +113,19 @@ function describeFused({ steps }: Computation): string[] {
   );
 }
 
-function explainPipeline({ input, fragment, builds, pinned }: Pipeline): string[] {
+function explainPipeline(
+  { input, fragment, builds, pinned }: Pipeline,
+): string[] {
   const { scan, steps, grouping } = fragment;
   const held = steps.flatMap((step) =>
-    step.kind === "probe" && step.gives !== "candidates" ? [builds[step.table]] : []
+    step.kind === "probe" && step.gives !== "candidates"
+      ? [builds[step.table]]
+      : []
   );
   return [
-    ...held.flatMap((build) => ["Hold for a join", ...indent(explainPhysical(build.input))]),
+    ...held.flatMap((
+      build,
+    ) => ["Hold for a join", ...indent(explainPhysical(build.input))]),
     ...input ? explainPhysical(input) : [],
     `Pipeline, on ${pinned ? "the calling thread" : "any thread"}`,
     ...indent([
@@ -121,23 +141,39 @@ function explainStep(step: Step): string[] {
   if (title === null) return [];
   return [
     title,
-    ...step.kind === "compute" ? explainComputation(step) : "loop" in step ? explainLoop(step.loop) : [],
+    ...step.kind === "compute"
+      ? explainComputation(step)
+      : "loop" in step
+      ? explainLoop(step.loop)
+      : [],
     ...armsOf(step).flatMap((arm, i) =>
-      indent([i === 0 ? "When" : "Otherwise", ...indent(arm.steps.flatMap(explainStep))])
+      indent([
+        i === 0 ? "When" : "Otherwise",
+        ...indent(arm.steps.flatMap(explainStep)),
+      ])
     ),
   ];
 }
 
 function explainComputation({ steps }: Computation): string[] {
-  const { kernels, sources } = new Operations(steps.map(({ expr }) => expr)).describe();
-  const selecting = steps.some(({ kind }) => kind === "filter") ? ["selectBits"] : [];
+  const { kernels, sources } = new Operations(steps.map(({ expr }) => expr))
+    .describe();
+  const selecting = steps.some(({ kind }) => kind === "filter")
+    ? ["selectBits"]
+    : [];
   const names = [...new Set([...kernels, ...selecting])].join(", ");
-  return indent([...names ? [`kernels: ${names}`] : [], ...sources.flatMap((one) => one.split("\n"))]);
+  return indent([
+    ...names ? [`kernels: ${names}`] : [],
+    ...sources.flatMap((one) => one.split("\n")),
+  ]);
 }
 
 function explainLoop(loop: Loop): string[] {
   const inputs = loop.inputs.map(({ name }) => displayName(name)).join(", ");
-  return indent([`columns: ${inputs || "none"}`, ...loopSource(loop).split("\n")]);
+  return indent([
+    `columns: ${inputs || "none"}`,
+    ...loopSource(loop).split("\n"),
+  ]);
 }
 
 function list(exprs: readonly Expr[]): string {

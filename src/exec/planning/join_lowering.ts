@@ -1,5 +1,10 @@
 import { columnExpr } from "../../expr/mod.ts";
-import { findField, type JoinColumn, type JoinPlan, type Plan } from "../../plan/mod.ts";
+import {
+  findField,
+  type JoinColumn,
+  type JoinPlan,
+  type Plan,
+} from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
 import type { KeyFilter } from "./key_filters.ts";
 import { close, type OpenRun, start } from "./open_run.ts";
@@ -8,18 +13,26 @@ import { Program } from "./program.ts";
 import { wire } from "./wiring.ts";
 
 /** What the probe gives, and whether the held rows that follow are the matched or the others. */
-function rolesOf({ how, held }: JoinPlan): { gives: ProbeStep["gives"]; areMatched?: boolean } {
+function rolesOf(
+  { how, held }: JoinPlan,
+): { gives: ProbeStep["gives"]; areMatched?: boolean } {
   switch (how) {
     case "inner":
       return { gives: "pairs" };
     case "outer":
       return { gives: "padded", areMatched: false };
     case "left":
-      return held === "right" ? { gives: "padded" } : { gives: "pairs", areMatched: false };
+      return held === "right"
+        ? { gives: "padded" }
+        : { gives: "pairs", areMatched: false };
     case "semi":
-      return held === "right" ? { gives: "hits" } : { gives: "nothing", areMatched: true };
+      return held === "right"
+        ? { gives: "hits" }
+        : { gives: "nothing", areMatched: true };
     case "anti":
-      return held === "right" ? { gives: "misses" } : { gives: "nothing", areMatched: false };
+      return held === "right"
+        ? { gives: "misses" }
+        : { gives: "nothing", areMatched: false };
   }
 }
 
@@ -40,15 +53,23 @@ export function openJoin(
   ];
   const placeOf = ({ side, source }: JoinColumn): number =>
     side === held ? sources.indexOf(source) : -1;
-  const heldColumns = sources.map((source) => columnExpr(findField(plan[held].fields, source)));
-  const closed = close(open(plan[held]), [...heldColumns, ...plan[`${held}Keys`]]);
+  const heldColumns = sources.map((source) =>
+    columnExpr(findField(plan[held].fields, source))
+  );
+  const closed = close(open(plan[held]), [
+    ...heldColumns,
+    ...plan[`${held}Keys`],
+  ]);
   const build: JoinBuild = {
     input: closed.node,
     payload: closed.fields.slice(0, sources.length),
     keys: closed.fields.slice(sources.length),
     leftovers: areMatched === undefined ? null : {
       areMatched,
-      columns: fields.map((field, i) => ({ ...field, held: placeOf(columns[i]) })),
+      columns: fields.map((field, i) => ({
+        ...field,
+        held: placeOf(columns[i]),
+      })),
     },
   };
 
@@ -59,13 +80,29 @@ export function openJoin(
   );
   const { program } = run;
   program.begin(plan[`${probing}Keys`]);
-  const keys = plan[`${probing}Keys`].map((key) => columnExpr(program.column(key, "key")));
-  const payload = heldColumns.map(({ name, type }) => ({ name: program.newName(name), type }));
+  const keys = plan[`${probing}Keys`].map((key) =>
+    columnExpr(program.column(key, "key"))
+  );
+  const payload = heldColumns.map(({ name, type }) => ({
+    name: program.newName(name),
+    type,
+  }));
   const before = program.columns;
   const fieldsOf = (some: readonly JoinColumn[]): Map<string, Field> =>
-    new Map(some.map((one) => [one.name, payload[placeOf(one)] ?? before.get(one.source)!]));
+    new Map(
+      some.map((
+        one,
+      ) => [one.name, payload[placeOf(one)] ?? before.get(one.source)!]),
+    );
   const match = lowerMatch(plan, fieldsOf(plan.match?.columns ?? []), program);
-  program.instructions.push({ kind: "probe", keys, gives, match, build, payload });
+  program.instructions.push({
+    kind: "probe",
+    keys,
+    gives,
+    match,
+    build,
+    payload,
+  });
   program.columns = fieldsOf(columns);
   if (!build.leftovers) return run;
 

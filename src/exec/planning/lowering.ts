@@ -44,16 +44,27 @@ function open(plan: Plan, filter?: KeyFilter): OpenRun {
     case "scan": {
       const { source, request } = plan;
       return isShared(source)
-        ? start({ fields, stream: { kind: "shared", source, columns: request.columns } })
+        ? start({
+          fields,
+          stream: { kind: "shared", source, columns: request.columns },
+        })
         : start({ fields, scan: { source, request } });
     }
     case "limit":
       return start({
         fields,
-        stream: { kind: "limit", input: lower(plan.input), offset: plan.offset, count: plan.count },
+        stream: {
+          kind: "limit",
+          input: lower(plan.input),
+          offset: plan.offset,
+          count: plan.count,
+        },
       });
     case "concat":
-      return start({ fields, stream: { kind: "concat", inputs: plan.inputs.map(lower) } });
+      return start({
+        fields,
+        stream: { kind: "concat", inputs: plan.inputs.map(lower) },
+      });
     case "sort":
       return start({ fields, stream: lowerSort(plan) });
     case "aggregate":
@@ -95,7 +106,9 @@ function open(plan: Plan, filter?: KeyFilter): OpenRun {
   switch (plan.kind) {
     case "project":
       program.columns = new Map(
-        plan.columns.map(({ name, expr }) => [name, program.column(expr, name)]),
+        plan.columns.map((
+          { name, expr },
+        ) => [name, program.column(expr, name)]),
       );
       break;
     case "filter":
@@ -105,13 +118,19 @@ function open(plan: Plan, filter?: KeyFilter): OpenRun {
           ? operandsOf("and", plan.predicate)
           : [plan.predicate]
       ) {
-        program.instructions.push({ kind: "filter", expr: program.inline(part) });
+        program.instructions.push({
+          kind: "filter",
+          expr: program.inline(part),
+        });
       }
       break;
     case "explode": {
       const reads = plan.columns.map((name) => program.columns.get(name)!);
       const items = plan.columns.map(newField);
-      const lists = reads.map((list, i) => ({ list: list.name, name: items[i].name }));
+      const lists = reads.map((list, i) => ({
+        list: list.name,
+        name: items[i].name,
+      }));
       program.instructions.push({
         kind: "explode",
         reads,
@@ -137,19 +156,29 @@ function open(plan: Plan, filter?: KeyFilter): OpenRun {
 function lowerSort({ input, keys, limit }: SortPlan): Physical {
   const exprs: Expr[] = input.fields.map(columnExpr);
   const places = keys.map(({ expr }) =>
-    expr.kind === "column" ? namesOf(input.fields).indexOf(expr.name) : exprs.push(expr) - 1
+    expr.kind === "column"
+      ? namesOf(input.fields).indexOf(expr.name)
+      : exprs.push(expr) - 1
   );
   const sortColumns = keys.map(({ desc, nullsFirst }, i) => ({
     column: places[i],
     desc,
     nullsFirst,
   }));
-  const top = limit !== null && limit > 0 && limit <= MAX_TOP_ROWS ? limit : null;
+  const top = limit !== null && limit > 0 && limit <= MAX_TOP_ROWS
+    ? limit
+    : null;
   const { node, fields } = close(
     open(input),
     exprs,
     (inputs) =>
-      top === null ? [] : [{ kind: "top", keys: sortColumns, limit: top, inputs, outputs: inputs }],
+      top === null ? [] : [{
+        kind: "top",
+        keys: sortColumns,
+        limit: top,
+        inputs,
+        outputs: inputs,
+      }],
   );
   return {
     kind: "sort",
@@ -181,7 +210,13 @@ function lowerWindow(plan: WindowPlan): Physical {
 }
 
 function leadersSteps(plan: WindowPlan, inputs: readonly Field[]): Step[] {
-  const { input: { fields }, partitionKeys, orderKeys: [first], calls, rankLimit: limit } = plan;
+  const {
+    input: { fields },
+    partitionKeys,
+    orderKeys: [first],
+    calls,
+    rankLimit: limit,
+  } = plan;
   // Without an order every row has the rank 1.
   const canJudge = first
     ? isMeasurable(first.expr.type)
@@ -191,7 +226,9 @@ function leadersSteps(plan: WindowPlan, inputs: readonly Field[]): Step[] {
   return [{
     kind: "leaders",
     partitionKeys: partitionKeys.map((_, i) => fields.length + i),
-    order: first ? { column, desc: first.desc, nullsFirst: first.nullsFirst } : null,
+    order: first
+      ? { column, desc: first.desc, nullsFirst: first.nullsFirst }
+      : null,
     limit: Math.ceil(limit),
     inputs,
     outputs: inputs,
@@ -201,14 +238,20 @@ function leadersSteps(plan: WindowPlan, inputs: readonly Field[]): Step[] {
 /** The call without the expressions of its arguments, which may hold what no thread can be sent. */
 function detached(call: CallExpr): CallExpr {
   const args = call.args.map((arg) =>
-    arg.kind === "literal" ? arg : columnExpr({ name: describeExpr(arg), type: arg.type })
+    arg.kind === "literal"
+      ? arg
+      : columnExpr({ name: describeExpr(arg), type: arg.type })
   );
   return { ...call, args };
 }
 
 function lowerEncode({ input, sink, fields: outputs }: EncodePlan): Physical {
   const exprs = input.fields.map(columnExpr);
-  return close(open(input), exprs, (inputs) => [{ kind: "encode", sink, inputs, outputs }]).node;
+  return close(
+    open(input),
+    exprs,
+    (inputs) => [{ kind: "encode", sink, inputs, outputs }],
+  ).node;
 }
 
 function lowerAggregate(plan: AggregatePlan, filter?: KeyFilter): Physical {
@@ -216,7 +259,9 @@ function lowerAggregate(plan: AggregatePlan, filter?: KeyFilter): Physical {
   const early = filter && keyFilterBelow(plan, filter);
   if (early) addKeyFilter(program, early);
   program.begin(exprsOf(plan));
-  const keys = plan.keys.map(({ expr }) => columnExpr(program.column(expr, "key")));
+  const keys = plan.keys.map(({ expr }) =>
+    columnExpr(program.column(expr, "key"))
+  );
   const outputs: Field[] = [];
   const aggregates = plan.aggregates.map(({ expr }) => {
     const call = expr as CallExpr;

@@ -15,11 +15,21 @@ export type Physical =
   | Pipeline
   | SortNode
   | WindowNode
-  | UnaryNode<"limit"> & { readonly offset: number; readonly count: number | null }
-  | UnaryNode<"rowIndex"> & { readonly seed: number | null; readonly first: number }
+  | UnaryNode<"limit"> & {
+    readonly offset: number;
+    readonly count: number | null;
+  }
+  | UnaryNode<"rowIndex"> & {
+    readonly seed: number | null;
+    readonly first: number;
+  }
   | UnaryNode<"rebatch"> & { readonly rows: number }
   | { readonly kind: "concat"; readonly inputs: readonly Physical[] }
-  | { readonly kind: "shared"; readonly source: SharedRef; readonly columns: readonly string[] }
+  | {
+    readonly kind: "shared";
+    readonly source: SharedRef;
+    readonly columns: readonly string[];
+  }
   | { readonly kind: "leftovers"; readonly build: JoinBuild };
 
 interface UnaryNode<Kind> {
@@ -146,12 +156,21 @@ export interface ProbeStep extends StepBase<"probe"> {
    * Pairs; those and, padded with nulls, the rows that have none; or the rows that have, or lack, one.
    * Candidates are hits in the table of a later join, or all rows if that did not fit in memory.
    */
-  readonly gives: "pairs" | "padded" | "hits" | "misses" | "candidates" | "nothing";
+  readonly gives:
+    | "pairs"
+    | "padded"
+    | "hits"
+    | "misses"
+    | "candidates"
+    | "nothing";
   /** An arm reads columns of the loop and of the payload. */
   readonly match:
     | null
     | { readonly kind: "condition"; readonly arm: Arm }
-    | Omit<NearestMatch, "columns"> & { readonly probing: Field; readonly held: string };
+    | Omit<NearestMatch, "columns"> & {
+      readonly probing: Field;
+      readonly held: string;
+    };
   /** Its table's place among the pipeline's builds. */
   readonly table: number;
   readonly payload: readonly Field[];

@@ -57,7 +57,10 @@ export class Program {
   #unconditional = new Set<Expr>();
   #repeatedCalls: RepeatedCalls | null = null;
 
-  constructor(columns: ReadonlyMap<string, Field>, newName: (hint: string) => string) {
+  constructor(
+    columns: ReadonlyMap<string, Field>,
+    newName: (hint: string) => string,
+  ) {
     this.columns = columns;
     this.newName = newName;
   }
@@ -66,7 +69,10 @@ export class Program {
   begin(exprs: readonly Expr[]): void {
     this.#lowered = new Map();
     this.#unconditional = unconditionalNodes(exprs);
-    this.#repeatedCalls = new RepeatedCalls(exprs, (expr) => void this.column(expr));
+    this.#repeatedCalls = new RepeatedCalls(
+      exprs,
+      (expr) => void this.column(expr),
+    );
   }
 
   /** The expression in a form that the evaluator can compute. The rest becomes an instruction. */
@@ -79,12 +85,22 @@ export class Program {
   /** The expression as a column. */
   column(expr: Expr, hint = "value"): Field {
     const lowered = this.inline(expr);
-    if (lowered.kind === "column") return { name: lowered.name, type: lowered.type };
+    if (lowered.kind === "column") {
+      return { name: lowered.name, type: lowered.type };
+    }
     const field = { name: this.newName(hint), type: expr.type };
     if (lowered.kind === "literal") {
-      this.instructions.push({ kind: "constant", name: field.name, literal: lowered });
+      this.instructions.push({
+        kind: "constant",
+        name: field.name,
+        literal: lowered,
+      });
     } else {
-      this.instructions.push({ kind: "define", name: field.name, expr: lowered });
+      this.instructions.push({
+        kind: "define",
+        name: field.name,
+        expr: lowered,
+      });
       this.#lowered.set(expr, columnExpr(field));
     }
     return field;
@@ -92,7 +108,10 @@ export class Program {
 
   /** The call with each argument as a column. */
   overColumns(call: CallExpr): CallExpr {
-    return { ...call, args: call.args.map((arg) => columnExpr(this.column(arg))) };
+    return {
+      ...call,
+      args: call.args.map((arg) => columnExpr(this.column(arg))),
+    };
   }
 
   #lower(expr: Expr): Expr {
@@ -101,7 +120,9 @@ export class Program {
     if (expr.kind === "if" && this.#repeatedCalls?.reachesOne(expr)) {
       return this.inline(this.#repeatedCalls.flatten(expr));
     }
-    if (expr.kind === "if" && !this.#fitsEvaluator(expr)) return this.#branch(expr);
+    if (expr.kind === "if" && !this.#fitsEvaluator(expr)) {
+      return this.#branch(expr);
+    }
     if (expr.kind === "if" || canEvaluate(expr)) {
       return withChildren(
         expr,
@@ -120,11 +141,15 @@ export class Program {
     const isReady = (node: Expr): boolean =>
       this.#lowered.has(node) || this.#unconditional.has(node);
     const inBranches = [
-      ...nodesOf([expr.value, expr.otherwise], (node) => isReady(node) ? [] : childrenOf(node)),
+      ...nodesOf(
+        [expr.value, expr.otherwise],
+        (node) => isReady(node) ? [] : childrenOf(node),
+      ),
     ];
     // What runs on every row anyway is computed first, so that no branch runs it again.
     for (const node of inBranches) if (isReady(node)) this.inline(node);
-    return canEvaluate(expr) && inBranches.every((node) => isReady(node) || canEvaluate(node));
+    return canEvaluate(expr) &&
+      inBranches.every((node) => isReady(node) || canEvaluate(node));
   }
 
   #branch(expr: IfExpr): Expr {

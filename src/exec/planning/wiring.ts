@@ -24,15 +24,28 @@ export function wire(
   const takeLoop = (outputs: readonly Field[], keyUse: KeyUse): Loop => {
     const aggregates = keyUse.kind === "group" ? keyUse.aggregates : [];
     const reads = fieldsRead([...keyUse.keys, ...aggregates]);
-    return { steps: [], keyUse, outputs, inputs: without([...outputs, ...reads], []) };
+    return {
+      steps: [],
+      keyUse,
+      outputs,
+      inputs: without([...outputs, ...reads], []),
+    };
   };
 
   const takeComputation = (outputs: readonly Field[]): Step => {
-    const first = rest.findLastIndex((instruction) => !isComputed(instruction)) + 1;
+    const first =
+      rest.findLastIndex((instruction) => !isComputed(instruction)) + 1;
     const fused = rest.splice(first) as ComputationStep[];
     const reads = fieldsRead(fused.map(({ expr }) => expr));
-    const made = fused.flatMap((step) => step.kind === "define" ? [step.name] : []);
-    return { kind: "compute", steps: fused, outputs, inputs: without([...outputs, ...reads], made) };
+    const made = fused.flatMap((step) =>
+      step.kind === "define" ? [step.name] : []
+    );
+    return {
+      kind: "compute",
+      steps: fused,
+      outputs,
+      inputs: without([...outputs, ...reads], made),
+    };
   };
 
   const takeStep = (outputs: readonly Field[]): Step => {
@@ -51,15 +64,20 @@ export function wire(
       case "generate":
         return {
           ...last,
-          ...wired(fieldsRead(last.calls.map(({ call }) => call)), namesOf(last.calls)),
+          ...wired(
+            fieldsRead(last.calls.map(({ call }) => call)),
+            namesOf(last.calls),
+          ),
         };
       case "explode":
         return { ...last, ...wired(last.reads, namesOf(last.lists)) };
       case "branch": {
-        const [value, otherwise] = last.arms.map(({ instructions, result }): Arm => {
-          const { inputs, steps } = wire(instructions, [result]);
-          return { inputs, steps };
-        });
+        const [value, otherwise] = last.arms.map(
+          ({ instructions, result }): Arm => {
+            const { inputs, steps } = wire(instructions, [result]);
+            return { inputs, steps };
+          },
+        );
         const reads = [last.condition, ...value.inputs, ...otherwise.inputs];
         return {
           ...last,
@@ -75,7 +93,11 @@ export function wire(
           : gives === "padded"
           ? "all"
           : "hits";
-        const reads = !match ? [] : match.kind === "nearest" ? [match.probing] : match.arm.inputs;
+        const reads = !match
+          ? []
+          : match.kind === "nearest"
+          ? [match.probing]
+          : match.arm.inputs;
         const carried = without([...outputs, ...reads], namesOf(payload));
         const loop = takeLoop(carried, { kind: "probe", keys, keeps });
         return {
@@ -102,7 +124,10 @@ export function wire(
 }
 
 /** A step that only picks and orders columns. */
-export function selectionStep(inputs: readonly Field[], outputs: readonly Field[]): Step {
+export function selectionStep(
+  inputs: readonly Field[],
+  outputs: readonly Field[],
+): Step {
   return { kind: "compute", steps: [], inputs, outputs };
 }
 

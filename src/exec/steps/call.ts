@@ -10,30 +10,51 @@ import {
   sliceColumn,
 } from "../../columns/mod.ts";
 import { PerEntry } from "../../compile/mod.ts";
-import { type CallExpr, type ColumnExpr, inlineForm, type Kernel, type KernelStream, type LiteralExpr } from "../../expr/mod.ts";
+import {
+  type CallExpr,
+  type ColumnExpr,
+  inlineForm,
+  type Kernel,
+  type KernelStream,
+  type LiteralExpr,
+} from "../../expr/mod.ts";
 import type { HeapArena } from "../../kernels/mod.ts";
 import { type Batches, pause } from "../context.ts";
 import { definitionOf } from "../definitions.ts";
 import type { CallStep, ConstantStep } from "../planning/physical.ts";
-import { assembler, columnPicker, type Operator, type StepContext } from "./operator.ts";
+import {
+  assembler,
+  columnPicker,
+  type Operator,
+  type StepContext,
+} from "./operator.ts";
 
 /** A step reads no further ahead while it holds this much of the columns that it hands on. */
 const MAX_HELD_BYTES = 256 << 20;
 
-export function constantOperator({ inputs, outputs, name, literal }: ConstantStep): Operator {
+export function constantOperator(
+  { inputs, outputs, name, literal }: ConstantStep,
+): Operator {
   const assemble = assembler(inputs, [name], outputs);
   const repeat = repeater(literal);
   return async function* (input) {
-    for await (const batch of input) yield assemble(batch.length, batch.columns, [repeat(batch)]);
+    for await (const batch of input) {
+      yield assemble(batch.length, batch.columns, [repeat(batch)]);
+    }
   };
 }
 
 /** Calls a function on each batch. */
-export async function callOperator(step: CallStep, context: StepContext): Promise<Operator> {
+export async function callOperator(
+  step: CallStep,
+  context: StepContext,
+): Promise<Operator> {
   const { inputs, outputs, name, call } = step;
   const definition = await definitionOf(call.fn);
   const pickers = call.args.map((arg) =>
-    arg.kind === "literal" ? repeater(arg) : columnPicker(inputs, (arg as ColumnExpr).name)
+    arg.kind === "literal"
+      ? repeater(arg)
+      : columnPicker(inputs, (arg as ColumnExpr).name)
   );
   const argsOf = (batch: Batch): Column[] => pickers.map((pick) => pick(batch));
   if (definition.openStream) {
@@ -46,7 +67,9 @@ export async function callOperator(step: CallStep, context: StepContext): Promis
   context.onClose(() => kernel.close?.());
   const assemble = assembler(inputs, [name], outputs);
   // Code that is not Weft's own might write to an array after its time, and so gets no heap.
-  const memory = call.fn.source === "builtin" ? context.newArena() : new Arena();
+  const memory = call.fn.source === "builtin"
+    ? context.newArena()
+    : new Arena();
   const tryPerEntry = perEntryCaller(call, kernel, context);
   return async function* (input) {
     for await (const batch of input) {
@@ -65,8 +88,15 @@ function perEntryCaller(
   kernel: Kernel,
   context: StepContext,
 ): ((args: readonly Column[], memory: HeapArena) => Column | null) | null {
-  const [place, ...others] = args.flatMap(({ kind }, i) => kind === "literal" ? [] : [i]);
-  if (fn.source !== "builtin" || !traits.pure || place === undefined || others.length > 0) return null;
+  const [place, ...others] = args.flatMap(({ kind }, i) =>
+    kind === "literal" ? [] : [i]
+  );
+  if (
+    fn.source !== "builtin" || !traits.pure || place === undefined ||
+    others.length > 0
+  ) {
+    return null;
+  }
   if (args.some(({ type }) => inlineForm(type) === null)) return null;
   const perEntry = new PerEntry((input, memory) => {
     const { length } = input;
@@ -97,7 +127,10 @@ function streamOperator(
     let isFetching = false;
 
     async function* results(hasRows: () => boolean): Batches {
-      for (let piece; waiting.length > 0 && (piece = await stream.next(hasRows));) {
+      for (
+        let piece;
+        waiting.length > 0 && (piece = await stream.next(hasRows));
+      ) {
         const [head] = waiting;
         const { length, columns } = sliceBatch(head.rows, 0, piece.length);
         head.rows = sliceBatch(head.rows, length, head.rows.length);
@@ -120,7 +153,10 @@ function streamOperator(
         const { done, value: batch } = await fetching;
         if (done) return yield* results(() => false);
         const { length } = batch;
-        const rows: Batch = { length, columns: pickers.map((pick) => pick(batch)) };
+        const rows: Batch = {
+          length,
+          columns: pickers.map((pick) => pick(batch)),
+        };
         const last = { rows, heldBytes: 0 };
         waiting.push(last);
         stream.add(argsOf(batch), length);

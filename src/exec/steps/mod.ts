@@ -17,14 +17,21 @@ import { scatterOperator } from "./scatter.ts";
 export type { Operator, StepContext } from "./operator.ts";
 
 /** Prepares steps to run on this thread, as one operator. */
-async function openSteps(steps: readonly Step[], context: StepContext): Promise<Operator> {
+async function openSteps(
+  steps: readonly Step[],
+  context: StepContext,
+): Promise<Operator> {
   const operators: Operator[] = [];
   for (const step of steps) operators.push(await openStep(step, context));
-  return (input) => operators.reduce((batches, operator) => operator(batches), input);
+  return (input) =>
+    operators.reduce((batches, operator) => operator(batches), input);
 }
 
 /** Prepares one step to run on this thread. */
-export async function openStep(step: Step, context: StepContext): Promise<Operator> {
+export async function openStep(
+  step: Step,
+  context: StepContext,
+): Promise<Operator> {
   switch (step.kind) {
     case "compute":
       return computeOperator(step, context);
@@ -44,7 +51,9 @@ export async function openStep(step: Step, context: StepContext): Promise<Operat
     case "probe":
       return probeOperator(
         step,
-        step.match?.kind === "condition" ? await openSteps(step.match.arm.steps, context) : null,
+        step.match?.kind === "condition"
+          ? await openSteps(step.match.arm.steps, context)
+          : null,
         context,
       );
     case "scatter":
@@ -66,7 +75,9 @@ export async function openStep(step: Step, context: StepContext): Promise<Operat
     case "generate":
       return await generateOperator(step, context);
     case "encode":
-      return await (await import("../../io/writing/mod.ts")).openEncoding(step.sink);
+      return await (await import("../../io/writing/mod.ts")).openEncoding(
+        step.sink,
+      );
   }
 }
 

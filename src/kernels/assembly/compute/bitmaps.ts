@@ -11,7 +11,9 @@ function vectorOf(bits: usize, at: usize): v128 {
 // @inline
 function wordOf(bits: usize, first: i32, count: i32): u64 {
   const word = bits == 0 ? <u64> -1 : get<u64>(bits, first >> 6);
-  return count - first >= 64 ? word : word & ((<u64> 1 << <u64> (count - first)) - 1);
+  return count - first >= 64
+    ? word
+    : word & ((<u64> 1 << <u64> (count - first)) - 1);
 }
 
 // @inline
@@ -21,12 +23,19 @@ function truthOf(table: i32, place: i32): v128 {
 
 /** Applies any function of two bits, given as its truth table. */
 // @kernel
-export function combineBits(table: i32, a: usize, b: usize, count: i32, target: usize): void {
+export function combineBits(
+  table: i32,
+  a: usize,
+  b: usize,
+  count: i32,
+  target: usize,
+): void {
   const neither = truthOf(table, 0), second = truthOf(table, 1);
   const first = truthOf(table, 2), both = truthOf(table, 3);
   for (let at: usize = 0, end = (<usize> count + 7) >> 3; at < end; at += 16) {
     const y = vectorOf(b, at);
-    const ifSet = v128.bitselect(both, first, y), ifClear = v128.bitselect(second, neither, y);
+    const ifSet = v128.bitselect(both, first, y),
+      ifClear = v128.bitselect(second, neither, y);
     v128.store(target + at, v128.bitselect(ifSet, ifClear, vectorOf(a, at)));
   }
 }
@@ -34,7 +43,9 @@ export function combineBits(table: i32, a: usize, b: usize, count: i32, target: 
 // @kernel
 export function countBits(bits: usize, count: i32): i32 {
   let total: u64 = 0;
-  for (let first = 0; first < count; first += 64) total += popcnt(wordOf(bits, first, count));
+  for (let first = 0; first < count; first += 64) {
+    total += popcnt(wordOf(bits, first, count));
+  }
   return <i32> total;
 }
 
@@ -71,8 +82,16 @@ export function selectBits(bits: usize, count: i32, target: usize): i32 {
 
 /** Writes `first`, `first + step` and so on. */
 // @kernel
-export function fillSequence(first: i32, step: i32, count: i32, target: usize): void {
-  let values = i32x4.add(i32x4.splat(first), i32x4.mul(i32x4.splat(step), i32x4(0, 1, 2, 3)));
+export function fillSequence(
+  first: i32,
+  step: i32,
+  count: i32,
+  target: usize,
+): void {
+  let values = i32x4.add(
+    i32x4.splat(first),
+    i32x4.mul(i32x4.splat(step), i32x4(0, 1, 2, 3)),
+  );
   for (let i = 0; i < count; i += 4) {
     set<v128>(target, i >> 2, values);
     values = i32x4.add(values, i32x4.splat(step * 4));

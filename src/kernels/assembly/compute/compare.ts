@@ -9,7 +9,9 @@ import { orderOfBytes, sameBytes } from "../support/text.ts";
 // @inline
 function equalLanes<T>(a: v128, b: v128): v128 {
   const equal = v128.eq<T>(a, b);
-  return isFloat<T>() ? v128.or(equal, v128.and(v128.ne<T>(a, a), v128.ne<T>(b, b))) : equal;
+  return isFloat<T>()
+    ? v128.or(equal, v128.and(v128.ne<T>(a, a), v128.ne<T>(b, b)))
+    : equal;
 }
 
 // @inline
@@ -45,7 +47,11 @@ function compareLoop<T>(
   count: i32,
   target: usize,
 ): void {
-  for (const end = target + ((<usize> count + 7) >> 3); target < end; target += 8 / sizeof<T>()) {
+  for (
+    const end = target + ((<usize> count + 7) >> 3);
+    target < end;
+    target += 8 / sizeof<T>()
+  ) {
     const bits = bitsAt<T>(isLess, a, b, 0) | bitsAt<T>(isLess, a, b, 1) |
       bitsAt<T>(isLess, a, b, 2) | bitsAt<T>(isLess, a, b, 3);
     store<u64>(target, bits ^ <u64> <i64> flip);
@@ -82,14 +88,21 @@ function compareWide(
   for (let first = 0; first < count; first += 32, target += 4) {
     let bits = 0;
     for (let i = 0, end = min(32, count - first); i < end; i += 2) {
-      const a0 = v128.load(a), a1 = v128.load(a, 16), b0 = v128.load(b), b1 = v128.load(b, 16);
-      const aLow = v128.shuffle<i64>(a0, a1, 0, 2), aHigh = v128.shuffle<i64>(a0, a1, 1, 3);
-      const bLow = v128.shuffle<i64>(b0, b1, 0, 2), bHigh = v128.shuffle<i64>(b0, b1, 1, 3);
+      const a0 = v128.load(a),
+        a1 = v128.load(a, 16),
+        b0 = v128.load(b),
+        b1 = v128.load(b, 16);
+      const aLow = v128.shuffle<i64>(a0, a1, 0, 2),
+        aHigh = v128.shuffle<i64>(a0, a1, 1, 3);
+      const bLow = v128.shuffle<i64>(b0, b1, 0, 2),
+        bHigh = v128.shuffle<i64>(b0, b1, 1, 3);
       const lowLanes = isLess
         ? i64x2.lt_s(v128.xor(aLow, sign), v128.xor(bLow, sign))
         : i64x2.eq(aLow, bLow);
       const lanes = v128.and(i64x2.eq(aHigh, bHigh), lowLanes);
-      bits |= i64x2.bitmask(isLess ? v128.or(lanes, i64x2.lt_s(aHigh, bHigh)) : lanes) << i;
+      bits |= i64x2.bitmask(
+        isLess ? v128.or(lanes, i64x2.lt_s(aHigh, bHigh)) : lanes,
+      ) << i;
       a += aStep * 32;
       b += bStep * 32;
     }
@@ -152,12 +165,19 @@ export function compareText(
 ): void {
   for (let first = 0; first < count; first += 32, target += 4) {
     let bits = 0;
-    for (let i = 0, end = min(32, count - first); i < end; i++, a += aStep * 4, b += bStep * 4) {
-      const x = aBytes + load<usize>(a), xLength = load<i32>(a, 4) - load<i32>(a);
-      const y = bBytes + load<usize>(b), yLength = load<i32>(b, 4) - load<i32>(b);
+    for (
+      let i = 0, end = min(32, count - first);
+      i < end;
+      i++, a += aStep * 4, b += bStep * 4
+    ) {
+      const x = aBytes + load<usize>(a),
+        xLength = load<i32>(a, 4) - load<i32>(a);
+      const y = bBytes + load<usize>(b),
+        yLength = load<i32>(b, 4) - load<i32>(b);
       const holds = isLess
         ? <i32> (orderOfBytes(x, xLength, y, yLength) < 0)
-        : <i32> (xLength == yLength) & <i32> sameBytes(x, y, select(xLength, 0, xLength == yLength));
+        : <i32> (xLength == yLength) &
+          <i32> sameBytes(x, y, select(xLength, 0, xLength == yLength));
       bits |= holds << i;
     }
     store<i32>(target, bits ^ flip);

@@ -24,7 +24,11 @@ function loop<T>(
 ): void {
   for (; target < end; target += 32, a += aStep * 32, b += bStep * 32) {
     v128.store(target, apply<T>(operator, v128.load(a), v128.load(b)));
-    v128.store(target, apply<T>(operator, v128.load(a, 16), v128.load(b, 16)), 16);
+    v128.store(
+      target,
+      apply<T>(operator, v128.load(a, 16), v128.load(b, 16)),
+      16,
+    );
   }
 }
 
@@ -39,10 +43,13 @@ function computeAs<T>(
 ): void {
   const end = target + <usize> count * sizeof<T>();
   if (operator == Op.ADD) loop<T>(Op.ADD, a, aStep, b, bStep, end, target);
-  else if (operator == Op.SUBTRACT) loop<T>(Op.SUBTRACT, a, aStep, b, bStep, end, target);
-  else if (operator == Op.MULTIPLY) loop<T>(Op.MULTIPLY, a, aStep, b, bStep, end, target);
-  else if (operator == Op.DIVIDE) loop<T>(Op.DIVIDE, a, aStep, b, bStep, end, target);
-  else loop<T>(operator, a, aStep, b, bStep, end, target);
+  else if (operator == Op.SUBTRACT) {
+    loop<T>(Op.SUBTRACT, a, aStep, b, bStep, end, target);
+  } else if (operator == Op.MULTIPLY) {
+    loop<T>(Op.MULTIPLY, a, aStep, b, bStep, end, target);
+  } else if (operator == Op.DIVIDE) {
+    loop<T>(Op.DIVIDE, a, aStep, b, bStep, end, target);
+  } else loop<T>(operator, a, aStep, b, bStep, end, target);
 }
 
 // @kernel
@@ -56,6 +63,7 @@ export function floatArithmetic(
   count: i32,
   target: usize,
 ): void {
-  if (kind == Kind.FLOAT64) computeAs<f64>(operator, a, aStep, b, bStep, count, target);
-  else computeAs<f32>(operator, a, aStep, b, bStep, count, target);
+  if (kind == Kind.FLOAT64) {
+    computeAs<f64>(operator, a, aStep, b, bStep, count, target);
+  } else computeAs<f32>(operator, a, aStep, b, bStep, count, target);
 }

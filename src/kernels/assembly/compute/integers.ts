@@ -65,7 +65,8 @@ function rowLoop<T>(
       fits = ((x ^ result) & (x ^ y)) >= 0;
     } else if (operator == Op.MULTIPLY) {
       result = x * y;
-      fits = sizeof<T>() == 4 || isSmallProduct(x, y) || highProduct(x, y) == result >> 63;
+      fits = sizeof<T>() == 4 || isSmallProduct(x, y) ||
+        highProduct(x, y) == result >> 63;
     } else if (operator == Op.DIVIDE) {
       fits = y != 0 && (y != -1 || x != i64.MIN_VALUE);
       if (fits) result = x / y;
@@ -77,7 +78,9 @@ function rowLoop<T>(
       result = operator == Op.NEGATE ? -x : abs(x);
       fits = x != i64.MIN_VALUE;
     }
-    if ((!fits || <i64> <T> result != result) && isValid(validity, row)) return row;
+    if ((!fits || <i64> <T> result != result) && isValid(validity, row)) {
+      return row;
+    }
     set<T>(target, row, <T> result);
   }
   return count;
@@ -103,9 +106,29 @@ function computeAs<T>(
     if (fits) first = whole;
   }
   if (operator == Op.MULTIPLY) {
-    return rowLoop<T>(Op.MULTIPLY, a, aStep, b, bStep, validity, first, count, target);
+    return rowLoop<T>(
+      Op.MULTIPLY,
+      a,
+      aStep,
+      b,
+      bStep,
+      validity,
+      first,
+      count,
+      target,
+    );
   }
-  return rowLoop<T>(operator, a, aStep, b, bStep, validity, first, count, target);
+  return rowLoop<T>(
+    operator,
+    a,
+    aStep,
+    b,
+    bStep,
+    validity,
+    first,
+    count,
+    target,
+  );
 }
 
 // @inline
@@ -123,8 +146,15 @@ function wideLoop(
   a += <usize> (first * aStep) * 16;
   b += <usize> (first * bStep) * 16;
   target += <usize> first * 16;
-  for (let row = first; row < count; row++, a += aStep * 16, b += bStep * 16, target += 16) {
-    const x = load<i64>(a), xHigh = load<i64>(a, 8), y = load<i64>(b), yHigh = load<i64>(b, 8);
+  for (
+    let row = first;
+    row < count;
+    row++, a += aStep * 16, b += bStep * 16, target += 16
+  ) {
+    const x = load<i64>(a),
+      xHigh = load<i64>(a, 8),
+      y = load<i64>(b),
+      yHigh = load<i64>(b, 8);
     const areNarrow = ((xHigh ^ (x >> 63)) | (yHigh ^ (y >> 63))) == 0;
     let low: i64 = 0, high: i64 = 0;
     let fits = true;
@@ -138,14 +168,18 @@ function wideLoop(
       low = x * y;
       if (areNarrow && isSmallProduct(x, y)) high = low >> 63;
       else {
-        high = highProduct(x, y) + (xHigh - (x >> 63)) * y + (yHigh - (y >> 63)) * x;
+        high = highProduct(x, y) + (xHigh - (x >> 63)) * y +
+          (yHigh - (y >> 63)) * x;
         fits = abs(nearestFloat(x, xHigh) * nearestFloat(y, yHigh)) < 1.5e38;
       }
     } else if (operator == Op.DIVIDE || operator == Op.REMAINDER) {
       if (y != 0 && (xHigh | yHigh) == 0) {
-        low = <i64> (operator == Op.DIVIDE ? <u64> x / <u64> y : <u64> x % <u64> y);
+        low =
+          <i64> (operator == Op.DIVIDE ? <u64> x / <u64> y : <u64> x % <u64> y);
       } else if (y != 0 && areNarrow && x != i64.MIN_VALUE) {
-        low = operator == Op.REMAINDER ? x % y : x / y - <i64> ((x ^ y) < 0 && x % y != 0);
+        low = operator == Op.REMAINDER
+          ? x % y
+          : x / y - <i64> ((x ^ y) < 0 && x % y != 0);
         high = low >> 63;
       } else fits = false;
     } else {
@@ -154,7 +188,8 @@ function wideLoop(
       high = negates ? -xHigh - <i64> (x != 0) : xHigh;
     }
     // A sum of two decimals that wraps around lands outside this range too.
-    const isInRange = <u64> (high + MAX_DECIMAL_HIGH) < <u64> MAX_DECIMAL_HIGH * 2;
+    const isInRange =
+      <u64> (high + MAX_DECIMAL_HIGH) < <u64> MAX_DECIMAL_HIGH * 2;
     if (!(fits && isInRange) && isValid(validity, row)) return row;
     store<i64>(target, low);
     store<i64>(target, high, 8);
@@ -182,19 +217,79 @@ export function integerArithmetic(
   target: usize,
 ): i32 {
   if (kind == Kind.INT32) {
-    return computeAs<i32>(operator, a, aStep, b, bStep, validity, first, count, target);
+    return computeAs<i32>(
+      operator,
+      a,
+      aStep,
+      b,
+      bStep,
+      validity,
+      first,
+      count,
+      target,
+    );
   }
   if (kind == Kind.INT64) {
-    return computeAs<i64>(operator, a, aStep, b, bStep, validity, first, count, target);
+    return computeAs<i64>(
+      operator,
+      a,
+      aStep,
+      b,
+      bStep,
+      validity,
+      first,
+      count,
+      target,
+    );
   }
   switch (operator) {
     case Op.ADD:
-      return wideLoop(Op.ADD, a, aStep, b, bStep, validity, first, count, target);
+      return wideLoop(
+        Op.ADD,
+        a,
+        aStep,
+        b,
+        bStep,
+        validity,
+        first,
+        count,
+        target,
+      );
     case Op.SUBTRACT:
-      return wideLoop(Op.SUBTRACT, a, aStep, b, bStep, validity, first, count, target);
+      return wideLoop(
+        Op.SUBTRACT,
+        a,
+        aStep,
+        b,
+        bStep,
+        validity,
+        first,
+        count,
+        target,
+      );
     case Op.MULTIPLY:
-      return wideLoop(Op.MULTIPLY, a, aStep, b, bStep, validity, first, count, target);
+      return wideLoop(
+        Op.MULTIPLY,
+        a,
+        aStep,
+        b,
+        bStep,
+        validity,
+        first,
+        count,
+        target,
+      );
     default:
-      return wideLoop(operator, a, aStep, b, bStep, validity, first, count, target);
+      return wideLoop(
+        operator,
+        a,
+        aStep,
+        b,
+        bStep,
+        validity,
+        first,
+        count,
+        target,
+      );
   }
 }

@@ -3,7 +3,12 @@
 import * as Kind from "../../constants/number_kinds.ts";
 import { get, isValid, set } from "../support/arrays.ts";
 
-function widenAs<T>(source: usize, count: i32, isWide: bool, target: usize): void {
+function widenAs<T>(
+  source: usize,
+  count: i32,
+  isWide: bool,
+  target: usize,
+): void {
   if (isWide) {
     for (let row = 0; row < count; row++, target += 16) {
       const value = <i64> get<T>(source, row);
@@ -11,12 +16,23 @@ function widenAs<T>(source: usize, count: i32, isWide: bool, target: usize): voi
       store<i64>(target, isSigned<T>() ? value >> 63 : 0, 8);
     }
   } else if (sizeof<T>() == 4) {
-    for (const end = target + <usize> count * 8; target < end; target += 32, source += 16) {
-      v128.store(target, isSigned<T>() ? v128.load32x2_s(source) : v128.load32x2_u(source));
-      const next = isSigned<T>() ? v128.load32x2_s(source, 8) : v128.load32x2_u(source, 8);
+    for (
+      const end = target + <usize> count * 8;
+      target < end;
+      target += 32, source += 16
+    ) {
+      v128.store(
+        target,
+        isSigned<T>() ? v128.load32x2_s(source) : v128.load32x2_u(source),
+      );
+      const next = isSigned<T>()
+        ? v128.load32x2_s(source, 8)
+        : v128.load32x2_u(source, 8);
       v128.store(target, next, 16);
     }
-  } else for (let row = 0; row < count; row++) set<i64>(target, row, <i64> get<T>(source, row));
+  } else {for (let row = 0; row < count; row++) {
+      set<i64>(target, row, <i64> get<T>(source, row));
+    }}
 }
 
 /** To 128 bits if `isWide`, and else to 64. */
@@ -38,10 +54,18 @@ export function widenIntegers(
   else widenAs<u64>(source, count, isWide, target);
 }
 
-function narrowAs<T>(source: usize, isWide: bool, validity: usize, count: i32, target: usize): i32 {
+function narrowAs<T>(
+  source: usize,
+  isWide: bool,
+  validity: usize,
+  count: i32,
+  target: usize,
+): i32 {
   for (let row = 0; row < count; row++, source += isWide ? 16 : 8) {
-    const value = load<i64>(source), high = isWide ? load<i64>(source, 8) : value >> 63;
-    const fits = <i64> <T> value == value && high == (isSigned<T>() ? value >> 63 : 0);
+    const value = load<i64>(source),
+      high = isWide ? load<i64>(source, 8) : value >> 63;
+    const fits = <i64> <T> value == value &&
+      high == (isSigned<T>() ? value >> 63 : 0);
     if (!fits && isValid(validity, row)) return row;
     set<T>(target, row, <T> value);
   }
@@ -58,12 +82,26 @@ export function narrowIntegers(
   count: i32,
   target: usize,
 ): i32 {
-  if (kind == Kind.INT8) return narrowAs<i8>(source, isWide, validity, count, target);
-  if (kind == Kind.INT16) return narrowAs<i16>(source, isWide, validity, count, target);
-  if (kind == Kind.INT32) return narrowAs<i32>(source, isWide, validity, count, target);
-  if (kind == Kind.INT64) return narrowAs<i64>(source, isWide, validity, count, target);
-  if (kind == Kind.UINT8) return narrowAs<u8>(source, isWide, validity, count, target);
-  if (kind == Kind.UINT16) return narrowAs<u16>(source, isWide, validity, count, target);
-  if (kind == Kind.UINT32) return narrowAs<u32>(source, isWide, validity, count, target);
+  if (kind == Kind.INT8) {
+    return narrowAs<i8>(source, isWide, validity, count, target);
+  }
+  if (kind == Kind.INT16) {
+    return narrowAs<i16>(source, isWide, validity, count, target);
+  }
+  if (kind == Kind.INT32) {
+    return narrowAs<i32>(source, isWide, validity, count, target);
+  }
+  if (kind == Kind.INT64) {
+    return narrowAs<i64>(source, isWide, validity, count, target);
+  }
+  if (kind == Kind.UINT8) {
+    return narrowAs<u8>(source, isWide, validity, count, target);
+  }
+  if (kind == Kind.UINT16) {
+    return narrowAs<u16>(source, isWide, validity, count, target);
+  }
+  if (kind == Kind.UINT32) {
+    return narrowAs<u32>(source, isWide, validity, count, target);
+  }
   return narrowAs<u64>(source, isWide, validity, count, target);
 }

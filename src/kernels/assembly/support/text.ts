@@ -23,7 +23,12 @@ export function sameBytes(a: usize, b: usize, length: i32): bool {
 
 /** Negative, zero or positive, as `a` sorts before, with or after `b`. */
 // @inline
-export function orderOfBytes(a: usize, aLength: i32, b: usize, bLength: i32): i32 {
+export function orderOfBytes(
+  a: usize,
+  aLength: i32,
+  b: usize,
+  bLength: i32,
+): i32 {
   const shared = min(aLength, bLength);
   const at = commonPrefix(a, b, shared);
   if (at >= shared) return aLength - bLength;
