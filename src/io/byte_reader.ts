@@ -9,6 +9,8 @@ export interface ByteReader {
   slice(start: number, end: number): Promise<Uint8Array>;
   /** Fills `target` from `position` and gives the count, which is less only at the file's end. */
   readInto(target: Uint8Array, position: number): Promise<number>;
+  /** A file on disk can also fill `target`, which must not pass its end, without waiting. */
+  readonly fillNow?: (target: Uint8Array, position: number) => void;
 }
 
 /** A {@link ByteReader} that holds a resource. Whoever opened it closes it; twice is harmless. */

@@ -1,9 +1,11 @@
 import { expandBlock } from "../../host/codecs.ts";
-import { SLACK_BYTES, viewOf } from "../../support/codecs/copy.ts";
-import { expandLz4Frame } from "../../support/codecs/lz4.ts";
+import { expandLz4Frame } from "../../kernels/lz4.ts";
+import { withScratch } from "../../kernels/mod.ts";
+import { viewOf } from "../../support/codecs/copy.ts";
 import { fromArrowData } from "../arrow/mod.ts";
 import type { Column } from "../column.ts";
 import { checkOffset, HEAP } from "../memory.ts";
+import { residentView } from "../resident.ts";
 import { type ArrowArray, joinDictionary } from "./dictionaries.ts";
 import type { FlatTable } from "./flat_table.ts";
 import type { Message } from "./ipc_messages.ts";
@@ -164,7 +166,9 @@ function expand(stored: Uint8Array, codec: number): Uint8Array {
     throw new Error("a compressed buffer has an impossible size or an unknown codec");
   }
   if (codec === CODEC.zstd) return expandBlock("zstd", input, checkOffset(sizeBytes));
-  const output = new Uint8Array(checkOffset(sizeBytes) + SLACK_BYTES);
-  expandLz4Frame(input, output, sizeBytes);
-  return output.subarray(0, sizeBytes);
+  return withScratch((scratch) => {
+    const output = scratch.output(Uint8Array, checkOffset(sizeBytes));
+    expandLz4Frame(residentView(input, scratch), output, scratch.heap);
+    return output.slice();
+  });
 }

@@ -11,5 +11,5 @@ export function openLocalFile(path: string, version?: string, label = path): Ope
   const fill = (target: Uint8Array, position: number): void => {
     if (file.read(target, position) < target.length) throw changedFile(label);
   };
-  return readerOf(label, file.sizeBytes, fill, file.close);
+  return { ...readerOf(label, file.sizeBytes, fill, file.close), fillNow: fill };
 }

@@ -1,8 +1,6 @@
 import {
-  allocateBits,
   type Allocator,
   type Column,
-  getBit,
   makeColumn,
   nullColumn,
   NUMBER_LAYOUTS,
@@ -12,19 +10,17 @@ import {
   writeWhole,
 } from "../../../columns/mod.ts";
 import { fromArrowData, toArrowField } from "../../../columns/arrow/mod.ts";
-import { isUtf8 } from "../../../host/utf8.ts";
+import type { HeapArena } from "../../../kernels/mod.ts";
 import { WeftError } from "../../../support/mod.ts";
 import { storageOf, TICKS_PER_SECOND, type TimeUnit } from "../../../types/mod.ts";
+import { InvalidText } from "./errors.ts";
 import { type Leaf, PHYSICAL } from "./nodes.ts";
 
-const JULIAN_DAY_OF_1970 = 2440588n;
-
-/** A leaf's values as the file has them, one for each row. */
+/** A leaf's values as the file has them, one for each row, in the heap. */
 export interface StoredValues {
   readonly bytes: Uint8Array;
-  readonly offsets: Int32Array;
-  /** They are decimals that already have Arrow's layout. */
-  readonly areWidened?: boolean;
+  /** Only byte arrays have them. They start at zero. */
+  readonly offsets?: Int32Array;
 }
 
 /** Makes a column of the leaf's type. Most types are stored as they are, so nothing is copied. */
@@ -32,7 +28,7 @@ export function toColumn(
   leaf: Leaf,
   stored: StoredValues,
   { length, validity }: { length: number; validity: Uint8Array | null },
-  memory: Allocator,
+  memory: HeapArena,
 ): Column {
   const { type, physical, widthBytes } = leaf;
   const storage = storageOf(type);
@@ -41,18 +37,17 @@ export function toColumn(
   const { bytes, offsets } = stored;
   switch (storage.kind) {
     case "binary":
-      if (type.kind === "string" && !isUtf8(bytes)) throw new InvalidText();
+      if (type.kind === "string") {
+        const isText = memory.kernels.areTexts(bytes.byteOffset, offsets!.byteOffset, length);
+        if (!isText) throw new InvalidText();
+      }
       return done(bytes, offsets);
-    case "bool": {
-      const bits = allocateBits(length, memory);
-      for (let row = 0; row < length; row++) bits[row >> 3] |= bytes[row] << (row & 7);
-      return done(bits);
-    }
     case "fixedSizeBinary":
       return done(leaf.stored === "interval" ? toIntervals(bytes, length, memory) : bytes);
     case "decimal128":
-      if (stored.areWidened) return done(viewAs(Int32Array, bytes));
       return done(toDecimals(leaf, stored, length, memory));
+    case "bool":
+      return done(bytes);
     case "null":
     case "list":
     case "fixedSizeList":
@@ -62,13 +57,16 @@ export function toColumn(
   }
   const { Class, words } = NUMBER_LAYOUTS[storage.kind];
   if (physical === PHYSICAL.int96 && type.kind === "timestamp") {
-    return done(fromInt96(viewAs(Int32Array, bytes), type.unit, validity, memory));
+    return done(fromInt96(bytes, type.unit, validity, memory));
   }
-  if (leaf.stored === "milliseconds") toSeconds(viewAs(Int32Array, bytes), words);
+  if (leaf.stored === "milliseconds") {
+    return done(toSeconds(viewAs(Int32Array, bytes), words, memory));
+  }
   if (Class.BYTES_PER_ELEMENT * words === widthBytes) return done(viewAs(Class, bytes));
   if (leaf.stored === "float16") return done(fromHalfFloats(bytes, memory));
-  const narrowed = memory.array(Class, length);
-  narrowed.set(viewAs(Int32Array, bytes));
+  const narrowed = memory.output(Class, length);
+  const { BYTES_PER_ELEMENT } = Class;
+  memory.kernels.narrowWords(bytes.byteOffset, length, BYTES_PER_ELEMENT, narrowed.byteOffset);
   return done(narrowed);
 }
 
@@ -78,34 +76,18 @@ function fromHalfFloats(bytes: Uint8Array, memory: Allocator): Values {
   return fromArrowData(field, { ...data, children: [], dictionary: null }, memory).values;
 }
 
-/** Thrown when a text column holds bytes that are not UTF-8. */
-export class InvalidText extends Error {}
-
 function toDecimals(
   { physical, widthBytes }: Leaf,
   { bytes, offsets }: StoredValues,
   length: number,
-  memory: Allocator,
+  memory: HeapArena,
 ): Int32Array {
-  const words = memory.array(Int32Array, length * 4);
-  if (physical < PHYSICAL.bytes) {
-    const source = viewAs(Int32Array, bytes);
-    const perValue = widthBytes / 4;
-    for (let from = 0, to = 0; to < words.length; from += perValue, to += 4) {
-      const sign = source[from + perValue - 1] >> 31;
-      words[to] = source[from];
-      words[to + 1] = perValue === 2 ? source[from + 1] : sign;
-      words[to + 2] = words[to + 3] = sign;
-    }
-    return words;
-  }
-  // Byte arrays hold the highest byte first.
-  const target = viewAs(Uint8Array, words);
-  for (let row = 0, to = 0; row < length; row++) {
-    const start = widthBytes ? row * widthBytes : offsets[row];
-    const end = widthBytes ? start + widthBytes : offsets[row + 1];
-    const sign = end > start && bytes[start] > 127 ? 255 : 0;
-    for (let k = 1; k <= 16; k++) target[to++] = end - k >= start ? bytes[end - k] : sign;
+  const { kernels } = memory;
+  const words = memory.output(Int32Array, length * 4);
+  const [from, to] = [bytes.byteOffset, words.byteOffset];
+  if (physical < PHYSICAL.bytes) kernels.widenToDecimals(from, widthBytes, length, to);
+  else if (!kernels.reverseToDecimals(from, offsets?.byteOffset ?? 0, widthBytes, length, to)) {
+    throw new Error("a decimal has more digits than its type states");
   }
   return words;
 }
@@ -122,41 +104,39 @@ function toIntervals(bytes: Uint8Array, length: number, memory: Allocator): Uint
   return viewAs(Uint8Array, words);
 }
 
-/** Parquet has no unit of seconds, so writers store milliseconds. This undoes that in place. */
-function toSeconds(values: Int32Array, words: number): void {
+/** Parquet has no unit of seconds, so writers store milliseconds. */
+function toSeconds(values: Int32Array, words: number, memory: Allocator): Int32Array {
+  const seconds = memory.array(Int32Array, values.length, "any");
   for (let row = 0; row * words < values.length; row++) {
     const value = words === 1 ? values[row] : readWhole(values, row, 2, true);
     const exact = typeof value === "number" ? value % 1000 === 0 : value % 1000n === 0n;
     if (!exact) throw new Error("a value is finer than the seconds that its schema states");
-    if (words === 1) values[row] /= 1000;
-    else writeWhole(values, row, 2, typeof value === "number" ? value / 1000 : value / 1000n);
+    if (words === 1) seconds[row] = values[row] / 1000;
+    else writeWhole(seconds, row, 2, typeof value === "number" ? value / 1000 : value / 1000n);
   }
+  return seconds;
 }
 
-/** Impala's timestamps: the nanoseconds of the day, then the Julian day. */
 function fromInt96(
-  source: Int32Array,
+  bytes: Uint8Array,
   unit: TimeUnit,
   validity: Uint8Array | null,
-  memory: Allocator,
+  memory: HeapArena,
 ): Int32Array {
-  const ticks = memory.array(BigInt64Array, source.length / 3);
-  const perDay = BigInt(TICKS_PER_SECOND[unit] * 86400);
-  const nanosecondsPerTick = BigInt(1e9 / TICKS_PER_SECOND[unit]);
-  for (let row = 0; row < ticks.length; row++) {
-    if (validity && !getBit(validity, row)) continue;
-    const nanoseconds = BigInt(source[row * 3 + 1]) << 32n | BigInt(source[row * 3] >>> 0);
-    const day = BigInt(source[row * 3 + 2]) - JULIAN_DAY_OF_1970;
-    const value = day * perDay + nanoseconds / nanosecondsPerTick;
-    // Spark's own sum wraps at the far end of its microseconds, and wrapping back restores it.
-    ticks[row] = value;
-    if (unit === "ns" && ticks[row] !== value) {
-      throw new WeftError(
-        "overflow",
-        "a timestamp lies outside the years 1677 to 2262, which nanoseconds cannot hold. " +
-          'Give the column the type DataType.timestamp("us") in the schema option.',
-      );
-    }
-  }
-  return viewAs(Int32Array, ticks);
+  const length = bytes.length / 12;
+  const ticks = memory.output(Int32Array, length * 2);
+  const fits = memory.kernels.int96ToTicks(
+    bytes.byteOffset,
+    memory.address(validity),
+    length,
+    1e9 / TICKS_PER_SECOND[unit],
+    ticks.byteOffset,
+  );
+  // Spark's own sum wraps at the far end of its microseconds, and wrapping back restores it.
+  if (fits || unit !== "ns") return ticks;
+  throw new WeftError(
+    "overflow",
+    "a timestamp lies outside the years 1677 to 2262, which nanoseconds cannot hold. " +
+      'Give the column the type DataType.timestamp("us") in the schema option.',
+  );
 }

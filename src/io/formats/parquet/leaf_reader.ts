@@ -1,39 +1,24 @@
-import type { Scratch } from "../../scratch.ts";
-import { Region } from "../../wasm/workspace.ts";
-import { PHYSICAL } from "./nodes.ts";
-import type { PageReader } from "./pages.ts";
-import { RunReader } from "./runs.ts";
-import { BinaryReader, FixedReader, type ValueReader } from "./values.ts";
+import { LevelReader } from "./levels.ts";
+import type { PageHeader, PageReader } from "./pages.ts";
+import { ValueReader } from "./values.ts";
 
-const LEVELS_AHEAD = 4096;
+/** Levels are passed over this many at a time, so that their buffer stays small. */
+const SKIPPED_AT_ONCE = 1 << 16;
 
-/** Reads one leaf of a row group, some whole rows at a time. */
+/** Reads chosen ranges of the rows of one leaf of a row group. */
 export class LeafReader {
+  readonly levels: LevelReader;
   readonly values: ValueReader;
-  /** How many entries the batch has. Outside lists, that is one for each row. */
-  count = 0;
-  readonly #definitionRuns: RunReader;
-  readonly #repetitionRuns: RunReader;
-  readonly #definitions: Region;
-  readonly #repetitions: Region;
-  #hasDefinitions = false;
+  /** The row that comes next. */
+  #row = 0;
   #leftInPage = 0;
+  /** The entries of the pages that have not been found yet. */
   #leftInChunk: number;
-  /** A row ends only where the next one starts, so repetition levels are read ahead. */
-  readonly #ahead: Region;
-  #aheadStart = 0;
-  #aheadEnd = 0;
 
-  constructor(readonly pages: PageReader, count: number, scratch: Scratch) {
-    const { leaf, space } = pages;
-    const Reader = leaf.physical === PHYSICAL.bytes ? BinaryReader : FixedReader;
-    this.values = new Reader(leaf, space, scratch);
-    this.#leftInChunk = count;
-    this.#definitionRuns = new RunReader(space);
-    this.#repetitionRuns = new RunReader(space);
-    this.#definitions = new Region(space);
-    this.#repetitions = new Region(space);
-    this.#ahead = new Region(space);
+  constructor(readonly pages: PageReader) {
+    this.levels = new LevelReader(pages.leaf, pages.memory);
+    this.values = new ValueReader(pages);
+    this.#leftInChunk = pages.chunk.values;
   }
 
   /** Whether the chunk's every entry has been read. */
@@ -41,106 +26,85 @@ export class LeafReader {
     return this.#leftInChunk + this.#leftInPage === 0;
   }
 
-  /** Null when the leaf is outside lists and every value is there. */
-  get definitions(): Int32Array | null {
-    return this.#hasDefinitions ? this.#definitions.view(Int32Array, this.count) : null;
+  startBatch(): void {
+    this.levels.startBatch();
+    this.values.startBatch();
   }
 
-  /** Null when the leaf is outside lists. */
-  get repetitions(): Int32Array | null {
-    return this.pages.leaf.repetition > 0 ? this.#repetitions.view(Int32Array, this.count) : null;
+  /** Adds rows `start` to `end` to the batch. Going back means reading from the chunk's start. */
+  append(start: number, end: number): void {
+    if (start < this.#row) {
+      this.pages.rewind();
+      this.#row = this.#leftInPage = 0;
+      this.#leftInChunk = this.pages.chunk.values;
+    }
+    if (this.pages.leaf.repetition > 0) {
+      if (start > this.#row) this.#passRepeated(start - this.#row, false);
+      this.#passRepeated(end - start, true);
+    } else {
+      this.#skipFlat(start - this.#row);
+      this.#appendFlat(end - start);
+    }
+    this.#row = end;
   }
 
-  read(rows: number): void {
-    this.values.startBatch(rows);
-    this.count = 0;
-    this.#hasDefinitions = this.pages.leaf.repetition > 0;
-    if (this.#hasDefinitions) this.#readRepeated(rows);
-    else this.#readFlat(rows);
+  /** Pages that hold no wanted row are neither read nor expanded. */
+  #skipFlat(rows: number): void {
+    if (rows >= this.#leftInPage) {
+      rows -= this.#leftInPage;
+      this.#leftInPage = 0;
+    }
+    while (rows > 0 && this.#leftInPage === 0) {
+      const header = this.#nextHeader();
+      if (header.count <= rows) rows -= header.count;
+      else this.#open(header);
+    }
+    for (; rows > 0; rows -= SKIPPED_AT_ONCE) this.#pass(Math.min(rows, SKIPPED_AT_ONCE), false);
   }
 
-  #readFlat(rows: number): void {
-    const { defined } = this.pages.leaf;
-    while (this.count < rows) {
-      if (!this.#hasEntries()) throw tooFewRows();
-      const taken = Math.min(this.#leftInPage, rows - this.count);
-      if (!this.#hasDefinitions) {
-        if (defined === 0 || this.#definitionRuns.skipRepeats(taken, defined)) {
-          this.#advance(taken, taken);
-          continue;
-        }
-        this.#hasDefinitions = true;
-        this.#definitions.reserve(4 * rows);
-        this.#definitions.view(Int32Array, this.count).fill(defined);
-      }
-      this.#readEntries(taken);
+  #appendFlat(rows: number): void {
+    while (rows > 0) {
+      while (this.#leftInPage === 0) this.#open(this.#nextHeader());
+      const taken = Math.min(this.#leftInPage, rows);
+      this.#pass(taken, true);
+      rows -= taken;
     }
   }
 
-  #readRepeated(rows: number): void {
-    let started = 0;
-    while (this.#hasEntries()) {
-      if (this.#aheadStart === this.#aheadEnd) {
-        this.#aheadStart = 0;
-        this.#aheadEnd = Math.min(this.#leftInPage, LEVELS_AHEAD);
-        this.#repetitionRuns.read(this.#ahead.reserve(4 * this.#aheadEnd), this.#aheadEnd);
+  #passRepeated(rows: number, isWanted: boolean): void {
+    for (let isFirst = true; rows > 0 || !this.finished;) {
+      if (this.#leftInPage === 0) {
+        this.#open(this.#nextHeader());
+        continue;
       }
-      const ahead = this.#ahead.view(Int32Array, this.#aheadEnd);
-      const start = this.#aheadStart;
-      if (this.count === 0 && ahead[start] !== 0) throw new Error("a row starts inside a list");
-      let end = start;
-      for (; end < ahead.length; end++) {
-        if (ahead[end] !== 0) continue;
-        if (started === rows) break;
-        started++;
-      }
-      if (end === start) break;
-      const total = this.count + end - start;
-      const to = this.#repetitions.reserve(4 * total, 4 * this.count) + 4 * this.count;
-      const from = this.#ahead.address;
-      this.pages.space.bytes.copyWithin(to, from + 4 * start, from + 4 * end);
-      this.#definitions.reserve(4 * total, 4 * this.count);
-      this.values.reserve(total);
-      this.#readEntries(end - start);
-      this.#aheadStart = end;
+      const ahead = this.levels.lookAhead(rows, this.#leftInPage);
+      if (isFirst && !ahead.startsRow) throw new Error("a row starts inside a list");
+      if (ahead.entries === 0) return;
+      this.#pass(ahead.entries, isWanted);
+      rows -= ahead.rows;
+      isFirst = false;
     }
-    if (started < rows) throw tooFewRows();
   }
 
-  #readEntries(count: number): void {
-    const { leaf, space } = this.pages;
-    const levels = this.#definitions.address + 4 * this.count;
-    this.#definitionRuns.read(levels, count);
-    const present = space.run.countPresent(levels, count, leaf.defined);
-    if (present < 0) throw new Error("a definition level is too high");
-    this.#advance(count, present);
+  #pass(entries: number, isWanted: boolean): void {
+    if (isWanted) this.values.append(this.levels.append(entries));
+    else this.values.skip(this.levels.skip(entries));
+    this.#leftInPage -= entries;
   }
 
-  #advance(count: number, present: number): void {
-    this.values.append(present);
-    this.count += count;
-    this.#leftInPage -= count;
+  #nextHeader(): PageHeader {
+    if (this.#leftInChunk === 0) throw new Error("a column has fewer rows than its row group");
+    const header = this.pages.nextDataPage();
+    if (header.count > this.#leftInChunk) throw new Error("a page has too many values");
+    this.#leftInChunk -= header.count;
+    return header;
   }
 
-  /** Moves on to a page that has entries left, if there is one. */
-  #hasEntries(): boolean {
-    const { leaf } = this.pages;
-    while (this.#leftInPage === 0 && this.#leftInChunk > 0) {
-      const page = this.pages.next();
-      if (page.isDictionary) this.values.setDictionary(page.values, page.count);
-      else {
-        if (page.count > this.#leftInChunk) throw new Error("a page has too many values");
-        this.#repetitionRuns.start(page.repetitions, 32 - Math.clz32(leaf.repetition));
-        this.#definitionRuns.start(page.definitions, 32 - Math.clz32(leaf.defined));
-        this.values.startPage(page);
-        this.#leftInPage = page.count;
-        this.#leftInChunk -= page.count;
-      }
-    }
-    return this.#leftInPage > 0;
+  #open(header: PageHeader): void {
+    this.values.prepareFor(header);
+    const page = this.pages.read(header);
+    this.levels.startPage(page);
+    this.values.startPage(header, page.values);
+    this.#leftInPage = header.count;
   }
-}
-
-function tooFewRows(): Error {
-  return new Error("a column has fewer rows than its row group");
 }

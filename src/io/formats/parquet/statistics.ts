@@ -1,4 +1,4 @@
-import { HEAP } from "../../../columns/mod.ts";
+import { withScratch } from "../../../kernels/mod.ts";
 import { isFloat, storageOf } from "../../../types/mod.ts";
 import { type Bound, boundAt, compareBounds, type ValueRange } from "../../pruning.ts";
 import { toColumn } from "./conversions.ts";
@@ -39,9 +39,14 @@ function decode(leaf: Leaf, stored: Uint8Array | undefined): Bound | null {
   if (!stored || (leaf.widthBytes !== 0 && stored.length !== leaf.widthBytes)) return null;
   // A shortened bound of text may end in the middle of a character.
   if (leaf.type.kind === "string") return stored;
-  const bytes = HEAP.array(Uint8Array, stored.length);
-  bytes.set(stored);
-  const offsets = Int32Array.of(0, stored.length);
-  const bound = boundAt(toColumn(leaf, { bytes, offsets }, { length: 1, validity: null }, HEAP), 0);
+  const bound = withScratch((memory) => {
+    const [bytes, offsets] = [
+      memory.output(Uint8Array, stored.length),
+      memory.output(Int32Array, 2),
+    ];
+    bytes.set(stored);
+    offsets.set([0, stored.length]);
+    return boundAt(toColumn(leaf, { bytes, offsets }, { length: 1, validity: null }, memory), 0);
+  });
   return Number.isNaN(bound) ? null : bound;
 }

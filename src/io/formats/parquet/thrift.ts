@@ -1,5 +1,7 @@
 // Thrift's compact protocol, in which Parquet keeps its footer and its page headers.
 
+import { endsEarly } from "./errors.ts";
+
 export const WIRE = {
   bool: 1,
   byte: 3,
@@ -130,10 +132,6 @@ export class Cursor {
     const value = this.varint();
     return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
   }
-}
-
-export function endsEarly(): Error {
-  return new Error("its data ends too early");
 }
 
 /** Reads a struct. Its binary members are views of the cursor's bytes. */

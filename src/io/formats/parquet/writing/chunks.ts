@@ -1,16 +1,16 @@
 // A column chunk is one data page, after a dictionary page if few of its values are distinct.
-import { type Allocator, type Column, takeColumn } from "../../../../columns/mod.ts";
+import { type Column, residentColumn, takeColumn } from "../../../../columns/mod.ts";
 import { compressBlock, crc32 } from "../../../../host/codecs.ts";
+import { SNAPPY_TABLE_BITS } from "../../../../kernels/constants/parquet.ts";
+import type { HeapArena, Region } from "../../../../kernels/mod.ts";
 import { viewOf } from "../../../../support/codecs/copy.ts";
 import { storageOf } from "../../../../types/mod.ts";
-import { Region } from "../../../wasm/workspace.ts";
 import type { Output } from "../../printing/output.ts";
+import type { CODEC } from "../codecs.ts";
 import { PHYSICAL } from "../nodes.ts";
-import { type CODEC, DATA, ENCODING, PAGE, PAGE_TYPE } from "../pages.ts";
-import { SNAPPY_TABLE_BYTES, snappyBound } from "../snappy.ts";
+import { DATA, ENCODING, PAGE, PAGE_TYPE } from "../pages.ts";
 import { type Struct, WIRE } from "../thrift.ts";
 import { physicalOf } from "./elements.ts";
-import type { Encoders } from "./kernels.ts";
 import type { Levels, ShreddedLeaf } from "./shredding.ts";
 import { inStoredUnit, storedBounds, storedBytes } from "./stored_values.ts";
 import { ints, writeStruct } from "./thrift_writer.ts";
@@ -33,8 +33,6 @@ const LEAST_USES_PER_ENTRY = 4;
 
 /** Adds column chunks to an output. */
 export class ChunkWriter {
-  readonly #values: Region;
-  readonly #offsets: Region;
   readonly #codes: Region;
   readonly #levels: Region;
   readonly #table: Region;
@@ -43,22 +41,21 @@ export class ChunkWriter {
   #pageBytes = 0;
 
   constructor(
-    readonly space: Encoders,
     readonly output: Output,
     readonly compression: Compression,
-    readonly memory: Allocator,
+    readonly memory: HeapArena,
   ) {
-    this.#values = new Region(space);
-    this.#offsets = new Region(space);
-    this.#codes = new Region(space);
-    this.#levels = new Region(space);
-    this.#table = new Region(space);
-    this.#page = new Region(space);
-    this.#compressed = new Region(space);
+    this.#codes = memory.region();
+    this.#levels = memory.region();
+    this.#table = memory.region();
+    this.#page = memory.region();
+    this.#compressed = memory.region();
   }
 
   write({ count, repetitions, definitions, values: given }: ShreddedLeaf): ChunkNote {
-    const values = inStoredUnit(given, this.memory);
+    const inUnit = inStoredUnit(given, this.memory);
+    const isBinary = storageOf(inUnit.type).kind === "binary";
+    const values = isBinary ? residentColumn(inUnit, this.memory) : inUnit;
     const start = this.output.at;
     const dictionary = this.#dictionaryOf(values);
     let expandedBytes = 0;
@@ -89,9 +86,9 @@ export class ChunkWriter {
     };
   }
 
-  /** The distinct values, if they are few. Their codes stay in the workspace. */
+  /** The distinct values, if they are few. Their codes stay in `#codes`. */
   #dictionaryOf(values: Column): Column | null {
-    const { space, memory } = this;
+    const { memory, memory: { kernels } } = this;
     const { length } = values;
     const physical = physicalOf(storageOf(values.type));
     const most = Math.min(MAX_DICTIONARY_ENTRIES, Math.floor(length / LEAST_USES_PER_ENTRY));
@@ -99,21 +96,14 @@ export class ChunkWriter {
     const bits = bitWidth(most - 1) + 2;
     const table = this.#table.reserve((4 << bits) + 4 * most);
     const firstRows = table + (4 << bits);
-    space.bytes.fill(0, table, firstRows);
-    const rest = [length, this.#codes.reserve(4 * length), firstRows, most, table, bits];
+    kernels.fillBytes(table, 0, 4 << bits);
+    const rest = [length, this.#codes.reserve(4 * length), firstRows, most, table, bits] as const;
     const stored = storedBytes(values, memory);
     const entries = physical === PHYSICAL.bytes
-      ? space.run.codeBytes(...this.#loadByteArrays(values), ...rest)
-      : space.run.codeWords(this.#values.put(stored), stored.length / length, ...rest);
+      ? kernels.codeBytes(values.values.byteOffset, values.offsets.byteOffset, ...rest)
+      : kernels.codeWords(memory.address(stored), stored.length / length, ...rest);
     if (entries < 0) return null;
-    return takeColumn(values, space.view(Int32Array, firstRows, entries), memory);
-  }
-
-  #loadByteArrays(values: Column): [bytes: number, offsets: number] {
-    return [
-      this.#values.put(storedBytes(values, this.memory)) - values.offsets[0],
-      this.#offsets.put(values.offsets.subarray(0, values.length + 1)),
-    ];
+    return takeColumn(values, memory.heap.view(Int32Array, firstRows, entries), memory);
   }
 
   /** Adds to the page. `put` gets an address with that much room, and gives the end. */
@@ -122,27 +112,32 @@ export class ChunkWriter {
     this.#pageBytes = put(start + this.#pageBytes) - start;
   }
 
-  #putPlain(values: Column): void {
-    const { space } = this;
-    const stored = storedBytes(values, this.memory);
-    if (storageOf(values.type).kind !== "binary") {
-      return this.#add(stored.length, (to) => (space.bytes.set(stored, to), to + stored.length));
+  #putPlain(column: Column): void {
+    const { memory, memory: { kernels } } = this;
+    const stored = storedBytes(column, memory);
+    if (storageOf(column.type).kind !== "binary") {
+      const from = memory.address(stored);
+      return this.#add(stored.length, (to) => {
+        kernels.copyBytes(to, from, stored.length);
+        return to + stored.length;
+      });
     }
+    const { values, offsets, length } = residentColumn(column, memory);
     this.#add(
-      stored.length + 4 * values.length,
-      (to) => space.run.putPlainBytes(to, ...this.#loadByteArrays(values), values.length),
+      stored.length + 4 * length,
+      (to) => kernels.putPlainBytes(to, values.byteOffset, offsets.byteOffset, length),
     );
   }
 
   #putLevels({ highest, values }: Levels, count: number): void {
     if (highest === 0) return;
-    const { space } = this;
+    const { heap, kernels } = this.memory;
     const width = bitWidth(highest);
     this.#add(runsBound(count), (to) => {
       const end = values
-        ? space.run.putRuns(to + 4, this.#levels.put(values), count, width)
-        : space.run.putRepeats(to + 4, highest, count, width);
-      viewOf(space.bytes).setInt32(to, end - to - 4, true);
+        ? kernels.putRuns(to + 4, this.#levels.put(values), count, width)
+        : kernels.putRepeats(to + 4, highest, count, width);
+      viewOf(heap.bytes).setInt32(to, end - to - 4, true);
       return end;
     });
   }
@@ -150,8 +145,8 @@ export class ChunkWriter {
   #putCodes(count: number, entries: number): void {
     const width = bitWidth(Math.max(1, entries - 1));
     this.#add(runsBound(count), (to) => {
-      this.space.bytes[to] = width;
-      return this.space.run.putRuns(to + 1, this.#codes.address, count, width);
+      this.memory.heap.bytes[to] = width;
+      return this.memory.kernels.putRuns(to + 1, this.#codes.address, count, width);
     });
   }
 
@@ -174,21 +169,20 @@ export class ChunkWriter {
   }
 
   #compress(): Uint8Array {
-    const { compression, space } = this;
-    const [start, end] = [this.#page.address, this.#page.address + this.#pageBytes];
-    if (compression === "none") return space.bytes.subarray(start, end);
-    if (compression !== "snappy") {
-      return compressBlock(compression, space.bytes.subarray(start, end));
-    }
-    const to = this.#compressed.reserve(snappyBound(end - start));
-    const storedEnd = space.run.compressSnappy(
-      start,
-      end,
-      to,
-      this.#table.reserve(SNAPPY_TABLE_BYTES),
-    );
-    return space.bytes.subarray(to, storedEnd);
+    const { compression, memory: { heap, kernels } } = this;
+    const page = this.#page.view(Uint8Array, this.#pageBytes);
+    if (compression === "none") return page;
+    if (compression !== "snappy") return compressBlock(compression, page);
+    const to = this.#compressed.reserve(snappyBound(page.length));
+    const table = this.#table.reserve(4 << SNAPPY_TABLE_BITS);
+    const end = kernels.compressSnappy(page.byteOffset, page.byteOffset + page.length, to, table);
+    return heap.view(Uint8Array, to, end - to);
   }
+}
+
+/** The most that Snappy can make of that many bytes. */
+export function snappyBound(sizeBytes: number): number {
+  return 32 + sizeBytes + Math.ceil(sizeBytes / 6);
 }
 
 function bitWidth(highest: number): number {

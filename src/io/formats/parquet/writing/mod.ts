@@ -1,12 +1,10 @@
-import { Arena } from "../../../../columns/mod.ts";
+import { HeapArena } from "../../../../kernels/mod.ts";
 import { checkChoice, checkCount } from "../../../../support/mod.ts";
 import type { FormatWriter } from "../../../file_format.ts";
-import { Workspace } from "../../../wasm/workspace.ts";
 import { Output } from "../../printing/output.ts";
 import { ChunkWriter, type Compression } from "./chunks.ts";
 import { parquetSchema } from "./elements.ts";
 import { type GroupNote, parquetFramer } from "./framing.ts";
-import { ENCODERS } from "./kernels.ts";
 import { shred } from "./shredding.ts";
 
 const COMPRESSIONS: Compression[] = ["snappy", "zstd", "gzip", "brotli", "none"];
@@ -33,18 +31,21 @@ export const writer: FormatWriter<Settings, GroupNote> = {
   groupRows: (settings) => settings.rowGroupSize,
 
   encoder(_fields, { compression }) {
-    const [output, memory] = [new Output(), new Arena()];
+    const output = new Output();
     return {
       add({ length, columns }) {
-        const space = new Workspace(ENCODERS);
-        const chunkWriter = new ChunkWriter(space, output, compression, memory);
-        output.at = 0;
-        const chunks = columns.flatMap((column) => {
-          memory.reset();
-          return shred(column, memory).map((leaf) => chunkWriter.write(leaf));
-        });
-        space.release();
-        return [{ bytes: output.bytes.subarray(0, output.at), note: { rows: length, chunks } }];
+        const memory = new HeapArena();
+        try {
+          const chunkWriter = new ChunkWriter(output, compression, memory);
+          output.at = 0;
+          const chunks = columns.flatMap((column) => {
+            memory.reset();
+            return shred(column, memory).map((leaf) => chunkWriter.write(leaf));
+          });
+          return [{ bytes: output.bytes.subarray(0, output.at), note: { rows: length, chunks } }];
+        } finally {
+          memory.release();
+        }
       },
       flush: () => [],
     };

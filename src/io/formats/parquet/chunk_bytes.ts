@@ -1,0 +1,96 @@
+import type { Region } from "../../../kernels/mod.ts";
+import type { ByteReader } from "../../byte_reader.ts";
+import type { ScratchLease } from "../../scratch.ts";
+import { EndsEarly, endsEarly } from "./errors.ts";
+import { Cursor, readStruct, type Struct } from "./thrift.ts";
+
+/** Chunks this close together are fetched in one request. */
+const MAX_GAP_BYTES = 1 << 16;
+const MAX_REQUEST_BYTES = 16 << 20;
+/** Reading this much more costs about as much as one more call, and brings the next header. */
+const READ_AHEAD_BYTES = 16 << 10;
+
+/** Where one leaf of one row group lies. */
+export interface Chunk {
+  readonly start: number;
+  readonly end: number;
+  readonly codec: number;
+  readonly values: number;
+  readonly expandedBytes: number;
+}
+
+/** Fills `target` with the file's bytes from `position`, without waiting. */
+export type Fill = (target: Uint8Array, position: number) => void;
+
+/** A window on a column chunk, in the heap. What it gives is valid until it is next called. */
+export class ChunkBytes {
+  /** The part of the file that is in the window, and the address that position 0 would have. */
+  #start = 0;
+  #end = 0;
+  #origin = 0;
+
+  constructor(readonly chunk: Chunk, readonly fill: Fill, readonly window: Region) {}
+
+  /** The address of the file's bytes at `position`. */
+  at(position: number, sizeBytes: number): number {
+    if (position + sizeBytes > this.chunk.end) throw endsEarly();
+    if (position < this.#start || position + sizeBytes > this.#end) {
+      const length = Math.min(sizeBytes + READ_AHEAD_BYTES, this.chunk.end - position);
+      // V8 copies into shared memory quickly only between places that are aligned alike.
+      const address = this.window.reserve(length + 8) + position % 8;
+      this.#end = 0;
+      this.fill(this.window.heap.view(Uint8Array, address, length), position);
+      [this.#start, this.#end, this.#origin] = [position, position + length, address - position];
+    }
+    return this.#origin + position;
+  }
+
+  /** The struct at `position`, and where it ends. Its binary members last as long as the window. */
+  structAt(position: number): { struct: Struct; end: number } {
+    for (let wantedBytes = 64;; wantedBytes = 4 * (this.#end - position)) {
+      const address = this.at(
+        position,
+        Math.max(1, Math.min(wantedBytes, this.chunk.end - position)),
+      );
+      const cursor = new Cursor(this.window.heap.view(Uint8Array, address, this.#end - position));
+      try {
+        return { struct: readStruct(cursor), end: position + cursor.position };
+      } catch (error) {
+        if (!(error instanceof EndsEarly) || this.#end === this.chunk.end) throw error;
+      }
+    }
+  }
+}
+
+/**
+ * A way to read the chunks without waiting. A file on disk is read only where a page is wanted. Any
+ * other file's chunks are fetched now, in few requests.
+ */
+export async function openChunks(
+  file: ByteReader,
+  chunks: readonly Chunk[],
+  lease: ScratchLease,
+): Promise<Fill> {
+  if (file.fillNow) return file.fillNow;
+  const ranges: { start: number; end: number }[] = [];
+  for (const { start, end } of chunks.toSorted((a, b) => a.start - b.start)) {
+    const last = ranges.at(-1);
+    const joins = last && start - last.end <= MAX_GAP_BYTES &&
+      (start < last.end || end - last.start <= MAX_REQUEST_BYTES);
+    if (joins) last.end = Math.max(last.end, end);
+    else ranges.push({ start, end });
+  }
+  const fetched = ranges.map(({ start, end }) =>
+    lease.take().bytes(end - start + start % 8).subarray(start % 8)
+  );
+  // All must settle first: a read that is still under way would write into a released buffer.
+  const results = await Promise.allSettled(
+    ranges.map(({ start }, i) => file.readInto(fetched[i], start)),
+  );
+  for (const result of results) if (result.status === "rejected") throw result.reason;
+  return (target, position) => {
+    const i = ranges.findLastIndex(({ start }) => start <= position);
+    const from = position - ranges[i].start;
+    target.set(fetched[i].subarray(from, from + target.length));
+  };
+}
