@@ -52,9 +52,7 @@ function direct(batchSize: number): JsEngine {
         const extract = await pipeline("feature-extraction", model, {
           dtype: "fp32",
         });
-        const order = [...texts.keys()].sort((a, b) =>
-          texts[a].length - texts[b].length
-        );
+        const order = [...texts.keys()].sort((a, b) => texts[a].length - texts[b].length);
         const vectors = new Array<Float32Array>(texts.length);
         for (let start = 0; start < order.length; start += batchSize) {
           const rows = order.slice(start, start + batchSize);

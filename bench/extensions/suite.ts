@@ -17,13 +17,7 @@ import {
 } from "../../mod.ts";
 import { planOf } from "../../src/api/internals.ts";
 import { run } from "../../src/api/results.ts";
-import {
-  dataPath,
-  pythonEngine,
-  ROOT,
-  type Suite,
-  type Trial,
-} from "../harness/suite.ts";
+import { dataPath, pythonEngine, ROOT, type Suite, type Trial } from "../harness/suite.ts";
 
 const ROWS = 1_000_000;
 /** Weft's default, and Daft's. */
@@ -39,8 +33,7 @@ const NATIVE: Record<string, () => Expression> = {
 
 /** h3-js has cells only as text. */
 async function inJavaScript(): Promise<typeof NATIVE> {
-  const { cellToLatLng, cellToParent, isValidCell, latLngToCell } =
-    await import("h3-js");
+  const { cellToLatLng, cellToParent, isValidCell, latLngToCell } = await import("h3-js");
   const locate = func((lat: number, lng: number) => latLngToCell(lat, lng, 7), {
     returns: String,
   });
@@ -66,12 +59,8 @@ async function inJavaScript(): Promise<typeof NATIVE> {
 
 function points() {
   return fromColumns({
-    lat: new Float64Array(ROWS).map((_, row) =>
-      row * 7919 % 170_000 / 1000 - 85
-    ),
-    lng: new Float64Array(ROWS).map((_, row) =>
-      row * 104_729 % 359_999 / 1000 - 180
-    ),
+    lat: new Float64Array(ROWS).map((_, row) => row * 7919 % 170_000 / 1000 - 85),
+    lng: new Float64Array(ROWS).map((_, row) => row * 104_729 % 359_999 / 1000 - 180),
   });
 }
 
@@ -154,17 +143,13 @@ const suite: Suite = {
   engines: {
     weft: {
       open: (name, threads) =>
-        name in NATIVE
-          ? h3Trial(NATIVE[name], threads)
-          : trivialTrial(name, threads),
+        name in NATIVE ? h3Trial(NATIVE[name], threads) : trivialTrial(name, threads),
     },
     c: { command: [HOST] },
     daft: pythonEngine(new URL("with_daft.py", import.meta.url)),
     "h3-js": {
       open: async (name, threads) =>
-        name in NATIVE
-          ? await h3Trial((await inJavaScript())[name], threads)
-          : null,
+        name in NATIVE ? await h3Trial((await inJavaScript())[name], threads) : null,
     },
   },
 };

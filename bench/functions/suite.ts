@@ -18,9 +18,8 @@ const QUERY = Array.from(
   (_, i) => Math.fround(Math.sin(i * i)),
 );
 const WANTED_IDS = Array.from({ length: 100_000 }, (_, i) => i * 37);
-const WORDS =
-  "special requests slyly final deposits quickly ironic packages über café even bold"
-    .split(" ");
+const WORDS = "special requests slyly final deposits quickly ironic packages über café even bold"
+  .split(" ");
 
 /** A value for each row, whose sum is the answer. True counts as 1. */
 interface Case {
@@ -102,9 +101,7 @@ const CASES: Record<string, Case> = {
 async function prepare(cases: readonly string[]): Promise<void> {
   if (!existsSync(TABLE)) {
     const word = (salt: number): string =>
-      `[${WORDS.map(sqlText)}][1 + (hash(id + ${
-        salt * ROWS
-      }) % ${WORDS.length})::int]`;
+      `[${WORDS.map(sqlText)}][1 + (hash(id + ${salt * ROWS}) % ${WORDS.length})::int]`;
     await writeWithDuckDb(
       `select id, ${word(0)} as word,
       concat_ws(' ', ${[1, 2, 3, 4, 5, 6].map(word)}, id % 1000) as note,
@@ -183,13 +180,11 @@ const suite: Suite = {
           };
         }
         await duck.run(
-          `create or replace table t as select ${
-            CASES[name]?.column ?? "moment"
-          } from ${sqlText(TABLE)}`,
+          `create or replace table t as select ${CASES[name]?.column ?? "moment"} from ${
+            sqlText(TABLE)
+          }`,
         );
-        const result = name in CASES
-          ? `sum((${CASES[name].sql})::int)`
-          : "count(distinct moment)";
+        const result = name in CASES ? `sum((${CASES[name].sql})::int)` : "count(distinct moment)";
         return {
           run: async () => (await numbers(`select ${result} from t`))[0],
         };
@@ -201,11 +196,9 @@ const suite: Suite = {
         if (!polars && name !== "count-distinct") return null;
         const pl = await import("nodejs-polars");
         const frame = pl.readParquet(TABLE, { columns: [column] });
-        const result = () =>
-          polars?.(pl.col(column), pl).sum() ?? pl.col(column).nUnique();
+        const result = () => polars?.(pl.col(column), pl).sum() ?? pl.col(column).nUnique();
         return {
-          run: () =>
-            Number(frame.lazy().select(result()).collectSync().row(0)[0]),
+          run: () => Number(frame.lazy().select(result()).collectSync().row(0)[0]),
         };
       },
     },

@@ -35,8 +35,7 @@ export default suiteOf(alsoWithNulls({
   q5: simple(["id6"], { v1: "sum", v2: "sum", v3: "sum" }),
   q6: {
     tables,
-    sql:
-      "select id4, id5, median(v3) as middle, stddev(v3) as spread from x group by id4, id5",
+    sql: "select id4, id5, median(v3) as middle, stddev(v3) as spread from x group by id4, id5",
     ...columns("id4", "id5", "middle", "spread"),
     polars: ({ x }, { col }) =>
       x.groupBy(["id4", "id5"]).agg(
@@ -75,10 +74,8 @@ export default suiteOf(alsoWithNulls({
   },
   q10: {
     tables,
-    sql:
-      `select ${ALL_KEYS}, sum(v3) as v3, count(*) as n from x group by ${ALL_KEYS}`,
+    sql: `select ${ALL_KEYS}, sum(v3) as v3, count(*) as n from x group by ${ALL_KEYS}`,
     ...columns(...ALL_KEYS, "v3", "n"),
-    polars: ({ x }, pl) =>
-      x.groupBy(ALL_KEYS).agg(pl.col("v3").sum(), pl.len().alias("n")),
+    polars: ({ x }, pl) => x.groupBy(ALL_KEYS).agg(pl.col("v3").sum(), pl.len().alias("n")),
   },
 }));

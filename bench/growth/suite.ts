@@ -13,15 +13,12 @@ const KEYS: Record<string, (id: Expression, rows: number) => Expression> = {
 const WORK: Record<string, (frame: DataFrame) => DataFrame> = {
   group: (frame) => frame.groupBy("k").count(),
   sort: (frame) => frame.sort("k"),
-  join: (frame) =>
-    frame.join(frame.select({ k: "id" }), { on: "k", how: "left" }),
+  join: (frame) => frame.join(frame.select({ k: "id" }), { on: "k", how: "left" }),
 };
 
 export default {
   cases: Object.keys(WORK).flatMap((work) =>
-    Object.keys(KEYS).flatMap((keys) =>
-      ["1m", "10m"].map((size) => `${work}-${keys}-${size}`)
-    )
+    Object.keys(KEYS).flatMap((keys) => ["1m", "10m"].map((size) => `${work}-${keys}-${size}`))
   ),
   runs: 3,
   engines: {

@@ -21,13 +21,9 @@ export function drawChart(suites: readonly string[]): string {
     [...Map.groupBy(savedResults(suite), ({ name }) => name)].flatMap(
       ([name, entries]) => {
         const best = Math.min(
-          ...entries.filter(({ engine }) => !isOurs(engine)).map((one) =>
-            one.medianMs
-          ),
+          ...entries.filter(({ engine }) => !isOurs(engine)).map((one) => one.medianMs),
         );
-        return best === Infinity
-          ? []
-          : [{ label: `${suite} ${name}`, entries, best }];
+        return best === Infinity ? [] : [{ label: `${suite} ${name}`, entries, best }];
       },
     )
   );
@@ -48,9 +44,7 @@ export function drawChart(suites: readonly string[]): string {
       text(508 + i * 60, 18, label, "start"),
     ]),
     ...TICKS.flatMap((tick) => [
-      `<path d="M${xOf(tick)} ${TOP - 8}V${bottom}" stroke="${
-        tick === 1 ? "#333" : "#ddd"
-      }"/>`,
+      `<path d="M${xOf(tick)} ${TOP - 8}V${bottom}" stroke="${tick === 1 ? "#333" : "#ddd"}"/>`,
       text(xOf(tick), TOP - 14, `${tick}×`, "middle"),
     ]),
     ...rows.flatMap(({ label, entries, best }, row) => {
@@ -66,9 +60,7 @@ export function drawChart(suites: readonly string[]): string {
   const frame = `viewBox="0 0 ${WIDTH} ${
     bottom + 10
   }" width="${WIDTH}" font-family="sans-serif" font-size="11"`;
-  return `<svg xmlns="http://www.w3.org/2000/svg" ${frame}>\n${
-    parts.join("\n")
-  }\n</svg>\n`;
+  return `<svg xmlns="http://www.w3.org/2000/svg" ${frame}>\n${parts.join("\n")}\n</svg>\n`;
 }
 
 /** The scale is logarithmic, and reaches half a step past the outer ticks. */
@@ -82,7 +74,5 @@ function dot(x: number, y: number, colour: string): string {
 }
 
 function text(x: number, y: number, content: string, anchor: string): string {
-  return `<text x="${x}" y="${y}" text-anchor="${anchor}">${
-    content.replace(/[<&]/g, "")
-  }</text>`;
+  return `<text x="${x}" y="${y}" text-anchor="${anchor}">${content.replace(/[<&]/g, "")}</text>`;
 }

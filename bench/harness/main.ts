@@ -6,20 +6,8 @@ import { join } from "node:path";
 import process from "node:process";
 import { parseArgs } from "node:util";
 import { drawChart, savedResults } from "./chart.ts";
-import {
-  disagreements,
-  type Entry,
-  formatReport,
-  formatSummary,
-  isOurs,
-} from "./report.ts";
-import {
-  dataPath,
-  type Engine,
-  loadSuite,
-  type Measurement,
-  ROOT,
-} from "./suite.ts";
+import { disagreements, type Entry, formatReport, formatSummary, isOurs } from "./report.ts";
+import { dataPath, type Engine, loadSuite, type Measurement, ROOT } from "./suite.ts";
 
 const CHARTED = ["flights", "groupby", "join", "operators", "tpch", "weblog"];
 
@@ -63,9 +51,7 @@ async function runSuite(suiteName: string): Promise<void> {
       )
     ) {
       for (
-        const some of suite.isolatesCases
-          ? cases.map((name) => [name])
-          : [cases]
+        const some of suite.isolatesCases ? cases.map((name) => [name]) : [cases]
       ) {
         const args = [flags.runs ?? String(suite.runs ?? 5), threads, ...some];
         entries.push(
@@ -81,9 +67,7 @@ async function runSuite(suiteName: string): Promise<void> {
     `\n## ${suiteName}, ${threads} threads\n\n${formatReport(cases, entries)}`,
   );
   console.log(`\n${formatSummary(entries, suite.rivals ?? ["duckdb"])}`);
-  const others = savedResults(suiteName).filter(({ name }) =>
-    !cases.includes(name)
-  );
+  const others = savedResults(suiteName).filter(({ name }) => !cases.includes(name));
   writeFileSync(
     dataPath(`${suiteName}.results.json`),
     JSON.stringify([...others, ...entries]),

@@ -40,8 +40,7 @@ export function formatSummary(
   const rivalNames = [...new Set(theirs.map(({ engine }) => engine))].join(
     " or ",
   );
-  const peakOf = (some: readonly Entry[]): number =>
-    Math.max(...some.map((one) => one.peakBytes));
+  const peakOf = (some: readonly Entry[]): number => Math.max(...some.map((one) => one.peakBytes));
   const duckDbPeak = peakOf(
     entries.filter(({ engine }) => engine === "duckdb"),
   );
@@ -51,12 +50,8 @@ export function formatSummary(
   );
   return [...ours].flatMap(([engine, measured]) => {
     const ratios = measured.flatMap(({ name, medianMs }) => {
-      const times = theirs.filter((one) => one.name === name).map((one) =>
-        one.medianMs
-      );
-      return times.length === 0
-        ? []
-        : [{ name, ratio: medianMs / Math.min(...times) }];
+      const times = theirs.filter((one) => one.name === name).map((one) => one.medianMs);
+      return times.length === 0 ? [] : [{ name, ratio: medianMs / Math.min(...times) }];
     });
     if (ratios.length === 0) return [];
     const worst = ratios.reduce((a, b) => b.ratio > a.ratio ? b : a);
@@ -64,12 +59,8 @@ export function formatSummary(
     const memory = duckDbPeak > 0
       ? `; peak memory ${(peakOf(measured) / duckDbPeak).toFixed(2)}× duckdb's`
       : "";
-    return `- ${engine} against ${rivalNames}: geometric mean ${
-      mean.toFixed(2)
-    }× over ` +
-      `${ratios.length} cases, worst ${
-        worst.ratio.toFixed(2)
-      }× (${worst.name})${memory}`;
+    return `- ${engine} against ${rivalNames}: geometric mean ${mean.toFixed(2)}× over ` +
+      `${ratios.length} cases, worst ${worst.ratio.toFixed(2)}× (${worst.name})${memory}`;
   }).join("\n");
 }
 
@@ -108,9 +99,7 @@ function table(
         const text = figure.toFixed(figure < 10 ? 1 : 0);
         if (best === Infinity) return text;
         ratios.get(engine)!.push(figure / best);
-        return isOurs(engine)
-          ? `${text} (${(figure / best).toFixed(2)}×)`
-          : text;
+        return isOurs(engine) ? `${text} (${(figure / best).toFixed(2)}×)` : text;
       }),
     ];
   });
@@ -119,13 +108,9 @@ function table(
   );
   const lines = [[title, ...engines], ...rows];
   if (cases.length > 1) lines.push(["geometric mean", ...means]);
-  const widths = lines[0].map((_, i) =>
-    Math.max(...lines.map((line) => line[i].length))
-  );
+  const widths = lines[0].map((_, i) => Math.max(...lines.map((line) => line[i].length)));
   lines.splice(1, 0, widths.map((width) => "-".repeat(width)));
-  return lines.map((line) =>
-    `| ${line.map((cell, i) => cell.padEnd(widths[i])).join(" | ")} |`
-  )
+  return lines.map((line) => `| ${line.map((cell, i) => cell.padEnd(widths[i])).join(" | ")} |`)
     .join("\n");
 }
 

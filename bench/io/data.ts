@@ -14,15 +14,11 @@ export const NUMBERS: readonly string[] = ["id4", "id6", "v1", "v3"];
 export const TIMES: readonly string[] = ["due", "seen"];
 
 export function tableQuery(rows: number): string {
-  const upTo = (most: number, seed: number): string =>
-    `(hash(i, ${seed}) % ${most} + 1)::bigint`;
+  const upTo = (most: number, seed: number): string => `(hash(i, ${seed}) % ${most} + 1)::bigint`;
   const orNull = (value: string, seed: number): string =>
     `if(${upTo(20, seed)} = 1, null, ${value})`;
-  const note =
-    `['sent', 'paid in full', 'late, again', 'said "no"', 'två' || chr(10) || 'rader',
-    'C:\\temp', 'on hold', 'returned'][${upTo(8, 2)}] || ' ' || ${
-      upTo(1000, 5)
-    }`;
+  const note = `['sent', 'paid in full', 'late, again', 'said "no"', 'två' || chr(10) || 'rader',
+    'C:\\temp', 'on hold', 'returned'][${upTo(8, 2)}] || ' ' || ${upTo(1000, 5)}`;
   return `select
     printf('id%03d', ${upTo(100, 1)}) id1,
     printf('id%010d', ${upTo(100_000, 3)}) id3,

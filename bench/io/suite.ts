@@ -5,20 +5,8 @@
 
 import { rmSync } from "node:fs";
 import { openDuckDb, sqlText } from "../harness/duckdb.ts";
-import {
-  dataPath,
-  type JsEngine,
-  type Suite,
-  type Trial,
-} from "../harness/suite.ts";
-import {
-  type Format,
-  inputPath,
-  makeInput,
-  NUMBERS,
-  TEXTS,
-  TIMES,
-} from "./data.ts";
+import { dataPath, type JsEngine, type Suite, type Trial } from "../harness/suite.ts";
+import { type Format, inputPath, makeInput, NUMBERS, TEXTS, TIMES } from "./data.ts";
 
 const FORMATS: Format[] = ["csv", "json", "parquet"];
 const DUCK_SUMMARY = [
@@ -61,9 +49,7 @@ const weft: JsEngine = {
     ): Promise<unknown> => {
       const texts = TEXTS.map((name) => col(name).str.lengthBytes().sum());
       const numbers = NUMBERS.map((name) => col(name).sum());
-      const times = TIMES.map((name) =>
-        col(name).cast("TIMESTAMP").dt.year().sum()
-      );
+      const times = TIMES.map((name) => col(name).cast("TIMESTAMP").dt.year().sum());
       const [row] = await frame.agg(...texts, ...numbers, ...times).toRows();
       return Object.values(row);
     };
@@ -134,16 +120,13 @@ const polars: JsEngine = {
       ...TIMES.map((name) => {
         // It finds no dates in JSON, so their text is parsed.
         const type = name === "due" ? pl.Date : pl.Datetime("us");
-        const time = format === "json"
-          ? pl.col(name).str.strptime(type)
-          : pl.col(name);
+        const time = format === "json" ? pl.col(name).str.strptime(type) : pl.col(name);
         return time.dt.year().cast(pl.Int64).sum();
       }),
     ];
     if (work === "scan") {
       const scanCsv = (file: string) => pl.scanCSV(file, { parseDates: true });
-      const scan =
-        { csv: scanCsv, json: pl.scanJson, parquet: pl.scanParquet }[format];
+      const scan = { csv: scanCsv, json: pl.scanJson, parquet: pl.scanParquet }[format];
       return {
         run: async () => (await scan(path).select(...summary).collect()).row(0),
       };
@@ -157,8 +140,7 @@ const polars: JsEngine = {
       }[format];
       return {
         run,
-        answer: (frame: ReturnType<typeof run>) =>
-          frame.select(...summary).row(0),
+        answer: (frame: ReturnType<typeof run>) => frame.select(...summary).row(0),
       };
     }
     if (work === "convert") return null;
@@ -173,9 +155,7 @@ const polars: JsEngine = {
 
 const suite: Suite = {
   cases: [
-    ...["read", "scan", "write"].flatMap((work) =>
-      FORMATS.map((format) => `${work}-${format}`)
-    ),
+    ...["read", "scan", "write"].flatMap((work) => FORMATS.map((format) => `${work}-${format}`)),
     "convert-csv",
   ],
   runs: 3,

@@ -18,8 +18,7 @@ async function check(frame: DataFrame, rows: number): Promise<number> {
 }
 
 const CASES: Record<string, () => Promise<number>> = {
-  "text-over-2GiB": () =>
-    check(fromColumns({ s: Array(2_200_000).fill(TEXT) }), 2_200_000),
+  "text-over-2GiB": () => check(fromColumns({ s: Array(2_200_000).fill(TEXT) }), 2_200_000),
   "frame-over-4GiB": async () => {
     const frame = await range(4_400_000).withColumn(
       "s",

@@ -83,8 +83,7 @@ const QUESTIONS: Record<string, Question> = {
   },
   "window": {
     tables,
-    sql:
-      "select id6, v3, rank() over (partition by id6 order by v3) as place from x",
+    sql: "select id6, v3, rank() over (partition by id6 order by v3) as place from x",
     ...columns("id6", "v3", "place"),
     polars: ({ x }, { col }) =>
       x.select("id6", "v3", col("v3").rank("min").over("id6").alias("place")),

@@ -3,10 +3,8 @@
 import { col, type DataFrame, fromColumns, range } from "../../mod.ts";
 import type { Suite } from "../harness/suite.ts";
 
-const upTo = (count: number): number[] =>
-  Array.from({ length: count }, (_, i) => i);
-const rowsOf = async (frame: DataFrame): Promise<number> =>
-  (await frame.toRows()).length;
+const upTo = (count: number): number[] => Array.from({ length: count }, (_, i) => i);
+const rowsOf = async (frame: DataFrame): Promise<number> => (await frame.toRows()).length;
 
 const WORK: Record<
   string,
@@ -26,8 +24,7 @@ const WORK: Record<
     run: (size) =>
       rowsOf(
         upTo(size).reduce<DataFrame>(
-          (frame, i) =>
-            frame.withColumn(`c${i}`, col(i ? `c${i - 1}` : "id").add(1)),
+          (frame, i) => frame.withColumn(`c${i}`, col(i ? `c${i - 1}` : "id").add(1)),
           range(9),
         ),
       ),

@@ -25,7 +25,6 @@ export async function useCluster(): Promise<void> {
   const { configure } = await import("../../mod.ts");
   const { rayRunner } = await import("../../src/ray/mod.ts");
   configure({
-    runner:
-      await (runner ??= rayRunner({ address: process.env.WEFT_BENCH_RAY! })),
+    runner: await (runner ??= rayRunner({ address: process.env.WEFT_BENCH_RAY! })),
   });
 }

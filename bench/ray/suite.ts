@@ -13,8 +13,7 @@ export default {
   serve: openCluster,
   engines: {
     "weft-ray": {
-      open: (name, threads) =>
-        useCluster().then(() => weft.open(name, threads)),
+      open: (name, threads) => useCluster().then(() => weft.open(name, threads)),
     } satisfies JsEngine,
     "weft-local": weft,
     "daft-ray": daft,

@@ -54,8 +54,7 @@ export default {
         const counts: Record<string, () => Promise<number>> = {
           stage: () => table.countRows(),
           tasks: () => table.repartition(size).countRows(),
-          pieces: () =>
-            table.repartition(size).repartition(size, "id").countRows(),
+          pieces: () => table.repartition(size).repartition(size, "id").countRows(),
           join: () => table.join(table, { on: "id" }).countRows(),
           async read() {
             let count = 0;

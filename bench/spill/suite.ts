@@ -14,13 +14,10 @@ const TABLE = `(select range as id, range * 7654321 % ${ROWS} as k,
 }') as s
   from range(${ROWS}))`;
 /** It reads every column, so that none can be pruned. */
-const TOTALS =
-  "count(*) as n, sum(id % 1000) as ids, sum(k % 1000) as ks, sum(strlen(s)) as bytes";
+const TOTALS = "count(*) as n, sum(id % 1000) as ids, sum(k % 1000) as ks, sum(strlen(s)) as bytes";
 
 const QUERIES: Record<string, string> = {
-  sort: `select ${TOTALS} from (select * from ${TABLE} as t order by k offset ${
-    ROWS / 2
-  }) as r`,
+  sort: `select ${TOTALS} from (select * from ${TABLE} as t order by k offset ${ROWS / 2}) as r`,
   aggregate:
     `select ${TOTALS} from (select s, min(id) as id, sum(k) as k from ${TABLE} as t group by s) as r`,
   distinct:
@@ -56,8 +53,7 @@ export default {
           `set temp_directory = ${sqlText(dataPath("spill"))}`,
         );
         return {
-          run: async () =>
-            (await connection.runAndReadAll(QUERIES[name])).getRowsJS()[0],
+          run: async () => (await connection.runAndReadAll(QUERIES[name])).getRowsJS()[0],
         };
       },
     },

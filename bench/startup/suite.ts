@@ -34,8 +34,7 @@ export default {
       open(name) {
         const args = "Deno" in globalThis ? ["run", "-A"] : [];
         return {
-          run: () =>
-            execFileSync(process.execPath, [...args, SCRIPTS[name]]).length,
+          run: () => execFileSync(process.execPath, [...args, SCRIPTS[name]]).length,
         };
       },
     },

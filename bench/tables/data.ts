@@ -9,14 +9,11 @@ export const ROWS = 10_000_000;
 /** A number from 1 to `count` that depends only on the row and the salt. */
 const draw = (salt: number, count: number): string =>
   `(hash(hash(i) + ${salt}) % ${count} + 1)::int`;
-const measure = (salt: number): string =>
-  `round(hash(hash(i) + ${salt}) % 100000000 / 1e6, 6)`;
+const measure = (salt: number): string => `round(hash(hash(i) + ${salt}) % 100000000 / 1e6, 6)`;
 /** Each number from 1 to `count` once, shuffled. */
-const shuffled = (factor: number, count: number): string =>
-  `(i * ${factor} % ${count} + 1)::int`;
+const shuffled = (factor: number, count: number): string => `(i * ${factor} % ${count} + 1)::int`;
 /** A tenth of each side's keys has no partner. */
-const shifted = (key: string, count: number): string =>
-  `(${key} + ${count / 10})::int`;
+const shifted = (key: string, count: number): string => `(${key} + ${count / 10})::int`;
 
 function withText(keys: Record<string, string>): Record<string, string> {
   const texts = Object.values(keys).map((
@@ -104,9 +101,7 @@ export async function makeTable(name: string): Promise<void> {
   if (existsSync(tablePath(name))) return;
   const { rows, columns } = TABLES[name.replace(/_nulls$/, "")];
   const outputs = Object.entries(columns).map(([column, source], i) => {
-    const isMissing = name.endsWith("_nulls")
-      ? `${draw(100 + i, 20)} = 1`
-      : "false";
+    const isMissing = name.endsWith("_nulls") ? `${draw(100 + i, 20)} = 1` : "false";
     return `if(${isMissing}, null, ${source}) as ${column}`;
   });
   await writeWithDuckDb(

@@ -4,13 +4,7 @@ import { writeFileSync } from "node:fs";
 import type { ColumnTable } from "arquero";
 import type pl from "nodejs-polars";
 import { sharedDuckDb, sqlText } from "../harness/duckdb.ts";
-import {
-  dataPath,
-  type JsEngine,
-  pythonEngine,
-  type Suite,
-  type Trial,
-} from "../harness/suite.ts";
+import { dataPath, type JsEngine, pythonEngine, type Suite, type Trial } from "../harness/suite.ts";
 import { makeTable, tablePath } from "./data.ts";
 import {
   orderDigest,
@@ -113,9 +107,7 @@ function sqlTrial(
   return {
     run: () => firstRow(totalsSql(question)),
     answer: async (totals: unknown[]) =>
-      question.rank
-        ? [totals[0], ...await firstRow(orderSql(question))]
-        : totals,
+      question.rank ? [totals[0], ...await firstRow(orderSql(question))] : totals,
   };
 }
 
@@ -134,8 +126,7 @@ export function weft(
       const tables = await load(questions[name]);
       return sqlTrial(
         questions[name],
-        async (text) =>
-          Object.values((await (await sql(text, { tables })).toRows())[0]),
+        async (text) => Object.values((await (await sql(text, { tables })).toRows())[0]),
       );
     },
   };
@@ -169,9 +160,7 @@ function duckdb(questions: Record<string, Question>): JsEngine {
 
 function polars(questions: Record<string, Question>): JsEngine {
   const library = async () => (await import("nodejs-polars")).default;
-  const load = loader(async (table) =>
-    (await library()).readParquet(tablePath(table)).rechunk()
-  );
+  const load = loader(async (table) => (await library()).readParquet(tablePath(table)).rechunk());
   return {
     async open(name) {
       const question = questions[name];
@@ -183,11 +172,9 @@ function polars(questions: Record<string, Question>): JsEngine {
         Object.fromEntries(
           tables.map(([alias, table]) => [alias, table.lazy()]),
         );
-      const result = () =>
-        polarsRows(question, question.polars(frames(), polars));
+      const result = () => polarsRows(question, question.polars(frames(), polars));
       return {
-        run: () =>
-          polarsTotals(question, result(), polars).collectSync().row(0),
+        run: () => polarsTotals(question, result(), polars).collectSync().row(0),
         answer(totals: unknown[]) {
           if (!question.rank) return totals;
           const ranks = result().select(
@@ -211,8 +198,7 @@ function arquero(questions: Record<string, Question>): JsEngine {
     ];
     return aq.table(await (await readParquet(tablePath(table))).toColumns());
   });
-  const sumOf = (values: number[]): number =>
-    values.reduce((total, value) => total + value, 0);
+  const sumOf = (values: number[]): number => values.reduce((total, value) => total + value, 0);
   return {
     async open(name) {
       const { arquero: query, numbers, texts } = questions[name];

@@ -37,9 +37,7 @@ export function totalsSql(result: Result): string {
     ...texts.map((name) => `strlen(${name})`),
     ...product ? [product.join(" * ")] : [],
   ];
-  return `select count(*) as n, ${
-    terms.map((term, i) => `sum(${term}) as s${i}`)
-  }
+  return `select count(*) as n, ${terms.map((term, i) => `sum(${term}) as s${i}`)}
     from ${subquery(result)}`;
 }
 
@@ -56,8 +54,7 @@ export function polarsTotals(
   { col, len, Int64 }: typeof pl,
 ): pl.LazyDataFrame {
   // Its sum of 32-bit integers would wrap.
-  const isLarge = (name: string): boolean =>
-    name.startsWith("id") || name === "place";
+  const isLarge = (name: string): boolean => name.startsWith("id") || name === "place";
   const terms = [
     ...numbers.map((name) => isLarge(name) ? col(name).cast(Int64) : col(name)),
     ...texts.map((name) => col(name).str.lengths()),

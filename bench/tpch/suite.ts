@@ -37,8 +37,7 @@ export default {
         const connection = await sharedDuckDb(threads);
         await createViews(connection, SCALE);
         return {
-          run: async () =>
-            (await connection.runAndReadAll(QUERIES.get(name)!)).getRowsJS(),
+          run: async () => (await connection.runAndReadAll(QUERIES.get(name)!)).getRowsJS(),
           answer: plainRows,
         };
       },

@@ -1,20 +1,13 @@
 // The data and queries, for the benchmark and for the tests.
 
 import { execFileSync } from "node:child_process";
-import {
-  existsSync,
-  mkdtempSync,
-  readFileSync,
-  renameSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { DuckDBConnection } from "@duckdb/node-api";
 import { sqlText } from "../harness/duckdb.ts";
 import { dataPath, ROOT } from "../harness/suite.ts";
 
-export const TABLES =
-  "customer lineitem nation orders part partsupp region supplier".split(" ");
+export const TABLES = "customer lineitem nation orders part partsupp region supplier".split(" ");
 
 /** By name, from `q1` to `q22`. */
 export const QUERIES: ReadonlyMap<string, string> = new Map(
@@ -65,9 +58,7 @@ export async function createViews(
 ): Promise<void> {
   for (const table of TABLES) {
     await connection.run(
-      `create or replace view ${table} as from ${
-        sqlText(tablePath(scale, table))
-      }`,
+      `create or replace view ${table} as from ${sqlText(tablePath(scale, table))}`,
     );
   }
 }

@@ -27,8 +27,7 @@ export default {
         return {
           // The compiler keeps what it has worked out, so only a first run is a measure.
           runs: 0,
-          run: () =>
-            program.getSemanticDiagnostics(program.getSourceFile(file)),
+          run: () => program.getSemanticDiagnostics(program.getSourceFile(file)),
           answer([problem]: ts.Diagnostic[]) {
             if (problem) {
               throw new Error(

@@ -6,8 +6,7 @@ import { pythonEngine, type Suite, type Trial } from "../harness/suite.ts";
 import * as work from "./workloads.ts";
 
 const x = col("x");
-const sleep = (ms: number): Promise<void> =>
-  new Promise((resolve) => setTimeout(resolve, ms));
+const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 const valuesOf = <Value>(length: number, at: (row: number) => Value): Value[] =>
   Array.from({ length }, (_, row) => at(row));
 
@@ -89,9 +88,7 @@ async function duckDb(name: string, threads: number): Promise<Trial | null> {
     "@duckdb/node-api"
   );
   const connection = await openDuckDb(threads);
-  const value = isText
-    ? "'user' || (i * 7919 % 100003) || '@example.com'"
-    : "i % 1000 / 4";
+  const value = isText ? "'user' || (i * 7919 % 100003) || '@example.com'" : "i % 1000 / 4";
   await connection.run(
     `create table t as select ${value} as x from range(${rows}) r(i)`,
   );
@@ -184,9 +181,7 @@ const suite: Suite = {
     "ideal": {
       open(name) {
         if (name !== "async") return null;
-        const totalMs = valuesOf(work.CALLS, work.callMs).reduce((a, b) =>
-          a + b
-        );
+        const totalMs = valuesOf(work.CALLS, work.callMs).reduce((a, b) => a + b);
         return {
           run: () => sleep(totalMs / work.CONCURRENCY).then(() => totalMs),
         };

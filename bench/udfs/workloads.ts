@@ -3,21 +3,17 @@
 import { func } from "../../mod.ts";
 
 export const onNumber = (x: number): number => x * 1.5 + 1;
-export const onText = (text: string): string =>
-  text.slice(0, text.indexOf("@")).toUpperCase();
+export const onText = (text: string): string => text.slice(0, text.indexOf("@")).toUpperCase();
 
 export const numberAt = (row: number): number => row % 1000 / 4;
-export const textAt = (row: number): string =>
-  `user${row * 7919 % 100_003}@example.com`;
+export const textAt = (row: number): string => `user${row * 7919 % 100_003}@example.com`;
 
 /** A case such as `text-10m` as its kind and size, or null for the other cases. */
 export function rowCase(
   name: string,
 ): { isText: boolean; rows: number } | null {
   const [, kind, millions] = /^(number|text)-(\d+)m$/.exec(name) ?? [];
-  return kind
-    ? { isText: kind === "text", rows: Number(millions) * 1e6 }
-    : null;
+  return kind ? { isText: kind === "text", rows: Number(millions) * 1e6 } : null;
 }
 
 /** A few microseconds of arithmetic for each row, or `rounds` times as much. */

@@ -31,8 +31,7 @@ export default {
           `create or replace view views as from ${sqlText(VIEWS_PATH)}`,
         );
         return {
-          run: async () =>
-            (await connection.runAndReadAll(QUERIES[name])).getRowsJS(),
+          run: async () => (await connection.runAndReadAll(QUERIES[name])).getRowsJS(),
           answer: plainRows,
         };
       },

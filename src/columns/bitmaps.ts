@@ -37,9 +37,7 @@ export function bothBits(
   length: number,
   memory: HeapArena,
 ): Bitmap {
-  return a === null || b === null || a === b
-    ? a ?? b
-    : combineBits(AND, a, b, length, memory);
+  return a === null || b === null || a === b ? a ?? b : combineBits(AND, a, b, length, memory);
 }
 
 export function countBits(
@@ -47,9 +45,7 @@ export function countBits(
   length: number,
   memory: HeapArena,
 ): number {
-  return bits === null
-    ? length
-    : memory.kernels.countBits(memory.address(bits), length);
+  return bits === null ? length : memory.kernels.countBits(memory.address(bits), length);
 }
 
 /** The rows whose bits are set, as a selection vector. */

@@ -3,6 +3,8 @@
 
 import type { Type } from "../types/mod.ts";
 import type { Column, Values } from "./column.ts";
+import { loaded } from "./deferred.ts";
+import { BUFFERS, lazyParts } from "./lazy_parts.ts";
 
 /** Row `i` is entry `codes[i]`, unless the column's own validity says that it is null. */
 export interface Dictionary {
@@ -27,13 +29,9 @@ export class DictionaryColumn implements Column {
   readonly #flatten: () => Column;
   #flat: Column | undefined;
 
-  static readonly #BUFFERS: PropertyDescriptorMap = Object.fromEntries(
-    (["values", "offsets", "children", "objects"] as const).map((part) => [part, {
-      enumerable: true,
-      get(this: DictionaryColumn) {
-        return (this.#flat ??= this.#flatten())[part];
-      },
-    }]),
+  static readonly #BUFFERS = lazyParts(
+    BUFFERS,
+    (column: DictionaryColumn) => column.#flat ??= column.#flatten(),
   );
 
   constructor(dictionary: Dictionary, validity: Uint8Array | null, flatten: () => Column) {
@@ -50,5 +48,7 @@ export class DictionaryColumn implements Column {
   }
 }
 
-/** The column's entries and codes, if it has them. Asking gathers nothing. */
-export const dictionaryOf = DictionaryColumn.dictionaryOf;
+/** The column's entries and codes, if it has them. Asking gathers nothing, but ends a deferral. */
+export function dictionaryOf(column: Column): Dictionary | undefined {
+  return DictionaryColumn.dictionaryOf(loaded(column));
+}

@@ -48,8 +48,7 @@ export function outputValues(
   length: number,
   memory: HeapArena,
 ): Column["values"] {
-  const { Class, words } =
-    NUMBER_LAYOUTS[storageOf(type).kind as NumberStorageKind];
+  const { Class, words } = NUMBER_LAYOUTS[storageOf(type).kind as NumberStorageKind];
   return memory.output(Class, length * words);
 }
 

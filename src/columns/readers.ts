@@ -65,7 +65,10 @@ export function recordReader(
 
 /** Like {@link valueReader}, for callers that never ask for a null row. */
 export function presentValueReader(column: Column, options: ReadOptions = {}): Reader {
-  const { type, values, offsets, children } = column;
+  const { type } = column;
+  // Text comes first, since reading a dictionary column's buffers would flatten it.
+  if (type.kind === "string") return textReader(column);
+  const { values, offsets, children } = column;
   switch (type.kind) {
     case "null":
       return () => null;
@@ -80,8 +83,6 @@ export function presentValueReader(column: Column, options: ReadOptions = {}): R
       return mapped(wholeReader(column), BigInt);
     case "decimal128":
       return mapped(wholeReader(column), (unscaled) => formatDecimal(unscaled, type.scale));
-    case "string":
-      return textReader(column);
     case "binary":
       return (row) => values.slice(offsets[row], offsets[row + 1]);
     case "fixedSizeBinary":

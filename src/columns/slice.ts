@@ -1,6 +1,7 @@
 import { storageOf } from "../types/mod.ts";
 import { sliceBits } from "./bits.ts";
 import { type Batch, type Column, makeColumn, NUMBER_LAYOUTS } from "./column.ts";
+import { DeferredColumn } from "./deferred.ts";
 import { DictionaryColumn, dictionaryOf } from "./dictionary.ts";
 import { HEAP } from "./memory.ts";
 
@@ -8,6 +9,12 @@ import { HEAP } from "./memory.ts";
 export function sliceColumn(column: Column, start: number, end: number): Column {
   if (start === 0 && end === column.length) return column;
   const length = end - start;
+  if (column instanceof DeferredColumn) {
+    return new DeferredColumn(column.type, length, {
+      load: () => sliceColumn(column.load(), start, end),
+      fetch: (rows) => column.fetch(start === 0 ? rows : rows.map((row) => row + start)),
+    });
+  }
   const validity = column.validity && sliceBits(column.validity, start, length, HEAP);
   const dictionary = dictionaryOf(column);
   if (dictionary) {

@@ -2,6 +2,7 @@ import { childTypes, storageOf, type Type } from "../types/mod.ts";
 import { allocateBits } from "./bits.ts";
 import { type Batch, type Column, makeColumn, NUMBER_LAYOUTS } from "./column.ts";
 import { concatColumns } from "./concat.ts";
+import { type Deferral, DeferredColumn } from "./deferred.ts";
 import { type Dictionary, DictionaryColumn, dictionaryOf } from "./dictionary.ts";
 import { gatherBits, gatherFixed, gatherText } from "./gather.ts";
 import { takeOffsets } from "./gather_in_place.ts";
@@ -9,6 +10,8 @@ import { type Allocator, checkOffset } from "./memory.ts";
 import { sliceColumn } from "./slice.ts";
 
 const LONG_LIST_ITEMS = 128;
+/** With more entries than this, work on numbers costs more by way of their codes than directly. */
+const MAX_NUMBER_ENTRIES = 1 << 12;
 
 /** The given rows, in that order, as a copy. With `padded`, a row of -1 gives null. */
 export function takeColumn(
@@ -18,6 +21,11 @@ export function takeColumn(
   padded = false,
 ): Column {
   if (padded && column.length === 0) return nullColumn(column.type, rows.length, memory);
+  if (column instanceof DeferredColumn && !padded) {
+    if (rows.length === 0) return { ...nullColumn(column.type, 0, memory), validity: null };
+    const fetched = column.fetch(rows);
+    return takeColumn(fetched.column, fetched.rows, memory);
+  }
   const validity = column.validity || padded ? gatherBits(column.validity, rows, memory) : null;
   const dictionary = dictionaryOf(column);
   const data = dictionary
@@ -26,18 +34,57 @@ export function takeColumn(
   return makeColumn(column.type, rows.length, { ...data, validity });
 }
 
-/** Like {@link takeColumn}, but a dictionary is kept, so the result lasts no longer than the column. */
+/**
+ * Like {@link takeColumn}, but a dictionary is kept and a deferred column stays so. The result lasts
+ * no longer than the column, or than `memory`.
+ */
 export function selectRows(
   column: Column,
   rows: Int32Array,
   memory: Allocator,
   padded = false,
 ): Column {
+  if (column.length === 0 || rows.length === 0) return takeColumn(column, rows, memory, padded);
+  if (column instanceof DeferredColumn && !padded) return selectLater(column, rows, memory);
   const dictionary = dictionaryOf(column);
-  if (!dictionary || column.length === 0) return takeColumn(column, rows, memory, padded);
+  if (!dictionary) return takeColumn(column, rows, memory, padded);
   const validity = column.validity || padded ? gatherBits(column.validity, rows, memory) : null;
   const codes = takeCodes(dictionary, rows, memory);
   return dictionaryColumn({ entries: dictionary.entries, codes }, validity, memory);
+}
+
+function selectLater(column: DeferredColumn, given: Int32Array, memory: Allocator): Column {
+  // The caller may reuse its selection vector.
+  const rows = memory.array(Int32Array, given.length, "any");
+  rows.set(given);
+  return new DeferredColumn(column.type, rows.length, {
+    load() {
+      const fetched = column.fetch(rows);
+      const pick = paysAsCodes(fetched.column) ? selectRows : takeColumn;
+      return pick(fetched.column, fetched.rows, memory);
+    },
+    fetch: (some) => column.fetch(gatherFixed(rows, 1, some, memory)),
+  });
+}
+
+/** A deferred column whose source may give codes for any column. They are kept where that pays. */
+export function deferredColumn(
+  type: Type,
+  length: number,
+  source: Deferral,
+): Column {
+  return new DeferredColumn(type, length, {
+    load() {
+      const column = source.load();
+      return paysAsCodes(column) ? column : makeColumn(type, length, column);
+    },
+    fetch: (rows) => source.fetch(rows),
+  });
+}
+
+function paysAsCodes(column: Column): boolean {
+  const entries = dictionaryOf(column)?.entries;
+  return !!entries && (entries.offsets.length > 0 || entries.length <= MAX_NUMBER_ENTRIES);
 }
 
 /** A column that stays as codes until its buffers are read, and is then gathered into `memory`. */

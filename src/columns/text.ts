@@ -1,10 +1,14 @@
+import { heapOf } from "../kernels/mod.ts";
 import type { Column } from "./column.ts";
+import { type Dictionary, dictionaryOf } from "./dictionary.ts";
 
 // Without `ignoreBOM`, a value that starts with U+FEFF would lose it.
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 const MAX_BULK_DECODE_BYTES = 1 << 26;
 const SHORT_TEXT_BYTES = 12;
+/** A dictionary's entries are all decoded at once only if there is a row for every few of them. */
+const MAX_ENTRIES_PER_ROW = 4;
 const UUID = /^[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}$/i;
 
 export function decodeText(bytes: Uint8Array, start: number, end: number): string {
@@ -17,14 +21,34 @@ export function decodeText(bytes: Uint8Array, start: number, end: number): strin
   return decoder.decode(bytes.subarray(start, end));
 }
 
+/** The strings of each dictionary in use, so that the batches of a chunk decode an entry once. */
+const decodedEntries = new WeakMap<Column, readonly string[]>();
+
 /** Reads a text column's rows. They are decoded in one call and then cut, which is far faster. */
 export function textReader(column: Column): (row: number) => string {
+  const dictionary = dictionaryOf(column);
+  return (dictionary && codedTextReader(dictionary)) ?? flatTextReader(column);
+}
+
+function codedTextReader({ entries, codes }: Dictionary): ((row: number) => string) | null {
+  if (!decodedEntries.has(entries)) {
+    if (entries.length > codes.length * MAX_ENTRIES_PER_ROW) return null;
+    const read = flatTextReader(entries);
+    decodedEntries.set(entries, Array.from({ length: entries.length }, (_, entry) => read(entry)));
+  }
+  const texts = decodedEntries.get(entries)!;
+  return (row) => texts[codes[row]];
+}
+
+function flatTextReader(column: Column): (row: number) => string {
   const { offsets, length } = column;
   const bytes = column.values as Uint8Array;
   const first = offsets[0];
   const sizeBytes = offsets[length] - first;
   if (sizeBytes <= MAX_BULK_DECODE_BYTES) {
-    const all = decodeText(bytes, first, first + sizeBytes);
+    const used = bytes.subarray(first, first + sizeBytes);
+    // Decoders are slow on shared memory, far slower than a copy.
+    const all = decodeText(heapOf(used) ? used.slice() : used, 0, sizeBytes);
     if (all.length === sizeBytes) {
       return (row) => all.substring(offsets[row] - first, offsets[row + 1] - first);
     }

@@ -44,12 +44,8 @@ export function blend(
       memory,
     );
   };
-  const validities = branches.map((branch) =>
-    validityOver(branch, length, memory)
-  );
-  const validity = validities.some((bits) => bits !== null)
-    ? blendBits(validities)
-    : null;
+  const validities = branches.map((branch) => validityOver(branch, length, memory));
+  const validity = validities.some((bits) => bits !== null) ? blendBits(validities) : null;
   const kind = numberKindOf(type);
   if (kind === undefined) {
     const values = blendBits(
@@ -90,9 +86,7 @@ export function interleave(
     memory,
   );
   const codes = memory.output(Int32Array, length);
-  const [bits, first, second] = [mask, a.codes, b.codes].map((view) =>
-    memory.address(view)
-  );
+  const [bits, first, second] = [mask, a.codes, b.codes].map((view) => memory.address(view));
   memory.kernels.interleaveCodes(
     bits,
     first,

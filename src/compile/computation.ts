@@ -52,9 +52,7 @@ export function openComputation(
     let mask: Bitmap = null;
     let count = batch.length;
     const passed = (): Scope =>
-      count === scope.length
-        ? scope
-        : scope.narrow(selectionOf(mask, scope.length, memory));
+      count === scope.length ? scope : scope.narrow(selectionOf(mask, scope.length, memory));
     for (const [i, step] of steps.entries()) {
       if (!mayTestAll[i] || count < scope.length * MIN_DENSE_SHARE) {
         [scope, mask] = [passed(), null];

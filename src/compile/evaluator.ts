@@ -18,14 +18,7 @@ import {
   trueRows,
 } from "../columns/mod.ts";
 import { gatherFixed } from "../columns/gather.ts";
-import {
-  type CallExpr,
-  childrenOf,
-  type Expr,
-  type IfExpr,
-  isPure,
-  nodesOf,
-} from "../expr/mod.ts";
+import { type CallExpr, childrenOf, type Expr, type IfExpr, isPure, nodesOf } from "../expr/mod.ts";
 import { NOT_FIRST } from "../kernels/constants/operators.ts";
 import type { HeapArena } from "../kernels/mod.ts";
 import { WeftError } from "../support/mod.ts";
@@ -197,9 +190,7 @@ export class Scope {
     while (owner && !owner.#known.has(key)) owner = owner.#parent?.scope;
     if (!owner) return undefined;
     const [column, rows] = [owner.#known.get(key)!, this.#rowsIn(owner)];
-    return column.length === 1 || rows === null
-      ? column
-      : selectRows(column, rows, this.memory);
+    return column.length === 1 || rows === null ? column : selectRows(column, rows, this.memory);
   }
 
   #rowsIn(ancestor: Scope): Int32Array | null {
@@ -207,9 +198,7 @@ export class Scope {
     if (scope === ancestor) return rows;
     if (!this.#rowsInAncestors.has(ancestor)) {
       const outer = scope.#rowsIn(ancestor);
-      const composed = outer && rows
-        ? gatherFixed(outer, 1, rows, this.memory)
-        : outer ?? rows;
+      const composed = outer && rows ? gatherFixed(outer, 1, rows, this.memory) : outer ?? rows;
       this.#rowsInAncestors.set(ancestor, composed);
     }
     return this.#rowsInAncestors.get(ancestor)!;
@@ -223,9 +212,7 @@ export class Scope {
     const columns = operation.operands.map((one) =>
       readsValues ? this.operand(one) : this.value(one)
     );
-    const coded = columns.find((column) =>
-      column.length > 1 && dictionaryOf(column)
-    );
+    const coded = columns.find((column) => column.length > 1 && dictionaryOf(column));
     return (coded &&
       this.#evaluator.perEntry(call)?.tryRun(coded, this.memory)) ??
       operation.run(columns, this.length, this.memory);
@@ -246,9 +233,7 @@ export class Scope {
     }
     const parts = branches.map((branch, i) => {
       if (branch.kind === "literal") return branch.value;
-      const bits = i === 0
-        ? mask
-        : combineBits(NOT_FIRST, mask, null, length, memory);
+      const bits = i === 0 ? mask : combineBits(NOT_FIRST, mask, null, length, memory);
       return this.narrow(selectionOf(bits, length, memory)).value(branch);
     });
     return interleave(mask, parts, { length, firstCount }, memory);

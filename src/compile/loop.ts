@@ -23,20 +23,10 @@ import {
   statesInVariables,
 } from "./accumulators.ts";
 import { CodeWriter, type Compiled } from "./code_writer.ts";
-import {
-  allocateOutput,
-  finishOutput,
-  type OutputBuffers,
-  storeValue,
-} from "./column_access.ts";
+import { allocateOutput, finishOutput, type OutputBuffers, storeValue } from "./column_access.ts";
 import { type DenseIndex, writeDenseLookup } from "./dense_index.ts";
 import { isOneInteger, keyLayout } from "./key_layout.ts";
-import {
-  writeDirectLookup,
-  writeKeyAppend,
-  writeKeyHash,
-  writeKeyLookup,
-} from "./key_lookup.ts";
+import { writeDirectLookup, writeKeyAppend, writeKeyHash, writeKeyLookup } from "./key_lookup.ts";
 import type { KeyTableData } from "./key_table.ts";
 import { RowScope } from "./row_scope.ts";
 
@@ -137,9 +127,7 @@ export function loopRunner(loop: Loop): LoopRunner {
     }
     const { run, computed } = variants.get(pattern)!;
 
-    const outputs = computed.map((value) =>
-      allocateOutput(value, length, memory)
-    );
+    const outputs = computed.map((value) => allocateOutput(value, length, memory));
     const selected = memory.array(Int32Array, selects ? length : 0);
     const kept = run(
       columns,
@@ -199,11 +187,7 @@ export function loopSource(loop: Loop): string {
 }
 
 function indexOf(table: LoopTarget["table"]): IndexKind {
-  return !table || !("numbers" in table)
-    ? "hashed"
-    : table.ranks
-    ? "ranked"
-    : "dense";
+  return !table || !("numbers" in table) ? "hashed" : table.ranks ? "ranked" : "dense";
 }
 
 /** For each output its place among the inputs, or -1; and which lists of rows the loop must keep. */
@@ -259,9 +243,7 @@ function compileLoop(
   const computed = loop.outputs.filter((_, i) => sources[i] < 0).map((field) =>
     scope.evaluate(columnExpr(field))
   );
-  computed.forEach((value, i) =>
-    storeValue(code, `outputs[${i}]`, value, "kept")
-  );
+  computed.forEach((value, i) => storeValue(code, `outputs[${i}]`, value, "kept"));
   if (selects) code.add("selected[kept] = row;");
   if (numbers) code.add("ids[kept] = id;");
   code.add("kept++;", "}", ...code.writeBacks, "return kept;");

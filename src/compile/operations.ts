@@ -63,9 +63,7 @@ export class Operations {
       const vectorized = this.vectorized(call);
       const joinsLoop = (arg: Expr): boolean =>
         arg.kind === "call" && !this.shared.has(arg) && !this.vectorized(arg);
-      operation = vectorized
-        ? vectorOperation(call, vectorized)
-        : loopOperation(call, joinsLoop);
+      operation = vectorized ? vectorOperation(call, vectorized) : loopOperation(call, joinsLoop);
       this.#operations.set(call, operation);
     }
     return operation;
@@ -83,15 +81,10 @@ export class Operations {
 
   /** The kernels that they call, and the source of their loops. */
   describe(): { kernels: KernelName[]; sources: string[] } {
-    const next = (expr: Expr) =>
-      expr.kind === "call" ? this.of(expr).operands : childrenOf(expr);
+    const next = (expr: Expr) => expr.kind === "call" ? this.of(expr).operands : childrenOf(expr);
     const nodes = [...nodesOf(this.#roots, next)];
-    const operations = nodes.flatMap((node) =>
-      node.kind === "call" ? [this.of(node)] : []
-    );
-    const choosing: KernelName[] = nodes.some(({ kind }) => kind === "if")
-      ? ["blendValues"]
-      : [];
+    const operations = nodes.flatMap((node) => node.kind === "call" ? [this.of(node)] : []);
+    const choosing: KernelName[] = nodes.some(({ kind }) => kind === "if") ? ["blendValues"] : [];
     return {
       kernels: [...operations.flatMap(({ kernels }) => kernels), ...choosing],
       sources: operations.flatMap((operation) => operation.source?.() ?? []),
@@ -105,9 +98,7 @@ export function atLength(
   length: number,
   memory: HeapArena,
 ): Column {
-  return column.length === length
-    ? column
-    : repeatColumn(column, length, memory);
+  return column.length === length ? column : repeatColumn(column, length, memory);
 }
 
 function vectorOperation(
@@ -123,9 +114,7 @@ function vectorOperation(
       if (!vectorized.readsNulls && args.some(isAllNull)) {
         return nullColumn(call.type, 1, memory);
       }
-      const length = call.traits.pure && args.every((arg) => arg.length === 1)
-        ? 1
-        : rowCount;
+      const length = call.traits.pure && args.every((arg) => arg.length === 1) ? 1 : rowCount;
       let validity: Uint8Array | null = null;
       for (const arg of args) {
         validity = bothBits(

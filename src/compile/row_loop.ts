@@ -1,11 +1,5 @@
 import type { Allocator, Column } from "../columns/mod.ts";
-import {
-  type CallExpr,
-  childrenOf,
-  type Expr,
-  type InlineValue,
-  nodesOf,
-} from "../expr/mod.ts";
+import { type CallExpr, childrenOf, type Expr, type InlineValue, nodesOf } from "../expr/mod.ts";
 import { findBuiltin } from "../functions/mod.ts";
 import { CodeWriter, type Compiled } from "./code_writer.ts";
 import {
@@ -43,9 +37,7 @@ export function rowLoop(
   const nodes = [
     ...nodesOf([call], (node) => isInside(node) ? childrenOf(node) : []),
   ];
-  const operands = nodes.filter((node) =>
-    !isInside(node) && node.kind !== "literal"
-  );
+  const operands = nodes.filter((node) => !isInside(node) && node.kind !== "literal");
   const variants = new Map<string, Compiled<Run> & { result: InlineValue }>();
 
   const compile = (

@@ -1,10 +1,6 @@
 import type { Expr } from "../expr/mod.ts";
 import type { CodeWriter } from "./code_writer.ts";
-import {
-  type ColumnSlot,
-  type LoadedValue,
-  loadValue,
-} from "./column_access.ts";
+import { type ColumnSlot, type LoadedValue, loadValue } from "./column_access.ts";
 
 /** Writes the code that reads columns for one row, each at most once. */
 export class RowScope {

@@ -8,12 +8,7 @@ import { holdSide, type JoinTable } from "./joins/join_table.ts";
 import { joinInParts } from "./joins/join_in_parts.ts";
 import type { Parcel } from "./memory/parcels.ts";
 import { Partitions } from "./memory/partitions.ts";
-import type {
-  Fragment,
-  Pipeline,
-  ProbeStep,
-  Step,
-} from "./planning/physical.ts";
+import type { Fragment, Pipeline, ProbeStep, Step } from "./planning/physical.ts";
 import { isPinned } from "./planning/pipelines.ts";
 import { callsOfFragment } from "./planning/step_calls.ts";
 import { selectionStep } from "./planning/wiring.ts";
@@ -47,9 +42,7 @@ export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
     pinned: pinned || givesStates === true,
     givesStates,
     tasks: (inner) =>
-      input
-        ? streamTasks(inner.run(input))
-        : scanTasks(fragment.scan!, inner, isCheap),
+      input ? streamTasks(inner.run(input)) : scanTasks(fragment.scan!, inner, isCheap),
   };
   for (const step of fragment.steps) {
     if (step.kind !== "probe") continue;
@@ -115,8 +108,7 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
     ...fragment.grouping ? wantingAll(outer) : outer,
     signal: controller.signal,
   };
-  const { batchSize, signal, warn, rowsWanted, forceWorkers, profile, budget } =
-    query;
+  const { batchSize, signal, warn, rowsWanted, forceWorkers, profile, budget } = query;
   const context = { batchSize, signal, warn, rowsWanted, query: query.query };
   const settings = {
     isMetered: profile !== null,
@@ -181,9 +173,7 @@ function threadsFor(
   const wouldWaste = query.rowsWanted !== undefined &&
     (tasks.areFleeting || calls.some(({ traits }) => !traits.pure));
   const onlyHandsOn = !fragment.grouping &&
-    fragment.steps.every((step) =>
-      step.kind === "compute" && step.steps.length === 0
-    ) &&
+    fragment.steps.every((step) => step.kind === "compute" && step.steps.length === 0) &&
     (fragment.scan?.source.format ?? "memory") === "memory";
   if (pinned || wouldWaste || onlyHandsOn) return 1;
   return Math.min(

@@ -1,8 +1,8 @@
-import { Arena, type Batch, splitBatch } from "../columns/mod.ts";
-import type { Split } from "../plan/mod.ts";
+import { Arena, type Batch } from "../columns/mod.ts";
+import type { ScanContext, Split } from "../plan/mod.ts";
 import type { Batches } from "./context.ts";
 import type { Parcel } from "./memory/parcels.ts";
-import { tableBatches } from "./memory/table.ts";
+import { scanTable } from "./memory/table_scan.ts";
 import type { Scan } from "./planning/physical.ts";
 import type { Query } from "./query.ts";
 import { sourceOf } from "./sources.ts";
@@ -40,9 +40,10 @@ export function scanTasks(scan: Scan, query: Query, bundles: boolean): Tasks {
   const items = async function* (): AsyncIterable<Task> {
     const { batchSize, signal, warn, progress } = query;
     const source = await sourceOf(scan.source);
-    const context = { batchSize, signal, warn, memory: new Arena() };
+    const context: ScanContext = { batchSize, signal, warn, memory: new Arena() };
+    const rows = batchSize * BATCHES_PER_TASK;
     const pieces = source?.splits(scan.source, scan.request, context) ??
-      tableTasks(scan, batchSize * BATCHES_PER_TASK, bundles);
+      tableTasks(scanTable(scan.source, scan.request, context, rows), rows, bundles);
     for await (const piece of pieces) {
       const task = source ? { split: piece as Split } : piece as Task;
       if (progress) progress.done += Math.round(rowsOf(task));
@@ -66,18 +67,14 @@ export function parcelTasks(parcels: AsyncIterable<Parcel> | Iterable<Parcel>): 
   return { items: items(), areFleeting: false };
 }
 
-function* tableTasks({ source, request }: Scan, rows: number, bundles: boolean): Generator<Task> {
-  const places = new Map(source.fields.map(({ name }, i) => [name, i]));
+function* tableTasks(pieces: Iterable<Batch>, rows: number, bundles: boolean): Generator<Task> {
   const bundle: Batch[] = [];
   let bundledRows = 0;
-  for (const { length, columns } of tableBatches(source)!) {
-    const picked = { length, columns: request.columns.map((name) => columns[places.get(name)!]) };
-    for (const batch of splitBatch(picked, rows)) {
-      if (!bundles) yield { batch };
-      else if (bundle.push(batch) && (bundledRows += batch.length) >= rows) {
-        yield { batches: bundle.splice(0) };
-        bundledRows = 0;
-      }
+  for (const batch of pieces) {
+    if (!bundles) yield { batch };
+    else if (bundle.push(batch) && (bundledRows += batch.length) >= rows) {
+      yield { batches: bundle.splice(0) };
+      bundledRows = 0;
     }
   }
   if (bundle.length > 0) yield { batches: bundle };

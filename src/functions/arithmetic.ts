@@ -27,11 +27,7 @@ import {
 } from "../types/mod.ts";
 import { ANY, builtin } from "./builtin.ts";
 import { adaptToNeighbours, castTo, requireNumber, unify } from "./coercion.ts";
-import {
-  isTimeLike,
-  resolveTimeArithmetic,
-  tickRatioOperands,
-} from "./time/arithmetic.ts";
+import { isTimeLike, resolveTimeArithmetic, tickRatioOperands } from "./time/arithmetic.ts";
 import { floatFunction, integerFunction } from "./vector_arithmetic.ts";
 
 interface Operation {
@@ -55,12 +51,8 @@ function operation(name: string, forms: Operation): FunctionDefinition {
     takes: forms.exact.length === 1 ? [ANY] : [ANY, ANY],
     resolve(given) {
       if (given.some(isTimeLike)) return resolveTimeArithmetic(name, given);
-      const args = adaptToNeighbours(given).map((arg) =>
-        requireNumber(name, arg)
-      );
-      const type = args.map((arg) => arg.type).reduce((a, b) =>
-        commonType(a, b)!
-      );
+      const args = adaptToNeighbours(given).map((arg) => requireNumber(name, arg));
+      const type = args.map((arg) => arg.type).reduce((a, b) => commonType(a, b)!);
       if (type.kind === "decimal128" && forms.decimals) {
         const call = forms.decimals(args);
         // Only a type that was cut to the most digits can be too small.
@@ -80,9 +72,7 @@ function operation(name: string, forms: Operation): FunctionDefinition {
     },
     inline(code, args, { type }) {
       const source = forms.float!(args[0].value, args[1].value);
-      const rounded = type.kind === "float32"
-        ? `Math.fround(${source})`
-        : source;
+      const rounded = type.kind === "float32" ? `Math.fround(${source})` : source;
       return inlineResult(code, type, args, rounded);
     },
   });
@@ -100,9 +90,7 @@ function decimalProduct(given: Expr[]): DecimalCall {
   if (scale > MAX_DECIMAL_DIGITS) {
     throw new WeftError(
       "type",
-      `The product of ${
-        given.map(describeTyped).join(" and ")
-      } needs ${scale} decimal places, ` +
+      `The product of ${given.map(describeTyped).join(" and ")} needs ${scale} decimal places, ` +
         `and ${MAX_DECIMAL_DIGITS} is the most. Cast one of them to fewer.`,
     );
   }

@@ -24,11 +24,7 @@ export interface Relation {
 
 export function comparingKernel(type: Type): KernelName {
   const form = inlineForm(type);
-  return form === "bytes"
-    ? "compareText"
-    : form === "bool"
-    ? "combineBits"
-    : "compareNumbers";
+  return form === "bytes" ? "compareText" : form === "bool" ? "combineBits" : "compareNumbers";
 }
 
 /** The rows where the relation holds, whatever is null. A column of one row stands for all. */

@@ -1,9 +1,4 @@
-import {
-  combineBits,
-  compareBytes,
-  makeColumn,
-  validityOver,
-} from "../columns/mod.ts";
+import { combineBits, compareBytes, makeColumn, validityOver } from "../columns/mod.ts";
 import {
   callOf,
   type Expr,
@@ -16,11 +11,7 @@ import { SAME, SECOND_ONLY } from "../kernels/constants/operators.ts";
 import { BOOL, isInteger } from "../types/mod.ts";
 import { ANY, builtin } from "./builtin.ts";
 import { adaptToNeighbours, unify } from "./coercion.ts";
-import {
-  compareColumns,
-  comparingKernel,
-  type Relation,
-} from "./compare_columns.ts";
+import { compareColumns, comparingKernel, type Relation } from "./compare_columns.ts";
 import { asKey } from "./key_bytes.ts";
 import { and } from "./logic.ts";
 
@@ -54,9 +45,7 @@ export function orderSource(
 function comparable(caller: string, given: readonly Expr[]): Expr[] {
   const args = adaptToNeighbours(given);
   // Integers of any two widths and signs are compared exactly, where a cast might fail or round.
-  return args.every((arg) => isInteger(arg.type))
-    ? args
-    : unify(caller, args).map(asKey);
+  return args.every((arg) => isInteger(arg.type)) ? args : unify(caller, args).map(asKey);
 }
 
 function comparison(name: string, relation: Relation): FunctionDefinition {

@@ -1,23 +1,10 @@
 import { combineBits, makeColumn } from "../columns/mod.ts";
-import {
-  callOf,
-  type Expr,
-  type FunctionDefinition,
-  inlineResult,
-  literal,
-} from "../expr/mod.ts";
+import { callOf, type Expr, type FunctionDefinition, inlineResult, literal } from "../expr/mod.ts";
 import { AND, NOT_FIRST } from "../kernels/constants/operators.ts";
 import { type ErrorCode, WeftError } from "../support/mod.ts";
 import { BOOL, isFloat, OBJECT, type Type } from "../types/mod.ts";
 import { castTo, requireBoolean, unify } from "./coercion.ts";
-import {
-  ANY,
-  builtin,
-  NUMBER,
-  type Parameter,
-  repeated,
-  shorthand,
-} from "./makers/mod.ts";
+import { ANY, builtin, NUMBER, type Parameter, repeated, shorthand } from "./makers/mod.ts";
 import { eq } from "./comparison.ts";
 
 export const isNull = nullTest("isNull", NOT_FIRST);
@@ -26,8 +13,7 @@ export const notNull = nullTest("notNull", AND);
 export const isNan = builtin("isNan", {
   takes: [NUMBER],
   resolve: () => ({ type: BOOL }),
-  inline: (code, args) =>
-    inlineResult(code, BOOL, args, `${args[0].value} !== ${args[0].value}`),
+  inline: (code, args) => inlineResult(code, BOOL, args, `${args[0].value} !== ${args[0].value}`),
 });
 
 /** Its arguments are condition, value, condition, value and so on, then perhaps a fallback. */
@@ -35,11 +21,8 @@ export const when = builtin("when", {
   takes: [ANY, ANY, repeated(ANY)],
   resolve(given) {
     const args = given.length % 2 === 0 ? [...given, literal(null)] : given;
-    const isValue = (i: number): boolean =>
-      i % 2 === 1 || i === args.length - 1;
-    const conditions = args.filter((_, i) => !isValue(i)).map((arg) =>
-      requireBoolean("when", arg)
-    );
+    const isValue = (i: number): boolean => i % 2 === 1 || i === args.length - 1;
+    const conditions = args.filter((_, i) => !isValue(i)).map((arg) => requireBoolean("when", arg));
     const values = unifyBranches("when", args.filter((_, i) => isValue(i)));
     return { replacement: firstChosen(conditions, values) };
   },
@@ -52,8 +35,7 @@ export const fillNull = firstPresent("fillNull", [ANY, ANY]);
 export const nullIf = shorthand(
   "nullIf",
   [ANY, ANY],
-  ([value, other]) =>
-    callOf(when, [callOf(eq, [value, other]), literal(null), value]),
+  ([value, other]) => callOf(when, [callOf(eq, [value, other]), literal(null), value]),
 );
 
 export const fillNan = builtin("fillNan", {

@@ -1,18 +1,6 @@
-import {
-  bothBits,
-  combineBits,
-  makeColumn,
-  validityOver,
-  valuesOver,
-} from "../columns/mod.ts";
+import { bothBits, combineBits, makeColumn, validityOver, valuesOver } from "../columns/mod.ts";
 import type { FunctionDefinition, VectorFunction } from "../expr/mod.ts";
-import {
-  AND,
-  NOT_FIRST,
-  OR,
-  SECOND_ONLY,
-  XOR,
-} from "../kernels/constants/operators.ts";
+import { AND, NOT_FIRST, OR, SECOND_ONLY, XOR } from "../kernels/constants/operators.ts";
 import { BOOL } from "../types/mod.ts";
 import { BOOLEAN, builtin } from "./makers/mod.ts";
 
@@ -45,17 +33,13 @@ function connective(name: string, decisive: boolean): FunctionDefinition {
     readsNulls: true,
     run({ args, length, memory }) {
       const [a, b] = args.map((arg) => valuesOver(arg, length, memory));
-      const [aValid, bValid] = args.map((arg) =>
-        validityOver(arg, length, memory)
-      );
+      const [aValid, bValid] = args.map((arg) => validityOver(arg, length, memory));
       const values = combineBits(decisive ? OR : AND, a, b, length, memory);
       const present = bothBits(aValid, bValid, length, memory);
       if (present === null) return makeColumn(BOOL, length, { values });
       const settles = decisive ? AND : SECOND_ONLY;
       const validity = [[a, aValid], [b, bValid]]
-        .map(([bits, valid]) =>
-          combineBits(settles, bits, valid, length, memory)
-        )
+        .map(([bits, valid]) => combineBits(settles, bits, valid, length, memory))
         .reduce(
           (known, settled) => combineBits(OR, known, settled, length, memory),
           present,

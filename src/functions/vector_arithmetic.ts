@@ -61,15 +61,11 @@ export function integerFunction(
   const widthBytes = widthOfKind(kind);
   let check: ((result: Whole) => Whole) | undefined;
   const settle = (args: readonly Column[], row: number): Whole => {
-    const [a, b] = args.map((arg) =>
-      wholeReader(arg)(arg.length === 1 ? 0 : row)
-    );
+    const [a, b] = args.map((arg) => wholeReader(arg)(arg.length === 1 ? 0 : row));
     return (check ??= rangeChecker(call))(exact(a, b));
   };
   return {
-    kernels: kind === own
-      ? ["integerArithmetic"]
-      : ["integerArithmetic", "narrowIntegers"],
+    kernels: kind === own ? ["integerArithmetic"] : ["integerArithmetic", "narrowIntegers"],
     run(input) {
       const { args, length, memory } = input;
       const { kernels, heap } = memory;
@@ -79,9 +75,7 @@ export function integerFunction(
       const [a, b = a] = args.map((arg) => operandOf(arg, memory, kind));
       const operands = [a.address, a.step, b.address, b.step] as const;
       const values = outputValues(type, length, memory);
-      const target = kind === own
-        ? values.byteOffset
-        : memory.allocate(length * widthBytes);
+      const target = kind === own ? values.byteOffset : memory.allocate(length * widthBytes);
       const resume = (first: number): number =>
         kernels.integerArithmetic(
           kind,

@@ -1,5 +1,6 @@
-import { type Column, compareBytes, isValid, readWhole } from "../columns/mod.ts";
+import { type Column, compareBytes, extremesOf, isValid, readWhole } from "../columns/mod.ts";
 import type { Expr } from "../expr/mod.ts";
+import type { ScanContext, ScanRequest } from "../plan/source.ts";
 import {
   commonType,
   isFloat,
@@ -44,6 +45,17 @@ const COMPARISONS = new Map([
   ["ge", [false, true, true]],
 ]);
 
+/** A filter is tried on many pieces, and a constant's exact form takes long arithmetic. */
+const constantRanges = new WeakMap<Column, ValueRange>();
+
+/** The request's filters, with those that the running query has learnt so far. */
+export function currentFilters(
+  { filters }: Pick<ScanRequest, "filters">,
+  { runtimeFilters }: Pick<ScanContext, "runtimeFilters">,
+): readonly Expr[] {
+  return runtimeFilters ? [...filters, ...runtimeFilters()] : filters;
+}
+
 /** False only if it is certain that no row meets all the filters. */
 export function mayMatch(filters: readonly Expr[], rangeOf: RangeOf): boolean {
   return filters.every((filter) => outcomes(filter, rangeOf)[0]);
@@ -59,6 +71,21 @@ export function rangeOfValue(value: Column): ValueRange {
     mayHaveNulls: !valid,
     mayHaveValues: valid,
     mayHaveNan: Number.isNaN(bound),
+  };
+}
+
+/** The range of a column's rows, or null for a type whose order is not known here. */
+export function rangeOfRows(column: Column): ValueRange | null {
+  const extremes = extremesOf(column);
+  if (!extremes) return null;
+  const { rows, hasNan, hasNulls } = extremes;
+  const [least, most] = rows?.map((row) => boundAt(column, row)) ?? [null, null];
+  return {
+    type: column.type,
+    bounds: least === null || most === null ? null : { least, most },
+    mayHaveNulls: hasNulls,
+    mayHaveValues: rows !== null || hasNan,
+    mayHaveNan: hasNan,
   };
 }
 
@@ -120,7 +147,10 @@ export function compareBounds(a: Bound, b: Bound): number {
 }
 
 function operandRange(expr: Expr, rangeOf: RangeOf): ValueRange | null {
-  if (expr.kind === "literal") return rangeOfValue(expr.value);
+  if (expr.kind === "literal") {
+    if (!constantRanges.has(expr.value)) constantRanges.set(expr.value, rangeOfValue(expr.value));
+    return constantRanges.get(expr.value)!;
+  }
   if (expr.kind === "column") return castRange(rangeOf(expr.name), expr.type);
   const isCast = expr.kind === "call" && expr.fn.source === "builtin" && expr.fn.name === "cast";
   return isCast ? castRange(operandRange(expr.args[0], rangeOf), expr.type) : null;
@@ -141,12 +171,14 @@ function outcomes(expr: Expr, rangeOf: RangeOf): Outcomes {
       ? [parts.every((part) => part[0]), parts.some((part) => part[1])]
       : [parts.some((part) => part[0]), parts.every((part) => part[1])];
   }
-  const [first, ...others] = args.map((arg) => operandRange(arg, rangeOf));
-  if (!first) return UNKNOWN;
-  if (name === "isNull") return [first.mayHaveNulls, first.mayHaveValues];
-  if (name === "notNull") return [first.mayHaveValues, first.mayHaveNulls];
   const holds = COMPARISONS.get(name);
-  return holds ? compareRanges(first, others[0], holds) : UNKNOWN;
+  const first = holds || name === "isNull" || name === "notNull"
+    ? operandRange(args[0], rangeOf)
+    : null;
+  if (!first) return UNKNOWN;
+  if (holds) return compareRanges(first, operandRange(args[1], rangeOf), holds);
+  const { mayHaveNulls, mayHaveValues } = first;
+  return name === "isNull" ? [mayHaveNulls, mayHaveValues] : [mayHaveValues, mayHaveNulls];
 }
 
 function compareRanges(a: ValueRange, b: ValueRange | null, holds: boolean[]): Outcomes {

@@ -3,6 +3,9 @@ import { createServer } from "node:http";
 import { join, relative } from "node:path";
 import process from "node:process";
 import { DataType as T, fromColumns, WeftError } from "../../mod.ts";
+import { planOf } from "../../src/api/internals.ts";
+import { Arena } from "../../src/columns/mod.ts";
+import { sourceOf } from "../../src/exec/sources.ts";
 import { assertRejects, assertStringIncludes } from "../support/assert.ts";
 import { ROOT } from "../support/programs.ts";
 import { ON_WORKERS } from "../support/settings.ts";
@@ -115,4 +118,14 @@ export async function serve(handle) {
     [Symbol.asyncDispose]: () =>
       new Promise((resolve) => (server.close(resolve), server.closeAllConnections())),
   };
+}
+
+/** The batches of a frame that was just read from files, straight from its source. */
+export async function* scanOf(frame, { batchSize = 1000 } = {}) {
+  const { source: ref } = planOf(frame);
+  const request = { columns: ref.fields.map(({ name }) => name), filters: [], limit: null };
+  const [source, context] = [await sourceOf(ref), { batchSize, memory: new Arena() }];
+  for await (const split of source.splits(ref, request, context)) {
+    yield* source.read(ref, split, request, context);
+  }
 }

@@ -16,6 +16,7 @@ import {
 import { planOf } from "../../src/api/internals.ts";
 import { run } from "../../src/api/results.ts";
 import { HELD_BUFFERS, readValues } from "../../src/columns/mod.ts";
+import { heapOf, localHeap } from "../../src/kernels/mod.ts";
 import { assert, assertEquals, assertStringIncludes } from "../support/assert.ts";
 import { checked, IS_DENO, runScript, temporaryFolder, WEFT } from "../support/programs.ts";
 import { sessionWith } from "../support/settings.ts";
@@ -83,16 +84,21 @@ test("a batch that native code has kept is not overwritten by the next", async (
   const formats = [...FORMATS.slice(0, 3), ["csv", "writeCsv", readText, { header: false }]];
   for (const [ending, write, read, options] of formats) {
     await fromColumns({ a })[write](folder.at(`a.${ending}`), options);
-    const kept = [];
+    const [kept, blocks] = [[], []];
     try {
       for await (const { columns } of run(planOf(await read(folder.at(`a.${ending}`))), "", {})) {
-        kept.push(columns[0]);
-        HELD_BUFFERS.set(columns[0].values.buffer, 1);
+        const column = { ...columns[0] };
+        kept.push(column);
+        for (const view of [column.values, column.offsets]) {
+          if (heapOf(view)) blocks.push(localHeap().hold(view.byteOffset));
+          else HELD_BUFFERS.set(view.buffer, 1);
+        }
       }
+      assertEquals(kept.flatMap((column) => readValues(column)), a);
     } finally {
       HELD_BUFFERS.clear();
+      for (const block of blocks) localHeap().free(block);
     }
-    assertEquals(kept.flatMap((column) => readValues(column)), a);
   }
 });
 

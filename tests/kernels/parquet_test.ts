@@ -99,7 +99,7 @@ test("parquet kernels: values move apart to make room for nulls", () => {
     const expected = flags.flatMap((flag) =>
       Array.from({ length: width }, () => flag ? bytes[next++] : 0)
     );
-    const count = arena.kernels.countPresentRows(validity.byteOffset, flags.length);
+    const count = arena.kernels.countBits(validity.byteOffset, flags.length);
     arena.kernels.spreadValues(bytes.byteOffset, width, count, validity.byteOffset, flags.length);
     assertEquals([...bytes], expected);
   });

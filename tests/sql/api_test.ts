@@ -1,13 +1,5 @@
 import { test } from "node:test";
-import {
-  col,
-  DataType,
-  fromColumns,
-  Session,
-  sql,
-  sqlExpr,
-  WeftError,
-} from "../../mod.ts";
+import { col, DataType, fromColumns, Session, sql, sqlExpr, WeftError } from "../../mod.ts";
 import {
   assert,
   assertEquals,
@@ -21,8 +13,7 @@ import { TYPE_NAMES } from "./type_names.ts";
 
 const people = fromColumns({ Name: ["Ada", "Bo", "Cy"], age: [36, 17, null] });
 const rows = async (query) => (await query).toRows();
-const column = async (query) =>
-  Object.values(await (await query).toColumns())[0];
+const column = async (query) => Object.values(await (await query).toColumns())[0];
 
 test("a template's frames are tables, and its other values are only ever values", async () => {
   assertEquals(
@@ -296,8 +287,7 @@ test("the parser is loaded on first use, by sqlExpr without waiting", () => {
 });
 
 test("nesting up to the limits works, more is refused, and the next query runs", async () => {
-  const nest = (open, close) => (n) =>
-    `select ${open.repeat(n)}1${close.repeat(n)}`;
+  const nest = (open, close) => (n) => `select ${open.repeat(n)}1${close.repeat(n)}`;
   const chain = (first, link) => (n) => `select ${first}${link.repeat(n)}`;
   const shapes = [
     [64, nest("(", ")")],
@@ -327,12 +317,8 @@ test("nesting up to the limits works, more is refused, and the next query runs",
   );
   const list = Array.from({ length: 3000 }, (_, i) => i);
   const flatButDeep = [
-    `select case ${
-      list.map((i) => `when range = ${i} then 1`).join(" ")
-    } end from range(1)`,
-    `with c0 as (select 1), ${
-      list.map((i) => `c${i + 1} as (from c${i})`)
-    } from c3000`,
+    `select case ${list.map((i) => `when range = ${i} then 1`).join(" ")} end from range(1)`,
+    `with c0 as (select 1), ${list.map((i) => `c${i + 1} as (from c${i})`)} from c3000`,
   ];
   for (const text of flatButDeep) {
     await assertRejects(() => sql(text), WeftError, "1000 steps");
@@ -340,9 +326,7 @@ test("nesting up to the limits works, more is refused, and the next query runs",
   assertEquals(
     await column(
       sql(
-        `select count(*) from (values (${
-          list.join("), (")
-        })) where col0 in (${list})`,
+        `select count(*) from (values (${list.join("), (")})) where col0 in (${list})`,
       ),
     ),
     [3000],

@@ -20,9 +20,7 @@ export async function weftLines(frame) {
   return (await frame.toRows()).map((row) =>
     lineOf(fields.map(({ name, dtype }) => {
       const value = row[name];
-      return value !== null && dtype.kind === "decimal128"
-        ? Number(value)
-        : value;
+      return value !== null && dtype.kind === "decimal128" ? Number(value) : value;
     }))
   );
 }

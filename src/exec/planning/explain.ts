@@ -1,9 +1,4 @@
-import {
-  type Computation,
-  type Loop,
-  loopSource,
-  Operations,
-} from "../../compile/mod.ts";
+import { type Computation, type Loop, loopSource, Operations } from "../../compile/mod.ts";
 import { describeExpr, type Expr } from "../../expr/mod.ts";
 import { displayName } from "../../types/mod.ts";
 import type { Physical, Pipeline, Scan, Step } from "./physical.ts";
@@ -45,9 +40,7 @@ export function describeNode(node: Exclude<Physical, Pipeline>): string {
     case "shared":
       return `Scan shared ${node.source.label}`;
     case "leftovers":
-      return `Held rows that found ${
-        node.build.leftovers!.areMatched ? "a" : "no"
-      } partner`;
+      return `Held rows that found ${node.build.leftovers!.areMatched ? "a" : "no"} partner`;
   }
 }
 
@@ -72,9 +65,7 @@ export function describeStep(step: Step): string | null {
     case "compute":
       return describeFused(step).join("; ") || null;
     case "probe": {
-      const verb = step.gives === "candidates"
-        ? "Keep candidates for a later join"
-        : "Join";
+      const verb = step.gives === "candidates" ? "Keep candidates for a later join" : "Join";
       return [
         ...describeFused(step.loop),
         `${verb} on ${list(step.loop.keyUse!.keys) || "nothing"}`,
@@ -87,9 +78,7 @@ export function describeStep(step: Step): string | null {
     case "generate":
       return `Generate ${list(step.calls.map(({ call }) => call))}`;
     case "explode":
-      return `Explode ${
-        step.lists.map(({ list }) => displayName(list)).join(", ")
-      }`;
+      return `Explode ${step.lists.map(({ list }) => displayName(list)).join(", ")}`;
     case "branch":
       return `Branch on ${displayName(step.condition)}`;
     case "encode":
@@ -118,9 +107,7 @@ function explainPipeline(
 ): string[] {
   const { scan, steps, grouping } = fragment;
   const held = steps.flatMap((step) =>
-    step.kind === "probe" && step.gives !== "candidates"
-      ? [builds[step.table]]
-      : []
+    step.kind === "probe" && step.gives !== "candidates" ? [builds[step.table]] : []
   );
   return [
     ...held.flatMap((
@@ -158,9 +145,7 @@ function explainStep(step: Step): string[] {
 function explainComputation({ steps }: Computation): string[] {
   const { kernels, sources } = new Operations(steps.map(({ expr }) => expr))
     .describe();
-  const selecting = steps.some(({ kind }) => kind === "filter")
-    ? ["selectBits"]
-    : [];
+  const selecting = steps.some(({ kind }) => kind === "filter") ? ["selectBits"] : [];
   const names = [...new Set([...kernels, ...selecting])].join(", ");
   return indent([
     ...names ? [`kernels: ${names}`] : [],

@@ -1,10 +1,5 @@
 import { columnExpr } from "../../expr/mod.ts";
-import {
-  findField,
-  type JoinColumn,
-  type JoinPlan,
-  type Plan,
-} from "../../plan/mod.ts";
+import { findField, type JoinColumn, type JoinPlan, type Plan } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
 import type { KeyFilter } from "./key_filters.ts";
 import { close, type OpenRun, start } from "./open_run.ts";
@@ -22,17 +17,11 @@ function rolesOf(
     case "outer":
       return { gives: "padded", areMatched: false };
     case "left":
-      return held === "right"
-        ? { gives: "padded" }
-        : { gives: "pairs", areMatched: false };
+      return held === "right" ? { gives: "padded" } : { gives: "pairs", areMatched: false };
     case "semi":
-      return held === "right"
-        ? { gives: "hits" }
-        : { gives: "nothing", areMatched: true };
+      return held === "right" ? { gives: "hits" } : { gives: "nothing", areMatched: true };
     case "anti":
-      return held === "right"
-        ? { gives: "misses" }
-        : { gives: "nothing", areMatched: false };
+      return held === "right" ? { gives: "misses" } : { gives: "nothing", areMatched: false };
   }
 }
 
@@ -53,9 +42,7 @@ export function openJoin(
   ];
   const placeOf = ({ side, source }: JoinColumn): number =>
     side === held ? sources.indexOf(source) : -1;
-  const heldColumns = sources.map((source) =>
-    columnExpr(findField(plan[held].fields, source))
-  );
+  const heldColumns = sources.map((source) => columnExpr(findField(plan[held].fields, source)));
   const closed = close(open(plan[held]), [
     ...heldColumns,
     ...plan[`${held}Keys`],
@@ -80,9 +67,7 @@ export function openJoin(
   );
   const { program } = run;
   program.begin(plan[`${probing}Keys`]);
-  const keys = plan[`${probing}Keys`].map((key) =>
-    columnExpr(program.column(key, "key"))
-  );
+  const keys = plan[`${probing}Keys`].map((key) => columnExpr(program.column(key, "key")));
   const payload = heldColumns.map(({ name, type }) => ({
     name: program.newName(name),
     type,

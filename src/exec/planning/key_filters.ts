@@ -29,8 +29,7 @@ export function keyFilterBelow(
   const columns = plan.kind === "project" ? plan.columns : plan.keys;
   const sources = new Map(columns.map(({ name, expr }) => [name, expr]));
   // A float key stands for both 0 and -0, which an expression can tell apart.
-  const isUsable = (source?: Expr): boolean =>
-    !!source && inlineForm(source.type) !== "float";
+  const isUsable = (source?: Expr): boolean => !!source && inlineForm(source.type) !== "float";
   const reads = [...columnsRead(filter.keys)];
   if (
     reads.length === 0 || !reads.every((name) => isUsable(sources.get(name)))

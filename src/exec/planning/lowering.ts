@@ -156,18 +156,14 @@ function open(plan: Plan, filter?: KeyFilter): OpenRun {
 function lowerSort({ input, keys, limit }: SortPlan): Physical {
   const exprs: Expr[] = input.fields.map(columnExpr);
   const places = keys.map(({ expr }) =>
-    expr.kind === "column"
-      ? namesOf(input.fields).indexOf(expr.name)
-      : exprs.push(expr) - 1
+    expr.kind === "column" ? namesOf(input.fields).indexOf(expr.name) : exprs.push(expr) - 1
   );
   const sortColumns = keys.map(({ desc, nullsFirst }, i) => ({
     column: places[i],
     desc,
     nullsFirst,
   }));
-  const top = limit !== null && limit > 0 && limit <= MAX_TOP_ROWS
-    ? limit
-    : null;
+  const top = limit !== null && limit > 0 && limit <= MAX_TOP_ROWS ? limit : null;
   const { node, fields } = close(
     open(input),
     exprs,
@@ -226,9 +222,7 @@ function leadersSteps(plan: WindowPlan, inputs: readonly Field[]): Step[] {
   return [{
     kind: "leaders",
     partitionKeys: partitionKeys.map((_, i) => fields.length + i),
-    order: first
-      ? { column, desc: first.desc, nullsFirst: first.nullsFirst }
-      : null,
+    order: first ? { column, desc: first.desc, nullsFirst: first.nullsFirst } : null,
     limit: Math.ceil(limit),
     inputs,
     outputs: inputs,
@@ -238,9 +232,7 @@ function leadersSteps(plan: WindowPlan, inputs: readonly Field[]): Step[] {
 /** The call without the expressions of its arguments, which may hold what no thread can be sent. */
 function detached(call: CallExpr): CallExpr {
   const args = call.args.map((arg) =>
-    arg.kind === "literal"
-      ? arg
-      : columnExpr({ name: describeExpr(arg), type: arg.type })
+    arg.kind === "literal" ? arg : columnExpr({ name: describeExpr(arg), type: arg.type })
   );
   return { ...call, args };
 }
@@ -259,9 +251,7 @@ function lowerAggregate(plan: AggregatePlan, filter?: KeyFilter): Physical {
   const early = filter && keyFilterBelow(plan, filter);
   if (early) addKeyFilter(program, early);
   program.begin(exprsOf(plan));
-  const keys = plan.keys.map(({ expr }) =>
-    columnExpr(program.column(expr, "key"))
-  );
+  const keys = plan.keys.map(({ expr }) => columnExpr(program.column(expr, "key")));
   const outputs: Field[] = [];
   const aggregates = plan.aggregates.map(({ expr }) => {
     const call = expr as CallExpr;

@@ -33,13 +33,10 @@ export function wire(
   };
 
   const takeComputation = (outputs: readonly Field[]): Step => {
-    const first =
-      rest.findLastIndex((instruction) => !isComputed(instruction)) + 1;
+    const first = rest.findLastIndex((instruction) => !isComputed(instruction)) + 1;
     const fused = rest.splice(first) as ComputationStep[];
     const reads = fieldsRead(fused.map(({ expr }) => expr));
-    const made = fused.flatMap((step) =>
-      step.kind === "define" ? [step.name] : []
-    );
+    const made = fused.flatMap((step) => step.kind === "define" ? [step.name] : []);
     return {
       kind: "compute",
       steps: fused,
@@ -93,11 +90,7 @@ export function wire(
           : gives === "padded"
           ? "all"
           : "hits";
-        const reads = !match
-          ? []
-          : match.kind === "nearest"
-          ? [match.probing]
-          : match.arm.inputs;
+        const reads = !match ? [] : match.kind === "nearest" ? [match.probing] : match.arm.inputs;
         const carried = without([...outputs, ...reads], namesOf(payload));
         const loop = takeLoop(carried, { kind: "probe", keys, keeps });
         return {

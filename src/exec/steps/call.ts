@@ -22,12 +22,7 @@ import type { HeapArena } from "../../kernels/mod.ts";
 import { type Batches, pause } from "../context.ts";
 import { definitionOf } from "../definitions.ts";
 import type { CallStep, ConstantStep } from "../planning/physical.ts";
-import {
-  assembler,
-  columnPicker,
-  type Operator,
-  type StepContext,
-} from "./operator.ts";
+import { assembler, columnPicker, type Operator, type StepContext } from "./operator.ts";
 
 /** A step reads no further ahead while it holds this much of the columns that it hands on. */
 const MAX_HELD_BYTES = 256 << 20;
@@ -52,9 +47,7 @@ export async function callOperator(
   const { inputs, outputs, name, call } = step;
   const definition = await definitionOf(call.fn);
   const pickers = call.args.map((arg) =>
-    arg.kind === "literal"
-      ? repeater(arg)
-      : columnPicker(inputs, (arg as ColumnExpr).name)
+    arg.kind === "literal" ? repeater(arg) : columnPicker(inputs, (arg as ColumnExpr).name)
   );
   const argsOf = (batch: Batch): Column[] => pickers.map((pick) => pick(batch));
   if (definition.openStream) {
@@ -67,9 +60,7 @@ export async function callOperator(
   context.onClose(() => kernel.close?.());
   const assemble = assembler(inputs, [name], outputs);
   // Code that is not Weft's own might write to an array after its time, and so gets no heap.
-  const memory = call.fn.source === "builtin"
-    ? context.newArena()
-    : new Arena();
+  const memory = call.fn.source === "builtin" ? context.newArena() : new Arena();
   const tryPerEntry = perEntryCaller(call, kernel, context);
   return async function* (input) {
     for await (const batch of input) {
@@ -88,9 +79,7 @@ function perEntryCaller(
   kernel: Kernel,
   context: StepContext,
 ): ((args: readonly Column[], memory: HeapArena) => Column | null) | null {
-  const [place, ...others] = args.flatMap(({ kind }, i) =>
-    kind === "literal" ? [] : [i]
-  );
+  const [place, ...others] = args.flatMap(({ kind }, i) => kind === "literal" ? [] : [i]);
   if (
     fn.source !== "builtin" || !traits.pure || place === undefined ||
     others.length > 0

@@ -23,8 +23,7 @@ async function openSteps(
 ): Promise<Operator> {
   const operators: Operator[] = [];
   for (const step of steps) operators.push(await openStep(step, context));
-  return (input) =>
-    operators.reduce((batches, operator) => operator(batches), input);
+  return (input) => operators.reduce((batches, operator) => operator(batches), input);
 }
 
 /** Prepares one step to run on this thread. */
@@ -51,9 +50,7 @@ export async function openStep(
     case "probe":
       return probeOperator(
         step,
-        step.match?.kind === "condition"
-          ? await openSteps(step.match.arm.steps, context)
-          : null,
+        step.match?.kind === "condition" ? await openSteps(step.match.arm.steps, context) : null,
         context,
       );
     case "scatter":

@@ -85,6 +85,22 @@ test("a NaN is found although PyArrow's statistics leave it out", async () => {
   assertEquals(await frame.where(col("x").ne(1)).toRows(), [{ x: NaN }]);
 });
 
+test("rows are found among small pages, past a dictionary's end and in a cut row group", async () => {
+  using folder = temporaryFolder();
+  python([script("paged_files.py"), folder.path]);
+  const table = await readIpc(folder.at("table.arrow"));
+  for (const every of [1, 97, 5003, 135_000]) {
+    for (const names of [["id", "wide", "text", "flag"], ["list"]]) {
+      const rowsOf = (frame) =>
+        frame.where(col("id").mod(every).eq(0)).select(...names).toColumns();
+      const expected = await rowsOf(table);
+      for (const layout of ["fallback", "v2", "deltas"]) {
+        assertEquals(await rowsOf(await read(folder.at(`${layout}.parquet`))), expected);
+      }
+    }
+  }
+});
+
 test("Daft reads our embeddings, tensors and images as such, and we read its copy", async () => {
   using folder = temporaryFolder();
   const keeps = (name) => !/^(interval|tagged|time_m?s|.*_s)$/.test(name);

@@ -1,6 +1,7 @@
 import type { Region } from "../../../kernels/mod.ts";
 import type { ByteReader } from "../../byte_reader.ts";
 import type { ScratchLease } from "../../scratch.ts";
+import type { Chunk } from "./chunk_metadata.ts";
 import { EndsEarly, endsEarly } from "./errors.ts";
 import { Cursor, readStruct, type Struct } from "./thrift.ts";
 
@@ -9,15 +10,6 @@ const MAX_GAP_BYTES = 1 << 16;
 const MAX_REQUEST_BYTES = 16 << 20;
 /** Reading this much more costs about as much as one more call, and brings the next header. */
 const READ_AHEAD_BYTES = 16 << 10;
-
-/** Where one leaf of one row group lies. */
-export interface Chunk {
-  readonly start: number;
-  readonly end: number;
-  readonly codec: number;
-  readonly values: number;
-  readonly expandedBytes: number;
-}
 
 /** Fills `target` with the file's bytes from `position`, without waiting. */
 export type Fill = (target: Uint8Array, position: number) => void;

@@ -27,6 +27,7 @@ export const CHUNK_METADATA = {
   dataOffset: 9,
   dictionaryOffset: 11,
   statistics: 12,
+  pageCounts: 13,
 };
 export const KEY_VALUE = { key: 1, value: 2 };
 

@@ -1,12 +1,12 @@
 import { damagedFile } from "../../file_errors.ts";
 import type { FileFormat } from "../../file_format.ts";
 import { FILE, readFooter } from "./footer.ts";
-import { readRowGroup, type RowGroup } from "./row_group.ts";
+import { readRowGroup } from "./row_group.ts";
 import { readColumns } from "./schema.ts";
-import { splitRowGroups } from "./splits.ts";
+import { type RowGroupSplit, splitRowGroups } from "./splits.ts";
 
 /** Parquet. Each query reads the footer afresh, so a plan holds no more than the schema. */
-export const format: FileFormat<null, RowGroup> = {
+export const format: FileFormat<null, RowGroupSplit> = {
   extensions: [".parquet", ".parq", ".pq"],
   readOptions: [],
   async inspect(file) {
@@ -18,9 +18,7 @@ export const format: FileFormat<null, RowGroup> = {
       throw damagedFile(file.label, error);
     }
   },
-  async *splits(file, _layout, request) {
-    yield* await splitRowGroups(file, request);
-  },
+  splits: (file, _layout, request, context) => splitRowGroups(file, request, context),
   read: (file, _layout, group, { limit }, context) => readRowGroup(file, group, limit, context),
   loadWriter: async () => (await import("./writing/mod.ts")).writer,
 };

@@ -1,6 +1,7 @@
 import { crc32 } from "../../../host/codecs.ts";
 import type { HeapArena, Region } from "../../../kernels/mod.ts";
-import type { Chunk, ChunkBytes } from "./chunk_bytes.ts";
+import type { ChunkBytes } from "./chunk_bytes.ts";
+import type { Chunk } from "./chunk_metadata.ts";
 import { CODEC, expandPage } from "./codecs.ts";
 import { endsEarly, Unsupported } from "./errors.ts";
 import type { Leaf } from "./nodes.ts";

@@ -1,73 +1,98 @@
-import type { Batch, Column } from "../../../columns/mod.ts";
+import type { Batch } from "../../../columns/mod.ts";
 import { HeapArena } from "../../../kernels/mod.ts";
-import type { ScanContext, Split } from "../../../plan/source.ts";
+import type { ScanContext } from "../../../plan/source.ts";
 import { quote } from "../../../support/mod.ts";
 import type { ByteReader } from "../../byte_reader.ts";
+import { damagedFile } from "../../file_errors.ts";
+import { mayMatch, type ValueRange } from "../../pruning.ts";
 import { ScratchLease } from "../../scratch.ts";
-import { assemble } from "./assemble.ts";
-import { type Chunk, ChunkBytes, openChunks } from "./chunk_bytes.ts";
+import { ChunkBytes, openChunks } from "./chunk_bytes.ts";
+import { type Chunk, locateChunk, readChunkMetadata } from "./chunk_metadata.ts";
+import { ColumnReader, type RowGroupContext } from "./column_reader.ts";
 import { placed } from "./errors.ts";
 import { LeafReader } from "./leaf_reader.ts";
-import { type Leaf, leavesOf, type Node } from "./nodes.ts";
+import { leavesOf } from "./nodes.ts";
 import { PageReader } from "./pages.ts";
+import type { RowGroupSplit } from "./splits.ts";
+import { chunkRange } from "./statistics.ts";
+import { Cursor } from "./thrift.ts";
 
 /** Wide rows come in shorter batches, so that a batch stays near this size. */
 const BATCH_BYTES = 32 << 20;
 
-/** All that reading a row group needs, so that no other thread parses the footer. */
-export interface RowGroup extends Split {
-  readonly number: number;
-  readonly rows: number;
-  readonly columns: readonly { readonly name: string; readonly node: Node }[];
-  /** By leaf index. */
-  readonly chunks: ReadonlyMap<number, Chunk>;
-}
-
-/** Decodes a row group a batch at a time. It holds a page and the dictionary of each leaf. */
+/** Gives a split as batches of deferred columns. Each leaf in use holds a page and its dictionary. */
 export async function* readRowGroup(
   file: ByteReader,
-  group: RowGroup,
+  split: RowGroupSplit,
   limit: number | null,
-  { batchSize }: ScanContext,
+  context: ScanContext,
 ): AsyncGenerator<Batch> {
+  const chunks = chunksToRead(file, split, context);
+  if (!chunks) return;
   const lease = new ScratchLease();
   const [lasting, memory] = [new HeapArena(), new HeapArena()];
+  let batchStart = -1;
   try {
-    const chunks = [...group.chunks.values()];
-    const fill = await openChunks(file, chunks, lease);
-    const readerOf = (leaf: Leaf): LeafReader => {
-      const chunk = group.chunks.get(leaf.index)!;
-      const bytes = new ChunkBytes(chunk, fill, lasting.region());
-      return new LeafReader(new PageReader(leaf, chunk, bytes, lasting));
+    const fill = await openChunks(file, [...chunks.values()], lease);
+    const group: RowGroupContext = {
+      rows: split.rows,
+      memory,
+      batchStart: () => batchStart,
+      openLeaf(leaf) {
+        const chunk = chunks.get(leaf.index)!;
+        const bytes = new ChunkBytes(chunk, fill, lasting.region());
+        return new LeafReader(new PageReader(leaf, chunk, bytes, lasting));
+      },
     };
-    const columns = group.columns.map(({ name, node }) => {
-      const readers = new Map(leavesOf(node).map((leaf) => [leaf.index, readerOf(leaf)]));
-      return (start: number, end: number): Column => {
-        try {
-          for (const reader of readers.values()) {
-            reader.startBatch();
-            reader.append(start, end);
-            if (end === group.rows && !reader.finished) {
-              throw new Error("a column has more rows than its row group");
-            }
-          }
-          return assemble(node, readers, end - start, memory);
-        } catch (error) {
-          throw placed(error, file.label, `column ${quote(name)}, row group ${group.number}`);
-        }
-      };
-    });
-    const sizeBytes = chunks.reduce((sum, c) => sum + c.expandedBytes + c.values * 8, 1);
-    const batchRows = Math.min(batchSize, Math.ceil(group.rows * BATCH_BYTES / sizeBytes));
-    const wanted = Math.min(group.rows, limit ?? Infinity);
-    for (let start = 0; start < wanted; start += batchRows) {
-      const end = Math.min(start + batchRows, wanted);
+    const readers = split.columns.map(({ name, node }) =>
+      new ColumnReader(
+        node,
+        group,
+        (error) => placed(error, file.label, `column ${quote(name)}, row group ${split.number}`),
+      )
+    );
+    let sizeBytes = 1;
+    for (const { expandedBytes, values } of chunks.values()) {
+      sizeBytes += expandedBytes + values * 8;
+    }
+    const batchRows = Math.min(context.batchSize, Math.ceil(split.rows * BATCH_BYTES / sizeBytes));
+    const last = Math.min(split.end, limit ?? Infinity);
+    for (batchStart = split.start; batchStart < last; batchStart += batchRows) {
+      const end = Math.min(batchStart + batchRows, last);
       memory.reset();
-      yield { length: end - start, columns: columns.map((read) => read(start, end)) };
+      yield {
+        length: end - batchStart,
+        columns: readers.map((reader) => reader.defer(batchStart, end)),
+      };
+      for (const { failure } of readers) if (failure) throw failure;
     }
   } finally {
+    batchStart = -1;
     memory.release();
     lasting.release();
     lease.release();
+  }
+}
+
+/** The split's chunks by leaf index, or null if what the query has learnt by now rules it out. */
+function chunksToRead(
+  file: ByteReader,
+  { columns, chunks }: RowGroupSplit,
+  { runtimeFilters }: ScanContext,
+): Map<number, Chunk> | null {
+  try {
+    const cursor = new Cursor(chunks);
+    const metadata = new Map(
+      columns.flatMap(({ node }) => leavesOf(node))
+        .map(({ index }) => [index, readChunkMetadata(cursor, file.label)]),
+    );
+    const rangeOf = (wanted: string): ValueRange | null => {
+      const { node, isOrdered } = columns.find(({ name }) => name === wanted) ?? {};
+      return node?.kind === "leaf" ? chunkRange(node, metadata.get(node.index)!, isOrdered!) : null;
+    };
+    if (!mayMatch(runtimeFilters?.() ?? [], rangeOf)) return null;
+    return new Map(Array.from(metadata, ([index, one]) => [index, locateChunk(one, file)]));
+  } catch (error) {
+    throw damagedFile(file.label, error);
   }
 }

@@ -1,50 +1,102 @@
 import { refuseUnreadable } from "../../../columns/apache/table_limits.ts";
-import { WeftError } from "../../../support/mod.ts";
+import type { ScanContext, Split } from "../../../plan/source.ts";
+import { joinBytes } from "../../../support/frames.ts";
 import type { Type } from "../../../types/mod.ts";
 import type { ByteReader } from "../../byte_reader.ts";
 import { damagedFile } from "../../file_errors.ts";
 import type { FileRequest } from "../../file_format.ts";
-import { mayMatch, type ValueRange } from "../../pruning.ts";
-import type { Chunk } from "./chunk_bytes.ts";
-import { CHUNK, CHUNK_METADATA, FILE, MAGIC, readFooter, ROW_GROUP } from "./footer.ts";
+import { currentFilters, mayMatch, type ValueRange } from "../../pruning.ts";
+import { locateChunk, readChunkMetadata, restartBytes } from "./chunk_metadata.ts";
+import { FILE, readFooter, ROW_GROUP } from "./footer.ts";
 import { leavesOf, type Node, PHYSICAL } from "./nodes.ts";
-import type { RowGroup } from "./row_group.ts";
 import { readColumns } from "./schema.ts";
-import { chunkRange } from "./statistics.ts";
-import { required, type Struct } from "./thrift.ts";
+import { chunkRange, TYPE_DEFINED_ORDER } from "./statistics.ts";
+import { Cursor, required, type Struct } from "./thrift.ts";
 
-/** Old versions of parquet-mr left a dictionary page's header out of a chunk's size. */
-const FORGOTTEN_HEADER_BYTES = 100;
+/** A file with fewer row groups than this has its large ones cut, to keep every thread busy. */
+const WANTED_SPLITS = 32;
+const LEAST_SPLIT_ROWS = 1 << 17;
+/** How much reading the cuts may add, as a share of the row group's. */
+const MAX_REREAD_SHARE = 1 / 6;
 
-/** A split for each row group that the filters do not rule out. */
-export async function splitRowGroups(file: ByteReader, request: FileRequest): Promise<RowGroup[]> {
+export interface WantedColumn {
+  readonly name: string;
+  readonly node: Node;
+  /** Its statistics follow its type's order. */
+  readonly isOrdered: boolean;
+}
+
+/** Rows `start` to `end` of a row group, with all it takes to read them without the footer. */
+export interface RowGroupSplit extends Split {
+  readonly number: number;
+  readonly rows: number;
+  readonly start: number;
+  readonly end: number;
+  readonly columns: readonly WantedColumn[];
+  /** The `ColumnChunk` of each of their leaves in turn. The thread that reads the split parses it. */
+  readonly chunks: Uint8Array;
+}
+
+/** Splits for the row groups that the filters do not rule out. */
+export async function* splitRowGroups(
+  file: ByteReader,
+  request: FileRequest,
+  context: ScanContext,
+): AsyncGenerator<RowGroupSplit> {
   try {
     const footer = await readFooter(file);
     const byName = new Map(readColumns(footer).map((column) => [column.field.name, column]));
+    const orders = footer.structs(FILE.orders);
+    const isOrdered = (node: Node): boolean =>
+      node.kind === "leaf" && orders[node.index]?.choice === TYPE_DEFINED_ORDER;
     const columns = request.fields.map(({ name, type }) => {
       const { field, node } = byName.get(name)!;
       refuseUnreadable(field, file.label);
-      return { name, node: readingAs(node!, type) };
+      return { name, node: readingAs(node!, type), isOrdered: isOrdered(node!) };
     });
     const leaves = columns.flatMap(({ node }) => leavesOf(node));
-    const orders = footer.structs(FILE.orders);
-    return footer.structs(FILE.rowGroups).flatMap((group, number) => {
-      const chunkAt = (index: number): Struct =>
-        metadataOf(required(group.structs(ROW_GROUP.chunks)[index]), file.label);
+    // Finding a row inside lists means decoding all before it.
+    const canCut = file.fillNow && leaves.length > 0 && leaves.every((leaf) => !leaf.repetition);
+    const groups = footer.structs(FILE.rowGroups);
+    for (const [number, group] of groups.entries()) {
+      const chunkAt = (index: number): Uint8Array =>
+        required(group.unreadStructs(ROW_GROUP.chunks)[index]);
+      const metadataAt = (index: number): Struct =>
+        readChunkMetadata(new Cursor(chunkAt(index)), file.label);
       const rangeOf = (name: string): ValueRange | null => {
         const node = byName.get(name)?.node;
         if (node?.kind !== "leaf") return null;
-        return chunkRange(node, chunkAt(node.index), orders[node.index]);
+        return chunkRange(node, metadataAt(node.index), isOrdered(node));
       };
       const rows = group.count(ROW_GROUP.rows);
       if (rows > 2 ** 40) throw new Error("a row group has an impossible number of rows");
-      if (rows === 0 || !mayMatch(request.filters, rangeOf)) return [];
-      const chunks = new Map(leaves.map(({ index }) => [index, locate(chunkAt(index), file)]));
-      return [{ number, rows, columns, chunks, estimatedRows: columns.length > 0 ? rows : 0 }];
-    });
+      if (rows === 0 || !mayMatch(currentFilters(request, context), rangeOf)) continue;
+      const chunks = joinBytes(leaves.map(({ index }) => chunkAt(index)));
+      let parts = Math.min(Math.ceil(WANTED_SPLITS / groups.length), rows / LEAST_SPLIT_ROWS);
+      parts = canCut && parts >= 2
+        ? Math.min(parts, affordableParts(leaves.map(({ index }) => metadataAt(index)), rows, file))
+        : 1;
+      const step = Math.ceil(rows / Math.floor(parts));
+      for (let start = 0; start < rows; start += step) {
+        const end = Math.min(rows, start + step);
+        const estimatedRows = columns.length > 0 ? end - start : 0;
+        yield { number, rows, start, end, columns, chunks, estimatedRows };
+      }
+    }
   } catch (error) {
     throw damagedFile(file.label, error);
   }
+}
+
+function affordableParts(chunks: readonly Struct[], rows: number, file: ByteReader): number {
+  // A row takes work however well it is compressed.
+  let [sizeBytes, rereadBytes] = [rows, 1];
+  for (const metadata of chunks) {
+    const chunk = locateChunk(metadata, file);
+    sizeBytes += chunk.end - chunk.start;
+    rereadBytes += restartBytes(metadata, chunk);
+  }
+  return 1 + MAX_REREAD_SHARE * sizeBytes / rereadBytes;
 }
 
 /** Two types are read straight, since reading as the file's type and casting could fail. */
@@ -53,30 +105,4 @@ function readingAs(node: Node, type: Type): Node {
   const isBytes = node.type.kind === "string" && type.kind === "binary";
   const isInt96 = node.physical === PHYSICAL.int96 && type.kind === "timestamp";
   return isBytes || isInt96 ? { ...node, type } : node;
-}
-
-function metadataOf(chunk: Struct, label: string): Struct {
-  const reason = chunk.values[CHUNK.crypto] !== undefined
-    ? "has encrypted columns, which Weft cannot read. Decrypt it first."
-    : chunk.text(CHUNK.path)
-    ? "only lists the row groups of other files. Read those files, or their folder."
-    : null;
-  if (reason) throw new WeftError("parse", `${label} ${reason}`);
-  return required(chunk.struct(CHUNK.metadata));
-}
-
-function locate(metadata: Struct, { sizeBytes }: ByteReader): Chunk {
-  // Some writers put zero where they mean that there is no such page.
-  const offsets = [CHUNK_METADATA.dataOffset, CHUNK_METADATA.dictionaryOffset]
-    .map((id) => metadata.int(id) ?? 0).filter((offset) => offset >= MAGIC.length);
-  const start = Math.min(...offsets);
-  const end = start + metadata.count(CHUNK_METADATA.sizeBytes);
-  if (end > sizeBytes) throw new Error("a column lies outside the file");
-  return {
-    start,
-    end: Math.min(sizeBytes, end + FORGOTTEN_HEADER_BYTES),
-    codec: metadata.count(CHUNK_METADATA.codec),
-    values: metadata.count(CHUNK_METADATA.values),
-    expandedBytes: metadata.count(CHUNK_METADATA.expandedBytes),
-  };
 }

@@ -9,13 +9,13 @@ import type { Struct } from "./thrift.ts";
 export const STATISTICS = { oldMost: 1, oldLeast: 2, nulls: 3, most: 5, least: 6 };
 export const TYPE_DEFINED_ORDER = 1;
 
-/** What the statistics of a top-level leaf's chunk prove. `order` is its `ColumnOrder`. */
-export function chunkRange(leaf: Leaf, metadata: Struct, order: Struct | undefined): ValueRange {
+/** What the statistics of a top-level leaf's chunk prove. `isOrdered` says that the footer gives it its type's order. */
+export function chunkRange(leaf: Leaf, metadata: Struct, isOrdered: boolean): ValueRange {
   const statistics = metadata.struct(CHUNK_METADATA.statistics);
   const nulls = leaf.defined === 0 ? 0 : statistics?.int(STATISTICS.nulls);
   return {
     type: leaf.type,
-    bounds: statistics ? boundsOf(leaf, statistics, order) : null,
+    bounds: statistics ? boundsOf(leaf, statistics, isOrdered) : null,
     mayHaveNulls: nulls !== 0 || leaf.type.kind === "null",
     mayHaveValues: nulls !== metadata.count(CHUNK_METADATA.values),
     // Writers leave NaN out of the bounds.
@@ -23,9 +23,9 @@ export function chunkRange(leaf: Leaf, metadata: Struct, order: Struct | undefin
   };
 }
 
-function boundsOf(leaf: Leaf, statistics: Struct, order: Struct | undefined): ValueRange["bounds"] {
+function boundsOf(leaf: Leaf, statistics: Struct, isOrdered: boolean): ValueRange["bounds"] {
   if (leaf.physical === PHYSICAL.int96) return null;
-  const isCurrent = order?.choice === TYPE_DEFINED_ORDER && statistics.bytes(STATISTICS.least);
+  const isCurrent = isOrdered && statistics.bytes(STATISTICS.least);
   // The older bounds were found by signed comparison, which is wrong for every other type.
   const isSigned = leaf.physical < PHYSICAL.bytes && !storageOf(leaf.type).kind.startsWith("uint");
   if (!isCurrent && !isSigned) return null;

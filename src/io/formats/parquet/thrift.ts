@@ -24,6 +24,7 @@ export type Value = boolean | number | Uint8Array | List | Struct | null;
 
 export interface List {
   readonly itemType: number;
+  /** Structs in a list below the top are left as their bytes, since most are never looked at. */
   readonly items: readonly Value[];
 }
 
@@ -81,10 +82,21 @@ export class Struct {
   }
 
   structs(id: number): readonly Struct[] {
+    return this.#structItems(id).map((item) =>
+      item instanceof Struct ? item : readStruct(new Cursor(item))
+    );
+  }
+
+  /** The bytes of each struct in a list of a struct that is itself inside another. */
+  unreadStructs(id: number): readonly Uint8Array[] {
+    return this.#structItems(id) as readonly Uint8Array[];
+  }
+
+  #structItems(id: number): readonly (Struct | Uint8Array)[] {
     const list = this.#get<List>(id, WIRE.list);
     if (!list?.items.length) return [];
     if (list.itemType !== WIRE.struct) throw new Error("its metadata holds a wrong list");
-    return list.items as Struct[];
+    return list.items as (Struct | Uint8Array)[];
   }
 
   /** The id of a union's one member. */
@@ -107,13 +119,14 @@ export class Cursor {
     return this.bytes[this.position++];
   }
 
-  take(count: number): Uint8Array {
+  skip(count: number): void {
     if (count < 0 || count > this.bytes.length - this.position) throw endsEarly();
-    return this.bytes.subarray(this.position, this.position += count);
+    this.position += count;
   }
 
-  rest(): Uint8Array {
-    return this.take(this.bytes.length - this.position);
+  take(count: number): Uint8Array {
+    this.skip(count);
+    return this.bytes.subarray(this.position - count, this.position);
   }
 
   /** Exact up to 2^53, which is enough for every size and position. */
@@ -168,7 +181,16 @@ function readValue(cursor: Cursor, type: number, depth: number): Value {
       const header = cursor.byte();
       const count = header >> 4 === 15 ? cursor.varint() : header >> 4;
       const items: Value[] = [];
-      while (items.length < count) items.push(readValue(cursor, header & 15, depth + 1));
+      const staysUnread = depth > 0 && (header & 15) === WIRE.struct;
+      while (items.length < count) {
+        const start = cursor.position;
+        if (staysUnread) skipValue(cursor, WIRE.struct, depth + 1);
+        items.push(
+          staysUnread
+            ? cursor.bytes.subarray(start, cursor.position)
+            : readValue(cursor, header & 15, depth + 1),
+        );
+      }
       return { itemType: header & 15, items };
     }
     case WIRE.map: {
@@ -185,4 +207,20 @@ function readValue(cursor: Cursor, type: number, depth: number): Value {
     default:
       throw new Error("its metadata holds a value of no known type");
   }
+}
+
+/** Passes over a value, and for the common types makes no object. */
+function skipValue(cursor: Cursor, type: number, depth: number): void {
+  if (type >= WIRE.i16 && type <= WIRE.i64) { while (cursor.byte() > 127); }
+  else if (type === WIRE.binary) cursor.skip(cursor.varint());
+  else if (type === WIRE.struct && depth <= MAX_DEPTH) {
+    for (let header; (header = cursor.byte()) !== 0;) {
+      if (header < 16) cursor.varint();
+      if ((header & 15) > WIRE_FALSE) skipValue(cursor, header & 15, depth + 1);
+    }
+  } else if (type === WIRE.list && depth <= MAX_DEPTH) {
+    const header = cursor.byte();
+    const count = header >> 4 === 15 ? cursor.varint() : header >> 4;
+    for (let i = 0; i < count; i++) skipValue(cursor, header & 15, depth + 1);
+  } else readValue(cursor, type, depth);
 }

@@ -106,7 +106,7 @@ export class ValueReader {
     const { leaf } = this.#pages;
     if (leaf.type.kind === "null") return nullColumn(leaf.type, length, memory);
     const { kernels } = memory;
-    const present = validity ? kernels.countPresentRows(validity.byteOffset, length) : length;
+    const present = validity ? kernels.countBits(validity.byteOffset, length) : length;
     if (present !== this.#plain.count + this.#codeCount) {
       throw new Error("its levels disagree with its values");
     }

@@ -11,9 +11,7 @@ function vectorOf(bits: usize, at: usize): v128 {
 // @inline
 function wordOf(bits: usize, first: i32, count: i32): u64 {
   const word = bits == 0 ? <u64> -1 : get<u64>(bits, first >> 6);
-  return count - first >= 64
-    ? word
-    : word & ((<u64> 1 << <u64> (count - first)) - 1);
+  return count - first >= 64 ? word : word & ((<u64> 1 << <u64> (count - first)) - 1);
 }
 
 // @inline

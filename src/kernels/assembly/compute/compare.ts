@@ -9,9 +9,7 @@ import { orderOfBytes, sameBytes } from "../support/text.ts";
 // @inline
 function equalLanes<T>(a: v128, b: v128): v128 {
   const equal = v128.eq<T>(a, b);
-  return isFloat<T>()
-    ? v128.or(equal, v128.and(v128.ne<T>(a, a), v128.ne<T>(b, b)))
-    : equal;
+  return isFloat<T>() ? v128.or(equal, v128.and(v128.ne<T>(a, a), v128.ne<T>(b, b))) : equal;
 }
 
 // @inline

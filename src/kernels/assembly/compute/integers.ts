@@ -174,12 +174,9 @@ function wideLoop(
       }
     } else if (operator == Op.DIVIDE || operator == Op.REMAINDER) {
       if (y != 0 && (xHigh | yHigh) == 0) {
-        low =
-          <i64> (operator == Op.DIVIDE ? <u64> x / <u64> y : <u64> x % <u64> y);
+        low = <i64> (operator == Op.DIVIDE ? <u64> x / <u64> y : <u64> x % <u64> y);
       } else if (y != 0 && areNarrow && x != i64.MIN_VALUE) {
-        low = operator == Op.REMAINDER
-          ? x % y
-          : x / y - <i64> ((x ^ y) < 0 && x % y != 0);
+        low = operator == Op.REMAINDER ? x % y : x / y - <i64> ((x ^ y) < 0 && x % y != 0);
         high = low >> 63;
       } else fits = false;
     } else {
@@ -188,8 +185,7 @@ function wideLoop(
       high = negates ? -xHigh - <i64> (x != 0) : xHigh;
     }
     // A sum of two decimals that wraps around lands outside this range too.
-    const isInRange =
-      <u64> (high + MAX_DECIMAL_HIGH) < <u64> MAX_DECIMAL_HIGH * 2;
+    const isInRange = <u64> (high + MAX_DECIMAL_HIGH) < <u64> MAX_DECIMAL_HIGH * 2;
     if (!(fits && isInRange) && isValid(validity, row)) return row;
     store<i64>(target, low);
     store<i64>(target, high, 8);

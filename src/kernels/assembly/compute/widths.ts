@@ -25,9 +25,7 @@ function widenAs<T>(
         target,
         isSigned<T>() ? v128.load32x2_s(source) : v128.load32x2_u(source),
       );
-      const next = isSigned<T>()
-        ? v128.load32x2_s(source, 8)
-        : v128.load32x2_u(source, 8);
+      const next = isSigned<T>() ? v128.load32x2_s(source, 8) : v128.load32x2_u(source, 8);
       v128.store(target, next, 16);
     }
   } else {for (let row = 0; row < count; row++) {

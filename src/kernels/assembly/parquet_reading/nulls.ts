@@ -3,14 +3,6 @@
 
 import { get, getBit, set } from "../support/arrays.ts";
 
-/** How many of the first `length` bits are set. */
-// @kernel
-export function countPresentRows(bitmap: usize, length: i32): i32 {
-  let total = popcnt(get<u64>(bitmap, length >> 6) & ((<u64> 1 << <u64> (length & 63)) - 1));
-  for (let i = 0; i < length >> 6; i++) total += popcnt(get<u64>(bitmap, i));
-  return <i32> total;
-}
-
 // @inline
 function spreadRow<T>(values: usize, validity: usize, row: i32, count: i32): i32 {
   const bit = getBit(validity, row);

@@ -2,7 +2,7 @@ import { withoutExtension } from "../../../../columns/arrow/mod.ts";
 import {
   type Allocator,
   type Column,
-  compareBytes,
+  extremesOf,
   sliceColumn,
   viewAs,
 } from "../../../../columns/mod.ts";
@@ -48,8 +48,9 @@ export function storedBytes(column: Column, memory: Allocator): Uint8Array {
 
 /** The least and the greatest value as statistics have them, or null if they would mislead. */
 export function storedBounds(column: Column, memory: Allocator): number[][] | null {
-  const rows = column.length > 0 ? extremeRows(column) : null;
-  if (!rows) return null;
+  const { rows, hasNan } = extremesOf(column) ?? {};
+  // Readers disagree about where NaN ranks.
+  if (!rows || hasNan) return null;
   const bounds = rows.map((row) => storedBytes(sliceColumn(column, row, row + 1), memory));
   if (bounds.some((bound) => bound.length > MAX_BOUND_BYTES)) return null;
   const [least, most] = bounds.map((bound) => [...bound]);
@@ -57,70 +58,6 @@ export function storedBounds(column: Column, memory: Allocator): number[][] | nu
   if (storageOf(column.type).kind.startsWith("float")) {
     if (column.values[rows[0]] === 0) least[least.length - 1] = 128;
     if (column.values[rows[1]] === 0) most[most.length - 1] = 0;
-  }
-  return [least, most];
-}
-
-function extremeRows({ type, values, offsets, length }: Column): [number, number] | null {
-  switch (storageOf(type).kind) {
-    case "bool":
-    case "fixedSizeBinary":
-      return null;
-    case "binary":
-      return extremeBytes(values as Uint8Array, offsets, length);
-    case "int64":
-      return extremeWords(values as Int32Array, 2, 0, length);
-    case "uint64":
-      return extremeWords(values as Int32Array, 2, 1 << 31, length);
-    case "decimal128":
-      return extremeWords(values as Int32Array, 4, 0, length);
-    default:
-      return extremeNumbers(values, length);
-  }
-}
-
-function extremeNumbers(values: Column["values"], length: number): [number, number] | null {
-  let [least, most] = [0, 0];
-  let [leastValue, mostValue] = [values[0], values[0]];
-  for (let row = 0; row < length; row++) {
-    const value = values[row];
-    if (value >= leastValue && value <= mostValue) continue;
-    // Readers disagree about where NaN ranks.
-    if (Number.isNaN(value)) return null;
-    if (value < leastValue) [least, leastValue] = [row, value];
-    else [most, mostValue] = [row, value];
-  }
-  return [least, most];
-}
-
-/** `flip` turns the highest word into one that compares with a sign. */
-function extremeWords(
-  words: Int32Array,
-  perValue: number,
-  flip: number,
-  length: number,
-): [number, number] {
-  const isLess = (a: number, b: number): boolean => {
-    let k = perValue - 1;
-    while (k > 0 && words[a + k] === words[b + k]) k--;
-    const sign = k === perValue - 1 ? flip : 1 << 31;
-    return (words[a + k] ^ sign) < (words[b + k] ^ sign);
-  };
-  let [least, most] = [0, 0];
-  for (let at = perValue; at < length * perValue; at += perValue) {
-    if (isLess(at, least)) least = at;
-    else if (isLess(most, at)) most = at;
-  }
-  return [least / perValue, most / perValue];
-}
-
-function extremeBytes(bytes: Uint8Array, offsets: Int32Array, length: number): [number, number] {
-  const isLess = (a: number, b: number): boolean =>
-    compareBytes(bytes, offsets[a], offsets[a + 1], bytes, offsets[b], offsets[b + 1]) < 0;
-  let [least, most] = [0, 0];
-  for (let row = 1; row < length; row++) {
-    if (isLess(row, least)) least = row;
-    else if (isLess(most, row)) most = row;
   }
   return [least, most];
 }
