@@ -1,4 +1,5 @@
 import { Arena, splitBatch } from "../columns/mod.ts";
+import type { Expr } from "../expr/mod.ts";
 import { HeapArena } from "../kernels/mod.ts";
 import type { Source } from "../plan/mod.ts";
 import { runCleanups } from "../support/mod.ts";
@@ -9,6 +10,7 @@ import { recycle } from "./memory/parcels.ts";
 import { describeGrouping, describeScan, describeStep } from "./planning/explain.ts";
 import type { Fragment } from "./planning/physical.ts";
 import { count, type Meter, metered, newMeter, unmetered } from "./profile.ts";
+import { scanColumnOf } from "./runtime_filters.ts";
 import { sourceOf } from "./sources.ts";
 import { openStep, type Operator, type StepContext } from "./steps/mod.ts";
 import { batchesOf, type Task } from "./tasks.ts";
@@ -32,6 +34,7 @@ export class FragmentRunner {
   readonly #arenas: HeapArena[] = [];
   readonly #scanMemory = new Arena();
   readonly #operators: Operator[] = [];
+  readonly #scanFilters: (() => readonly Expr[])[] = [];
   #source: Source | null = null;
   #scanMeter: Meter | null = null;
 
@@ -107,11 +110,14 @@ export class FragmentRunner {
     open: (context: StepContext) => Promise<Operator>,
   ): Promise<void> {
     const meter = this.#meter(describe);
+    const stepIndex = this.#operators.length;
     const operator = await open({
       ...this.#context,
       tables,
       onClose: (cleanup) => this.#cleanups.push(cleanup),
       newArena: (heap) => this.#arenas[this.#arenas.push(new HeapArena(heap)) - 1],
+      scanColumn: (input) => scanColumnOf(this.#fragment, stepIndex, input, tables),
+      filterScan: (conditions) => this.#scanFilters.push(conditions),
       count: meter ? (name, amount) => count(meter, name, amount) : undefined,
     });
     const countsRows = this.aggregation === null;
@@ -122,7 +128,10 @@ export class FragmentRunner {
 
   async *#read(tasks: AsyncIterable<Task> | Iterable<Task>): Batches {
     const { scan } = this.#fragment;
-    const context = { ...this.#context, memory: this.#scanMemory };
+    const runtimeFilters = this.#scanFilters.length > 0
+      ? () => this.#scanFilters.flatMap((conditions) => conditions())
+      : undefined;
+    const context = { ...this.#context, memory: this.#scanMemory, runtimeFilters };
     for await (const task of tasks) {
       this.#scanMemory.reset();
       const batches = "split" in task

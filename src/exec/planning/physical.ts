@@ -1,4 +1,4 @@
-import type { Computation, Loop, SortOrder } from "../../compile/mod.ts";
+import type { Computation, Loop } from "../../compile/mod.ts";
 import type { CallExpr, LiteralExpr } from "../../expr/mod.ts";
 import type {
   NearestMatch,
@@ -48,6 +48,11 @@ export interface Pipeline {
   readonly pinned: boolean;
   /** Its grouping gives the groups' states in place of their results. */
   readonly givesStates?: boolean;
+}
+
+export interface SortOrder {
+  readonly desc: boolean;
+  readonly nullsFirst: boolean;
 }
 
 export interface SortColumn extends SortOrder {

@@ -1,19 +1,22 @@
-import {
-  Arena,
-  type Batch,
-  batchSizeBytes,
-  copyBatch,
-  HEAP,
-  splitBatch,
-  takeBatch,
-} from "../../columns/mod.ts";
+// A sort works in pieces that fit one thread's caches, so the same code runs in memory and through disk.
+//
+//   input ─▶ pieces ─▶ sorted runs ─▶ ranges of keys ─▶ output
+//            (any thread sorts one)   (any thread sorts one)
+//
+// The runs wait, and spill if they must. Samples of them give splitters, which cut every run into
+// slices. A range is one slice of each run, in the order of the runs. It is merged by the same stable
+// radix sort that made the runs, which is faster than comparing the heads of many slices.
+
+import { Arena, type Batch, copyBatch, splitBatch } from "../../columns/mod.ts";
+import { HeapArena, withScratch } from "../../kernels/mod.ts";
 import type { Batches } from "../context.ts";
 import { pack, type Parcel, recycle } from "../memory/parcels.ts";
 import type { SortNode } from "../planning/physical.ts";
 import { type Query, wantingAll } from "../query.ts";
-import { firstColumns, orderOf } from "./sort_batch.ts";
+import { firstColumns, sortBatch, sortingBytes } from "./sort_batch.ts";
+import { keysOf } from "./sort_keys.ts";
 import { SortedRuns } from "./sorted_runs.ts";
-import { TopRows } from "./top_rows.ts";
+import { TopN } from "./top_n.ts";
 
 /** Sorts a stream, in memory or through disk. Equal rows keep their order. */
 export async function* sortBatches(node: SortNode, query: Query): Batches {
@@ -23,14 +26,21 @@ export async function* sortBatches(node: SortNode, query: Query): Batches {
 }
 
 async function* sortTop({ keys, limit, width }: SortNode, input: Batches): Batches {
-  const top = new TopRows(keys, limit!);
-  for await (const batch of input) top.offer(batch);
+  const top = new TopN(keys, limit!);
+  for await (const batch of input) {
+    withScratch((scratch) => top.add(batch, top.candidates(keysOf(batch, keys), scratch)));
+  }
   const best = top.best();
   if (best) yield firstColumns(best, width);
 }
 
-/** Threads sort pieces that fit their caches: first pieces of the input, then ranges of keys. */
-async function* sortAll({ keys, fields, width }: SortNode, input: Batches, query: Query): Batches {
+/** The rows in sorted order, in batches of about a piece. */
+export async function* sortAll(
+  { keys, fields, width }: Pick<SortNode, "keys" | "fields" | "width">,
+  input: Batches | Iterable<Batch>,
+  query: Query,
+): Batches {
+  const memory = new HeapArena();
   const pieces = piecesOf(input, query.budget.pieceBytes);
   const runs = new SortedRuns(keys, query.budget);
   try {
@@ -39,7 +49,7 @@ async function* sortAll({ keys, fields, width }: SortNode, input: Batches, query
     const second = await pieces.next();
     if (second.done) {
       const { batch, buffer } = first.value;
-      yield takeBatch(firstColumns(batch, width), orderOf(batch, keys, HEAP), HEAP);
+      yield sortBatch(batch, keys, width, memory);
       return recycle(buffer);
     }
     const all = async function* (): AsyncIterable<Parcel> {
@@ -50,17 +60,21 @@ async function* sortAll({ keys, fields, width }: SortNode, input: Batches, query
     for await (const run of query.mapParcels(step, all())) runs.add(run);
     yield* query.mapParcels({ ...step, outputs: fields.slice(0, width) }, runs.ranges());
   } finally {
+    memory.release();
     runs.close();
     await pieces.return();
   }
 }
 
-async function* piecesOf(input: Batches, maxBytes: number): AsyncGenerator<Parcel, void> {
+async function* piecesOf(
+  input: Batches | Iterable<Batch>,
+  maxBytes: number,
+): AsyncGenerator<Parcel, void> {
   const memory = new Arena();
   const parts: Batch[] = [];
   let heldBytes = 0;
   for await (const batch of input) {
-    const sizeBytes = batchSizeBytes(batch);
+    const sizeBytes = sortingBytes(batch);
     if (heldBytes + sizeBytes > maxBytes && parts.length > 0) {
       yield pack(parts.splice(0));
       memory.reset();

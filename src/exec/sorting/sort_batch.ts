@@ -1,27 +1,60 @@
-import { type Allocator, Arena, type Batch, type Column, takeBatch } from "../../columns/mod.ts";
+import {
+  type Batch,
+  batchSizeBytes,
+  type Column,
+  dictionaryOf,
+  residentColumn,
+  takeColumn,
+} from "../../columns/mod.ts";
+import { type HeapArena, withScratch } from "../../kernels/mod.ts";
 import type { SortColumn, SortStep } from "../planning/physical.ts";
-import type { Operator } from "../steps/operator.ts";
+import type { Operator, StepContext } from "../steps/operator.ts";
+import { keysOf } from "./sort_keys.ts";
 import { sortedRows } from "./sorted_rows.ts";
 
-export function keyColumns({ columns }: Batch, keys: readonly SortColumn[]): Column[] {
-  return keys.map(({ column }) => columns[column]);
-}
+/** What sorting needs for each row, besides the row. */
+const WORK_BYTES_PER_ROW = 20;
+/** A heap never shrinks, so a larger column is gathered where it lies, which is slower. */
+const MAX_COPIED_BYTES = 32 << 20;
 
-export function orderOf(batch: Batch, keys: readonly SortColumn[], memory: Allocator): Int32Array {
-  return sortedRows(keyColumns(batch, keys), keys, batch.length, memory);
+/** The memory that it takes to sort the batch. */
+export function sortingBytes(batch: Batch): number {
+  return batchSizeBytes(batch) + batch.length * WORK_BYTES_PER_ROW;
 }
 
 export function firstColumns({ length, columns }: Batch, count: number): Batch {
   return { length, columns: columns.slice(0, count) };
 }
 
+/** The batch's first `width` columns in sorted order. If they are so already, they are not copied. */
+export function sortBatch(
+  batch: Batch,
+  keys: readonly SortColumn[],
+  width: number,
+  memory: HeapArena,
+): Batch {
+  const { rows, isUnchanged } = sortedRows(keysOf(batch, keys), keys, memory);
+  const { length, columns } = firstColumns(batch, width);
+  return { length, columns: isUnchanged ? columns : columns.map((c) => permuted(c, rows, memory)) };
+}
+
+/** All of a column's rows in another order. Copying it first also brings it into the cache. */
+export function permuted(column: Column, rows: Int32Array, memory: HeapArena): Column {
+  const isCopied = !dictionaryOf(column) && column.children.length === 0 &&
+    column.objects.length === 0 &&
+    batchSizeBytes({ length: column.length, columns: [column] }) <= MAX_COPIED_BYTES;
+  return withScratch((scratch) =>
+    takeColumn(isCopied ? residentColumn(column, scratch) : column, rows, memory)
+  );
+}
+
 /** Sorts each batch on its own. */
-export function sortOperator({ keys, outputs }: SortStep): Operator {
-  const memory = new Arena();
+export function sortOperator({ keys, outputs }: SortStep, context: StepContext): Operator {
+  const memory = context.newArena();
   return async function* (input) {
     for await (const batch of input) {
       memory.reset();
-      yield takeBatch(firstColumns(batch, outputs.length), orderOf(batch, keys, memory), memory);
+      yield sortBatch(batch, keys, outputs.length, memory);
     }
   };
 }

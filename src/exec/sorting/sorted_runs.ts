@@ -7,13 +7,14 @@ import {
   sliceBatch,
   takeBatch,
 } from "../../columns/mod.ts";
-import { rowComparer } from "../../compile/mod.ts";
+import { withScratch } from "../../kernels/mod.ts";
 import type { MemoryBudget } from "../memory/budget.ts";
 import { pack, type Parcel } from "../memory/parcels.ts";
 import { Shelf, type Stored } from "../memory/shelf.ts";
 import type { SortColumn } from "../planning/physical.ts";
-import { keyColumns } from "./sort_batch.ts";
-import { sortedRows } from "./sorted_rows.ts";
+import { sortingBytes } from "./sort_batch.ts";
+import { keysOf } from "./sort_keys.ts";
+import { placesAmong, sortedRows } from "./sorted_rows.ts";
 
 /** A run is sampled, and is read back from disk, this many times per piece of the budget. */
 const BLOCKS_PER_PIECE = 128;
@@ -29,6 +30,9 @@ interface Run {
   /** Where the block lies, if it came from disk. */
   memory: Arena | null;
   takenRows: number;
+  /** Where each block ends, and how many blocks have come wholly before a splitter. */
+  readonly ends: Int32Array;
+  passedBlocks: number;
 }
 
 /** Sorted runs of rows, which are cut into ranges of keys that can be sorted one by one. */
@@ -40,9 +44,9 @@ export class SortedRuns {
   /** Blocks' buffers are used again, once the range that reads them is packed. */
   readonly #spent: Arena[] = [];
   readonly #idle: Arena[] = [];
-  /** The keys of each block's last row, and where in which run that block ends. */
+  /** The keys of each block's last row, and the number of that block's run. */
   readonly #samples: Batch[] = [];
-  readonly #places: { run: number; end: number }[] = [];
+  readonly #sampledRuns: number[] = [];
 
   constructor(keys: readonly SortColumn[], budget: MemoryBudget) {
     this.#keys = keys;
@@ -53,42 +57,45 @@ export class SortedRuns {
   /** Runs must come in the order of the input, so that equal rows keep theirs. */
   add(sorted: Batch): void {
     const { length } = sorted;
-    const sizeBytes = batchSizeBytes(sorted);
     const blockBytes = this.#budget.pieceBytes / BLOCKS_PER_PIECE;
-    const blockRows = Math.ceil(length * blockBytes / Math.max(1, sizeBytes));
+    const blockRows = Math.ceil(length * blockBytes / sortingBytes(sorted));
     // Runs of like data would all have their samples at the same keys, and ranges be most uneven.
     const skippedRows = Math.floor(this.#runs.length * GOLDEN_RATIO % 1 * blockRows);
-    const lastRows = new Int32Array(Math.ceil((length + skippedRows) / blockRows))
-      .map((_, block) => Math.min(length, (block + 1) * blockRows - skippedRows) - 1);
-    this.#samples.push(
-      takeBatch({ length, columns: keyColumns(sorted, this.#keys) }, lastRows, HEAP),
-    );
-    for (const row of lastRows) this.#places.push({ run: this.#runs.length, end: row + 1 });
-    const unread = this.#budget.hasRoomFor(sizeBytes)
+    const ends = new Int32Array(Math.ceil((length + skippedRows) / blockRows))
+      .map((_, block) => Math.min(length, (block + 1) * blockRows - skippedRows));
+    this.#samples.push(takeBatch(keysOf(sorted, this.#keys), ends.map((end) => end - 1), HEAP));
+    ends.forEach(() => this.#sampledRuns.push(this.#runs.length));
+    const unread = this.#budget.hasRoomFor(batchSizeBytes(sorted))
       ? [this.#shelf.put(sorted)]
-      : Array.from(lastRows, (last, i) =>
-        this.#shelf.write([sliceBatch(sorted, (lastRows[i - 1] ?? -1) + 1, last + 1)]));
-    this.#runs.push({ unread: unread.reverse(), block: null, memory: null, takenRows: 0 });
+      : Array.from(
+        ends,
+        (end, i) => this.#shelf.write([sliceBatch(sorted, ends[i - 1] ?? 0, end)]),
+      );
+    unread.reverse();
+    this.#runs.push({ unread, block: null, memory: null, takenRows: 0, ends, passedBlocks: 0 });
   }
 
   /** All rows, in parcels that follow each other in sorted order but are not yet sorted inside. */
   *ranges(): Generator<Parcel> {
     const types = this.#samples[0].columns.map(({ type }) => type);
     const samples = concatBatches(types, this.#samples, HEAP);
-    const order = sortedRows(samples.columns, this.#keys, samples.length, HEAP);
-    const comparer = rowComparer(this.#keys);
+    const order = withScratch((scratch) => sortedRows(samples, this.#keys, scratch).rows.slice());
     // Each range has a slice of every run, so with many runs it is larger, to keep slices long.
     const stride = Math.max(BLOCKS_PER_RANGE, this.#runs.length >> 3);
     for (let next = 0; next < order.length; next += stride) {
-      const sample = order[Math.min(order.length, next + stride) - 1];
-      const slices = this.#runs.flatMap((run, i) => {
-        const place = this.#places[sample];
-        if (i === place.run) return this.#take(run, () => (row) => run.takenRows + row < place.end);
-        return this.#take(run, (block) => {
-          const compare = comparer(keyColumns(block, this.#keys), samples.columns);
-          // Rows equal to the sample come before it if their run does.
-          return (row) => compare(row, sample) < (i < place.run ? 1 : 0);
-        });
+      const passed = order.subarray(next, next + stride);
+      for (const sample of passed) this.#runs[this.#sampledRuns[sample]].passedBlocks++;
+      const last = passed.at(-1)!;
+      const [splitter, ownRun] = [sliceBatch(samples, last, last + 1), this.#sampledRuns[last]];
+      const slices: Batch[] = [];
+      this.#runs.forEach((run, i) => {
+        const { ends, passedBlocks } = run;
+        const passedRows = ends[passedBlocks - 1] ?? 0;
+        while (run.takenRows < passedRows) slices.push(this.#take(run, passedRows));
+        if (i === ownRun || passedBlocks === ends.length) return;
+        // Rows equal to the splitter come before it if their run does.
+        const count = this.#rowsUpTo(splitter, run, i < ownRun ? "through" : "before");
+        if (count > 0) slices.push(this.#take(run, run.takenRows + count));
       });
       const parcel = pack(slices);
       this.#idle.push(...this.#spent.splice(0));
@@ -100,30 +107,26 @@ export class SortedRuns {
     this.#shelf.close();
   }
 
-  /** Takes a run's next rows, for as long as they pass the test that is made for their block. */
-  #take(run: Run, testFor: (block: Batch) => (row: number) => boolean): Batch[] {
-    const slices: Batch[] = [];
-    while ((run.block ??= this.#nextBlock(run)) !== null) {
-      const { block } = run;
-      const passes = testFor(block);
-      let [low, high] = [0, block.length];
-      while (low < high) {
-        const middle = (low + high) >>> 1;
-        if (passes(middle)) low = middle + 1;
-        else high = middle;
-      }
-      if (low > 0) slices.push(sliceBatch(block, 0, low));
-      run.takenRows += low;
-      run.block = low < block.length ? sliceBatch(block, low, block.length) : null;
-      if (run.block) break;
-    }
-    return slices;
+  /** How many unread rows of the block in which the splitter falls belong to its range. */
+  #rowsUpTo(splitter: Batch, run: Run, counted: "before" | "through"): number {
+    const unread = keysOf(run.block ??= this.#nextBlock(run), this.#keys);
+    const keys = sliceBatch(unread, 0, run.ends[run.passedBlocks] - run.takenRows);
+    return withScratch((scratch) => placesAmong(keys, splitter, this.#keys, counted, scratch)[0]);
   }
 
-  #nextBlock(run: Run): Batch | null {
+  /** Takes a run's next rows up to row `end`, or as many of them as lie together. */
+  #take(run: Run, end: number): Batch {
+    const block = run.block ?? this.#nextBlock(run);
+    const count = Math.min(block.length, end - run.takenRows);
+    run.takenRows += count;
+    run.block = count < block.length ? sliceBatch(block, count, block.length) : null;
+    return sliceBatch(block, 0, count);
+  }
+
+  #nextBlock(run: Run): Batch {
     if (run.memory) this.#spent.push(run.memory);
-    run.memory = run.unread.length > 0 ? this.#idle.pop() ?? new Arena() : null;
-    run.memory?.reset();
-    return run.memory && run.unread.pop()!(run.memory);
+    run.memory = this.#idle.pop() ?? new Arena();
+    run.memory.reset();
+    return run.unread.pop()!(run.memory);
   }
 }

@@ -3,7 +3,7 @@ import { Aggregation } from "../grouping/aggregation.ts";
 import { probeOperator } from "../joins/probe.ts";
 import type { Step } from "../planning/physical.ts";
 import { sortOperator } from "../sorting/sort_batch.ts";
-import { topOperator } from "../sorting/top_rows.ts";
+import { topOperator } from "../sorting/top_n.ts";
 import { leadersOperator } from "../windows/leaders.ts";
 import { windowOperator } from "../windows/window_step.ts";
 import { branchOperator } from "./branch.ts";
@@ -56,11 +56,11 @@ export async function openStep(
     case "scatter":
       return scatterOperator(step.loop);
     case "top":
-      return topOperator(step);
+      return topOperator(step, context);
     case "leaders":
       return leadersOperator(step);
     case "sort":
-      return sortOperator(step);
+      return sortOperator(step, context);
     case "window":
       return await windowOperator(step, context);
     case "mergeGroups": {

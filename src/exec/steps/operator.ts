@@ -1,4 +1,5 @@
 import type { Batch, Column } from "../../columns/mod.ts";
+import type { Expr } from "../../expr/mod.ts";
 import type { Heap, HeapArena } from "../../kernels/mod.ts";
 import { namesOf } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
@@ -15,6 +16,13 @@ export interface StepContext extends RunContext {
   onClose(cleanup: () => unknown): void;
   /** An arena that is released after every cleanup has run. */
   newArena(heap?: Heap): HeapArena;
+  /** One of the step's inputs as a column of the scan, if the scan may skip rows by it. */
+  scanColumn(input: Field): Expr | null;
+  /**
+   * Lets this thread's scan skip rows that fail any of the conditions, which read only what
+   * {@link scanColumn} gave. The scan asks before each piece, and may still deliver such rows.
+   */
+  filterScan(conditions: () => readonly Expr[]): void;
 }
 
 /** Builds a step's output from the columns that it got, as `carry` changes them, and those it made. */

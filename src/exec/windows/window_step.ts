@@ -1,4 +1,4 @@
-import { Arena, type Column, takeBatch } from "../../columns/mod.ts";
+import { type Column, takeBatch } from "../../columns/mod.ts";
 import { scatter } from "../memory/partitions.ts";
 import type { WindowStep } from "../planning/physical.ts";
 import { sortedRows } from "../sorting/sorted_rows.ts";
@@ -16,13 +16,15 @@ export async function windowOperator(step: WindowStep, context: StepContext): Pr
     functions.push(isAggregate ? await windowAggregate(call, context) : windowFunction(call));
   }
   const allOrders = [...Array.from({ length: partitionCount }, () => ANY_ORDER), ...orders];
-  const memory = new Arena();
+  const memory = context.newArena();
 
   return async function* (input) {
     for await (const batch of input) {
       memory.reset();
       const { length } = batch;
-      const order = sortedRows(batch.columns.slice(0, allOrders.length), allOrders, length, memory);
+      const order =
+        sortedRows({ length, columns: batch.columns.slice(0, allOrders.length) }, allOrders, memory)
+          .rows;
       const rest = [...takeBatch(batch, order, memory).columns];
       const partitions = stretchesOf(rest.splice(0, partitionCount), null, length, memory);
       const orderKeys = rest.splice(0, orders.length);

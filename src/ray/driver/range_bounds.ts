@@ -1,6 +1,7 @@
 import { concatBatches, HEAP, takeBatch } from "../../columns/mod.ts";
 import type { SortColumn } from "../../exec/planning/physical.ts";
 import { sortedRows } from "../../exec/sorting/sorted_rows.ts";
+import { withScratch } from "../../kernels/mod.ts";
 import { decodePiece, encodePiece } from "../pieces.ts";
 import type { StageResult } from "../planning/stages.ts";
 import type { QueryContext } from "./query_context.ts";
@@ -20,7 +21,7 @@ export async function rangeBounds(
   );
   const bounds: number[] = [];
   let covered = 0;
-  for (const row of sortedRows(all.columns, keys, all.length, HEAP)) {
+  for (const row of withScratch((scratch) => sortedRows(all, keys, scratch).rows.slice())) {
     covered += weights[row];
     if (bounds.length < parts - 1 && covered >= (bounds.length + 1) * rows / parts) {
       bounds.push(row);

@@ -10,14 +10,16 @@ import {
   sliceBatch,
   takeBatch,
 } from "../../columns/mod.ts";
-import { loopRunner, rowComparer } from "../../compile/mod.ts";
+import { loopRunner } from "../../compile/mod.ts";
 import { groupRows } from "../../exec/grouped_rows.ts";
 import { PARTITION_COUNT } from "../../exec/memory/partitions.ts";
 import type { Batches } from "../../exec/mod.ts";
 import type { SortColumn } from "../../exec/planning/physical.ts";
 import { scramble } from "../../exec/row_streams.ts";
-import { keyColumns } from "../../exec/sorting/sort_batch.ts";
+import { keysOf } from "../../exec/sorting/sort_keys.ts";
+import { placesAmong } from "../../exec/sorting/sorted_rows.ts";
 import { hashingLoop } from "../../exec/steps/scatter.ts";
+import { withScratch } from "../../kernels/mod.ts";
 import { decodePiece } from "../pieces.ts";
 import type { TaskOutput } from "../task.ts";
 import type { PieceWriter } from "./piece_writer.ts";
@@ -95,19 +97,11 @@ function byPartition(parts: number): Router {
 
 /** Equal keys share a range, which keeps the sort stable. */
 function byRange(keys: readonly SortColumn[], bounds: Batch): Router {
-  const comparer = rowComparer(keys);
   return (batch, memory) => {
-    const compare = comparer(keyColumns(batch, keys), bounds.columns);
-    const ids = memory.array(Int32Array, batch.length);
-    for (let row = 0; row < ids.length; row++) {
-      let [low, high] = [0, bounds.length];
-      while (low < high) {
-        const middle = (low + high) >>> 1;
-        if (compare(row, middle) > 0) low = middle + 1;
-        else high = middle;
-      }
-      ids[row] = low;
-    }
+    const ids = memory.array(Int32Array, batch.length, "any");
+    withScratch((scratch) =>
+      ids.set(placesAmong(bounds, keysOf(batch, keys), keys, "before", scratch))
+    );
     return ids;
   };
 }
@@ -140,7 +134,7 @@ async function writeWithSample(
   let [seen, stride] = [0, 1];
   for await (const batch of batches) {
     writer.write(0, batch);
-    const columns = keyColumns(batch, keys);
+    const { columns } = keysOf(batch, keys);
     const more = everyNth(
       { length: batch.length, columns },
       (stride - seen % stride) % stride,

@@ -1,0 +1,198 @@
+// Packs keys into the items' prefixes. Each part takes only the bits of its range among these rows,
+// so several narrow keys are sorted at once, and what all rows share costs nothing.
+
+import { PART_BYTES, PART_F64, PART_I32, PART_I64 } from "../../constants/sort_keys.ts";
+import { get, getBit, isValid, set } from "../support/arrays.ts";
+import {
+  bytesAt,
+  commonBytes,
+  isConstant,
+  KeyPart,
+  lengthAt,
+  partAt,
+  wordOf,
+} from "../support/sort_keys.ts";
+import { rowOf } from "./items.ts";
+
+/** A word of text is this many bytes, and then how many are left, counted up to one more. */
+const WORD_BYTES = 7;
+/** Fewer bits of a further part would split too few ties to pay for reading it. */
+const MIN_USEFUL_BITS = 4;
+
+/** A stretch of items whose rows are equal in all parts before `part`, and in its first `depth` bytes. */
+// @unmanaged
+export class Segment {
+  start: i32 = 0;
+  end: i32 = 0;
+  part: i32 = 0;
+  depth: i32 = 0;
+}
+
+/** What one pass has found out about the words that it wrote. */
+// @unmanaged
+export class WordRange {
+  least: u64 = 0;
+  most: u64 = 0;
+  /** The bits that are not the same in all. */
+  varying: u64 = 0;
+  /** Some text goes on past its word. */
+  continues: bool = false;
+}
+
+/**
+ * Gives the segment's items prefixes of at most `roomBits`, and says how many bits they have: none
+ * if all rows are equal. It moves the segment's `part` and `depth` past what the prefixes decide.
+ */
+export function packPrefixes(
+  parts: usize,
+  partCount: i32,
+  segment: Segment,
+  items: usize,
+  words: usize,
+  range: WordRange,
+  roomBits: i32,
+): i32 {
+  const count = segment.end - segment.start;
+  let usedBits = 0;
+  for (; segment.part < partCount; segment.part++) {
+    const part = partAt(parts, segment.part);
+    if (isConstant(part)) continue;
+    if (roomBits - usedBits < MIN_USEFUL_BITS) break;
+    if (fillWords(part, segment, items, count, words, range)) {
+      const allBits = 64 - <i32> clz(range.most - range.least);
+      const bits = allBits - <i32> ctz(range.varying);
+      const takenBits = min(bits, roomBits - usedBits);
+      appendBits(items, count, words, range.least, allBits - takenBits, takenBits, usedBits);
+      usedBits += takenBits;
+      // Ties come back to this part, and then span a narrower range of it.
+      if (takenBits < bits || range.continues) break;
+    }
+    segment.depth = 0;
+  }
+  return usedBits;
+}
+
+/** Writes each item's word, unless the rows are all equal in this part. */
+function fillWords(
+  part: KeyPart,
+  segment: Segment,
+  items: usize,
+  count: i32,
+  words: usize,
+  range: WordRange,
+): bool {
+  // A null takes the word of some value, so that it does not widen the range.
+  let first = 0;
+  while (first < count && !isValid(part.validity, rowOf(items, first))) first++;
+  if (first == count) return false;
+  const standIn = rowOf(items, first);
+  const kind = part.kind;
+  if (kind == PART_BYTES) {
+    const depth = skipCommonBytes(part, items, count, standIn, segment.depth);
+    if (depth < 0) return false;
+    fillAs(PART_BYTES, part, items, count, standIn, segment.depth = depth, words, range);
+  } else if (kind == PART_I32) fillAs(PART_I32, part, items, count, standIn, 0, words, range);
+  else if (kind == PART_I64) fillAs(PART_I64, part, items, count, standIn, 0, words, range);
+  else if (kind == PART_F64) fillAs(PART_F64, part, items, count, standIn, 0, words, range);
+  else fillAs(kind, part, items, count, standIn, 0, words, range);
+  return range.varying != 0;
+}
+
+// @inline
+function fillAs(
+  kind: i32,
+  part: KeyPart,
+  items: usize,
+  count: i32,
+  standIn: i32,
+  depth: i32,
+  words: usize,
+  range: WordRange,
+): void {
+  const values = part.values, strideBytes = part.strideBytes, validity = part.validity;
+  const flip = <u64> <i64> part.flip;
+  let least: u64 = ~0, most: u64 = 0, inAll: u64 = ~0, inAny: u64 = 0, longest = 0;
+  for (let i = 0; i < count; i++) {
+    let row = rowOf(items, i);
+    if (validity) row = select<i32>(row, standIn, getBit(validity, row));
+    let word = flip;
+    if (kind == PART_BYTES) {
+      const left = lengthAt(part, row) - depth;
+      longest = max(longest, left);
+      word ^= textWord(bytesAt(part, row) + <usize> depth, left);
+    } else word ^= wordOf(kind, values, strideBytes, row);
+    set<u64>(words, i, word);
+    least = min(least, word);
+    most = max(most, word);
+    inAll &= word;
+    inAny |= word;
+  }
+  range.least = least;
+  range.most = most;
+  range.varying = inAll ^ inAny;
+  range.continues = longest > WORD_BYTES;
+}
+
+// @inline
+function textWord(bytes: usize, length: i32): u64 {
+  const loaded = v128.load64_zero(bytes);
+  const reversed = i8x16.shuffle(
+    loaded,
+    loaded,
+    7,
+    6,
+    5,
+    4,
+    3,
+    2,
+    1,
+    0,
+    8,
+    9,
+    10,
+    11,
+    12,
+    13,
+    14,
+    15,
+  );
+  const beyond = <u64> ~0 >> <u64> (8 * min(length, WORD_BYTES));
+  return (<u64> i64x2.extract_lane(reversed, 0) & ~beyond) | <u64> min(length, WORD_BYTES + 1);
+}
+
+/** The depth at which the values first differ, or -1 if they are all equal. */
+function skipCommonBytes(part: KeyPart, items: usize, count: i32, model: i32, depth: i32): i32 {
+  const bytes = bytesAt(part, model) + <usize> depth, length = lengthAt(part, model) - depth;
+  let common = length, longest = length;
+  for (let i = 0; i < count && (common > 0 || longest == 0); i++) {
+    const row = rowOf(items, i);
+    if (!isValid(part.validity, row)) continue;
+    const left = lengthAt(part, row) - depth;
+    longest = max(longest, left);
+    common = commonBytes(bytes, bytesAt(part, row) + <usize> depth, min(common, left));
+  }
+  return common == longest ? -1 : depth + common;
+}
+
+/** Puts `bits` of each word behind the `usedBits` that its item's prefix has. */
+function appendBits(
+  items: usize,
+  count: i32,
+  words: usize,
+  least: u64,
+  shift: i32,
+  bits: i32,
+  usedBits: i32,
+): void {
+  const leasts = i64x2.splat(least), rowMask = i64x2.splat(0xffffffff);
+  const prefixMask = usedBits > 0 ? v128.not(rowMask) : i64x2.splat(0);
+  // The item after an odd count is another segment's.
+  const next = get<u64>(items, count);
+  for (let at: usize = 0; at < <usize> count * 8; at += 16) {
+    const two = v128.load(items + at);
+    const added = i64x2.shl(i64x2.shr_u(i64x2.sub(v128.load(words + at), leasts), shift), 32);
+    const kept = v128.or(i64x2.shl(v128.and(two, prefixMask), bits), v128.and(two, rowMask));
+    v128.store(items + at, v128.or(kept, added));
+  }
+  set<u64>(items, count, next);
+}
