@@ -81,6 +81,7 @@ async function compile(sources) {
 /** The sources are valid TypeScript syntax, so that the formatter and the linter can read them. */
 function asAssemblyScript(source) {
   return source.replace(/^( *)\/\/ (@inline|@unmanaged)$/gm, "$1$2")
+    .replace(/^import [^;]+;/gm, (statement) => statement.replace(/\btype /g, ""))
     .replace(/( from "[^"]+)\.ts"/g, '$1"');
 }
 

@@ -29,7 +29,7 @@ function ignoresSkips(step: Step, tables: readonly (JoinTable | null)[]): boolea
   switch (step.kind) {
     case "constant":
       return true;
-    case "loop":
+    case "compute":
       return step.steps.every(({ expr }) => isHarmless(expr));
     case "call":
       return isHarmless(step.call);

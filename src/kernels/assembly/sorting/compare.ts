@@ -6,7 +6,7 @@ import {
   bytesAt,
   compareBytes,
   compareRows,
-  KeyPart,
+  type KeyPart,
   lengthAt,
   partAt,
   wordAt,

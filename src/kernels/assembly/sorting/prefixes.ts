@@ -7,7 +7,7 @@ import {
   bytesAt,
   commonBytes,
   isConstant,
-  KeyPart,
+  type KeyPart,
   lengthAt,
   partAt,
   wordOf,

@@ -8,7 +8,7 @@
 import { get, set } from "../support/arrays.ts";
 import { compareRows } from "../support/sort_keys.ts";
 import { prefixOf, rowOf } from "./items.ts";
-import { packPrefixes, Segment, WordRange } from "./prefixes.ts";
+import { packPrefixes, type Segment, type WordRange } from "./prefixes.ts";
 import { keepFirst, prefixBitsFor, sortItems } from "./radix.ts";
 
 const COUNTS_BYTES = 16 << 10;
