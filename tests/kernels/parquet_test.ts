@@ -3,7 +3,11 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { RunReader } from "../../src/io/formats/parquet/runs.ts";
 import { snappyBound } from "../../src/io/formats/parquet/writing/chunks.ts";
-import { SNAPPY_TABLE_BITS } from "../../src/kernels/constants/parquet.ts";
+import {
+  SNAPPY_STATE_BYTES,
+  SNAPPY_TABLE_BITS,
+  SNAPPY_TAGS_BYTES,
+} from "../../src/kernels/constants/parquet.ts";
 import { withScratch } from "../../src/kernels/mod.ts";
 import { assert, assertEquals } from "../support/assert.ts";
 
@@ -26,8 +30,17 @@ function compress(arena, bytes) {
   return arena.heap.view(Uint8Array, to, end - to);
 }
 
-function expand({ kernels }, { byteOffset, length }, to, sizeBytes) {
-  return Boolean(kernels.expandSnappy(byteOffset, byteOffset + length, to, to + sizeBytes));
+/** Whether the block fills the target, a few hundred bytes at a time. */
+function expand(arena, { byteOffset, length }, to, sizeBytes) {
+  const { kernels } = arena;
+  const [state, tags] = [arena.allocate(SNAPPY_STATE_BYTES), arena.allocate(SNAPPY_TAGS_BYTES)];
+  kernels.fillSnappyTags(tags);
+  kernels.startSnappy(state, byteOffset, byteOffset + length, to, to + sizeBytes);
+  let reached = to;
+  do reached = kernels.expandSnappy(state, tags, reached + 700); while (
+    reached !== 0 && reached < to + sizeBytes
+  );
+  return reached === to + sizeBytes;
 }
 
 test("parquet kernels: Snappy gives back its input, within its bound", () => {

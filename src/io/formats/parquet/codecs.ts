@@ -1,6 +1,7 @@
 import { expandBlock } from "../../../host/codecs.ts";
-import type { Heap } from "../../../kernels/mod.ts";
+import { SNAPPY_STATE_BYTES, SNAPPY_TAGS_BYTES } from "../../../kernels/constants/parquet.ts";
 import { expandHadoopLz4, expandLz4Block } from "../../../kernels/lz4.ts";
+import { type HeapArena, localHeap, type Region } from "../../../kernels/mod.ts";
 import { Unsupported } from "./errors.ts";
 import type { Span } from "./runs.ts";
 
@@ -9,19 +10,58 @@ export const CODEC = { none: 0, snappy: 1, gzip: 2, lzo: 3, brotli: 4, zstd: 6 }
 const HADOOP_LZ4 = 5;
 const LZ4 = 7;
 const HOST_CODECS = ["gzip", "brotli", "zstd"] as const;
+/** Output that comes in steps of this size is still in the cache when it is decoded. */
+const STEP_BYTES = 128 << 10;
 
-/** Fills `target` exactly. */
-export function expandPage(codec: number, stored: Span, target: Span, heap: Heap): void {
-  const hostCodec = HOST_CODECS.find((name) => CODEC[name] === codec);
-  const [input, output] = [stored, target].map(({ start, end }) =>
-    heap.view(Uint8Array, start, end - start)
-  );
-  if (hostCodec) output.set(expandBlock(hostCodec, input, output.length));
-  else if (codec === CODEC.snappy) {
-    if (!heap.kernels.expandSnappy(stored.start, stored.end, target.start, target.end)) {
-      throw new Error("a page is not valid Snappy data");
+let snappyTags = 0;
+
+/** Expands one page after another. Snappy pages are expanded only as far as they are read. */
+export class Expander {
+  readonly #output: Region;
+  readonly #snappy: number;
+  /** Where the page is expanded up to, and where it ends. */
+  #reached = 0;
+  #end = 0;
+
+  constructor(readonly memory: HeapArena) {
+    this.#output = memory.region();
+    this.#snappy = memory.allocate(SNAPPY_STATE_BYTES);
+  }
+
+  /** Gives the place of the page's bytes, which are there once they have been reached. */
+  start(codec: number, stored: Span, sizeBytes: number): Span {
+    if (codec === CODEC.none) {
+      this.#reached = this.#end = stored.end;
+      return stored;
     }
-  } else if (codec === LZ4) expandLz4Block(input, output, heap);
-  else if (codec === HADOOP_LZ4) expandHadoopLz4(input, output, heap);
-  else throw new Unsupported(codec === CODEC.lzo ? "LZO" : `compression ${codec}`);
+    const { heap, kernels } = this.memory;
+    const start = this.#output.reserve(sizeBytes);
+    const end = this.#reached = this.#end = start + sizeBytes;
+    if (sizeBytes === 0) return { start, end };
+    if (codec === CODEC.snappy) {
+      if (!snappyTags) {
+        kernels.fillSnappyTags(snappyTags = localHeap().allocate(SNAPPY_TAGS_BYTES).address);
+      }
+      kernels.startSnappy(this.#snappy, stored.start, stored.end, this.#reached = start, end);
+      return { start, end };
+    }
+    const input = heap.view(Uint8Array, stored.start, stored.end - stored.start);
+    const output = this.#output.view(Uint8Array, sizeBytes);
+    const hostCodec = HOST_CODECS.find((name) => CODEC[name] === codec);
+    if (hostCodec) output.set(expandBlock(hostCodec, input, sizeBytes));
+    else if (codec === LZ4) expandLz4Block(input, output, heap);
+    else if (codec === HADOOP_LZ4) expandHadoopLz4(input, output, heap);
+    else throw new Unsupported(codec === CODEC.lzo ? "LZO" : `compression ${codec}`);
+    return { start, end };
+  }
+
+  /** Expands the page at least up to an address or to its end, and gives how far it now reaches. */
+  reach(address: number): number {
+    while (this.#reached < Math.min(address, this.#end)) {
+      const wanted = Math.min(this.#end, this.#reached + STEP_BYTES);
+      this.#reached = this.memory.kernels.expandSnappy(this.#snappy, snappyTags, wanted);
+      if (this.#reached === 0) throw new Error("a page is not valid Snappy data");
+    }
+    return this.#reached;
+  }
 }

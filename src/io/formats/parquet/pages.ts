@@ -1,8 +1,8 @@
 import { crc32 } from "../../../host/codecs.ts";
-import type { HeapArena, Region } from "../../../kernels/mod.ts";
+import type { HeapArena } from "../../../kernels/mod.ts";
 import type { ChunkBytes } from "./chunk_bytes.ts";
 import type { Chunk } from "./chunk_metadata.ts";
-import { CODEC, expandPage } from "./codecs.ts";
+import { CODEC, Expander } from "./codecs.ts";
 import { endsEarly, Unsupported } from "./errors.ts";
 import type { Leaf } from "./nodes.ts";
 import type { Span } from "./runs.ts";
@@ -51,7 +51,7 @@ export interface PageHeader {
   readonly details: Struct;
 }
 
-/** The parts of an expanded page, in the heap. */
+/** The parts of a page, in the heap. Its values are there once the expander has reached them. */
 export interface Page {
   readonly repetitions: Span;
   readonly definitions: Span;
@@ -68,7 +68,7 @@ const DETAILS = new Map([
 export class PageReader {
   /** It is known once the first data page has been found. */
   dictionary: PageHeader | null = null;
-  readonly #expanded: Region;
+  readonly expander: Expander;
   #position: number;
 
   constructor(
@@ -78,7 +78,7 @@ export class PageReader {
     readonly memory: HeapArena,
   ) {
     this.#position = chunk.start;
-    this.#expanded = memory.region();
+    this.expander = new Expander(memory);
   }
 
   rewind(): void {
@@ -134,9 +134,10 @@ export class PageReader {
       if (header.int(encodingId) !== ENCODING.runs) {
         throw new Unsupported("the BIT_PACKED encoding");
       }
+      this.expander.reach(start + 4);
       const length = this.memory.kernels.wordAt(start);
       if (4 + length > end - start) throw endsEarly();
-      start += 4 + length;
+      this.expander.reach(start += 4 + length);
       return { start: start - length, end: start };
     };
     return {
@@ -151,24 +152,19 @@ export class PageReader {
     const definitions = start + header.count(DATA_V2.repetitionBytes);
     const values = { start: definitions + header.count(DATA_V2.definitionBytes), end };
     if (values.start > end) throw endsEarly();
+    const codec = header.flag(DATA_V2.compressed) === false ? CODEC.none : this.chunk.codec;
     return {
       repetitions: { start, end: definitions },
       definitions: { start: definitions, end: values.start },
-      values: header.flag(DATA_V2.compressed) === false
-        ? values
-        : this.#expand(values, sizeBytes - (values.start - start)),
+      values: this.#expand(values, sizeBytes - (values.start - start), codec),
     };
   }
 
-  #expand(stored: Span, sizeBytes: number): Span {
-    if (this.chunk.codec === CODEC.none) return stored;
+  #expand(stored: Span, sizeBytes: number, codec = this.chunk.codec): Span {
     // Two places must agree on a size before that much memory is taken.
-    if (sizeBytes < 0 || sizeBytes > this.chunk.expandedBytes) {
+    if (codec !== CODEC.none && (sizeBytes < 0 || sizeBytes > this.chunk.expandedBytes)) {
       throw new Error("a page is larger than its column");
     }
-    const start = this.#expanded.reserve(sizeBytes);
-    const expanded = { start, end: start + sizeBytes };
-    if (sizeBytes > 0) expandPage(this.chunk.codec, stored, expanded, this.memory.heap);
-    return expanded;
+    return this.expander.start(codec, stored, sizeBytes);
   }
 }

@@ -1,14 +1,19 @@
 import { checkOffset } from "../../../columns/mod.ts";
 import type { HeapArena, Region } from "../../../kernels/mod.ts";
 import type { StoredValues } from "./conversions.ts";
-import { endsEarly } from "./errors.ts";
+
+/** The PLAIN values that are at hand. Reading moves `position` on. */
+export interface PlainValues {
+  position: number;
+  end: number;
+}
 
 /** Values as the file has them, packed without gaps for nulls. */
 export interface ValueBuffer {
   count: number;
-  /** Adds PLAIN values that lie between two addresses, and gives the address after them. */
-  appendPlain(from: number, end: number, count: number): number;
-  skipPlain(from: number, end: number, count: number): number;
+  /** These two take up to `count` values, and give how many there were. */
+  appendPlain(plain: PlainValues, count: number): number;
+  skipPlain(plain: PlainValues, count: number): number;
   /** Adds a dictionary's entries. The codes have been checked. */
   appendEntries(dictionary: StoredValues, codes: number, count: number): void;
   /** Views of the values, moved apart so that each lies in its own row. */
@@ -24,15 +29,18 @@ export class FixedBuffer implements ValueBuffer {
     this.#bytes = memory.region();
   }
 
-  appendPlain(from: number, end: number, count: number): number {
-    const next = this.skipPlain(from, end, count);
-    this.memory.kernels.copyBytes(this.#extend(count), from, next - from);
-    return next;
+  appendPlain(plain: PlainValues, count: number): number {
+    const from = plain.position;
+    const taken = this.skipPlain(plain, count);
+    this.memory.kernels.copyBytes(this.#extend(taken), from, plain.position - from);
+    return taken;
   }
 
-  skipPlain(from: number, end: number, count: number): number {
-    if (count * this.widthBytes > end - from) throw endsEarly();
-    return from + count * this.widthBytes;
+  skipPlain(plain: PlainValues, count: number): number {
+    const leftBytes = plain.end - plain.position;
+    if (count * this.widthBytes > leftBytes) count = Math.floor(leftBytes / this.widthBytes);
+    plain.position += count * this.widthBytes;
+    return count;
   }
 
   appendEntries({ bytes }: StoredValues, codes: number, count: number): void {
@@ -62,33 +70,40 @@ export class BinaryBuffer implements ValueBuffer {
   count = 0;
   readonly #bytes: Region;
   readonly #offsets: Region;
+  /** A word in which a kernel gives an address. */
+  readonly #next: number;
 
   constructor(readonly memory: HeapArena) {
     this.#bytes = memory.region();
     this.#offsets = memory.region();
+    this.#next = memory.allocate(4);
   }
 
-  appendPlain(from: number, end: number, count: number): number {
+  appendPlain(plain: PlainValues, count: number): number {
     const { kernels } = this.memory;
-    if (4 * count > end - from) throw endsEarly();
-    // The first try has the room that the last batch needed. Only if that fails are values measured.
-    for (let moreBytes = 0;; moreBytes = this.skipPlain(from, end, count) - from - 4 * count) {
-      const last = this.#lastOffset(count);
+    const first = this.count;
+    count = Math.min(count, Math.floor((plain.end - plain.position) / 4));
+    // The kernel stops when it is out of room, which then grows for the value that did not fit.
+    while (this.count < first + count && plain.end - plain.position >= 4) {
+      const { position, end } = plain;
+      const [left, nextBytes] = [first + count - this.count, kernels.wordAt(position)];
+      if (nextBytes > end - position - 4) break;
+      const last = this.#lastOffset(left);
       const usedBytes = kernels.wordAt(last);
-      const wantedBytes = checkOffset(usedBytes + moreBytes);
-      const bytes = this.#bytes.reserve(wantedBytes, usedBytes);
+      const bytes = this.#bytes.reserve(checkOffset(usedBytes + nextBytes), usedBytes);
       const room = Math.min(this.#bytes.capacity, 2 ** 31 - 1);
-      const added = kernels.copyPlainBytes(from, end, count, last, bytes, room);
-      from += 4 * added + kernels.wordAt(last + 4 * added) - usedBytes;
+      const added = kernels.copyPlainBytes(position, end, left, last, bytes, room);
+      plain.position += 4 * added + kernels.wordAt(last + 4 * added) - usedBytes;
       this.count += added;
-      if ((count -= added) === 0) return from;
     }
+    return this.count - first;
   }
 
-  skipPlain(from: number, end: number, count: number): number {
-    const next = this.memory.kernels.skipPlainBytes(from, end, count);
-    if (next === 0) throw endsEarly();
-    return next;
+  skipPlain(plain: PlainValues, count: number): number {
+    const { kernels } = this.memory;
+    const skipped = kernels.skipPlainBytes(plain.position, plain.end, count, this.#next);
+    plain.position = kernels.wordAt(this.#next);
+    return skipped;
   }
 
   appendEntries({ bytes, offsets }: StoredValues, codes: number, count: number): void {

@@ -2,11 +2,11 @@ import { type Column, dictionaryColumn, makeColumn, nullColumn } from "../../../
 import type { HeapArena, Region } from "../../../kernels/mod.ts";
 import { type StoredValues, toColumn } from "./conversions.ts";
 import { toPlain } from "./delta.ts";
-import { Unsupported } from "./errors.ts";
+import { endsEarly, Unsupported } from "./errors.ts";
 import { PHYSICAL } from "./nodes.ts";
 import { ENCODING, type PageHeader, type PageReader } from "./pages.ts";
 import { RunReader, type Span } from "./runs.ts";
-import { BinaryBuffer, FixedBuffer, type ValueBuffer } from "./value_buffers.ts";
+import { BinaryBuffer, FixedBuffer, type PlainValues, type ValueBuffer } from "./value_buffers.ts";
 
 interface ChunkDictionary {
   readonly stored: StoredValues;
@@ -31,9 +31,9 @@ export class ValueReader {
   /** A page in some other encoding, rewritten as PLAIN. */
   readonly #rewritten: Region;
   #pageHasCodes = false;
-  /** The page's values that are still to be read, unless it has codes. */
-  #position = 0;
-  #end = 0;
+  /** The page's values that are expanded and still to be read, unless it has codes. */
+  readonly #atHand: PlainValues = { position: 0, end: 0 };
+  #pageEnd = 0;
 
   constructor(pages: PageReader) {
     this.#pages = pages;
@@ -55,7 +55,8 @@ export class ValueReader {
     if (this.#dictionary || !header || this.#isBool || !usesDictionary(encoding)) return;
     const { start, end } = this.#pages.read(header).values;
     const buffer = this.#newBuffer();
-    buffer.appendPlain(start, end, header.count);
+    this.#startPlain(start, start, end);
+    this.#takePlain(header.count, (left) => buffer.appendPlain(this.#atHand, left));
     const stored = buffer.finish(header.count, null);
     const entries = toColumn(leaf, stored, { length: header.count, validity: null }, this.#memory);
     this.#dictionary = { stored, entries };
@@ -64,6 +65,10 @@ export class ValueReader {
   startPage({ encoding, count }: PageHeader, values: Span): void {
     const { start, end } = values;
     this.#pageHasCodes = this.#isBool || usesDictionary(encoding);
+    if (!this.#pageHasCodes && encoding === ENCODING.plain) {
+      return this.#startPlain(start, start, end);
+    }
+    this.#pages.expander.reach(end);
     if (this.#isBool) {
       if (encoding === ENCODING.plain) this.#codeRuns.startBitmap(values);
       else if (encoding === ENCODING.runs) this.#codeRuns.start({ start: start + 4, end }, 1);
@@ -72,24 +77,23 @@ export class ValueReader {
       const bitWidth = start < end ? this.#memory.heap.bytes[start] : 0;
       this.#codeRuns.start({ start: start + 1, end }, bitWidth);
     } else {
-      const plain = start === end || encoding === ENCODING.plain
+      const plain = start === end
         ? values
         : toPlain(this.#pages.leaf, encoding, values, count, this.#rewritten);
-      [this.#position, this.#end] = [plain.start, plain.end];
+      this.#startPlain(plain.start, plain.end, plain.end);
     }
   }
 
   skip(count: number): void {
     if (this.#pageHasCodes) this.#codeRuns.skip(count);
-    else this.#position = this.#plain.skipPlain(this.#position, this.#end, count);
+    else this.#takePlain(count, (left) => this.#plain.skipPlain(this.#atHand, left));
   }
 
   append(count: number): void {
     if (count === 0) return;
     if (!this.#pageHasCodes) {
       this.#flattenCodes();
-      this.#position = this.#plain.appendPlain(this.#position, this.#end, count);
-      return;
+      return this.#takePlain(count, (left) => this.#plain.appendPlain(this.#atHand, left));
     }
     const usedBytes = 4 * this.#codeCount;
     const codes = this.#codes.reserve(usedBytes + 4 * count, usedBytes) + usedBytes;
@@ -124,6 +128,21 @@ export class ValueReader {
     }
     const codes = this.#codes.view(Int32Array, length);
     return dictionaryColumn({ entries: this.#dictionary!.entries, codes }, validity, memory);
+  }
+
+  #startPlain(start: number, expandedEnd: number, end: number): void {
+    this.#atHand.position = start;
+    this.#atHand.end = expandedEnd;
+    this.#pageEnd = end;
+  }
+
+  /** Has `take` go through the values at hand, and expands more of the page until it has them all. */
+  #takePlain(count: number, take: (left: number) => number): void {
+    const atHand = this.#atHand;
+    while ((count -= take(count)) > 0) {
+      if (atHand.end === this.#pageEnd) throw endsEarly();
+      atHand.end = this.#pages.expander.reach(atHand.end + 1);
+    }
   }
 
   #flattenCodes(): void {

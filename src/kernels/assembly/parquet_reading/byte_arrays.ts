@@ -36,16 +36,15 @@ export function copyPlainBytes(
   return count;
 }
 
-/** The address after `count` values, or 0 if that would pass `end`. */
+/** Passes over up to `count` values that lie before `end`, gives how many, and stores their end. */
 // @kernel
-export function skipPlainBytes(from: usize, end: usize, count: i32): usize {
-  for (; count > 0; count--) {
-    const length = load<usize>(from);
-    from += 4;
-    if (from > end || length > end - from) return 0;
-    from += length;
+export function skipPlainBytes(from: usize, end: usize, count: i32, next: usize): i32 {
+  let i = 0;
+  for (; i < count && end - from >= 4 && load<usize>(from) <= end - from - 4; i++) {
+    from += 4 + load<usize>(from);
   }
-  return from;
+  store<usize>(next, from);
+  return i;
 }
 
 /** A length at any alignment. */

@@ -1,38 +1,148 @@
 // Raw Snappy blocks. https://github.com/google/snappy/blob/main/format_description.txt
+//
+// A block is a series of elements: literals, and matches that repeat earlier output. Which comes next
+// cannot be predicted, so the common ones take one path without branches: a table gives the length
+// and the distance, and a vector is copied from the input or from the output. The rest, and those
+// near either end, take a path that checks everything.
 
-import { copyLoosely } from "../support/bytes.ts";
+import { copyExactly } from "../support/bytes.ts";
 import { copyMatch } from "./matches.ts";
 
-/** Whether the block fills `start` to `limit` exactly. */
+// @unmanaged
+export class Snappy {
+  from: usize = 0;
+  end: usize = 0;
+  start: usize = 0;
+  to: usize = 0;
+  limit: usize = 0;
+}
+
+/** What an element's first byte says. */
+// @unmanaged
+export class Tag {
+  length: u16 = 0;
+  /** The distance is the next two bytes under this mask, plus `distance`. */
+  mask: u16 = 0;
+  distance: u16 = 0;
+  /** A shorter distance needs the careful path. A tag that always needs it has a distance of 0. */
+  leastDistance: u16 = 0;
+}
+
+const FARTHEST_SHORT_MATCH: usize = 0xffff;
+/** Two elements of the quick path read and write less than this. */
+const MARGIN: usize = 160;
+
+/** Fills the 256 `Tag`s that `expandSnappy` needs. */
 // @kernel
-export function expandSnappy(from: usize, end: usize, start: usize, limit: usize): bool {
+export function fillSnappyTags(tags: usize): void {
+  for (let byte = 0; byte < 256; byte++) {
+    const tag = changetype<Tag>(tags + <usize> byte * 8), kind = byte & 3;
+    const length = kind == 1 ? (byte >> 2 & 7) + 4 : (byte >> 2) + 1;
+    tag.length = <u16> length;
+    tag.mask = kind == 1 ? 0xff : kind == 2 ? 0xffff : 0;
+    tag.distance = <u16> (kind == 1 ? byte >> 5 << 8 : 0);
+    tag.leastDistance = <u16> (kind == 0 ? i32(length > 60) : min(length, 16));
+  }
+}
+
+// @kernel
+export function startSnappy(state: usize, from: usize, end: usize, to: usize, limit: usize): void {
   // The block starts with its size, which the caller knows already.
   while (from < end && load<u8>(from) > 127) from++;
-  from++;
-  let to = start;
-  while (from < end) {
-    const word = load<u32>(from), kind = word & 3;
-    let length = <usize> ((word & 255) >> 2) + 1;
-    if (kind == 0) {
-      from++;
-      if (length > 60) {
-        const lengthBytes = length - 60;
-        length = <usize> (load<u32>(from) & (<u32> -1 >> (32 - 8 * <u32> lengthBytes))) + 1;
-        from += lengthBytes;
-      }
-      if (from > end || length - 1 >= min(end - from, limit - to)) return false;
-      copyLoosely(to, from, length);
-      from += length;
-    } else {
-      const near = ((word & 0xe0) << 3) | ((word >> 8) & 255);
-      let distance = <usize> select(near, (word >> 8) & 0xffff, kind == 1);
-      length = select<usize>(((word >> 2) & 7) + 4, length, kind == 1);
-      if (kind == 3) distance = load<usize>(++from);
-      from += kind + 1;
-      if (distance - 1 >= to - start || length > limit - to) return false;
-      copyMatch(to, distance, length);
-    }
+  const block = changetype<Snappy>(state);
+  block.from = from + 1;
+  block.end = end;
+  block.start = block.to = to;
+  block.limit = limit;
+}
+
+// @inline
+function tagAt(from: usize, tags: usize): Tag {
+  return changetype<Tag>(tags + <usize> load<u8>(from) * 8);
+}
+
+// @inline
+function distanceAt(from: usize, tag: Tag): usize {
+  return <usize> (load<u16>(from, 1) & tag.mask) + <usize> tag.distance;
+}
+
+/** Expands a common element, and gives the next one's address. */
+// @inline
+function copyQuickly(from: usize, to: usize, distance: usize, length: usize): usize {
+  const byte = <usize> load<u8>(from), kind = byte & 3;
+  const source = select<usize>(to - distance, from + 1, kind != 0);
+  v128.store(to, v128.load(source));
+  if (length > 16) {
+    v128.store(to, v128.load(source, 16), 16);
+    v128.store(to, v128.load(source, 32), 32);
+    v128.store(to, v128.load(source, 48), 48);
+  }
+  return from + select<usize>(kind + 1, (byte >> 2) + 2, kind != 0);
+}
+
+/** `isEarly` says that a match could still reach back past the start. */
+// @inline
+function expandQuickly(block: Snappy, tags: usize, stop: usize, isEarly: bool): void {
+  let from = block.from, to = block.to;
+  const start = block.start, last = block.end - MARGIN;
+  while (from < last && to < stop) {
+    let tag = tagAt(from, tags), distance = distanceAt(from, tag), length = <usize> tag.length;
+    if (distance < <usize> tag.leastDistance || (isEarly && distance > to - start)) break;
+    from = copyQuickly(from, to, distance, length);
+    to += length;
+    tag = tagAt(from, tags);
+    distance = distanceAt(from, tag);
+    length = <usize> tag.length;
+    if (distance < <usize> tag.leastDistance || (isEarly && distance > to - start)) break;
+    from = copyQuickly(from, to, distance, length);
     to += length;
   }
-  return from == end && to == limit;
+  block.from = from;
+  block.to = to;
+}
+
+/** Expands one element of any kind. False if it is wrong. */
+// @inline
+function expandCarefully(block: Snappy, tags: usize): bool {
+  let from = block.from;
+  if (from >= block.end) return false;
+  const to = block.to, tag = tagAt(from, tags), kind = <usize> load<u8>(from) & 3;
+  let length = <usize> tag.length;
+  if (kind == 0) {
+    from++;
+    if (length > 60) {
+      const lengthBytes = length - 60;
+      length = <usize> (load<u32>(from) & (<u32> -1 >> (32 - 8 * <u32> lengthBytes))) + 1;
+      from += lengthBytes;
+    }
+    if (from > block.end || length - 1 >= min(block.end - from, block.limit - to)) return false;
+    copyExactly(to, from, length);
+    block.from = from + length;
+  } else {
+    const distance = kind == 3 ? load<usize>(from, 1) : distanceAt(from, tag);
+    if (distance - 1 >= to - block.start || length > block.limit - to) return false;
+    copyMatch(to, distance, length);
+    block.from = from + (kind == 3 ? 5 : kind + 1);
+  }
+  block.to = to + length;
+  return true;
+}
+
+/**
+ * Goes on until the output reaches `wanted` or its limit. Gives how far it reaches, or 0 if the
+ * block is damaged.
+ */
+// @kernel
+export function expandSnappy(state: usize, tags: usize, wanted: usize): usize {
+  const block = changetype<Snappy>(state);
+  wanted = min(wanted, block.limit);
+  // No address of a heap is below the margin.
+  const stop = min(wanted, block.limit - MARGIN);
+  const lateStart = block.start + min(FARTHEST_SHORT_MATCH, block.limit - block.start);
+  while (block.to < wanted) {
+    if (block.to < lateStart) expandQuickly(block, tags, min(stop, lateStart), true);
+    else expandQuickly(block, tags, stop, false);
+    if (!expandCarefully(block, tags)) return 0;
+  }
+  return block.to == block.limit && block.from != block.end ? 0 : block.to;
 }

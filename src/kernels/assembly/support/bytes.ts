@@ -13,6 +13,12 @@ export function copyLoosely(target: usize, source: usize, size: usize): void {
 /** Copies exactly `size` bytes. The ranges may overlap only if the target comes first. */
 export function copyExactly(target: usize, source: usize, size: usize): void {
   let at: usize = 0;
+  for (; at + 64 <= size; at += 64) {
+    v128.store(target + at, v128.load(source + at));
+    v128.store(target + at, v128.load(source + at, 16), 16);
+    v128.store(target + at, v128.load(source + at, 32), 32);
+    v128.store(target + at, v128.load(source + at, 48), 48);
+  }
   for (; at + 16 <= size; at += 16) v128.store(target + at, v128.load(source + at));
   for (; at < size; at++) store<u8>(target + at, load<u8>(source + at));
 }
