@@ -87,6 +87,10 @@ export class Partitions {
     this.#shelf.clear();
   }
 
+  sizeBytes(span: Span): number {
+    return this.#sizesBytes.subarray(...span).reduce((total, size) => total + size, 0);
+  }
+
   /** All partitions, in spans of about that size. */
   *spans(targetBytes: number): Generator<Span> {
     for (let first = 0, end = 1, sizeBytes = 0; end <= PARTITION_COUNT; end++) {

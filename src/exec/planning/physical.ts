@@ -68,17 +68,16 @@ export interface SortNode extends UnaryNode<"sort"> {
   readonly limit: number | null;
 }
 
-/** Calls over columns that are the partition keys, the order keys and each call's arguments. */
-export interface WindowCalls {
+/**
+ * Its input has `width` columns to hand on, followed by the partition keys, the order keys and each
+ * call's arguments.
+ */
+export interface WindowNode extends UnaryNode<"window"> {
+  readonly fields: readonly Field[];
+  readonly width: number;
   readonly partitionCount: number;
   readonly orders: readonly SortOrder[];
   readonly calls: WindowPlan["calls"];
-}
-
-/** Its input has `width` columns to hand on, followed by those that its calls read. */
-export interface WindowNode extends UnaryNode<"window">, WindowCalls {
-  readonly fields: readonly Field[];
-  readonly width: number;
 }
 
 /** The side of a join that is held in memory. Its input has the payload, followed by the keys. */
@@ -215,7 +214,19 @@ export interface SortStep extends StepBase<"sort"> {
   readonly keys: readonly SortColumn[];
 }
 
-/** Its last input is each row's place. It scatters its results by that, so many to a partition. */
-export interface WindowStep extends StepBase<"window">, WindowCalls {
-  readonly rowsPerPartition: number;
+/**
+ * Its last input is each row's place in the window's input. It scatters its results by that, unless
+ * it has no keys, and so gives them in order.
+ */
+export interface WindowStep extends StepBase<"window"> {
+  readonly partitionKeys: readonly SortColumn[];
+  readonly orderKeys: readonly SortColumn[];
+  /** `columns` has each argument's place among the inputs, or null for a literal. */
+  readonly calls: readonly (Pick<WindowPlan["calls"][number], "call" | "frame"> & {
+    readonly columns: readonly (number | null)[];
+  })[];
+  /** Its whole input is one sorted stream. If not, each batch has whole partitions in any order. */
+  readonly isSorted: boolean;
+  /** The rows of the window's input, or null if this step gets them all. */
+  readonly rowCount: number | null;
 }

@@ -38,14 +38,17 @@ export function sortBatch(
   return { length, columns: isUnchanged ? columns : columns.map((c) => permuted(c, rows, memory)) };
 }
 
-/** All of a column's rows in another order. Copying it first also brings it into the cache. */
-export function permuted(column: Column, rows: Int32Array, memory: HeapArena): Column {
+/** The column where kernels can read it, unless it is nested, a dictionary, or very large. */
+export function inHeap(column: Column, memory: HeapArena): Column {
   const isCopied = !dictionaryOf(column) && column.children.length === 0 &&
     column.objects.length === 0 &&
     batchSizeBytes({ length: column.length, columns: [column] }) <= MAX_COPIED_BYTES;
-  return withScratch((scratch) =>
-    takeColumn(isCopied ? residentColumn(column, scratch) : column, rows, memory)
-  );
+  return isCopied ? residentColumn(column, memory) : column;
+}
+
+/** All of a column's rows in another order. Copying it first also brings it into the cache. */
+export function permuted(column: Column, rows: Int32Array, memory: HeapArena): Column {
+  return withScratch((scratch) => takeColumn(inHeap(column, scratch), rows, memory));
 }
 
 /** Sorts each batch on its own. */

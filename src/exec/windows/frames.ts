@@ -1,88 +1,80 @@
-import { type Allocator, type Column, isValid } from "../../columns/mod.ts";
-import { type Frames, rowComparer, type SortOrder } from "../../compile/mod.ts";
+import type { Frames } from "../../compile/mod.ts";
 import type { WindowFrame } from "../../functions/window.ts";
-import { adderFor, isLess, measureReader, storedDistance } from "../measures.ts";
+import { isFloat } from "../../types/mod.ts";
+import { storedDistance } from "../measures.ts";
+import { keyParts } from "../sorting/sort_keys.ts";
+import type { Chunk, OrderedRows } from "./chunk.ts";
 
-/** Rows that are sorted by partition, and within each by the order keys. */
-export interface OrderedRows {
-  readonly length: number;
-  /** Each row's partition. */
-  readonly partitions: Frames;
-  /** The rows of its partition that equal it in every order key. */
-  readonly peers: Frames;
-  readonly orderKeys: readonly Column[];
-  readonly orders: readonly SortOrder[];
-  readonly memory: Allocator;
+type Side = keyof Frames;
+
+/** Gives one side of a chunk's frames. No bound is before the one in `lowest`, if that is given. */
+type Bounds = (chunk: Chunk, lowest?: Int32Array) => Int32Array;
+
+const DEFAULT_FRAME: WindowFrame = { unit: "range", from: null, to: 0 };
+const MAX_ROWS = 2 ** 31 - 1;
+const MAX_DISTANCE = 2n ** 128n - 1n;
+
+/** Whether the frame's bounds depend on the value of the order key. */
+export function isMeasured(frame: WindowFrame | null): boolean {
+  return frame?.unit === "range" && Boolean(frame.from || frame.to);
 }
 
-export const ANY_ORDER: SortOrder = { desc: false, nullsFirst: false };
-
-/** Each row's stretch of equal keys, cut at the bounds of `outer`. */
-export function stretchesOf(
-  keys: readonly Column[],
-  outer: Frames | null,
-  length: number,
-  memory: Allocator,
-): Frames {
-  if (outer && keys.length === 0) return outer;
-  const compare = rowComparer(keys.map(() => ANY_ORDER))(keys, keys);
-  const [starts, ends] = [0, 1].map(() => memory.array(Int32Array, length));
-  for (let start = 0, end = 1; start < length; start = end++) {
-    const bound = outer ? outer.ends[start] : length;
-    while (end < bound && compare(start, end) === 0) end++;
-    for (let row = start; row < end; row++) {
-      starts[row] = start;
-      ends[row] = end;
-    }
-  }
-  return { starts, ends };
+/** A count of rows as kernels take it. No partition is longer than the largest. */
+export function clampedRows(count: number): number {
+  return Math.max(-MAX_ROWS, Math.min(MAX_ROWS, count));
 }
 
-/** Each row's frame. */
-export function framesOf(frame: WindowFrame | null, rows: OrderedRows): Frames {
-  const { unit, from, to } = frame ?? { unit: "range", from: null, to: 0 };
-  const bound = (side: keyof Frames, offset: number | null): Int32Array => {
-    if (offset === null) return rows.partitions[side];
-    if (unit === "rows") return rowBounds(side === "starts" ? offset : offset + 1, rows);
-    return offset === 0 ? rows.peers[side] : rangeBounds(side, offset, rows);
+/** Gives each row's frame, for chunks that come in order. */
+export function framer(frame: WindowFrame | null, rows: OrderedRows): (chunk: Chunk) => Frames {
+  const { unit, from, to } = frame ?? DEFAULT_FRAME;
+  const boundsOf = (side: Side, offset: number | null): Bounds => {
+    if (offset === null) return (chunk) => chunk.bounds("partitions", side);
+    if (unit === "rows") return rowBounds(side === "starts" ? offset : offset + 1);
+    return offset === 0 ? (chunk) => chunk.bounds("peers", side) : rangeBounds(side, offset, rows);
   };
-  const [starts, ends] = [bound("starts", from), bound("ends", to)];
-  // Rounding to whole keys can leave a range's start past its end.
-  const canCross = unit === "range" && Boolean(from) && Boolean(to);
-  return { starts, ends: canCross ? ends.map((end, row) => Math.max(end, starts[row])) : ends };
+  const [startsOf, endsOf] = [boundsOf("starts", from), boundsOf("ends", to)];
+  return (chunk) => {
+    const starts = startsOf(chunk);
+    // Rounding to whole keys could leave a range's end before its start.
+    return { starts, ends: endsOf(chunk, starts) };
+  };
 }
 
-function rowBounds(offset: number, { length, partitions, memory }: OrderedRows): Int32Array {
-  const bounds = memory.array(Int32Array, length);
-  for (let row = 0; row < length; row++) {
-    bounds[row] = Math.max(partitions.starts[row], Math.min(partitions.ends[row], row + offset));
-  }
-  return bounds;
+function rowBounds(offset: number): Bounds {
+  return (chunk) => {
+    const { first, length, memory } = chunk;
+    const bounds = memory.output(Int32Array, length);
+    const partitions = chunk.partitionAddresses();
+    memory.kernels.rowBounds(first, clampedRows(offset), ...partitions, length, bounds.byteOffset);
+    return bounds;
+  };
 }
 
-/** A null key is at no distance from a value, so its frame is bounded by its peers. */
-function rangeBounds(side: keyof Frames, offset: number, rows: OrderedRows): Int32Array {
-  const { length, partitions, peers, orderKeys: [key], orders: [{ desc, nullsFirst }] } = rows;
-  const read = measureReader(key);
-  const add = adderFor(key.type);
-  const distance = storedDistance(key.type, offset, side === "starts" ? Math.ceil : Math.floor);
-  const comesFirst = desc ? (a: number | bigint, b: number | bigint) => isLess(b, a) : isLess;
-  const bounds = rows.memory.array(Int32Array, length);
-  for (let row = 0, at = 0; row < length; row++) {
-    if (!isValid(key, row)) {
-      bounds[row] = peers[side][row];
-      continue;
-    }
-    const edge = add(read(row), desc ? -distance : distance);
-    for (at = Math.max(at, partitions.starts[row]); at < partitions.ends[row]; at++) {
-      const isBefore = !isValid(key, at)
-        ? nullsFirst
-        : side === "starts"
-        ? comesFirst(read(at), edge)
-        : !comesFirst(edge, read(at));
-      if (!isBefore) break;
-    }
-    bounds[row] = at;
-  }
-  return bounds;
+function rangeBounds(side: Side, offset: number, rows: OrderedRows): Bounds {
+  const { column, order } = rows.rangeKey!;
+  const parts = keyParts([column], [order], rows.memory);
+  const distance = storedDistance(column.type, offset, side === "starts" ? Math.ceil : Math.floor);
+  const exactSize = isFloat(column.type) ? 0n : BigInt(distance < 0 ? -distance : distance);
+  const size = exactSize < MAX_DISTANCE ? exactSize : MAX_DISTANCE;
+  let reached = 0;
+  return (chunk, lowest = chunk.bounds("partitions", "starts")) => {
+    const { first, length, memory } = chunk;
+    const bounds = memory.output(Int32Array, length);
+    reached = memory.kernels.rangeBounds(
+      parts.address,
+      parts.count,
+      side === "ends",
+      Number(distance),
+      size,
+      size >> 64n,
+      first,
+      length,
+      reached,
+      lowest.byteOffset,
+      chunk.bounds("partitions", "ends").byteOffset,
+      column.validity ? chunk.bounds("peers", side).byteOffset : 0,
+      bounds.byteOffset,
+    );
+    return bounds;
+  };
 }

@@ -1,8 +1,8 @@
 import { Arena, type Column, isValid, takeBatch } from "../../columns/mod.ts";
-import { keyLayout, KeyTable, loopRunner, type SortOrder } from "../../compile/mod.ts";
+import { keyLayout, KeyTable, loopRunner } from "../../compile/mod.ts";
 import { columnExpr } from "../../expr/mod.ts";
 import { measureReader } from "../measures.ts";
-import type { LeadersStep } from "../planning/physical.ts";
+import type { LeadersStep, SortOrder } from "../planning/physical.ts";
 import type { Operator } from "../steps/operator.ts";
 
 /** Forgetting the partitions costs only a chance to drop rows, so memory can be kept small. */

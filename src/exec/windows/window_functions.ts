@@ -1,109 +1,160 @@
-import { type Column, concatColumns, makeColumn, takeColumn } from "../../columns/mod.ts";
+import {
+  type Column,
+  concatColumns,
+  isValid,
+  makeColumn,
+  repeatColumn,
+  sliceColumn,
+  takeColumn,
+} from "../../columns/mod.ts";
 import type { Frames } from "../../compile/mod.ts";
 import type { CallExpr } from "../../expr/mod.ts";
+import type { WindowFrame } from "../../functions/window.ts";
 import { FLOAT64, INT64 } from "../../types/mod.ts";
-import type { OrderedRows } from "./frames.ts";
+import type { Chunk, OrderedRows } from "./chunk.ts";
+import { clampedRows, framer } from "./frames.ts";
 
-/** Computes a call for sorted rows. Frames are worked out only if it asks for them. */
+/** Gives a call's results, for chunks that come in order. */
+export type ChunkResults = (chunk: Chunk) => Column | Promise<Column>;
+
+/** Starts a call on some partitions. An argument that is a literal has only one row. */
+export type ChunkedFunction = (args: readonly Column[], rows: OrderedRows) => ChunkResults;
+
+/** Computes a call for all rows at once. */
 export type WindowFunction = (
   args: readonly Column[],
   rows: OrderedRows,
   frames: () => Frames,
 ) => Column | Promise<Column>;
 
+/** Those that go by the place of a row alone, whatever its peers are. */
+const POSITIONAL = ["rowNumber", "ntile", "lag", "lead"];
+const RANKS = ["rank", "denseRank", "percentRank", "cumeDist"];
+
+export function readsPeers({ fn: { name } }: CallExpr, frame: WindowFrame | null): boolean {
+  return RANKS.includes(name) || (!POSITIONAL.includes(name) && frame?.unit !== "rows");
+}
+
 /** The window functions that are no aggregates. */
-export function windowFunction({ fn: { name }, options }: CallExpr): WindowFunction {
-  const count = options as number;
-  switch (name) {
+export function windowFunction(call: CallExpr, frame: WindowFrame | null): ChunkedFunction {
+  const count = call.options as number;
+  switch (call.fn.name) {
     case "rowNumber":
-      return (_, rows) => integers(rows, (row) => row - rows.partitions.starts[row] + 1);
+      return () => (chunk) => placesFromOne(chunk.rowNumbers(), chunk);
     case "rank":
-      return (_, rows) => integers(rows, (row) => rowsBefore(rows, row) + 1);
+      return () => (chunk) => placesFromOne(chunk.bounds("peers", "starts"), chunk);
     case "denseRank":
-      return (_, rows) => denseRanks(rows);
+      return denseRanks;
     case "percentRank":
-      return (_, rows) =>
-        floats(rows, (row) => rowsBefore(rows, row) / (sizeAt(rows, row) - 1) || 0);
+      return () => (chunk) => sharesBefore(chunk.bounds("peers", "starts"), 1, chunk);
     case "cumeDist":
-      return (_, rows) =>
-        floats(
-          rows,
-          (row) => (rows.peers.ends[row] - rows.partitions.starts[row]) / sizeAt(rows, row),
-        );
+      return () => (chunk) => sharesBefore(chunk.bounds("peers", "ends"), 0, chunk);
     case "ntile":
-      return (_, rows) =>
-        integers(
-          rows,
-          (row) => bucketOf(row - rows.partitions.starts[row], sizeAt(rows, row), count),
-        );
+      return () => (chunk) => bucketNumbers(clampedRows(count), chunk);
     case "lag":
+      return (args) => (chunk) => shifted(args, -count, chunk);
     case "lead":
-      return (args, rows) => shifted(args, rows, name === "lag" ? -count : count);
+      return (args) => (chunk) => shifted(args, count, chunk);
     case "firstValue":
-      return picker((start) => start);
+      return picker(frame, "starts", 0);
     case "lastValue":
-      return picker((_, end) => end - 1);
+      return picker(frame, "ends", -1);
     case "nthValue":
-      return picker((start) => start + count - 1);
+      return picker(frame, "starts", count - 1);
     default:
-      throw new Error(`Weft has no window function named ${name}.`);
+      throw new Error(`Weft has no window function named ${call.fn.name}.`);
   }
 }
 
-function rowsBefore({ peers, partitions }: OrderedRows, row: number): number {
-  return peers.starts[row] - partitions.starts[row];
-}
-
-function sizeAt({ partitions }: OrderedRows, row: number): number {
-  return partitions.ends[row] - partitions.starts[row];
-}
-
-function denseRanks(rows: OrderedRows): Column {
-  let rank = 0;
-  return integers(rows, (row) => {
-    if (rows.partitions.starts[row] === row) rank = 0;
-    return rows.peers.starts[row] === row ? ++rank : rank;
-  });
-}
-
-/** The first buckets take one more row each, until no row is left over. */
-function bucketOf(place: number, size: number, buckets: number): number {
-  const [small, larger] = [Math.floor(size / buckets), size % buckets];
-  const inLarger = larger * (small + 1);
-  return 1 +
-    Math.floor(place < inLarger ? place / (small + 1) : larger + (place - inLarger) / small);
-}
-
-function shifted([values, fallback]: readonly Column[], rows: OrderedRows, offset: number): Column {
-  const { length, partitions: { starts, ends }, memory } = rows;
-  const sources = memory.array(Int32Array, length);
-  for (let row = 0; row < length; row++) {
-    const other = row + offset;
-    sources[row] = other >= starts[row] && other < ends[row] ? other : length + row;
-  }
-  return takeColumn(concatColumns(values.type, [values, fallback], memory), sources, memory);
-}
-
-function picker(pick: (start: number, end: number) => number): WindowFunction {
-  return ([values], { length, memory }, frames) => {
-    const { starts, ends } = frames();
-    const sources = memory.array(Int32Array, length);
-    for (let row = 0; row < length; row++) {
-      const other = pick(starts[row], ends[row]);
-      sources[row] = other >= starts[row] && other < ends[row] ? other : -1;
-    }
-    return takeColumn(values, sources, memory, true);
-  };
-}
-
-function integers({ length, memory }: OrderedRows, valueAt: (row: number) => number): Column {
-  const values = memory.array(Int32Array, 2 * length);
-  for (let row = 0; row < length; row++) values[2 * row] = valueAt(row);
+/** An Int64 column that a kernel writes at the address it is given. */
+export function integers(
+  { length, memory }: Pick<Chunk, "length" | "memory">,
+  write: (address: number) => unknown,
+): Column {
+  const values = memory.output(Int32Array, 2 * length);
+  write(values.byteOffset);
   return makeColumn(INT64, length, { values });
 }
 
-function floats({ length, memory }: OrderedRows, valueAt: (row: number) => number): Column {
-  const values = memory.array(Float64Array, length);
-  for (let row = 0; row < length; row++) values[row] = valueAt(row);
+function placesFromOne(rows: Int32Array, chunk: Chunk): Column {
+  const starts = chunk.bounds("partitions", "starts").byteOffset;
+  return integers(
+    chunk,
+    (target) => chunk.memory.kernels.placesFromOne(rows.byteOffset, starts, chunk.length, target),
+  );
+}
+
+function denseRanks(): ChunkResults {
+  let rank = 0;
+  return (chunk) => {
+    const [partitions, peers] = [chunk.marksAddress("partitions"), chunk.marksAddress("peers")];
+    return integers(
+      chunk,
+      (target) =>
+        rank = chunk.memory.kernels.denseRanks(partitions, peers, chunk.length, rank, target),
+    );
+  };
+}
+
+function sharesBefore(rows: Int32Array, leftOut: number, chunk: Chunk): Column {
+  const { length, memory } = chunk;
+  const [values, partitions] = [memory.output(Float64Array, length), chunk.partitionAddresses()];
+  memory.kernels.sharesBefore(rows.byteOffset, ...partitions, leftOut, length, values.byteOffset);
   return makeColumn(FLOAT64, length, { values });
+}
+
+function bucketNumbers(buckets: number, chunk: Chunk): Column {
+  const { first, length, memory: { kernels } } = chunk;
+  const partitions = chunk.partitionAddresses();
+  return integers(
+    chunk,
+    (target) => kernels.bucketNumbers(first, ...partitions, buckets, length, target),
+  );
+}
+
+function shifted([values, fallback]: readonly Column[], offset: number, chunk: Chunk): Column {
+  const { first, length, memory } = chunk;
+  const sources = rowsWithin(chunk.rowNumbers(), offset, chunk.partitionAddresses(), chunk);
+  const found = valuesAt(values, sources, chunk);
+  if (fallback.length === 1 && !isValid(fallback, 0)) return found;
+  const fallbacks = fallback.length === 1
+    ? repeatColumn(fallback, length, memory)
+    : sliceColumn(fallback, first, first + length);
+  memory.kernels.rowsOrFallbacks(sources.byteOffset, length, sources.byteOffset);
+  return takeColumn(concatColumns(values.type, [found, fallbacks], memory), sources, memory);
+}
+
+/** The value that is `offset` rows from one side of each frame. */
+function picker(frame: WindowFrame | null, side: keyof Frames, offset: number): ChunkedFunction {
+  return ([values], rows) => {
+    const framesOf = framer(frame, rows);
+    return (chunk) => {
+      const frames = framesOf(chunk);
+      const bounds = [frames.starts.byteOffset, frames.ends.byteOffset] as const;
+      return valuesAt(values, rowsWithin(frames[side], offset, bounds, chunk), chunk);
+    };
+  };
+}
+
+function rowsWithin(
+  rows: Int32Array,
+  offset: number,
+  bounds: readonly [number, number],
+  { length, memory }: Chunk,
+): Int32Array {
+  const moved = memory.output(Int32Array, length);
+  memory.kernels.rowsWithin(
+    rows.byteOffset,
+    clampedRows(offset),
+    ...bounds,
+    length,
+    moved.byteOffset,
+  );
+  return moved;
+}
+
+/** A source of -1 gives null. */
+function valuesAt(values: Column, sources: Int32Array, { memory }: Chunk): Column {
+  const rows = values.length === 1 ? sources.map((row) => Math.min(row, 0)) : sources;
+  return takeColumn(values, rows, memory, true);
 }
