@@ -10,7 +10,7 @@ import { type Format, inputPath, makeInput, NUMBERS, TEXTS, TIMES } from "./data
 
 const FORMATS: Format[] = ["csv", "json", "parquet"];
 const DUCK_SUMMARY = [
-  ...TEXTS.map((name) => `sum(strlen(${name}))::double`),
+  ...TEXTS.map((name) => `sum(length(${name}))::double`),
   ...NUMBERS.map((name) => `sum(${name})::double`),
   ...TIMES.map((name) => `sum(year(${name}::timestamp))::double`),
 ].join(", ");
@@ -47,7 +47,7 @@ const weft: JsEngine = {
     const summarize = async (
       frame: Awaited<ReturnType<typeof open>>,
     ): Promise<unknown> => {
-      const texts = TEXTS.map((name) => col(name).str.lengthBytes().sum());
+      const texts = TEXTS.map((name) => col(name).str.length().sum());
       const numbers = NUMBERS.map((name) => col(name).sum());
       const times = TIMES.map((name) => col(name).cast("TIMESTAMP").dt.year().sum());
       const [row] = await frame.agg(...texts, ...numbers, ...times).toRows();
@@ -119,7 +119,7 @@ const polars: JsEngine = {
       ...NUMBERS.map((name) => pl.col(name).sum()),
       ...TIMES.map((name) => {
         // It finds no dates in JSON, so their text is parsed.
-        const type = name === "due" ? pl.Date : pl.Datetime("us");
+        const type = name === "due" ? pl.Date : pl.Datetime("ms");
         const time = format === "json" ? pl.col(name).str.strptime(type) : pl.col(name);
         return time.dt.year().cast(pl.Int64).sum();
       }),

@@ -23,7 +23,7 @@ function join(
     numbers: [...ids.filter((id) => !isText(id)), "v1", "v2"],
     texts: ids.filter(isText),
     product: ["v1", "v2"],
-    polars: ({ x, y }) => x.join(y, { on, how }),
+    polars: ({ x, y }) => x.join(y, { on, how, suffix: "_right" }),
   };
 }
 

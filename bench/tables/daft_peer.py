@@ -12,9 +12,11 @@ QUESTIONS = json.loads(
 loaded: dict[str, daft.DataFrame] = {}
 
 
-def open_case(name: str, threads: int) -> Trial:
-    start_daft(threads)
+def open_case(name: str, threads: int) -> Trial | None:
     question = QUESTIONS[name]
+    if "corr(" in question["totals"]:
+        return None
+    start_daft(threads)
     paths = dict(question["paths"])
     for unused in loaded.keys() - paths.values():
         del loaded[unused]
@@ -24,6 +26,8 @@ def open_case(name: str, threads: int) -> Trial:
 
     def query(text: str) -> daft.DataFrame:
         text = text.replace("strlen(", "length_bytes(")
+        # It takes no offset without a limit.
+        text = text.replace("offset 1", f"limit {2**31} offset 1")
         return daft.sql(text, register_globals=False, **tables)
 
     def answer(totals: dict[str, object]) -> object:

@@ -57,7 +57,7 @@ export function polarsTotals(
   const isLarge = (name: string): boolean => name.startsWith("id") || name === "place";
   const terms = [
     ...numbers.map((name) => isLarge(name) ? col(name).cast(Int64) : col(name)),
-    ...texts.map((name) => col(name).str.lengths()),
+    ...texts.map((name) => col(name).str.lengths().cast(Int64)),
     ...product ? [col(product[0]).mul(col(product[1]))] : [],
   ];
   return rows.select(
