@@ -40,7 +40,7 @@ export class Evaluator {
     roots: readonly Expr[],
     newArena: () => HeapArena,
   ) {
-    this.operations = new Operations(roots);
+    this.operations = new Operations(roots, newArena);
     this.#inputs = inputs;
     this.#newArena = newArena;
   }

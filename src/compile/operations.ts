@@ -48,9 +48,11 @@ export class Operations {
   readonly #operations = new Map<CallExpr, Operation>();
   readonly #vectorized = new Map<CallExpr, VectorFunction | null>();
   readonly #roots: readonly Expr[];
+  readonly #newArena: (() => HeapArena) | undefined;
 
-  constructor(roots: readonly Expr[]) {
+  constructor(roots: readonly Expr[], newArena?: () => HeapArena) {
     this.#roots = roots;
+    this.#newArena = newArena;
     const seen = new Set<Expr>();
     for (const node of [...roots, ...[...nodesOf(roots)].flatMap(childrenOf)]) {
       (seen.has(node) ? this.shared : seen).add(node);
@@ -73,7 +75,7 @@ export class Operations {
     if (!this.#vectorized.has(call)) {
       this.#vectorized.set(
         call,
-        findBuiltin(call.fn.name).vectorized?.(call) ?? null,
+        findBuiltin(call.fn.name).vectorized?.(call, this.#newArena) ?? null,
       );
     }
     return this.#vectorized.get(call)!;

@@ -1,4 +1,5 @@
 import type { Allocator, Column } from "../columns/mod.ts";
+import type { HeapArena } from "../kernels/mod.ts";
 import type { Type } from "../types/mod.ts";
 import type { CallExpr, Expr, FunctionRef, NamedExpr, Traits } from "./expr.ts";
 import type { Accumulator, InlineCode, InlineValue } from "./inline_code.ts";
@@ -18,8 +19,11 @@ export interface FunctionDefinition {
    * arguments with their names and metadata, where the user wrote the call.
    */
   resolve(args: readonly Expr[], options: unknown, named?: readonly NamedExpr[]): Resolution;
-  /** Prepares a scalar that runs on kernels, or gives null to leave this call to another member. */
-  vectorized?(call: CallExpr): VectorFunction | null;
+  /**
+   * Prepares a scalar that runs on kernels, or gives null to leave this call to another member.
+   * `newArena` gives memory that lasts from batch to batch, and is released with the query.
+   */
+  vectorized?(call: CallExpr, newArena?: () => HeapArena): VectorFunction | null;
   /** Writes a scalar's code for one row into a fused loop. */
   inline?(code: InlineCode, args: readonly InlineValue[], call: CallExpr): InlineValue;
   /** For a function with both `inline` and `openKernel`: whether this call can be inlined. */

@@ -14,13 +14,13 @@ import {
   COUNT,
   type Implementation,
   onStored,
+  type OnTwoRanges,
   onValues,
   optional,
   type Parameter,
   type Signature,
   TEXT,
 } from "./makers/mod.ts";
-import type { OnTwoRanges } from "./text/search.ts";
 
 type Host = typeof import("../host/whole_values.ts");
 

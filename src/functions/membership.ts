@@ -1,26 +1,27 @@
 // `isIn`. A short list becomes comparisons, which a scan can prune by. A long one is a hash lookup.
 
 import {
+  bothBits,
   buildColumn,
   type Column,
   concatColumns,
+  countBits,
   HEAP,
-  isValid,
   Misfit,
   readValues,
   sliceColumn,
-  wholeReader,
 } from "../columns/mod.ts";
-import { callOf, type Expr, inlineForm, literal, type LiteralExpr } from "../expr/mod.ts";
-import { BOOL, isFloat, isNumeric, type Type } from "../types/mod.ts";
+import { callOf, type Expr, literal, type LiteralExpr } from "../expr/mod.ts";
+import { HeapArena } from "../kernels/mod.ts";
+import { BOOL, isNumeric, type Type } from "../types/mod.ts";
 import { castTo, isUntyped, unify } from "./coercion.ts";
 import { eq } from "./comparison.ts";
 import { asKey, encodeKeys } from "./key_bytes.ts";
 import { or } from "./logic.ts";
-import { ANY, argumentSource, builtin, constant, LIST, repeated, shorthand } from "./makers/mod.ts";
+import { ANY, builtin, constant, LIST, repeated, shorthand } from "./makers/mod.ts";
 import { listOf, toListColumn } from "./list_layout.ts";
-import { hashBytes, rowKeys, tableSize } from "./row_keys.ts";
-import { holdsAt } from "./text/utf8.ts";
+import { booleanResult } from "./kernel_columns.ts";
+import { type Probe, setOf } from "./membership_sets.ts";
 
 /** The most choices that are compared one by one. */
 export const MOST_COMPARED_CHOICES = 16;
@@ -89,45 +90,24 @@ export const isInSet = builtin("isInSet", {
     type: BOOL,
     args: [asKey(value), castTo(set, listOf(asKey(value).type))],
   }),
-  inline(code, [input], { args }) {
+  vectorized({ args }, newArena = () => new HeapArena()) {
     const [items] = (args[1] as LiteralExpr).value.children;
-    const rows = Array.from({ length: items.length }, (_, row) => row).filter((row) =>
-      isValid(items, row)
-    );
-    const has = inlineForm(items.type) === "bytes"
-      ? bytesLookup(items, rows)
-      : numberLookup(items, rows);
-    const found = code.define("found", `${code.bind("has", has)}(${argumentSource(input)})`);
-    const hasNull = rows.length < items.length;
-    const valid = hasNull ? code.define("valid", `${input.valid} && ${found}`) : input.valid;
-    return { type: BOOL, value: found, valid };
+    let probe: Probe | undefined, hasNull: boolean | undefined;
+    return {
+      kernels: ["probeBitSet", "probeKeySet"],
+      run(input) {
+        const { args: [value], length, validity, memory } = input;
+        const result = booleanResult(
+          input,
+          (target) => (probe ??= setOf(items, newArena()))(value, memory, target),
+        );
+        hasNull ??= countBits(items.validity, items.length, memory) < items.length;
+        if (!hasNull) return result;
+        return {
+          ...result,
+          validity: bothBits(validity, result.values as Uint8Array, length, memory),
+        };
+      },
+    };
   },
 });
-
-/** A `Set` holds NaN equal to itself, -0 equal to 0, and bigints by their value. */
-function numberLookup(items: Column, rows: readonly number[]): (value: unknown) => boolean {
-  const values = isFloat(items.type) || items.type.kind === "bool" ? readValues(items) : null;
-  const set = new Set(
-    rows.length === 0 ? [] : rows.map(values ? (row) => values[row] : wholeReader(items)),
-  );
-  return (value) => set.has(value);
-}
-
-function bytesLookup(
-  items: Column,
-  rows: readonly number[],
-): (bytes: Uint8Array, start: number, end: number) => boolean {
-  const { bytes: held, offsets } = rowKeys(items, HEAP);
-  const slots = new Int32Array(tableSize(rows.length)).fill(-1);
-  const mask = slots.length - 1;
-  const slotOf = (bytes: Uint8Array, start: number, end: number): number => {
-    for (let slot = hashBytes(bytes, start, end) & mask;; slot = (slot + 1) & mask) {
-      const row = slots[slot];
-      if (row < 0) return slot;
-      const isAsLong = offsets[row + 1] - offsets[row] === end - start;
-      if (isAsLong && holdsAt(held, offsets[row], bytes, start, end)) return slot;
-    }
-  };
-  for (const row of rows) slots[slotOf(held, offsets[row], offsets[row + 1])] = row;
-  return (bytes, start, end) => slots[slotOf(bytes, start, end)] >= 0;
-}

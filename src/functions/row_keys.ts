@@ -6,11 +6,15 @@ import {
   compareBytes,
   getBit,
   isValid,
+  makeColumn,
+  sequence,
   viewAs,
   wholeReader,
 } from "../columns/mod.ts";
 import { inlineForm } from "../expr/mod.ts";
-import { storageOf } from "../types/mod.ts";
+import type { HeapArena } from "../kernels/mod.ts";
+import { BINARY, storageOf } from "../types/mod.ts";
+import { textRows, widthOfType } from "./kernel_columns.ts";
 import { encodeKeys } from "./key_bytes.ts";
 import { evenOffsets, type Lists, RowList } from "./list_layout.ts";
 import { holdsAt } from "./text/utf8.ts";
@@ -44,6 +48,18 @@ export function rowKeys(column: Column, memory: Allocator): RowKeys {
     ? (storage.kind === "decimal128" ? 16 : 8)
     : values.BYTES_PER_ELEMENT;
   return { bytes: viewAs(Uint8Array, values), offsets: evenOffsets(length, size, memory) };
+}
+
+/** The addresses of {@link rowKeys}, for a kernel. */
+export function keyRows(column: Column, memory: HeapArena): [offsets: number, bytes: number] {
+  const form = inlineForm(column.type);
+  if (form === "bytes") return textRows(column, memory);
+  if (form === "narrow" || form === "wide") {
+    const offsets = sequence(0, widthOfType(column.type), column.length + 1, memory);
+    return [offsets.byteOffset, memory.address(column.values)];
+  }
+  const { bytes: values, offsets } = rowKeys(column, memory);
+  return textRows(makeColumn(BINARY, column.length, { values, offsets }), memory);
 }
 
 export function sameKeys(a: RowKeys, aRow: number, b: RowKeys, bRow: number): boolean {

@@ -2,7 +2,7 @@ import { test } from "node:test";
 import { gunzipSync, gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { DataType, fromColumns, struct, WeftError } from "../../mod.ts";
-import { murmur128 } from "../../src/functions/hashing/murmur.ts";
+import { murmur128 } from "./murmur.ts";
 import { THROUGH_BUFFER } from "../../src/host/byte_text.ts";
 import { assert, assertAlmostEquals, assertEquals, assertRejects } from "../support/assert.ts";
 import { agreesWithDuckDb, c, fn, valuesOf } from "./harness.ts";

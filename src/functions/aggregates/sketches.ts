@@ -1,6 +1,7 @@
 // HyperLogLog. A state lists only the registers that are set, so a small group stays small.
 
 import { type Allocator, type Column, isValid, makeColumn } from "../../columns/mod.ts";
+import { withScratch } from "../../kernels/mod.ts";
 import { INT32, INT64 } from "../../types/mod.ts";
 import { hashRows } from "../hashing/hashes.ts";
 import { ANY, buildResult, builtin } from "../makers/mod.ts";
@@ -54,7 +55,7 @@ export const approxCountDistinct = builtin("approxCountDistinct", {
   openAggregate: (call) => ({
     stateType: STATE,
     reduce({ args, bounds, memory }) {
-      const hashes = hashRows(args, 0, memory);
+      const hashes = withScratch((scratch) => hashRows(args, 0, scratch).slice());
       const entries = memory.array(Int32Array, args[0].length).map((_, row) => {
         const register = hashes[2 * row] & (REGISTER_COUNT - 1);
         return isValid(args[0], row)

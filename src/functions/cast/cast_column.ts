@@ -34,7 +34,7 @@ import { elementsOf, elementsType, isFreelyShaped, toFreeTensor } from "./shaped
 import { type Conversion, scalarConversion } from "./scalar_conversions.ts";
 
 /** Hears of a value that has no form in the target type. If it returns, the value becomes null. */
-export type OnMisfit = (value: unknown, target: Type) => void;
+export type OnMisfit = (read: () => unknown, target: Type) => void;
 
 /** Casts a whole column. The result may share memory with the input. */
 export type Caster = (column: Column, memory: Allocator, onMisfit: OnMisfit) => Column;
@@ -48,10 +48,10 @@ export function castColumn(column: Column, type: Type, memory: Allocator): Colum
       `There is no cast from ${typeName(column.type)} to ${typeName(type)}.`,
     );
   }
-  return caster(column, memory, (value, target) => {
+  return caster(column, memory, (read, target) => {
     throw new WeftError(
       "cast",
-      `Cannot cast ${preview(value)} to ${typeName(target)}. Use a type that holds it.`,
+      `Cannot cast ${preview(read())} to ${typeName(target)}. Use a type that holds it.`,
     );
   });
 }
@@ -89,7 +89,7 @@ function shapedCaster(from: Type, to: Type): Caster | null {
       const validity = bitsWhere(column.length, memory, (row) => {
         if (!isValid(column, row)) return false;
         const fits = String(shapeOf(row)) === String(to.shape);
-        if (!fits) onMisfit(read(row), to);
+        if (!fits) onMisfit(() => read(row), to);
         return fits;
       });
       source = { ...source, validity };
@@ -106,7 +106,7 @@ function throughJsValues(to: Type): Caster {
   return (column, memory, onMisfit) => {
     const builder = createBuilder(to, column.length, memory);
     const read = presentValueReader(column);
-    return convertRows(column, builder, read, (row) => onMisfit(read(row), to));
+    return convertRows(column, builder, read, (row) => onMisfit(() => read(row), to));
   };
 }
 
@@ -141,7 +141,12 @@ function scalarCaster(to: Type, conversion: Conversion): Caster {
     };
     const builder = createBuilder(storedType(to), column.length, memory);
     return {
-      ...convertRows(column, builder, convert, (row) => onMisfit(valueReader(column)(row), to)),
+      ...convertRows(
+        column,
+        builder,
+        convert,
+        (row) => onMisfit(() => valueReader(column)(row), to),
+      ),
       type: to,
     };
   };
@@ -236,7 +241,7 @@ function listCaster(from: Type, to: Type, whole: Type): Caster | null {
       for (let item = start; fits && required?.validity && item < end; item++) {
         fits = isValid(required, item);
       }
-      if (!fits && isValid(column, row)) onMisfit(valueReader(column)(row), whole);
+      if (!fits && isValid(column, row)) onMisfit(() => valueReader(column)(row), whole);
       isComplete &&= fits;
       return fits;
     });

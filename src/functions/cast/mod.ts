@@ -1,4 +1,4 @@
-import { buildColumn, HEAP, valueReader, type Whole } from "../../columns/mod.ts";
+import { HEAP } from "../../columns/mod.ts";
 import {
   type CallExpr,
   describeExpr,
@@ -7,10 +7,14 @@ import {
   type FunctionDefinition,
 } from "../../expr/mod.ts";
 import { preview, WeftError } from "../../support/mod.ts";
-import { sameType, type Type, typeName } from "../../types/mod.ts";
+import { isInteger, isNumeric, sameType, type Type, typeName } from "../../types/mod.ts";
 import { ANY, builtin } from "../builtin.ts";
-import { findCaster, type OnMisfit, storedType } from "./cast_column.ts";
-import { alwaysFits, canCastInline, inlineCast } from "./inline_cast.ts";
+import { type PartialFunction, withFallback } from "../hard_rows.ts";
+import { findCaster, type OnMisfit } from "./cast_column.ts";
+import { alwaysFits } from "./fits.ts";
+import { numberCast } from "./number_casts.ts";
+import { castFromText, castToText } from "./text_casts.ts";
+import { timeCast } from "./time_casts.ts";
 
 export { castColumn } from "./cast_column.ts";
 
@@ -21,8 +25,8 @@ export const cast = castFunction("cast", true);
 export const tryCast = castFunction("tryCast", false);
 
 function castFunction(name: string, raises: boolean): FunctionDefinition {
-  const misfitHandler = (call: CallExpr): OnMisfit => (value, target) => {
-    if (raises) throw castError(call.args[0], value, target);
+  const misfitHandler = (call: CallExpr): OnMisfit => (read, target) => {
+    if (raises) throw castError(call.args[0], read(), target);
   };
   return builtin(name, {
     takes: [ANY],
@@ -47,11 +51,13 @@ function castFunction(name: string, raises: boolean): FunctionDefinition {
       if (sameType(input.type, type)) return { replacement: input };
       return { type, traits: { fallible: raises && !alwaysFits(input.type, type) } };
     },
-    inlines: ({ args, type }) => canCastInline(args[0].type, type),
-    inline: (code, [input], call) =>
-      inlineCast(code, input, call.type, raises, (stored) => {
-        if (raises) throw castError(call.args[0], shownValue(stored, input.type), call.type);
-      }),
+    vectorized(call) {
+      const partial = kernelCast(call.args[0].type, call.type);
+      return partial && withFallback(partial, () => {
+        const caster = findCaster(call.args[0].type, call.type)!;
+        return ([input], memory) => caster(input, memory, misfitHandler(call));
+      });
+    },
     openKernel(call) {
       const caster = findCaster(call.args[0].type, call.type)!;
       return { call: ({ args, memory }) => caster(args[0], memory, misfitHandler(call)) };
@@ -69,7 +75,12 @@ function castError(input: Expr, value: unknown, target: Type): WeftError {
   );
 }
 
-/** The JS value of a stored one. */
-function shownValue(stored: Whole, type: Type): unknown {
-  return valueReader({ ...buildColumn(storedType(type), [stored]), type })(0);
+/** How kernels do a cast that exists, or null if they do not. */
+function kernelCast(from: Type, to: Type): PartialFunction | null {
+  if (to.kind === "string") return castToText(from);
+  if (from.kind === "string") return castFromText(to);
+  const isNumber = (type: Type): boolean => isNumeric(type) || type.kind === "bool";
+  if (isNumber(from) && isNumber(to)) return numberCast(from, to);
+  const isTime = (type: Type): boolean => isInteger(type) || type.kind === "date" || "unit" in type;
+  return isTime(from) && isTime(to) ? timeCast(from, to) : null;
 }

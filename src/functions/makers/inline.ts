@@ -3,6 +3,7 @@
 import {
   addGuarded,
   allValid,
+  type CallExpr,
   type FunctionDefinition,
   type InlineCode,
   inlineForm,
@@ -11,6 +12,7 @@ import {
 } from "../../expr/mod.ts";
 import type { Type } from "../../types/mod.ts";
 import { builtin, parameterAt } from "../builtin.ts";
+import { type PartialFunction, withFallback } from "../hard_rows.ts";
 import { ByteOutput } from "./byte_output.ts";
 import {
   type Implementation,
@@ -19,6 +21,17 @@ import {
   resolveSignature,
   type Signature,
 } from "./signature.ts";
+import { storedFallback } from "./stored_rows.ts";
+
+/** The function of an {@link onStored} scalar that takes two ranges of bytes. */
+export type OnTwoRanges<Result> = (
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  other: Uint8Array,
+  from: number,
+  to: number,
+) => Result;
 
 /** A scalar that is one JS expression, which must not raise on what lies under a null. */
 export function formula(
@@ -35,15 +48,25 @@ export function formula(
 /**
  * A scalar that calls a JS function on stored values. Text and binary data come as three: an array,
  * a start and an end. Such a result goes into a {@link ByteOutput}, which comes first. A `nullable`
- * function returns null for null.
+ * function returns null for null. Where `onKernels` gives a way, the JS function gets only the rows
+ * that this leaves.
  */
 export function onStored(
   name: string,
-  members: Signature & Implemented & { readonly nullable?: boolean },
+  members: Signature & Implemented & {
+    readonly nullable?: boolean;
+    onKernels?(call: CallExpr): PartialFunction | null;
+  },
 ): FunctionDefinition {
   return builtin(name, {
     takes: members.takes,
     resolve: (args, options) => resolveSignature(members, args, options),
+    vectorized(call) {
+      const partial = members.onKernels?.(call);
+      const prepare = () =>
+        storedFallback(call.type, members.takes, implementationOf(members, call));
+      return partial ? withFallback(partial, prepare) : null;
+    },
     inline(code, args, call) {
       const passed = args.map((arg, i) => {
         if (!parameterAt(members.takes, i).isCount) return arg;
@@ -88,12 +111,12 @@ function inlineCall(
 }
 
 /** The value as one argument of a call, or as three if it is a range of bytes. */
-export function argumentSource({ type, value, start, end }: InlineValue): string {
+function argumentSource({ type, value, start, end }: InlineValue): string {
   return inlineForm(type) === "bytes" ? `${value}, ${start}, ${end}` : value;
 }
 
 /** What the {@link ByteOutput} named `output` now holds. */
-export function writtenValue(
+function writtenValue(
   code: InlineCode,
   type: Type,
   output: string,

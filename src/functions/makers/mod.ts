@@ -4,4 +4,5 @@ export * from "./inline.ts";
 export * from "./kernels.ts";
 export * from "./parameters.ts";
 export * from "./signature.ts";
+export * from "./vectorized.ts";
 export * from "./list_parameters.ts";

@@ -1,13 +1,40 @@
 // Choosing among a row's values by their order.
 
-import { callOf, type FunctionDefinition, inlineForm } from "../../expr/mod.ts";
+import {
+  bothBits,
+  type Column,
+  combineBits,
+  numberKindOf,
+  operandOf,
+  validityOver,
+} from "../../columns/mod.ts";
+import { callOf, type FunctionDefinition, inlineForm, type VectorInput } from "../../expr/mod.ts";
+import { ALL_BITS, OR, SECOND_ONLY } from "../../kernels/constants/operators.ts";
 import { isFloat } from "../../types/mod.ts";
 import { unify } from "../coercion.ts";
+import { compareColumns } from "../compare_columns.ts";
 import { lessSource, lt } from "../comparison.ts";
 import { isNan, when } from "../conditional.ts";
+import { numberResult, widthOfType } from "../kernel_columns.ts";
 import { ANY, builtin, optional, repeated, shorthand } from "../makers/mod.ts";
 import { listMax, listMin } from "../nested/list_reductions.ts";
 import { list } from "../nested/lists.ts";
+
+function better(best: Column, next: Column, keepsGreater: boolean, input: VectorInput): Column {
+  const { length, memory } = input;
+  const [hasBest, hasNext] = [best, next].map((column) => validityOver(column, length, memory));
+  let wins = compareColumns({ isLess: true, swaps: !keepsGreater }, [best, next], length, memory);
+  if (hasBest) wins = combineBits(ALL_BITS ^ SECOND_ONLY, wins, hasBest, length, memory);
+  const mask = memory.address(bothBits(wins, hasNext, length, memory));
+  const validity = hasBest && hasNext && combineBits(OR, hasBest, hasNext, length, memory);
+  const [a, b] = [next, best].map((column) => operandOf(column, memory));
+  const rows = [widthOfType(best.type), a.address, a.step, b.address, b.step, length] as const;
+  return numberResult(
+    best.type,
+    { length, validity, memory },
+    (target) => memory.kernels.blendValues(mask, ...rows, target),
+  );
+}
 
 /** Skips nulls, as SQL does. */
 function extreme(name: string, keepsGreater: boolean): FunctionDefinition {
@@ -18,6 +45,12 @@ function extreme(name: string, keepsGreater: boolean): FunctionDefinition {
       if (inlineForm(args[0].type) !== null) return { type: args[0].type, args };
       return { replacement: callOf(keepsGreater ? listMax : listMin, [callOf(list, args)]) };
     },
+    vectorized: ({ type }) =>
+      numberKindOf(type) === undefined ? null : {
+        kernels: ["compareNumbers", "blendValues"],
+        readsNulls: true,
+        run: (input) => input.args.reduce((best, next) => better(best, next, keepsGreater, input)),
+      },
     inline: (code, args) =>
       args.reduce((best, next) => {
         const beats = keepsGreater ? lessSource(code, best, next) : lessSource(code, next, best);

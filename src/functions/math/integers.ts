@@ -2,12 +2,16 @@
 
 import {
   addWholes,
+  buildColumn,
   floorDivideWholes,
   multiplyWholes,
+  operandOf,
   toWhole,
   type Whole,
 } from "../../columns/mod.ts";
 import { callOf, type Expr, type FunctionDefinition, literal } from "../../expr/mod.ts";
+import * as Kind from "../../kernels/constants/number_kinds.ts";
+import { AND, OR, XOR } from "../../kernels/constants/operators.ts";
 import { WeftError } from "../../support/mod.ts";
 import { INT64, type IntegerKind, INTEGERS, isInteger, STRING } from "../../types/mod.ts";
 import { add, div, mod } from "../arithmetic.ts";
@@ -15,19 +19,22 @@ import { rangeChecker } from "../checked_wholes.ts";
 import { unify } from "../coercion.ts";
 import { lt, ne } from "../comparison.ts";
 import { nullIf, when } from "../conditional.ts";
+import { countArguments, numberResult, widthOfType } from "../kernel_columns.ts";
 import { and } from "../logic.ts";
 import {
   COUNT,
   INTEGER,
   NUMBER,
+  onKernels,
   onStored,
   onValues,
+  type Parameter,
   shorthand,
   typeOfFirst,
   wrongType,
 } from "../makers/mod.ts";
 
-const WORD = 2 ** 32;
+const ALL_ONES = buildColumn(INT64, [-1]);
 
 function layoutOf({ type }: Expr): { bits: number; signed: boolean } {
   return INTEGERS[type.kind as IntegerKind];
@@ -39,46 +46,58 @@ function sameIntegers(name: string, given: readonly Expr[]): { type: Expr["type"
   throw wrongType(name, "integers that one type holds", given[1]);
 }
 
-/** JS's operators work on 32 bits, so a safe integer is taken as two words. */
-function bitwise(
-  name: string,
-  onWords: (a: number, b: number) => number,
-  onBigints: (a: bigint, b: bigint) => bigint,
-): FunctionDefinition {
-  return onStored(name, {
-    takes: [INTEGER, INTEGER],
+/** A missing second argument has every bit set. */
+function bitwise(name: string, operator: number, takes: Parameter[]): FunctionDefinition {
+  return onKernels(name, {
+    takes,
     returns: (args) => sameIntegers(name, args),
-    run(a: Whole, b: Whole) {
-      if (typeof a === "number" && typeof b === "number") {
-        const high = onWords(Math.floor(a / WORD), Math.floor(b / WORD));
-        const result = high * WORD + (onWords(a, b) >>> 0);
-        if (Number.isSafeInteger(result)) return result;
-      }
-      return toWhole(onBigints(BigInt(a), BigInt(b)));
+    kernels: ["combineIntegers"],
+    run(input) {
+      const { args: [first, second = ALL_ONES], length, memory } = input;
+      const [a, b] = [first, second].map((arg) => operandOf(arg, memory));
+      const rows = [
+        a.address,
+        a.step,
+        b.address,
+        b.step,
+        length * widthOfType(first.type),
+      ] as const;
+      return numberResult(
+        first.type,
+        input,
+        (target) => memory.kernels.combineIntegers(operator, ...rows, target),
+      );
     },
   });
 }
 
-export const bitwiseAnd = bitwise("bitwiseAnd", (a, b) => a & b, (a, b) => a & b);
-export const bitwiseOr = bitwise("bitwiseOr", (a, b) => a | b, (a, b) => a | b);
-export const bitwiseXor = bitwise("bitwiseXor", (a, b) => a ^ b, (a, b) => a ^ b);
+export const bitwiseAnd = bitwise("bitwiseAnd", AND, [INTEGER, INTEGER]);
+export const bitwiseOr = bitwise("bitwiseOr", OR, [INTEGER, INTEGER]);
+export const bitwiseXor = bitwise("bitwiseXor", XOR, [INTEGER, INTEGER]);
+export const bitwiseNot = bitwise("bitwiseNot", XOR, [INTEGER]);
 
-export const bitwiseNot = onStored("bitwiseNot", {
-  takes: [INTEGER],
-  returns: typeOfFirst,
-  prepare(call) {
-    const { bits, signed } = layoutOf(call);
-    const ones = signed ? -1 : toWhole(2n ** BigInt(bits) - 1n);
-    return (value: Whole) => addWholes(ones, multiplyWholes(value, -1));
-  },
-});
-
-function shift(name: string, move: (value: Whole, power: Whole) => Whole): FunctionDefinition {
+function shift(name: string, isLeft: boolean): FunctionDefinition {
+  const move = isLeft ? multiplyWholes : floorDivideWholes;
   const powers = Array.from({ length: 66 }, (_, count) => toWhole(1n << BigInt(count)));
   return onStored(name, {
     takes: [INTEGER, COUNT],
     returns: typeOfFirst,
     fallible: true,
+    onKernels: (call) => ({
+      kernels: ["shiftIntegers"],
+      run(input, hard) {
+        const { args: [values, counts], length, memory } = input;
+        const { address, step } = operandOf(values, memory, Kind.INT64);
+        const how = [isLeft, !layoutOf(call).signed] as const;
+        const rows = [address, step, ...countArguments(counts, memory), length] as const;
+        const width = widthOfType(call.type);
+        return numberResult(
+          call.type,
+          input,
+          (target) => memory.kernels.shiftIntegers(...how, ...rows, width, target, hard),
+        );
+      },
+    }),
     prepare(call) {
       const check = rangeChecker(call);
       return (value: Whole, count: number) => {
@@ -89,29 +108,35 @@ function shift(name: string, move: (value: Whole, power: Whole) => Whole): Funct
   });
 }
 
-export const shiftLeft = shift("shiftLeft", multiplyWholes);
-export const shiftRight = shift("shiftRight", floorDivideWholes);
+export const shiftLeft = shift("shiftLeft", true);
+export const shiftRight = shift("shiftRight", false);
 
 /** A negative number has its type's width, in two's complement. */
 function digits(
   name: string,
-  returns: Expr["type"],
   radix: number,
-  finish: (text: string) => unknown,
 ): FunctionDefinition {
   return onValues(name, {
     takes: [INTEGER],
-    returns,
+    returns: STRING,
     prepare: ({ args: [input] }) => (value: Whole) =>
-      finish(
-        (value < 0 ? BigInt.asUintN(layoutOf(input).bits, BigInt(value)) : value).toString(radix),
-      ),
+      (value < 0 ? BigInt.asUintN(layoutOf(input).bits, BigInt(value)) : value).toString(radix)
+        .toUpperCase(),
   });
 }
 
-export const bin = digits("bin", STRING, 2, (text) => text);
-export const toHex = digits("toHex", STRING, 16, (text) => text.toUpperCase());
-export const bitCount = digits("bitCount", INT64, 2, (text) => text.replaceAll("0", "").length);
+export const bin = digits("bin", 2);
+export const toHex = digits("toHex", 16);
+export const bitCount = onKernels("bitCount", {
+  takes: [INTEGER],
+  returns: INT64,
+  kernels: ["countSetBits"],
+  run(input) {
+    const { args: [{ type, values }], length, memory } = input;
+    const rows = [memory.address(values), widthOfType(type), length] as const;
+    return numberResult(INT64, input, (target) => memory.kernels.countSetBits(...rows, target));
+  },
+});
 
 function greatestDivisor(a: Whole, b: Whole): Whole {
   while (b !== 0) [a, b] = [b, addWholes(a, multiplyWholes(floorDivideWholes(a, b), -b))];

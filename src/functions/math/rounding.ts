@@ -8,8 +8,19 @@ import {
   type Whole,
 } from "../../columns/mod.ts";
 import type { FunctionDefinition } from "../../expr/mod.ts";
-import { decimalWith, isFloat, MAX_DECIMAL_DIGITS, scaleOf, type Type } from "../../types/mod.ts";
+import * as Way from "../../kernels/constants/roundings.ts";
+import {
+  decimalWith,
+  FLOAT64,
+  isFloat,
+  MAX_DECIMAL_DIGITS,
+  scaleOf,
+  type Type,
+} from "../../types/mod.ts";
+import { asFloats, doublesOf, rescaling } from "../cast/number_casts.ts";
 import { rangeChecker } from "../checked_wholes.ts";
+import type { PartialFunction } from "../hard_rows.ts";
+import { numberResult } from "../kernel_columns.ts";
 import {
   constant,
   constantOf,
@@ -21,15 +32,37 @@ import {
   optional,
 } from "../makers/mod.ts";
 
-/** One way to round, on floats and as a division of integers by a power of ten. */
+/** One way to round: for kernels, on floats, and as a division of integers by a power of ten. */
 interface Rounding {
+  readonly way: number;
   float(value: number): number;
   divide(value: Whole, power: Whole): Whole;
 }
 
 const POWERS = Array.from({ length: 309 }, (_, exponent) => Number(`1e${exponent}`));
 
-function rounding(name: string, { float, divide }: Rounding): FunctionDefinition {
+function floatRounding(type: Type, way: number, places: number): PartialFunction {
+  const power = POWERS[Math.min(Math.abs(places), POWERS.length - 1)];
+  return asFloats(type, {
+    kernels: ["roundFloats"],
+    run(input) {
+      const { args: [given], length, memory } = input;
+      const source = doublesOf(given, memory);
+      return numberResult(
+        FLOAT64,
+        input,
+        (target) => memory.kernels.roundFloats(source, length, way, power, places > 0, target),
+      );
+    },
+  });
+}
+
+/** Fewer places than the negative of a decimal's most digits make no difference. */
+function keptPlaces(places: number, scale: number): number {
+  return Math.max(-MAX_DECIMAL_DIGITS - 1, Math.min(places, scale));
+}
+
+function rounding(name: string, { way, float, divide }: Rounding): FunctionDefinition {
   const toPlaces = (value: number, places: number): number => {
     if (places === 0) return float(value);
     const power = POWERS[Math.min(Math.abs(places), POWERS.length - 1)];
@@ -48,6 +81,14 @@ function rounding(name: string, { float, divide }: Rounding): FunctionDefinition
       return decimalWith(type.precision - type.scale + 1, Math.min(kept, type.scale));
     },
     fallible: ([{ type }]) => !isFloat(type),
+    onKernels({ type, args: [input, given] }) {
+      const places = Number(knownValue(given));
+      if (Number.isNaN(places)) return null;
+      if (isFloat(type)) return floatRounding(type, way, places);
+      const kept = keptPlaces(places, scaleOf(input.type));
+      const [divisor, factor] = [input.type, type].map((one) => 10n ** BigInt(scaleOf(one) - kept));
+      return rescaling(type, { divisor, rounding: way, factor });
+    },
     prepare(call) {
       if (call.type.kind === "float64") return toPlaces;
       if (call.type.kind === "float32") {
@@ -60,7 +101,7 @@ function rounding(name: string, { float, divide }: Rounding): FunctionDefinition
       ];
       const powers = Array.from({ length: 2 * MAX_DECIMAL_DIGITS + 2 }, (_, i) => powerOfTen(i));
       return (value: Whole, places: number) => {
-        const kept = Math.max(-MAX_DECIMAL_DIGITS - 1, Math.min(places, from));
+        const kept = keptPlaces(places, from);
         return check(multiplyWholes(divide(value, powers[from - kept]), powers[to - kept]));
       };
     },
@@ -80,23 +121,34 @@ function divideHalfUp(value: Whole, power: Whole): Whole {
   return floorDivideWholes(addWholes(value, floorDivideWholes(power, 2)), power);
 }
 
-export const floor = rounding("floor", { float: Math.floor, divide: floorDivideWholes });
+export const floor = rounding("floor", {
+  way: Way.DOWN,
+  float: Math.floor,
+  divide: floorDivideWholes,
+});
 
 export const ceil = rounding("ceil", {
+  way: Way.UP,
   float: Math.ceil,
   divide: (value, power) => negated(floorDivideWholes(negated(value), power)),
 });
 
-export const trunc = rounding("trunc", { float: Math.trunc, divide: symmetric(floorDivideWholes) });
+export const trunc = rounding("trunc", {
+  way: Way.TOWARDS_ZERO,
+  float: Math.trunc,
+  divide: symmetric(floorDivideWholes),
+});
 
 /** A half goes away from zero. */
 export const round = rounding("round", {
+  way: Way.HALF_AWAY,
   float: (value) => value < 0 ? -Math.round(-value) : Math.round(value),
   divide: symmetric(divideHalfUp),
 });
 
 /** A half goes to the even neighbour. */
 export const roundEven = rounding("roundEven", {
+  way: Way.HALF_EVEN,
   float(value) {
     const nearest = Math.round(value);
     return nearest - value === 0.5 && nearest % 2 !== 0 ? nearest - 1 : nearest;

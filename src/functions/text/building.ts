@@ -1,17 +1,31 @@
 // Functions that write new text.
 
-import { addGuarded, allValid, callOf, type FunctionDefinition, literal } from "../../expr/mod.ts";
-import { quote, WeftError } from "../../support/mod.ts";
-import { BINARY, STRING } from "../../types/mod.ts";
+import { type Column, validityOver } from "../../columns/mod.ts";
 import {
-  argumentSource,
-  builtin,
-  ByteOutput,
+  callOf,
+  type FunctionDefinition,
+  literal,
+  type VectorFunction,
+  type VectorInput,
+} from "../../expr/mod.ts";
+import type { HeapArena } from "../../kernels/mod.ts";
+import { quote, WeftError } from "../../support/mod.ts";
+import { BINARY, STRING, type Type } from "../../types/mod.ts";
+import {
+  countArguments,
+  textArguments,
+  textResult,
+  textRows,
+  textSizeBytes,
+} from "../kernel_columns.ts";
+import {
+  type ByteOutput,
   BYTES,
   constant,
   constantOf,
   COUNT,
   knownValue,
+  onKernels,
   onStored,
   onValues,
   optional,
@@ -20,23 +34,47 @@ import {
   repeated,
   shorthand,
   TEXT,
-  writtenValue,
 } from "../makers/mod.ts";
-import { textChange } from "./slices.ts";
-import { countCodePoints, indexOfBytes, skipBack, skipForward } from "./utf8.ts";
+
+/** The address of the columns as a list of the kernels' `Part`s. */
+function partsOf(columns: readonly Column[], memory: HeapArena): number {
+  const parts = memory.output(Uint32Array, 4 * columns.length);
+  columns.forEach((column, i) =>
+    parts.set([...textArguments(column, memory), memory.address(column.validity)], 4 * i)
+  );
+  return parts.byteOffset;
+}
+
+/** The size of an argument over all rows. */
+function spreadBytes(column: Column, length: number): number {
+  return textSizeBytes(column) * (column.length === 1 ? length : 1);
+}
+
+/** A result is first given room for no more than this, in case most of its parts are null. */
+const MAX_GUESSED_BYTES = 1 << 28;
+
+function joined(type: Type, input: VectorInput, isSeparated: boolean): Column {
+  const { args, length, memory } = input;
+  const sizes = args.map((arg) => spreadBytes(arg, length));
+  if (isSeparated) sizes[0] *= args.length - 2;
+  const guess = Math.min(MAX_GUESSED_BYTES, sizes.reduce((total, size) => total + size));
+  const rows = [partsOf(args, memory), args.length, isSeparated, length] as const;
+  return textResult(
+    type,
+    input,
+    guess,
+    (ends, target, capacity) => memory.kernels.joinText(...rows, capacity, ends, target),
+  );
+}
 
 function joining(name: string, part: Parameter, nulls: "skip" | "spread"): FunctionDefinition {
-  return builtin(name, {
+  const returns = part === BYTES ? BINARY : STRING;
+  return onKernels(name, {
     takes: [part, repeated(part)],
-    resolve: () => ({ type: part === BYTES ? BINARY : STRING }),
-    inline(code, args, { type }) {
-      const output = code.bind("output", new ByteOutput());
-      code.add(`${output}.clear();`);
-      for (const arg of args) {
-        addGuarded(code, arg.valid, () => code.add(`${output}.append(${argumentSource(arg)});`));
-      }
-      return writtenValue(code, type, output, nulls === "skip" ? "true" : allValid(code, args));
-    },
+    returns,
+    kernels: ["joinText"],
+    readsNulls: nulls === "skip",
+    run: (input) => joined(returns, nulls === "skip" ? { ...input, validity: null } : input, false),
   });
 }
 
@@ -47,21 +85,14 @@ export const textConcat = joining("textConcat", PRINTABLE, "spread");
 export const binaryConcat = joining("binaryConcat", BYTES, "spread");
 
 /** Joins the values that are not null, with the first argument between them. */
-export const concatWs = builtin("concatWs", {
+export const concatWs = onKernels("concatWs", {
   takes: [TEXT, PRINTABLE, repeated(PRINTABLE)],
-  resolve: () => ({ type: STRING }),
-  inline(code, [separator, ...parts]) {
-    const [output, started] = [code.bind("output", new ByteOutput()), code.name("started")];
-    code.add(`${output}.clear();`, `let ${started} = false;`);
-    for (const part of parts) {
-      addGuarded(code, part.valid, () =>
-        code.add(
-          `if (${started}) ${output}.append(${argumentSource(separator)});`,
-          `${output}.append(${argumentSource(part)});`,
-          `${started} = true;`,
-        ));
-    }
-    return writtenValue(code, STRING, output, separator.valid);
+  returns: STRING,
+  kernels: ["joinText"],
+  readsNulls: true,
+  run(input) {
+    const validity = validityOver(input.args[0], input.length, input.memory);
+    return joined(STRING, { ...input, validity }, true);
   },
 });
 
@@ -97,35 +128,43 @@ export const repeat = onStored("repeat", {
   },
 });
 
+/** For a result whose size is hard to tell: `write` first gets a little more than it last needed. */
+function growing(
+  kernel: "padText" | "replaceText",
+  write: (input: VectorInput) => (ends: number, target: number, capacity: number) => number,
+): VectorFunction {
+  let rowBytes = 0;
+  return {
+    kernels: [kernel],
+    run(input) {
+      const guess = Math.min(MAX_GUESSED_BYTES, rowBytes * input.length * 1.25);
+      const result = textResult(STRING, input, guess, write(input));
+      rowBytes = result.values.length / input.length;
+      return result;
+    },
+  };
+}
+
 /** Pads to a length, or cuts to it. */
 function padding(name: string, atStart: boolean): FunctionDefinition {
-  return onStored(name, {
+  return onKernels(name, {
     takes: [TEXT, COUNT, optional(TEXT, " ")],
     returns: STRING,
     fallible: ([, count, fill]) => !(knownValue<number>(count)! < 1e6 && knownValue(fill)),
-    run(
-      output: ByteOutput,
-      bytes: Uint8Array,
-      start: number,
-      end: number,
-      count: number,
-      fill: Uint8Array,
-      from: number,
-      to: number,
-    ) {
-      let missing = count - countCodePoints(bytes, start, end);
-      if (missing <= 0) return output.view(bytes, start, skipForward(bytes, start, end, count));
-      const fillLength = countCodePoints(fill, from, to);
-      if (fillLength === 0) {
-        throw new WeftError("type", `${name} cannot pad with empty text. Give it a character.`);
-      }
-      output.reserve(missing);
-      if (!atStart) output.append(bytes, start, end);
-      for (; missing > 0; missing -= fillLength) {
-        output.append(fill, from, skipForward(fill, from, to, missing));
-      }
-      if (atStart) output.append(bytes, start, end);
-    },
+    prepare: () =>
+      growing("padText", ({ args: [text, count, fill], length, validity, memory }) => {
+        const operands = [
+          partsOf([text, fill], memory),
+          atStart,
+          ...countArguments(count, memory),
+        ] as const;
+        const rows = [memory.address(validity), length] as const;
+        return (ends, target, capacity) => {
+          const sizeBytes = memory.kernels.padText(...operands, ...rows, capacity, ends, target);
+          if (sizeBytes >= 0) return sizeBytes;
+          throw new WeftError("type", `${name} cannot pad with empty text. Give it a character.`);
+        };
+      }),
   });
 }
 
@@ -133,30 +172,32 @@ export const lpad = padding("lpad", true);
 export const rpad = padding("rpad", false);
 
 /** Reverses the code points. */
-export const reverse = textChange("reverse", [], (output, bytes, start, end) => {
-  for (let last = end; last > start;) {
-    const first = skipBack(bytes, start, last, 1);
-    output.append(bytes, first, last);
-    last = first;
-  }
+export const reverse = onKernels("reverse", {
+  takes: [TEXT],
+  returns: STRING,
+  kernels: ["reverseText"],
+  run(input) {
+    const { args: [text], length, memory } = input;
+    const [offsets, bytes] = textRows(text, memory);
+    return textResult(STRING, input, textSizeBytes(text), (ends, target) => {
+      const [first] = memory.heap.view(Int32Array, offsets, 1);
+      memory.kernels.shiftOffsets(offsets, length + 1, -first, ends);
+      memory.kernels.reverseText(offsets, bytes, length, target);
+    });
+  },
 });
 
 /** Replaces every occurrence. Empty text occurs nowhere. */
-export const replace = textChange<[Uint8Array, number, number, Uint8Array, number, number]>(
-  "replace",
-  [TEXT, TEXT],
-  (output, bytes, start, end, part, from, to, other, otherStart, otherEnd) => {
-    let at = from === to ? -1 : indexOfBytes(bytes, start, end, part, from, to);
-    if (at < 0) return output.view(bytes, start, end);
-    while (at >= 0) {
-      output.append(bytes, start, at);
-      output.append(other, otherStart, otherEnd);
-      start = at + to - from;
-      at = indexOfBytes(bytes, start, end, part, from, to);
-    }
-    output.append(bytes, start, end);
-  },
-);
+export const replace = onKernels("replace", {
+  takes: [TEXT, TEXT, TEXT],
+  returns: STRING,
+  prepare: () =>
+    growing("replaceText", ({ args, length, memory }) => {
+      const parts = partsOf(args, memory);
+      return (ends, target, capacity) =>
+        memory.kernels.replaceText(parts, length, capacity, ends, target);
+    }),
+});
 
 /** Replaces each character of the second argument by its match in the third, or drops it. */
 export const translate = onValues("translate", {

@@ -2,8 +2,7 @@
 
 import type { FunctionDefinition } from "../../expr/mod.ts";
 import { FLOAT64, INT64, type Type } from "../../types/mod.ts";
-import { onStored, TEXT } from "../makers/mod.ts";
-import type { OnTwoRanges } from "./search.ts";
+import { onStored, type OnTwoRanges, TEXT } from "../makers/mod.ts";
 import { codePointAt, isContinuation } from "./utf8.ts";
 
 type Points = readonly number[];

@@ -1,96 +1,154 @@
 // SQL's patterns: `%` stands for any text and `_` for one code point.
+//
+// A constant pattern first narrows the batch by one of its plain parts: a prefix, a suffix, or else
+// the longest. That is all there is to `a%`, `%a` and `%a%`. Others then match the remaining rows.
 
-import { decodeText } from "../../columns/mod.ts";
-import { callOf, type Expr } from "../../expr/mod.ts";
+import {
+  type Bitmap,
+  buildColumn,
+  isValid,
+  makeColumn,
+  residentColumn,
+  setBit,
+  textReader,
+} from "../../columns/mod.ts";
+import { callOf, type Expr, type VectorFunction, type VectorInput } from "../../expr/mod.ts";
+import { AT_END, AT_START } from "../../kernels/constants/cuts.ts";
+import type { HeapArena, KernelName } from "../../kernels/mod.ts";
 import { quote, WeftError } from "../../support/mod.ts";
-import { BOOL } from "../../types/mod.ts";
+import { BOOL, STRING } from "../../types/mod.ts";
+import { booleanResult, textArguments, textRows } from "../kernel_columns.ts";
 import {
   constant,
   constantOf,
   knownValue,
-  onStored,
+  onKernels,
   optional,
-  rememberLast,
   shorthand,
   TEXT,
 } from "../makers/mod.ts";
 import { lower } from "./letter_case.ts";
-import type { OnTwoRanges } from "./search.ts";
-import { holdsAt, Needle, skipForward } from "./utf8.ts";
+import { Needle } from "./needles.ts";
+import { hasAffix } from "./search.ts";
 
-type Matcher = (bytes: Uint8Array, start: number, end: number) => boolean;
+/** Some `_`s, perhaps a `%`, and then plain text. Among wildcards, order makes no difference. */
+interface Piece {
+  skips: number;
+  floats: boolean;
+  text: string;
+}
 
-const [ANY_TEXT, ANY_ONE] = [-1, -2];
 const encoder = new TextEncoder();
 
-/** The pattern as bytes to match and the two wildcards. */
-function tokensOf(pattern: string, escape: string): number[] {
-  const tokens: number[] = [];
+function piecesOf(pattern: string, escape: string): Piece[] {
+  const pieces: Piece[] = [{ skips: 0, floats: false, text: "" }];
   let isEscaped = false;
   for (const character of pattern) {
     if (isEscaped || (character !== escape && character !== "%" && character !== "_")) {
-      tokens.push(...encoder.encode(character));
+      pieces.at(-1)!.text += character;
       isEscaped = false;
     } else if (character === escape) isEscaped = true;
-    else tokens.push(character === "%" ? ANY_TEXT : ANY_ONE);
+    else {
+      if (pieces.at(-1)!.text !== "") pieces.push({ skips: 0, floats: false, text: "" });
+      if (character === "%") pieces.at(-1)!.floats = true;
+      else pieces.at(-1)!.skips++;
+    }
   }
-  if (!isEscaped) return tokens;
+  if (!isEscaped) return pieces;
   throw new WeftError(
     "parse",
     `The pattern ${quote(pattern)} ends with its escape character. Write that twice to match it.`,
   );
 }
 
-function matcherOf(pattern: string, escape: string): Matcher {
-  const tokens = tokensOf(pattern, escape);
-  const isSearch = tokens.includes(ANY_TEXT) && !tokens.includes(ANY_ONE);
-  return isSearch ? piecesMatcher(tokens) : generalMatcher(Int16Array.from(tokens));
-}
-
-/** With only `%`, the first and last piece have their places and the others are searched for. */
-function piecesMatcher(tokens: readonly number[]): Matcher {
-  const pieces: number[][] = [[]];
-  for (const token of tokens) {
-    if (token === ANY_TEXT) pieces.push([]);
-    else pieces.at(-1)!.push(token);
-  }
-  const [prefix, suffix] = [pieces[0], pieces.at(-1)!].map((piece) => Uint8Array.from(piece));
-  const needles = pieces.slice(1, -1).map((piece) => new Needle(Uint8Array.from(piece)));
-  return (bytes, start, end) => {
-    let at = start + prefix.length;
-    const last = end - suffix.length;
-    if (at > last || !holdsAt(bytes, start, prefix, 0, prefix.length)) return false;
-    if (!holdsAt(bytes, last, suffix, 0, suffix.length)) return false;
-    for (let i = 0; i < needles.length; i++) {
-      at = needles[i].indexIn(bytes, at, last);
-      if (at < 0) return false;
-      at += needles[i].bytes.length;
-    }
-    return true;
+/** The pieces as `matchLike` takes them. */
+function compile(pieces: readonly Piece[]): { table: Int32Array; bytes: Uint8Array } {
+  let start = 0;
+  const cells = pieces.flatMap(({ skips, floats, text }) => {
+    const size = encoder.encode(text).length;
+    return [skips, +floats, (start += size) - size, size];
+  });
+  return {
+    table: Int32Array.from(cells),
+    bytes: encoder.encode(pieces.map(({ text }) => text).join("")),
   };
 }
 
-/** After a mismatch only the latest `%` takes more text, so no pattern needs exponential time. */
-function generalMatcher(tokens: Int16Array): Matcher {
-  return (bytes, start, end) => {
-    let next = 0;
-    let retryToken = -1;
-    let retryAt = 0;
-    for (let at = start; at < end;) {
-      const token = next < tokens.length ? tokens[next++] : 256;
-      if (token === bytes[at]) at++;
-      else if (token === ANY_ONE) at = skipForward(bytes, at, end, 1);
-      else if (token === ANY_TEXT) {
-        retryToken = next;
-        retryAt = at;
-      } else if (retryToken < 0) return false;
-      else {
-        next = retryToken;
-        at = retryAt = skipForward(bytes, retryAt, end, 1);
+function placed(
+  { table, bytes }: ReturnType<typeof compile>,
+  memory: HeapArena,
+): [pieces: number, pieceCount: number, pattern: number] {
+  return [memory.address(table), table.length / 4, memory.address(bytes)];
+}
+
+/** A quick test that every matching row passes. */
+interface Prefilter {
+  readonly kernel: KernelName;
+  /** Whether every row that passes also matches. */
+  readonly isExact: boolean;
+  rows(input: VectorInput): Uint8Array;
+}
+
+function prefilterOf(pieces: readonly Piece[]): Prefilter | null {
+  const [first, last] = [pieces[0], pieces.at(-1)!];
+  const isSimple = pieces.every(({ skips }) => skips === 0) &&
+    pieces.filter(({ text }) => text !== "").length === 1;
+  const affix = (side: number, { text }: Piece, isExact: boolean): Prefilter => {
+    const part = buildColumn(STRING, [text]);
+    const rows = (input: VectorInput): Uint8Array =>
+      hasAffix(side, { ...input, args: [input.args[0], part] }).values as Uint8Array;
+    return { kernel: "matchAffix", isExact, rows };
+  };
+  const longest = pieces.reduce((a, b) => b.text.length > a.text.length ? b : a);
+  if (longest.text === "") return null;
+  if (last.text !== "") return affix(AT_END, last, isSimple && last.floats);
+  if (first.skips === 0 && !first.floats) return affix(AT_START, first, isSimple);
+  const needle = new Needle(encoder.encode(longest.text));
+  const rows = ({ args, memory }: VectorInput): Uint8Array => needle.rowsIn(args[0], memory);
+  return { kernel: "searchBatch", isExact: isSimple, rows };
+}
+
+function constantMatcher(pieces: readonly Piece[]): VectorFunction {
+  const [prefilter, compiled] = [prefilterOf(pieces), compile(pieces)];
+  const kernels: KernelName[] = prefilter ? [prefilter.kernel] : [];
+  return {
+    kernels: prefilter?.isExact ? kernels : [...kernels, "matchLike"],
+    run(input) {
+      const { args: [given], length, validity, memory } = input;
+      const text = residentColumn(given, memory);
+      const candidates: Bitmap = prefilter && prefilter.rows({ ...input, args: [text] });
+      if (prefilter?.isExact) return makeColumn(BOOL, length, { values: candidates!, validity });
+      const rows = [...textRows(text, memory), memory.address(candidates), length] as const;
+      return booleanResult(
+        input,
+        (target) => memory.kernels.matchLike(...rows, ...placed(compiled, memory), target),
+      );
+    },
+  };
+}
+
+function varyingMatcher(escape: string): VectorFunction {
+  return {
+    kernels: ["matchLike"],
+    run(input) {
+      const { args: [text, patterns], length, memory } = input;
+      const [offsets, step, bytes] = textArguments(text, memory);
+      const [read, answer] = [textReader(patterns), memory.output(Uint8Array, 4)];
+      const known = new Map<string, ReturnType<typeof placed>>();
+      const result = booleanResult(input, () => {});
+      for (let row = 0; row < length; row++) {
+        if (!isValid(result, row)) continue;
+        const pattern = read(patterns.length === 1 ? 0 : row);
+        let compiled = known.get(pattern);
+        if (!compiled) {
+          known.set(pattern, compiled = placed(compile(piecesOf(pattern, escape)), memory));
+        }
+        const own = offsets + row * step * 4;
+        memory.kernels.matchLike(own, bytes, 0, 1, ...compiled, answer.byteOffset);
+        if (answer[0] !== 0) setBit(result.values as Uint8Array, row);
       }
-    }
-    while (next < tokens.length && tokens[next] === ANY_TEXT) next++;
-    return next === tokens.length;
+      return result;
+    },
   };
 }
 
@@ -103,18 +161,16 @@ function escapeOf(given: Expr): string {
 const TAKES = [TEXT, TEXT, optional(constant(TEXT), "")];
 
 /** Takes the text, the pattern, and perhaps a character that makes the next one plain. */
-export const like = onStored("like", {
+export const like = onKernels("like", {
   takes: TAKES,
   returns([, pattern, escape]) {
-    tokensOf(knownValue(pattern) ?? "", escapeOf(escape));
+    piecesOf(knownValue(pattern) ?? "", escapeOf(escape));
     return BOOL;
   },
   fallible: ([, pattern, escape]) => pattern.kind !== "literal" && escapeOf(escape) !== "",
-  prepare({ args: [, pattern, escape] }): OnTwoRanges<boolean> {
-    const compile = rememberLast((text) => matcherOf(text, escapeOf(escape)));
-    if (pattern.kind === "literal") return compile(knownValue(pattern) ?? "");
-    return (bytes, start, end, part, from, to) =>
-      compile(decodeText(part, from, to))(bytes, start, end);
+  prepare({ args: [, pattern, escape] }) {
+    if (pattern.kind !== "literal") return varyingMatcher(escapeOf(escape));
+    return constantMatcher(piecesOf(knownValue(pattern) ?? "", escapeOf(escape)));
   },
 });
 

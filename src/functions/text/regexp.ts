@@ -1,6 +1,7 @@
 // Regular expressions are JS's, matched by code point. Flags may lead the pattern, as in `(?i)`.
 
 import type { Expr, FunctionDefinition } from "../../expr/mod.ts";
+import { HeapArena } from "../../kernels/mod.ts";
 import { messageOf, quote, WeftError } from "../../support/mod.ts";
 import { BOOL, INT64, STRING, type Type } from "../../types/mod.ts";
 import {
@@ -17,10 +18,13 @@ import {
   TEXT,
 } from "../makers/mod.ts";
 import { listOf } from "../list_layout.ts";
+import { automatonTest } from "./automaton.ts";
 
 const LEADING_FLAGS = /^\(\?([imsv]+)\)/;
 const FLAGS = optional(constant(TEXT), "");
 const GROUP = optional(constant(COUNT), 0);
+/** The lookarounds hold under the flag `m` too. Alone, V8 lets them match inside a surrogate pair. */
+const [TEXT_START, TEXT_END] = ["^(?<![^])", "$(?![^])"];
 const POSIX_CLASSES = new Map(Object.entries({
   alpha: "A-Za-z",
   digit: "0-9",
@@ -37,8 +41,8 @@ function toJsSyntax(pattern: string): string {
   return pattern.replace(/\\[^]|\(\?P<|\[:(\w+):\]/g, (piece, className) => {
     if (className) return POSIX_CLASSES.get(className) ?? piece;
     if (piece === "(?P<") return "(?<";
-    if (piece === "\\A") return "(?<![^])";
-    if (piece === "\\z") return "(?![^])";
+    if (piece === "\\A") return TEXT_START;
+    if (piece === "\\z") return TEXT_END;
     return /^\\[ -/:-@[-`{-~]$/.test(piece) ? `\\x${piece.charCodeAt(1).toString(16)}` : piece;
   });
 }
@@ -57,7 +61,7 @@ function compile(pattern: string, sqlFlags: string, isWhole: boolean): RegExp {
   const source = toJsSyntax(pattern.replace(LEADING_FLAGS, ""));
   try {
     const regexp = new RegExp(source, [...flags].join(""));
-    return isWhole ? new RegExp(`(?<![^])(?:${source})(?![^])`, regexp.flags) : regexp;
+    return isWhole ? new RegExp(`${TEXT_START}(?:${source})${TEXT_END}`, regexp.flags) : regexp;
   } catch (cause) {
     const message = `${quote(pattern)} is no regular expression. ${messageOf(cause)}`;
     throw new WeftError("parse", message, { cause });
@@ -83,7 +87,7 @@ function matching<Rest extends unknown[]>(
       checkGroup(regexp, knownValue(args[takes.indexOf(GROUP)]) ?? 0);
       return regexp;
     });
-  return onValues(name, {
+  const byRuntime = onValues(name, {
     takes,
     returns(args) {
       const pattern = knownValue<string>(args[1]);
@@ -100,6 +104,14 @@ function matching<Rest extends unknown[]>(
       };
     },
   });
+  if (returns !== BOOL) return byRuntime;
+  return {
+    ...byRuntime,
+    vectorized({ args }, newArena = () => new HeapArena()) {
+      const pattern = knownValue<string>(args[1]);
+      return pattern === undefined ? null : automatonTest(compiler(args)(pattern), newArena);
+    },
+  };
 }
 
 function checkGroup({ source, flags }: RegExp, group: number): void {

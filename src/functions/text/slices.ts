@@ -1,172 +1,123 @@
-// Lengths and parts of text. A part is a view of its argument, so nothing is copied in a loop.
+// Lengths and parts of text.
 
+import { buildColumn, type Column } from "../../columns/mod.ts";
 import type { FunctionDefinition } from "../../expr/mod.ts";
+import * as Cut from "../../kernels/constants/cuts.ts";
 import { INT64, STRING } from "../../types/mod.ts";
 import {
-  type ByteOutput,
-  BYTES,
-  COUNT,
-  formula,
-  onStored,
-  optional,
-  type Parameter,
-  TEXT,
-} from "../makers/mod.ts";
-import {
-  codePointAt,
-  countCodePoints,
-  holdsAt,
-  indexOfBytes,
-  positionOf,
-  skipBack,
-  skipForward,
-} from "./utf8.ts";
+  countArguments,
+  cutResult,
+  MAX_INT64,
+  numberResult,
+  textArguments,
+  textRows,
+  textSizeBytes,
+} from "../kernel_columns.ts";
+import { BYTES, COUNT, onKernels, optional, type Parameter, TEXT } from "../makers/mod.ts";
 
-type Cut<Rest extends unknown[]> = (
-  output: ByteOutput,
-  bytes: Uint8Array,
-  start: number,
-  end: number,
-  ...rest: Rest
-) => void;
+export const length = onKernels("length", {
+  takes: [TEXT],
+  returns: INT64,
+  kernels: ["countCodePoints"],
+  run(input) {
+    const { args: [text], length, memory } = input;
+    const ranks = memory.allocate(textSizeBytes(text) / 4 + 16);
+    return numberResult(
+      INT64,
+      input,
+      (target) => memory.kernels.countCodePoints(...textRows(text, memory), length, ranks, target),
+    );
+  },
+});
 
-type Range = [part: Uint8Array, from: number, to: number];
-
-/** A function from text and other arguments to text. */
-export function textChange<Rest extends unknown[]>(
-  name: string,
-  others: readonly Parameter[],
-  run: Cut<Rest>,
-): FunctionDefinition {
-  return onStored(name, { takes: [TEXT, ...others], returns: STRING, run });
-}
-
-export const length = onStored("length", { takes: [TEXT], returns: INT64, run: countCodePoints });
-
-export const octetLength = formula("octetLength", {
+export const octetLength = onKernels("octetLength", {
   takes: [BYTES],
   returns: INT64,
-  source: ([{ start, end }]) => `${end} - ${start}`,
+  kernels: ["countBytes"],
+  run(input) {
+    const { args: [text], length, memory } = input;
+    const offsets = text.offsets.length > 0
+      ? memory.address(text.offsets)
+      : textRows(text, memory)[0];
+    return numberResult(
+      INT64,
+      input,
+      (target) => memory.kernels.countBytes(offsets, length, target),
+    );
+  },
 });
 
 /** The first code point, or 0 for empty text. */
-export const ascii = onStored("ascii", {
+export const ascii = onKernels("ascii", {
   takes: [TEXT],
   returns: INT64,
-  run: (bytes: Uint8Array, start: number, end: number) =>
-    start < end ? codePointAt(bytes, start) : 0,
-});
-
-/** A negative count leaves out that many at the other end. */
-export const left = textChange(
-  "left",
-  [COUNT],
-  (output, bytes, start, end, count: number) =>
-    output.view(bytes, start, positionOf(bytes, start, end, count)),
-);
-
-export const right = textChange(
-  "right",
-  [COUNT],
-  (output, bytes, start, end, count: number) =>
-    output.view(bytes, count === 0 ? end : positionOf(bytes, start, end, -count), end),
-);
-
-/** As JS's `slice`, in code points. */
-export const textSlice = textChange(
-  "textSlice",
-  [COUNT, optional(COUNT)],
-  (output, bytes, start, end, from: number, to: number = Infinity) => {
-    const first = positionOf(bytes, start, end, from);
-    output.view(bytes, first, Math.max(first, positionOf(bytes, start, end, to)));
-  },
-);
-
-/** From an index, which counts from 0, for a length. */
-export const textSubstr = textChange(
-  "textSubstr",
-  [COUNT, optional(COUNT)],
-  (output, bytes, start, end, from: number, count: number = Infinity) => {
-    const first = positionOf(bytes, start, end, from);
-    output.view(bytes, first, skipForward(bytes, first, end, count));
-  },
-);
-
-/** SQL's: from a position, which counts from 1, for a length, which reaches back if negative. */
-export const substring = textChange(
-  "substring",
-  [COUNT, optional(COUNT)],
-  (output, bytes, start, end, position: number, count: number = Infinity) => {
-    const index = position < 0 ? countCodePoints(bytes, start, end) + position : position - 1;
-    const from = Math.max(0, Math.min(index, index + count));
-    const first = skipForward(bytes, start, end, from);
-    output.view(
-      bytes,
-      first,
-      skipForward(bytes, first, end, Math.max(index, index + count) - from),
+  kernels: ["firstCodePoints"],
+  run(input) {
+    const { args: [text], length, memory } = input;
+    return numberResult(
+      INT64,
+      input,
+      (target) => memory.kernels.firstCodePoints(...textRows(text, memory), length, target),
     );
   },
-);
+});
 
-const WHITE_SPACE = /\p{White_Space}/u;
+const TO_THE_END: Column = buildColumn(INT64, [MAX_INT64]);
 
-function isSpace(point: number): boolean {
-  if (point < 0x80) return point === 32 || (point >= 9 && point <= 13);
-  return WHITE_SPACE.test(String.fromCodePoint(point));
+function cutting(name: string, cut: number, others: readonly Parameter[]): FunctionDefinition {
+  return onKernels(name, {
+    takes: [TEXT, COUNT, ...others],
+    returns: STRING,
+    kernels: ["cutText", "gatherBytes"],
+    run(input) {
+      const { args: [given, first, second = TO_THE_END], length, memory } = input;
+      const text = textArguments(given, memory);
+      const counts = [...countArguments(first, memory), ...countArguments(second, memory)] as const;
+      return cutResult(
+        input,
+        text[2],
+        (starts, ends) => memory.kernels.cutText(cut, ...text, ...counts, length, starts, ends),
+      );
+    },
+  });
+}
+
+/** A negative count leaves out that many at the other end. */
+export const left = cutting("left", Cut.LEFT, []);
+export const right = cutting("right", Cut.RIGHT, []);
+/** As JS's `slice`, in code points. */
+export const textSlice = cutting("textSlice", Cut.SLICE, [optional(COUNT)]);
+/** From an index, which counts from 0, for a length. */
+export const textSubstr = cutting("textSubstr", Cut.SUBSTR, [optional(COUNT)]);
+/** SQL's: from a position, which counts from 1, for a length, which reaches back if negative. */
+export const substring = cutting("substring", Cut.SUBSTRING, [optional(COUNT)]);
+
+function removing(
+  name: string,
+  kernel: "trimText" | "stripAffix",
+  sides: number,
+  removed: Parameter,
+): FunctionDefinition {
+  return onKernels(name, {
+    takes: [TEXT, removed],
+    returns: STRING,
+    kernels: [kernel, "gatherBytes"],
+    run(input) {
+      const { args, length, memory } = input;
+      const [text, part = [0, 0, 0] as const] = args.map((arg) => textArguments(arg, memory));
+      return cutResult(
+        input,
+        text[2],
+        (starts, ends) => memory.kernels[kernel](sides, ...text, ...part, length, starts, ends),
+      );
+    },
+  });
 }
 
 /** Removes white space, or the characters of a second argument. */
-function trimming(name: string, atStart: boolean, atEnd: boolean): FunctionDefinition {
-  return textChange(
-    name,
-    [optional(TEXT)],
-    (output, bytes, start, end, set?: Uint8Array, from: number = 0, to: number = 0) => {
-      while (atStart && start < end) {
-        const next = skipForward(bytes, start, end, 1);
-        if (!isTrimmed(bytes, start, next, set, from, to)) break;
-        start = next;
-      }
-      while (atEnd && start < end) {
-        const last = skipBack(bytes, start, end, 1);
-        if (!isTrimmed(bytes, last, end, set, from, to)) break;
-        end = last;
-      }
-      output.view(bytes, start, end);
-    },
-  );
-}
+export const trim = removing("trim", "trimText", Cut.AT_START | Cut.AT_END, optional(TEXT));
+export const ltrim = removing("ltrim", "trimText", Cut.AT_START, optional(TEXT));
+export const rtrim = removing("rtrim", "trimText", Cut.AT_END, optional(TEXT));
 
-function isTrimmed(
-  bytes: Uint8Array,
-  start: number,
-  end: number,
-  set: Uint8Array | undefined,
-  from: number,
-  to: number,
-): boolean {
-  return set
-    ? indexOfBytes(set, from, to, bytes, start, end) >= 0
-    : isSpace(codePointAt(bytes, start));
-}
-
-export const trim = trimming("trim", true, true);
-export const ltrim = trimming("ltrim", true, false);
-export const rtrim = trimming("rtrim", false, true);
-
-export const stripPrefix = textChange<Range>(
-  "stripPrefix",
-  [TEXT],
-  (output, bytes, start, end, part, from, to) => {
-    const rest = start + to - from;
-    output.view(bytes, rest <= end && holdsAt(bytes, start, part, from, to) ? rest : start, end);
-  },
-);
-
-export const stripSuffix = textChange<Range>(
-  "stripSuffix",
-  [TEXT],
-  (output, bytes, start, end, part, from, to) => {
-    const rest = end - (to - from);
-    output.view(bytes, start, rest >= start && holdsAt(bytes, rest, part, from, to) ? rest : end);
-  },
-);
+export const stripPrefix = removing("stripPrefix", "stripAffix", Cut.AT_START, TEXT);
+export const stripSuffix = removing("stripSuffix", "stripAffix", Cut.AT_END, TEXT);

@@ -6,6 +6,7 @@ import {
   multiplyWholes,
   SECONDS_PER_DAY,
   type Whole,
+  wholeRange,
 } from "../../columns/mod.ts";
 import {
   adaptLiteral,
@@ -24,12 +25,17 @@ import {
   TICKS_PER_SECOND,
   TIME_UNITS,
   type TimeUnit,
+  type Type,
 } from "../../types/mod.ts";
+import { ticksPerDay } from "../cast/time_casts.ts";
 import { rangeChecker } from "../checked_wholes.ts";
 import { castTo, isUntyped, unify } from "../coercion.ts";
+import type { PartialFunction } from "../hard_rows.ts";
+import { countArguments, numberResult, widthOfType } from "../kernel_columns.ts";
 import { COUNT, INTEGER, knownValue, onStored, optional, typeOfFirst } from "../makers/mod.ts";
 import { addMonths, CLOCKED, dayOf, fromWall, TIMESTAMP, toWall, unitOf } from "./clock.ts";
 import { combineIntervals, INTERVAL, intervalMembers, scaledInterval } from "./intervals.ts";
+import { zoneOf } from "./wall_clock.ts";
 
 /** A sum is read with the kind that comes first here on its left. */
 const KINDS = ["timestamp", "date", "time", "interval", "duration"];
@@ -44,6 +50,7 @@ export const shiftTime = onStored("shiftTime", {
   takes: [CLOCKED, COUNT, optional(COUNT, 0), optional(INTEGER, 0)],
   returns: typeOfFirst,
   fallible: true,
+  onKernels: ({ type, args }) => shifting(type, knownValue(args[3])),
   prepare(call) {
     const [{ type }, check] = [call, rangeChecker(call)];
     const ticksPerDay = SECONDS_PER_DAY * TICKS_PER_SECOND[unitOf(type)];
@@ -62,6 +69,28 @@ export const shiftTime = onStored("shiftTime", {
     };
   },
 });
+
+function shifting(type: Type, nanoseconds: Whole | undefined): PartialFunction | null {
+  if (nanoseconds === undefined || type.kind === "time" || zoneOf(type) !== "UTC") return null;
+  const perDay = BigInt(ticksPerDay(type));
+  const ticks = BigInt(nanoseconds) * perDay / BigInt(SECONDS_PER_DAY * 1e9);
+  const limit = BigInt(wholeRange(type)[1]) - (ticks < 0 ? -ticks : ticks) - 1n;
+  const isExact = ticks * BigInt(SECONDS_PER_DAY * 1e9) === BigInt(nanoseconds) * perDay;
+  if (!isExact || limit < 0 || (type.kind === "date" && ticks !== 0n)) return null;
+  return {
+    kernels: ["shiftTimes"],
+    run(input, hard) {
+      const { args, length, memory } = input;
+      const [times, months, days] = args.slice(0, 3).map((arg) => countArguments(arg, memory));
+      const rest = [ticks, length, perDay, limit, widthOfType(type)] as const;
+      return numberResult(
+        type,
+        input,
+        (target) => memory.kernels.shiftTimes(...times, ...months, ...days, ...rest, target, hard),
+      );
+    },
+  };
+}
 
 function exactTicks(call: CallExpr, nanoseconds: Whole): Whole {
   const size = 1e9 / TICKS_PER_SECOND[unitOf(call.type)];

@@ -15,6 +15,7 @@ import {
 import { adaptLiteral } from "../../expr/mod.ts";
 import { DATE, type TimeUnit, type Type } from "../../types/mod.ts";
 import { type Parameter, parameter } from "../makers/mod.ts";
+import { zoneOf } from "./wall_clock.ts";
 
 export const TIMESTAMP: Type = { kind: "timestamp", unit: "us", zone: null };
 
@@ -31,11 +32,6 @@ export const CLOCKED: Parameter = timeParameter(
   "a date, a timestamp or a time",
   ["date", "timestamp", "time"],
 );
-
-/** The zone whose clocks show a type's values. Wall-clock time reads as UTC does. */
-export function zoneOf(type: Type): string {
-  return type.kind === "timestamp" ? type.zone ?? "UTC" : "UTC";
-}
 
 export function unitOf(type: Type): TimeUnit {
   return "unit" in type ? type.unit : "s";

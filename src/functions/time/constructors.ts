@@ -12,6 +12,8 @@ import { WeftError } from "../../support/mod.ts";
 import { DATE, type Type } from "../../types/mod.ts";
 import { rangeChecker } from "../checked_wholes.ts";
 import { castTo } from "../coercion.ts";
+import type { PartialFunction } from "../hard_rows.ts";
+import { countArguments, numberResult } from "../kernel_columns.ts";
 import { COUNT, FLOAT, onStored, type Parameter, shorthand } from "../makers/mod.ts";
 import { DATED, TIMESTAMP, unitOf } from "./clock.ts";
 
@@ -21,11 +23,13 @@ function fromParts(
   takes: Parameter[],
   returns: Type,
   make: (...parts: number[]) => number | bigint | null,
+  onKernels: PartialFunction | null = null,
 ): FunctionDefinition {
   return onStored(name, {
     takes,
     returns,
     fallible: true,
+    onKernels: () => onKernels,
     prepare(call) {
       const check = rangeChecker(call);
       return (...parts: number[]) => {
@@ -47,7 +51,18 @@ function microsecondOfDay(hour: number, minute: number, second: number): number 
   return (hour * 3600 + minute * 60) * 1e6 + Math.min(Math.round(second * 1e6), 60e6 - 1);
 }
 
-export const makeDate = fromParts("makeDate", [COUNT, COUNT, COUNT], DATE, toEpochDays);
+export const makeDate = fromParts("makeDate", [COUNT, COUNT, COUNT], DATE, toEpochDays, {
+  kernels: ["makeDates"],
+  run(input, hard) {
+    const { args, length, memory } = input;
+    const [years, months, days] = args.map((arg) => countArguments(arg, memory));
+    return numberResult(
+      DATE,
+      input,
+      (target) => memory.kernels.makeDates(...years, ...months, ...days, length, target, hard),
+    );
+  },
+});
 
 export const makeTime = fromParts(
   "makeTime",

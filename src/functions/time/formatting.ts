@@ -1,11 +1,13 @@
 // Dates and times as text, by patterns in the manner of strftime.
 
 import { type CalendarDay, SECONDS_PER_DAY, toCalendarDay, type Whole } from "../../columns/mod.ts";
+import * as Part from "../../kernels/constants/time_parts.ts";
 import { quote, WeftError } from "../../support/mod.ts";
 import { STRING } from "../../types/mod.ts";
 import { type ByteOutput, constant, constantOf, onStored, TEXT } from "../makers/mod.ts";
 import * as clock from "./clock.ts";
 import { MONTH_NAMES, WEEKDAY_NAMES } from "./names.ts";
+import { type Layout, timePrinter } from "./wall_clock.ts";
 
 /** All that a pattern can show of one value. */
 interface Reading extends CalendarDay {
@@ -106,11 +108,48 @@ const PRINTERS: Record<string, Printer> = {
   "%": () => "%",
 };
 
+const FIXED_STEPS: Record<string, Layout> = {
+  Y: [Part.YEAR],
+  m: [Part.MONTH],
+  d: [Part.DAY],
+  H: [Part.HOUR],
+  M: [Part.MINUTE],
+  S: [Part.SECOND],
+  "%": ["%"],
+};
+
+const FRACTION_STEPS: Record<string, Layout> = {
+  g: [Part.MILLISECONDS],
+  f: [Part.MICROSECONDS],
+  n: [Part.NANOSECONDS],
+  ...Object.fromEntries(
+    [Part.MILLISECONDS, Part.MICROSECONDS, Part.NANOSECONDS].flatMap((step, i) => [
+      [`${3 * i + 3}f`, [step]],
+      [`.${3 * i + 3}f`, [".", step]],
+    ]),
+  ),
+};
+
+/** The pieces as a layout for kernels, or null if one of them has no fixed width. */
+export function layoutOf(pieces: readonly string[], others: Record<string, Layout>): Layout | null {
+  const steps = pieces.map((piece, i) =>
+    i % 2 === 0 ? [piece] : FIXED_STEPS[piece] ?? others[piece]
+  );
+  return steps.every(Boolean) ? steps.flat() : null;
+}
+
 export const strftime = onStored("strftime", {
   takes: [clock.CLOCKED, constant(TEXT)],
   returns([, pattern]) {
     patternPieces(constantOf(pattern), Object.keys(PRINTERS));
     return STRING;
+  },
+  onKernels({ args: [{ type }, pattern] }) {
+    const layout = layoutOf(
+      patternPieces(constantOf(pattern), Object.keys(PRINTERS)),
+      FRACTION_STEPS,
+    );
+    return layout && timePrinter(type, layout);
   },
   prepare({ args: [{ type }, pattern] }) {
     const printers = patternPieces(constantOf(pattern), Object.keys(PRINTERS))

@@ -9,12 +9,14 @@ import {
   wholeRange,
 } from "../../columns/mod.ts";
 import { describeExpr, type Expr, type FunctionDefinition } from "../../expr/mod.ts";
+import { FRACTION } from "../../kernels/constants/time_parts.ts";
 import { preview, quote, WeftError } from "../../support/mod.ts";
 import type { TypeOfKind } from "../../types/mod.ts";
 import { constant, constantOf, onStored, optional, TEXT } from "../makers/mod.ts";
 import { dayOfYear, fromWall } from "./clock.ts";
-import { patternPieces } from "./formatting.ts";
+import { layoutOf, patternPieces } from "./formatting.ts";
 import { MONTH_NAMES, WEEKDAY_NAMES } from "./names.ts";
+import { timeParser, zoneOf } from "./wall_clock.ts";
 import { ZONE } from "./zones.ts";
 
 const UNSET = {
@@ -148,6 +150,10 @@ function parser(name: string, raises: boolean): FunctionDefinition {
     },
     fallible: raises,
     nullable: !raises,
+    onKernels({ type, args: [, pattern] }) {
+      const layout = layoutOf(piecesOf(pattern), { ".f": [FRACTION] });
+      return layout && zoneOf(type) === "UTC" ? timeParser(type, layout, false) : null;
+    },
     prepare({ type, args: [input, pattern] }) {
       const [read, [least, most]] = [fieldReader(piecesOf(pattern)), wholeRange(type)];
       return (bytes: Uint8Array, start: number, end: number) => {

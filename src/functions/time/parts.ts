@@ -1,32 +1,34 @@
 // The parts of dates, times and durations.
 
 import {
-  daysInMonth,
+  buildColumn,
+  type Column,
+  dictionaryColumn,
   floorDivideWholes,
   formatDecimal,
+  makeColumn,
   multiplyWholes,
   SECONDS_PER_DAY,
-  toCalendarDay,
   toMoment,
   toTicks,
   type Whole,
-  zoneOffsetSeconds,
 } from "../../columns/mod.ts";
-import {
-  callOf,
-  type FunctionDefinition,
-  type InlineCode,
-  type InlineValue,
-} from "../../expr/mod.ts";
+import { callOf, type FunctionDefinition, type VectorInput } from "../../expr/mod.ts";
+import { INT32 } from "../../kernels/constants/number_kinds.ts";
+import { TOWARDS_ZERO } from "../../kernels/constants/roundings.ts";
+import * as Part from "../../kernels/constants/time_parts.ts";
 import { quote, suggest, WeftError } from "../../support/mod.ts";
 import { BOOL, FLOAT64, INT64, STRING, TICKS_PER_SECOND, type TimeUnit } from "../../types/mod.ts";
+import { quotients, rescaling } from "../cast/number_casts.ts";
+import { ticksPerDay, unitChange } from "../cast/time_casts.ts";
 import { rangeChecker } from "../checked_wholes.ts";
+import { compareColumns } from "../compare_columns.ts";
+import { numberResult } from "../kernel_columns.ts";
 import {
   ANY,
-  type ByteOutput,
   constant,
   constantOf,
-  formula,
+  onKernels,
   onStored,
   parameter,
   shorthand,
@@ -34,116 +36,101 @@ import {
 } from "../makers/mod.ts";
 import * as clock from "./clock.ts";
 import { MONTH_NAMES, WEEKDAY_NAMES } from "./names.ts";
+import { ticksPerSecond, wallClock } from "./wall_clock.ts";
 
-function floorDivided(code: InlineCode, ticks: string, size: number): string {
-  const exact = `Number(${code.bind("floorDivide", floorDivideWholes)}(${ticks}, ${size}))`;
-  return code.define(
-    "count",
-    `typeof ${ticks} === "number" ? Math.floor(${ticks} / ${size}) : ${exact}`,
+function partOfDays(part: number, input: VectorInput): Column {
+  const { args: [given], length, memory } = input;
+  const { days } = wallClock(given, memory);
+  return numberResult(
+    INT64,
+    input,
+    (target) => memory.kernels.dayParts(part, days, length, target),
   );
 }
 
-/** Names the seconds that the value's clocks show. */
-function wallSeconds(code: InlineCode, { type, value, valid }: InlineValue): string {
-  if (type.kind === "date") return code.define("seconds", `${value} * ${SECONDS_PER_DAY}`);
-  const seconds = floorDivided(code, value, TICKS_PER_SECOND[clock.unitOf(type)]);
-  const zone = clock.zoneOf(type);
-  if (zone === "UTC") return seconds;
-  const offset = `${code.bind("offset", zoneOffsetSeconds)}(${
-    code.bind("zone", zone)
-  }, ${seconds})`;
-  return code.define("wall", `${valid} ? ${seconds} + ${offset} : 0`);
-}
-
-/** Source for the day that the value's clocks show. */
-function wallDaysSource(code: InlineCode, input: InlineValue): string {
-  if (input.type.kind === "date") return input.value;
-  const ticksPerDay = SECONDS_PER_DAY * TICKS_PER_SECOND[clock.unitOf(input.type)];
-  if (clock.zoneOf(input.type) === "UTC") return floorDivided(code, input.value, ticksPerDay);
-  return `Math.floor(${wallSeconds(code, input)} / ${SECONDS_PER_DAY})`;
-}
-
-function dayPart(
-  name: string,
-  part: (days: number) => number | boolean,
-  returns = INT64,
-): FunctionDefinition {
-  return formula(name, {
+function dayPart(name: string, part: number): FunctionDefinition {
+  return onKernels(name, {
     takes: [clock.DATED],
-    returns,
-    source: ([input], code) => `${code.bind(name, part)}(${wallDaysSource(code, input)})`,
-  });
-}
-
-/** Counts units of `size` seconds within the `period` of seconds that holds them. */
-function clockPart(name: string, size: number, period: number): FunctionDefinition {
-  return formula(name, {
-    takes: [clock.CLOCKED],
     returns: INT64,
-    source([input], code) {
-      const seconds = wallSeconds(code, input);
-      return `Math.floor((${seconds} - Math.floor(${seconds} / ${period}) * ${period}) / ${size})`;
-    },
+    kernels: ["splitDays", "dayParts"],
+    run: (input) => partOfDays(part, input),
   });
 }
 
-/** Counts `unit`s within the second, or as SQL does within the minute. */
-function fractionPart(name: string, unit: TimeUnit, periodSeconds: number): FunctionDefinition {
-  return onStored(name, {
-    takes: [clock.CLOCKED],
-    returns: INT64,
-    prepare: ({ args: [{ type }] }) => (stored: Whole) => {
-      const { seconds, nanoseconds } = clock.toWall(stored, type);
-      return toTicks({ seconds: clock.floorMod(seconds, periodSeconds), nanoseconds }, unit);
-    },
-  });
-}
-
-function namedPart(name: string, nameOf: (days: number) => string): FunctionDefinition {
-  return onStored(name, {
+/** The part counts from 1. Its names stay a dictionary. */
+function namedPart(name: string, part: number, names: readonly string[]): FunctionDefinition {
+  let entries: Column | undefined;
+  return onKernels(name, {
     takes: [clock.DATED],
     returns: STRING,
-    prepare: ({ args: [{ type }] }) => (output: ByteOutput, stored: Whole) =>
-      output.appendText(nameOf(clock.dayOf(clock.toWall(stored, type).seconds))),
+    kernels: ["splitDays", "dayParts"],
+    run(input) {
+      const { length, memory } = input;
+      // What lies under a null is a day too, so every code is in range.
+      const [numbers, codes] = [partOfDays(part, input).values, memory.output(Int32Array, length)];
+      memory.kernels.narrowIntegers(INT32, numbers.byteOffset, false, 0, length, codes.byteOffset);
+      entries ??= buildColumn(STRING, ["", ...names]);
+      return dictionaryColumn({ entries, codes }, input.validity, memory);
+    },
   });
 }
 
-export const year = dayPart("year", (days) => toCalendarDay(days).year);
-export const quarter = dayPart("quarter", (days) => Math.ceil(toCalendarDay(days).month / 3));
-export const month = dayPart("month", (days) => toCalendarDay(days).month);
-export const day = dayPart("day", (days) => toCalendarDay(days).day);
-export const dayOfYear = dayPart("dayOfYear", clock.dayOfYear);
-/** From 0 for Sunday, as in SQL and JS. */
-export const dayOfWeek = dayPart("dayOfWeek", (days) => clock.isoDayOfWeek(days) % 7);
-export const isoDayOfWeek = dayPart("isoDayOfWeek", clock.isoDayOfWeek);
-export const weekOfYear = dayPart("weekOfYear", clock.isoWeek);
-export const isoYear = dayPart("isoYear", clock.isoYear);
-export const decade = dayPart("decade", (days) => Math.trunc(toCalendarDay(days).year / 10) + 0);
-export const epochDays = dayPart("epochDays", (days) => days);
-export const monthLength = dayPart("daysInMonth", (days) => {
-  const { year, month } = toCalendarDay(days);
-  return daysInMonth(year, month);
-});
-export const isLeapYear = dayPart(
-  "isLeapYear",
-  (days) => daysInMonth(toCalendarDay(days).year, 2) === 29,
-  BOOL,
-);
-export const dayName = namedPart("dayName", (days) => WEEKDAY_NAMES[clock.isoDayOfWeek(days) - 1]);
-export const monthName = namedPart(
-  "monthName",
-  (days) => MONTH_NAMES[toCalendarDay(days).month - 1],
-);
+/** Counts units of some nanoseconds within the period that holds them. */
+function clockPart(name: string, nanoseconds: number, periodSeconds: number): FunctionDefinition {
+  return onKernels(name, {
+    takes: [clock.CLOCKED],
+    returns: INT64,
+    kernels: ["splitDays", "clockParts"],
+    run(input) {
+      const { args: [given], length, memory } = input;
+      const [{ ticks }, own] = [wallClock(given, memory), ticksPerSecond(given.type)];
+      const tick = 1e9 / own;
+      const size = [Math.max(1, nanoseconds / tick), Math.max(1, tick / nanoseconds)] as const;
+      return numberResult(INT64, input, (target) => {
+        if (ticks === 0) memory.kernels.fillBytes(target, 0, length * 8);
+        else memory.kernels.clockParts(ticks, length, periodSeconds * own, ...size, target);
+      });
+    },
+  });
+}
 
-export const hour = clockPart("hour", 3600, SECONDS_PER_DAY);
-export const minute = clockPart("minute", 60, 3600);
-export const second = clockPart("second", 1, 60);
-export const millisecond = fractionPart("millisecond", "ms", 60);
-export const microsecond = fractionPart("microsecond", "us", 60);
-export const nanosecond = fractionPart("nanosecond", "ns", 60);
-export const millisecondOfSecond = fractionPart("millisecondOfSecond", "ms", 1);
-export const microsecondOfSecond = fractionPart("microsecondOfSecond", "us", 1);
-export const nanosecondOfSecond = fractionPart("nanosecondOfSecond", "ns", 1);
+export const year = dayPart("year", Part.YEAR);
+export const quarter = dayPart("quarter", Part.QUARTER);
+export const month = dayPart("month", Part.MONTH);
+export const day = dayPart("day", Part.DAY);
+export const dayOfYear = dayPart("dayOfYear", Part.DAY_OF_YEAR);
+/** From 0 for Sunday, as in SQL and JS. */
+export const dayOfWeek = dayPart("dayOfWeek", Part.DAY_OF_WEEK);
+export const isoDayOfWeek = dayPart("isoDayOfWeek", Part.ISO_DAY_OF_WEEK);
+export const weekOfYear = dayPart("weekOfYear", Part.ISO_WEEK);
+export const isoYear = dayPart("isoYear", Part.ISO_YEAR);
+export const decade = dayPart("decade", Part.DECADE);
+export const epochDays = dayPart("epochDays", Part.EPOCH_DAYS);
+export const monthLength = dayPart("daysInMonth", Part.DAYS_IN_MONTH);
+export const isLeapYear = onKernels("isLeapYear", {
+  takes: [clock.DATED],
+  returns: BOOL,
+  kernels: ["splitDays", "dayParts", "compareNumbers"],
+  run(input) {
+    const { length, validity, memory } = input;
+    const operands = [partOfDays(Part.DAYS_IN_YEAR, input), buildColumn(INT64, [366])];
+    const values = compareColumns({ isLess: false }, operands, length, memory);
+    return makeColumn(BOOL, length, { values, validity });
+  },
+});
+export const dayName = namedPart("dayName", Part.ISO_DAY_OF_WEEK, WEEKDAY_NAMES);
+export const monthName = namedPart("monthName", Part.MONTH, MONTH_NAMES);
+
+export const hour = clockPart("hour", 3600e9, SECONDS_PER_DAY);
+export const minute = clockPart("minute", 60e9, 3600);
+export const second = clockPart("second", 1e9, 60);
+// These three count within the minute, as SQL does.
+export const millisecond = clockPart("millisecond", 1e6, 60);
+export const microsecond = clockPart("microsecond", 1e3, 60);
+export const nanosecond = clockPart("nanosecond", 1, 60);
+export const millisecondOfSecond = clockPart("millisecondOfSecond", 1e6, 1);
+export const microsecondOfSecond = clockPart("microsecondOfSecond", 1e3, 1);
+export const nanosecondOfSecond = clockPart("nanosecondOfSecond", 1, 1);
 
 const SPAN = parameter(
   "a duration",
@@ -158,6 +145,8 @@ export const epoch = onStored("epoch", {
       (given.type.kind === "duration" ? SPAN : clock.CLOCKED).accept(caller, given),
   }],
   returns: FLOAT64,
+  onKernels: ({ args: [{ type }] }) =>
+    type.kind === "date" ? null : quotients(ticksPerSecond(type)),
   prepare({ args: [{ type }] }) {
     if (type.kind === "date") return (days: number) => days * SECONDS_PER_DAY;
     const perSecond = TICKS_PER_SECOND[clock.unitOf(type)];
@@ -172,6 +161,8 @@ function sinceEpoch(name: string, unit: TimeUnit): FunctionDefinition {
     takes: [clock.CLOCKED],
     returns: INT64,
     fallible: unit !== "s",
+    onKernels: ({ args: [{ type }] }) =>
+      rescaling(INT64, unitChange(ticksPerDay(type), SECONDS_PER_DAY * TICKS_PER_SECOND[unit])),
     prepare(call) {
       const [check, { type }] = [rangeChecker(call), call.args[0]];
       return (stored: Whole) => check(toTicks(clock.toInstant(stored, type), unit));
@@ -190,6 +181,11 @@ function total(name: string, unit: TimeUnit, size = 1): FunctionDefinition {
     takes: [SPAN],
     returns: INT64,
     fallible: unit !== "s",
+    onKernels: ({ args: [{ type }] }) =>
+      rescaling(INT64, {
+        ...unitChange(ticksPerSecond(type) * size, TICKS_PER_SECOND[unit]),
+        rounding: TOWARDS_ZERO,
+      }),
     prepare(call) {
       const [check, from] = [rangeChecker(call), clock.unitOf(call.args[0].type)];
       return (ticks: Whole) => {

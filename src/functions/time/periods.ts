@@ -9,13 +9,17 @@ import {
   toCalendarDay,
   toTicks,
   type Whole,
+  wholeRange,
   zoneOffsetSeconds,
 } from "../../columns/mod.ts";
 import type { Expr } from "../../expr/mod.ts";
 import { quote, WeftError } from "../../support/mod.ts";
 import { DATE, FLOAT64, INT64, TICKS_PER_SECOND, TIME_UNITS, type Type } from "../../types/mod.ts";
+import { ticksPerDay } from "../cast/time_casts.ts";
 import { rangeChecker } from "../checked_wholes.ts";
 import { castTo, unify } from "../coercion.ts";
+import type { PartialFunction } from "../hard_rows.ts";
+import { countArguments, MAX_INT64, numberResult, widthOfType } from "../kernel_columns.ts";
 import {
   choice,
   constant,
@@ -27,6 +31,7 @@ import {
 } from "../makers/mod.ts";
 import * as clock from "./clock.ts";
 import { WEEKDAY_NAMES } from "./names.ts";
+import { zoneOf } from "./wall_clock.ts";
 
 /** A length of time in months, or else in nanoseconds of wall-clock time. */
 interface Period {
@@ -54,7 +59,11 @@ const NANOSECONDS: Record<string, number> = {
   nanosecond: 1,
 };
 /** Weeks start on Mondays, and 1970-01-05 was one. */
-const FIRST_MONDAY: Moment = { seconds: 4 * SECONDS_PER_DAY, nanoseconds: 0 };
+const FIRST_MONDAY_DAYS = 4n;
+const FIRST_MONDAY: Moment = {
+  seconds: Number(FIRST_MONDAY_DAYS) * SECONDS_PER_DAY,
+  nanoseconds: 0,
+};
 const EPOCH: Moment = { seconds: 0, nanoseconds: 0 };
 
 function periodOf(given: Expr): Period {
@@ -105,25 +114,68 @@ function periodGrid(
   };
 }
 
-/** Truncates stored values that are JS numbers and need no zone. It is exact where its result is safe. */
-function quickTruncation(
-  { unit, months, nanoseconds }: Period,
-  type: Type,
-): ((stored: number) => number) | null {
-  const ticksPerDay = type.kind === "date"
-    ? 1
-    : SECONDS_PER_DAY * TICKS_PER_SECOND[clock.unitOf(type)];
-  if (months > 0) {
-    return (stored) => {
-      const days = Math.floor(stored / ticksPerDay);
-      if (months === 1) return (days - toCalendarDay(days).day + 1) * ticksPerDay;
-      return clock.dayInMonth(Math.floor(clock.monthIndexOf(days) / months) * months, 1) *
-        ticksPerDay;
-    };
-  }
-  const size = Number(nanoseconds) / (NANOSECONDS_PER_DAY / ticksPerDay);
-  if (unit === "week" || typeof nanoseconds === "bigint" || !Number.isInteger(size)) return null;
-  return (stored) => Math.floor(stored / size) * size;
+/** The period in ticks of a type, or null if it is no whole number of them. 0 if it is months. */
+function sizeInTicks({ nanoseconds }: Period, type: Type): bigint | null {
+  const tick = BigInt(NANOSECONDS_PER_DAY / ticksPerDay(type));
+  const size = BigInt(nanoseconds) / tick;
+  return size * tick === BigInt(nanoseconds) && size <= MAX_INT64 ? size : null;
+}
+
+/** `origin` is a stored value. The type must need no zone. */
+function truncation(period: Period, type: Type, origin: Whole | undefined): PartialFunction | null {
+  const [size, perDay] = [sizeInTicks(period, type), BigInt(ticksPerDay(type))];
+  if (size === null) return null;
+  const months = BigInt(period.months);
+  const first = origin === undefined
+    ? period.unit === "week" ? FIRST_MONDAY_DAYS * perDay : 0n
+    : BigInt(
+      months > 0 ? clock.monthIndexOf(clock.dayOf(clock.toWall(origin, type).seconds)) : origin,
+    );
+  // Within this limit, neither the start of a period nor the way to it can overflow.
+  const limit = BigInt(wholeRange(type)[1]) -
+    (months > 0 ? months * 31n * perDay : size + (first < 0 ? -first : first));
+  if (limit < 0) return null;
+  const grid = [perDay, months, size, first, limit, widthOfType(type)] as const;
+  return {
+    kernels: ["truncateTimes"],
+    run(input, hard) {
+      const { args: [, given], length, memory } = input;
+      const [source] = countArguments(given, memory);
+      return numberResult(
+        type,
+        input,
+        (target) => memory.kernels.truncateTimes(source, length, ...grid, target, hard),
+      );
+    },
+  };
+}
+
+function periodCount(period: Period, type: Type): PartialFunction | null {
+  const [perDay, size] = [BigInt(ticksPerDay(type)), sizeInTicks(period, type)];
+  if (size === null || (zoneOf(type) !== "UTC" && !isShort(period))) return null;
+  // Weeks are counted as days, and then taken seven at a time.
+  const group = period.unit === "week" ? size / perDay : 1n;
+  const grid = [perDay, BigInt(period.months), size / group, group] as const;
+  return {
+    kernels: ["countPeriods"],
+    run(input, hard) {
+      const { args: [, from, to], length, memory } = input;
+      const rows = [
+        ...countArguments(from, memory),
+        ...countArguments(to, memory),
+        length,
+      ] as const;
+      return numberResult(
+        INT64,
+        input,
+        (target) => memory.kernels.countPeriods(...rows, ...grid, target, hard),
+      );
+    },
+  };
+}
+
+function isShort({ months, nanoseconds }: Period): boolean {
+  return months === 0 && nanoseconds < NANOSECONDS_PER_DAY;
 }
 
 /** A date becomes a timestamp if a period can start within a day. A time has no days to count. */
@@ -147,19 +199,19 @@ export const dateTrunc = onStored("dateTrunc", {
     };
   },
   fallible: true,
+  onKernels({ type, args: [period, , origin] }) {
+    const start = origin && constantOf<Whole>(castTo(origin, INT64));
+    return zoneOf(type) === "UTC" ? truncation(periodOf(period), type, start) : null;
+  },
   prepare(call) {
     const { type, args: [given, , origin] } = call;
-    const [period, check, zone] = [periodOf(given), rangeChecker(call), clock.zoneOf(type)];
+    const [period, check, zone] = [periodOf(given), rangeChecker(call), zoneOf(type)];
     const start = origin && constantOf<Whole>(castTo(origin, INT64));
     const { indexOf, startOf } = periodGrid(period, origin && clock.toWall(start, type));
-    const isShort = period.months === 0 && period.nanoseconds < NANOSECONDS_PER_DAY;
-    const quick = zone === "UTC" && !origin ? quickTruncation(period, type) : null;
     return (_period: Uint8Array, _start: number, _end: number, stored: Whole) => {
-      const result = quick && typeof stored === "number" ? quick(stored) : NaN;
-      if (Number.isSafeInteger(result)) return check(result);
       const wall = clock.toWall(stored, type);
       const first = startOf(indexOf(wall));
-      if (zone !== "UTC" && isShort) {
+      if (zone !== "UTC" && isShort(period)) {
         // In an hour that the clocks repeat, the value keeps its own offset.
         const offset = wall.seconds - clock.toInstant(stored, type).seconds;
         const seconds = first.seconds - offset;
@@ -180,12 +232,12 @@ export const dateDiff = onStored("dateDiff", {
     return { type: INT64, args: [period, ...unify("dateDiff", ends)] };
   },
   fallible: true,
+  onKernels: ({ args: [period, { type }] }) => periodCount(periodOf(period), type),
   prepare(call) {
     const [period, { type }, check] = [periodOf(call.args[0]), call.args[1], rangeChecker(call)];
     const { indexOf } = periodGrid(period);
     // Hours are counted as they pass, and days as the clocks show them.
-    const isShort = period.months === 0 && period.nanoseconds < NANOSECONDS_PER_DAY;
-    const read = isShort ? clock.toInstant : clock.toWall;
+    const read = isShort(period) ? clock.toInstant : clock.toWall;
     return (_period: Uint8Array, _start: number, _end: number, from: Whole, to: Whole) => {
       // SQL counts whole weeks, wherever in the week they start.
       if (period.unit === "week") {

@@ -22,7 +22,8 @@ import {
   shorthand,
   TEXT,
 } from "../makers/mod.ts";
-import { DATED, TIMESTAMP, toWall, unitOf, zoneOf } from "./clock.ts";
+import { DATED, TIMESTAMP, toWall, unitOf } from "./clock.ts";
+import { zoneOf } from "./wall_clock.ts";
 
 export const ZONE: Parameter = {
   accept(caller, given) {

@@ -7,7 +7,7 @@ const POINT = 46;
 
 /** The eight digits of a number below 10^8, one in each byte. */
 // @inline
-function eightDigits(value: u64): u64 {
+export function eightDigits(value: u64): u64 {
   let parts = value * 109951163 >> 40;
   parts |= (value - parts * 10000) << 32;
   let tens = parts * 10486 >> 20 & 0x7f0000007f;

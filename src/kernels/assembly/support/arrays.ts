@@ -18,7 +18,7 @@ export function getBit(bits: usize, index: i32): i32 {
 // @inline
 export function setBit(bits: usize, index: i32): void {
   const at = bits + (<usize> index >> 3);
-  store<u8>(at, load<u8>(at) | <u8> (1 << (index & 7)));
+  store<u8>(at, <i32> load<u8>(at) | (1 << (index & 7)));
 }
 
 /** Whether a row has a value. A validity of 0 means that every row has one. */

@@ -1,0 +1,175 @@
+// Tests rows against a regular expression without decoding them, and in linear time.
+//
+// A kernel runs a deterministic automaton, whose table is filled as rows need it. When a row reaches
+// an unknown cell, JS takes that row through the nondeterministic automaton, and notes each set of
+// nodes as a state. Code points past ASCII share a column if the pattern cannot tell them apart.
+// Once the table is full, the runtime's own engine takes the rows that need more.
+
+import {
+  bothBits,
+  type Column,
+  decodeText,
+  residentColumn,
+  selectionOf,
+  setBit,
+} from "../../columns/mod.ts";
+import type { VectorFunction } from "../../expr/mod.ts";
+import * as Table from "../../kernels/constants/automata.ts";
+import type { HeapArena, Region } from "../../kernels/mod.ts";
+import { booleanResult, textRows } from "../kernel_columns.ts";
+import { Needle } from "./needles.ts";
+import { isSmall, Nfa } from "./nfa.ts";
+import { parsePattern, requiredText } from "./regexp_syntax.ts";
+import { codePointAt, sizeOfCodePoint } from "./utf8.ts";
+
+/** Each takes a kilobyte. Patterns that need more tend to need exponentially many. */
+const MAX_STATES = 2048;
+/** Shorter text is in too many rows to be worth a search of its own. */
+const MIN_REQUIRED_BYTES = 3;
+const ROW_BYTES = Table.COLUMNS * 4;
+
+/** Whether each row of a first argument has a match, or null if the expression is not regular. */
+export function automatonTest(regexp: RegExp, newArena: () => HeapArena): VectorFunction | null {
+  const pattern = parsePattern(regexp);
+  if (!pattern || !isSmall(pattern)) return null;
+  const required = new TextEncoder().encode(regexp.ignoreCase ? "" : requiredText(pattern));
+  const needle = required.length < MIN_REQUIRED_BYTES ? null : new Needle(required);
+  let automaton: Automaton | undefined;
+  return {
+    kernels: needle ? ["searchBatch", "runAutomaton"] : ["runAutomaton"],
+    run(input) {
+      const { length, validity, memory } = input;
+      const text = residentColumn(input.args[0], memory);
+      const candidates = bothBits(validity, needle && needle.rowsIn(text, memory), length, memory);
+      const result = booleanResult(input, () => {});
+      automaton ??= new Automaton(regexp, new Nfa(pattern), newArena());
+      automaton.mark(text, selectionOf(candidates, length, memory), result.values as Uint8Array);
+      return result;
+    },
+  };
+}
+
+class Automaton {
+  readonly #regexp: RegExp;
+  readonly #nfa: Nfa;
+  readonly #characters: RegExp[];
+  readonly #memory: HeapArena;
+  readonly #table: Region;
+  #cells!: Int32Array;
+  /** By row of the table. */
+  readonly #nodeSets: number[][] = [[]];
+  readonly #states = new Map<string, number>();
+  /** By code point: its column, less that for the unknown. */
+  readonly #classes: Region;
+  #classOf: Uint8Array = new Uint8Array(0);
+  /** By column: which of the pattern's characters its code points are. */
+  readonly #columns: boolean[][] = [];
+  readonly #wideColumns = new Map<string, number>();
+
+  /** `memory` is for its own use. */
+  constructor(regexp: RegExp, nfa: Nfa, memory: HeapArena) {
+    const flags = regexp.flags.replace("g", "");
+    this.#regexp = new RegExp(regexp.source, flags);
+    this.#nfa = nfa;
+    this.#characters = nfa.characters.map((source) => new RegExp(source, flags));
+    this.#memory = memory;
+    [this.#table, this.#classes] = [memory.region(), memory.region()];
+    this.#addState(nfa.start());
+  }
+
+  /** Sets the bits of those listed rows that have a match. All three lie in the heap. */
+  mark(text: Column, rows: Int32Array, bits: Uint8Array): void {
+    const [offsets, bytes] = textRows(text, this.#memory);
+    for (let next = 0;; next++) {
+      const tables = [this.#table.address, this.#classes.address, this.#classOf.length] as const;
+      next = this.#memory.kernels
+        .runAutomaton(
+          offsets,
+          bytes,
+          rows.byteOffset,
+          next,
+          rows.length,
+          ...tables,
+          bits.byteOffset,
+        );
+      if (next === rows.length) return;
+      const row = rows[next];
+      const range = [text.values as Uint8Array, text.offsets[row], text.offsets[row + 1]] as const;
+      const outcome = this.#nodeSets.length > MAX_STATES ? Table.UNKNOWN : this.#learn(...range);
+      const matches = outcome === Table.UNKNOWN
+        ? this.#regexp.test(decodeText(...range))
+        : outcome === Table.ACCEPTED;
+      if (matches) setBit(bits, row);
+    }
+  }
+
+  /** Fills the cells that a row passes, and gives its outcome. It is unknown if there is no room. */
+  #learn(bytes: Uint8Array, start: number, end: number): number {
+    let state = Table.START;
+    for (let at = start; state >= Table.START; at += sizeOfCodePoint(bytes[at])) {
+      const column = at < end ? this.#columnOf(codePointAt(bytes, at)) : Table.END_COLUMN;
+      if (column === Table.UNKNOWN_COLUMN) return Table.UNKNOWN;
+      const cell = state / 4 + column;
+      state = this.#cells[cell] || this.#follow(state, column);
+      this.#cells[cell] = state;
+    }
+    return state;
+  }
+
+  #follow(state: number, column: number): number {
+    const before = this.#nodeSets[state / ROW_BYTES];
+    if (column === Table.END_COLUMN) {
+      return this.#nfa.matchesAtEnd(before, state === Table.START)
+        ? Table.ACCEPTED
+        : Table.REJECTED;
+    }
+    const nodes = this.#nfa.step(before, this.#columns[column]);
+    if (nodes.length === 0) return Table.REJECTED;
+    if (this.#nfa.hasMatched(nodes)) return Table.ACCEPTED;
+    const key = nodes.join();
+    if (!this.#states.has(key)) {
+      if (this.#nodeSets.length > MAX_STATES) return Table.UNKNOWN;
+      this.#states.set(key, this.#addState(nodes));
+    }
+    return this.#states.get(key)!;
+  }
+
+  #addState(nodes: number[]): number {
+    const state = (this.#nodeSets.push(nodes) - 1) * ROW_BYTES;
+    this.#lengthen(this.#table, state, state + ROW_BYTES);
+    this.#cells = this.#table.view(Int32Array, (state + ROW_BYTES) / 4);
+    return state;
+  }
+
+  #columnOf(point: number): number {
+    if (point < Table.UNKNOWN_COLUMN) {
+      this.#columns[point] ??= this.#charactersOf(point);
+      return point;
+    }
+    if (point >= this.#classOf.length) {
+      this.#lengthen(this.#classes, this.#classOf.length, point + 1);
+      this.#classOf = this.#classes.view(Uint8Array, point + 1);
+    }
+    this.#classOf[point] ||= this.#wideColumnOf(this.#charactersOf(point)) - Table.UNKNOWN_COLUMN;
+    return Table.UNKNOWN_COLUMN + this.#classOf[point];
+  }
+
+  #wideColumnOf(characters: boolean[]): number {
+    const key = characters.join();
+    const column = this.#wideColumns.get(key) ?? Table.END_COLUMN + 1 + this.#wideColumns.size;
+    if (column >= Table.COLUMNS) return Table.UNKNOWN_COLUMN;
+    this.#wideColumns.set(key, column);
+    this.#columns[column] = characters;
+    return column;
+  }
+
+  #charactersOf(point: number): boolean[] {
+    const text = String.fromCodePoint(point);
+    return this.#characters.map((character) => character.test(text));
+  }
+
+  #lengthen(region: Region, oldBytes: number, sizeBytes: number): void {
+    const address = region.reserve(sizeBytes, oldBytes);
+    this.#memory.kernels.fillBytes(address + oldBytes, 0, sizeBytes - oldBytes);
+  }
+}

@@ -1,0 +1,101 @@
+// The parts of dates and times. All values are Int64.
+
+import * as Part from "../../constants/time_parts.ts";
+import { get, set } from "../support/arrays.ts";
+import { floorDivide } from "../support/division.ts";
+import * as Days from "./days.ts";
+
+/** Parts times into days and the ticks since midnight. `shifts` has seconds to add, or is 0. */
+// @kernel
+export function splitDays(
+  source: usize,
+  count: i32,
+  ticksPerSecond: i64,
+  shifts: usize,
+  days: usize,
+  ticks: usize,
+): void {
+  const ticksPerDay = ticksPerSecond * 86400;
+  for (let row = 0; row < count; row++) {
+    let day = floorDivide(get<i64>(source, row), ticksPerDay);
+    let rest = get<i64>(source, row) - day * ticksPerDay;
+    if (shifts != 0) {
+      rest += <i64> get<i32>(shifts, row) * ticksPerSecond;
+      const carry = <i64> (rest >= ticksPerDay) - <i64> (rest < 0);
+      day += carry;
+      rest -= carry * ticksPerDay;
+    }
+    set<i64>(days, row, day);
+    set<i64>(ticks, row, rest);
+  }
+}
+
+/** From 0 for Monday. */
+// @inline
+function weekdayOf(days: i64): i64 {
+  return days + 3 - floorDivide(days + 3, 7) * 7;
+}
+
+// @inline
+function partOf(part: i32, days: i64): i64 {
+  if (part == Part.EPOCH_DAYS) return days;
+  if (part == Part.ISO_DAY_OF_WEEK) return weekdayOf(days) + 1;
+  if (part == Part.DAY_OF_WEEK) return weekdayOf(days + 1);
+  // An ISO week belongs to the year of its Thursday.
+  if (part == Part.ISO_WEEK || part == Part.ISO_YEAR) days += 3 - weekdayOf(days);
+  const day = Days.toCalendarDay(days), year = Days.yearOf(day);
+  switch (part) {
+    case Part.QUARTER:
+      return ((Days.monthOf(day) + 2) * 11) >> 5;
+    case Part.MONTH:
+      return Days.monthOf(day);
+    case Part.DAY:
+      return Days.dayOf(day);
+    case Part.DAY_OF_YEAR:
+      return days - Days.toEpochDays(year, 1, 1) + 1;
+    case Part.ISO_WEEK:
+      return (days - Days.toEpochDays(year, 1, 1)) / 7 + 1;
+    case Part.DECADE:
+      return year / 10;
+    case Part.DAYS_IN_MONTH:
+      return Days.daysInMonth(year, Days.monthOf(day));
+    case Part.DAYS_IN_YEAR:
+      return 365 + <i64> Days.isLeapYear(year);
+    default:
+      return year;
+  }
+}
+
+// @inline
+function partsAs(part: i32, days: usize, count: i32, target: usize): void {
+  for (let row = 0; row < count; row++) set<i64>(target, row, partOf(part, get<i64>(days, row)));
+}
+
+// @kernel
+export function dayParts(part: i32, days: usize, count: i32, target: usize): void {
+  if (part == Part.YEAR) partsAs(Part.YEAR, days, count, target);
+  else if (part == Part.MONTH) partsAs(Part.MONTH, days, count, target);
+  else if (part == Part.DAY) partsAs(Part.DAY, days, count, target);
+  else partsAs(part, days, count, target);
+}
+
+/** Counts units of `size` ticks within their `period`, times `factor`. All must be below 2^52. */
+// @kernel
+export function clockParts(
+  ticks: usize,
+  count: i32,
+  period: f64,
+  size: f64,
+  factor: f64,
+  target: usize,
+): void {
+  // With this as its exponent, a float's low bits are an integer.
+  const exponent = f64x2.splat(4503599627370496);
+  const periods = f64x2.splat(period), sizes = f64x2.splat(size);
+  for (const end = target + <usize> count * 8; target < end; target += 16, ticks += 16) {
+    const all = f64x2.sub(v128.or(v128.load(ticks), exponent), exponent);
+    const rest = f64x2.sub(all, f64x2.mul(f64x2.floor(f64x2.div(all, periods)), periods));
+    const units = f64x2.mul(f64x2.floor(f64x2.div(rest, sizes)), f64x2.splat(factor));
+    v128.store(target, v128.xor(f64x2.add(units, exponent), exponent));
+  }
+}

@@ -1,0 +1,27 @@
+// The parts of a day.
+export const YEAR = 0;
+export const QUARTER = 1;
+export const MONTH = 2;
+export const DAY = 3;
+export const DAY_OF_YEAR = 4;
+export const DAY_OF_WEEK = 5;
+export const ISO_DAY_OF_WEEK = 6;
+export const ISO_WEEK = 7;
+export const ISO_YEAR = 8;
+export const DECADE = 9;
+export const DAYS_IN_MONTH = 10;
+export const DAYS_IN_YEAR = 11;
+export const EPOCH_DAYS = 12;
+
+// A layout of a time as text is a list of 16-bit steps: YEAR, MONTH, DAY, or one of these. Each
+// number has a fixed count of digits.
+export const HOUR = 13;
+export const MINUTE = 14;
+export const SECOND = 15;
+export const MILLISECONDS = 16;
+export const MICROSECONDS = 17;
+export const NANOSECONDS = 18;
+/** A point and as many digits as are needed, or nothing. */
+export const FRACTION = 19;
+/** Added to a byte that stands for itself. */
+export const PLAIN = 256;
