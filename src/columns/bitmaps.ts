@@ -40,11 +40,7 @@ export function bothBits(
   return a === null || b === null || a === b ? a ?? b : combineBits(AND, a, b, length, memory);
 }
 
-export function countBits(
-  bits: Bitmap,
-  length: number,
-  memory: HeapArena,
-): number {
+export function countBits(bits: Bitmap, length: number, memory: HeapArena): number {
   return bits === null ? length : memory.kernels.countBits(memory.address(bits), length);
 }
 
@@ -55,11 +51,7 @@ export function selectionOf(
   memory: HeapArena,
 ): Int32Array {
   const address = memory.allocate(length * 4);
-  const count = memory.kernels.selectBits(
-    memory.address(bits),
-    length,
-    address,
-  );
+  const count = memory.kernels.selectBits(memory.address(bits), length, address);
   return memory.heap.view(Int32Array, address, count);
 }
 
@@ -76,20 +68,12 @@ export function sequence(
 }
 
 /** A column's validity over `length` rows. A column of one row stands for all of them. */
-export function validityOver(
-  column: Column,
-  length: number,
-  memory: HeapArena,
-): Bitmap {
+export function validityOver(column: Column, length: number, memory: HeapArena): Bitmap {
   return spread(column.validity, column.length, length, memory);
 }
 
 /** The same for a Boolean column's values. */
-export function valuesOver(
-  column: Column,
-  length: number,
-  memory: HeapArena,
-): Bitmap {
+export function valuesOver(column: Column, length: number, memory: HeapArena): Bitmap {
   return spread(column.values as Uint8Array, column.length, length, memory);
 }
 
@@ -111,4 +95,12 @@ function spread(
 ): Bitmap {
   if (bits === null || ownLength !== 1) return bits;
   return getBit(bits, 0) ? null : combineBits(0, null, null, length, memory);
+}
+
+/** The address of ids that are -1 where the bit is clear. Ids at address 0 are all 0. */
+export function maskIds(ids: number, bits: Bitmap, length: number, memory: HeapArena): number {
+  if (bits === null) return ids;
+  const target = memory.allocate(length * 4);
+  memory.kernels.maskIds(ids, memory.address(bits), length, target);
+  return target;
 }

@@ -14,6 +14,7 @@ export * from "./memory.ts";
 export * from "./operands.ts";
 export * from "./prefetch.ts";
 export * from "./readers.ts";
+export * from "./records.ts";
 export * from "./resident.ts";
 export * from "./slice.ts";
 export * from "./take.ts";

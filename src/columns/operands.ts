@@ -1,10 +1,11 @@
 // Columns as kernels take them.
 
 import * as Kind from "../kernels/constants/number_kinds.ts";
-import type { HeapArena } from "../kernels/mod.ts";
+import { type HeapArena, heapOf } from "../kernels/mod.ts";
 import { type NumberStorageKind, storageOf, type Type } from "../types/mod.ts";
 import { sequence } from "./bitmaps.ts";
 import { type Column, NUMBER_LAYOUTS } from "./column.ts";
+import { dictionaryOf } from "./dictionary.ts";
 import { residentColumn } from "./resident.ts";
 
 const KINDS: Record<NumberStorageKind, number> = {
@@ -63,13 +64,7 @@ export function operandOf(
   let address = memory.address(column.values);
   if (kind !== undefined && kind !== own) {
     const widened = memory.allocate(column.length * widthBytes);
-    memory.kernels.widenIntegers(
-      own,
-      address,
-      column.length,
-      kind === Kind.INT128,
-      widened,
-    );
+    memory.kernels.widenIntegers(own, address, column.length, kind === Kind.INT128, widened);
     address = widened;
   }
   if (column.length !== 1) return { address, step: 1 };
@@ -85,11 +80,21 @@ export function textOperandOf(column: Column, memory: HeapArena): TextOperand {
   const ends = storage.kind === "fixedSizeBinary"
     ? sequence(0, storage.size, length + 1, memory)
     : offsets;
-  return {
-    address: ends.byteOffset,
-    step: length === 1 ? 0 : 1,
-    bytes: values.byteOffset,
-  };
+  return { address: ends.byteOffset, step: length === 1 ? 0 : 1, bytes: values.byteOffset };
+}
+
+/** The addresses of text, which is read through `codes` unless that is 0. Even one row is no constant. */
+export function codedTextOf(
+  column: Column,
+  memory: HeapArena,
+): { offsets: number; bytes: number; codes: number } {
+  const dictionary = dictionaryOf(column);
+  // Entries that lie elsewhere would be copied for each batch, however few it uses.
+  const isCoded = dictionary && (heapOf(dictionary.entries.offsets) === memory.heap &&
+      heapOf(dictionary.entries.values) === memory.heap ||
+    dictionary.entries.length < column.length);
+  const { address, bytes } = textOperandOf(isCoded ? dictionary.entries : column, memory);
+  return { offsets: address, bytes, codes: isCoded ? memory.address(dictionary.codes) : 0 };
 }
 
 /** A kind that holds every value of these kinds of integer. It is their own if they are alike. */

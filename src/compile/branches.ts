@@ -48,22 +48,14 @@ export function blend(
   const validity = validities.some((bits) => bits !== null) ? blendBits(validities) : null;
   const kind = numberKindOf(type);
   if (kind === undefined) {
-    const values = blendBits(
-      branches.map((branch) => valuesOver(branch, length, memory)),
-    );
+    const values = blendBits(branches.map((branch) => valuesOver(branch, length, memory)));
     return makeColumn(type, length, { values, validity });
   }
   const [a, b] = branches.map((branch) => operandOf(branch, memory));
   const values = outputValues(type, length, memory);
   const operands = [a.address, a.step, b.address, b.step] as const;
   memory.kernels
-    .blendValues(
-      memory.address(mask),
-      widthOfKind(kind),
-      ...operands,
-      length,
-      values.byteOffset,
-    );
+    .blendValues(memory.address(mask), widthOfKind(kind), ...operands, length, values.byteOffset);
   return makeColumn(type, length, { values, validity });
 }
 
@@ -80,23 +72,11 @@ export function interleave(
   const [a, b] = branches.map((branch, i) =>
     asDictionary(branch, i === 0 ? firstCount : length - firstCount, memory)
   );
-  const entries = concatColumns(
-    branches[0].type,
-    [a.entries, b.entries],
-    memory,
-  );
+  const entries = concatColumns(branches[0].type, [a.entries, b.entries], memory);
   const codes = memory.output(Int32Array, length);
   const [bits, first, second] = [mask, a.codes, b.codes].map((view) => memory.address(view));
-  memory.kernels.interleaveCodes(
-    bits,
-    first,
-    second,
-    a.entries.length,
-    length,
-    codes.byteOffset,
-  );
-  const validity = entries.validity &&
-    gatherBits(entries.validity, codes, memory);
+  memory.kernels.interleaveCodes(bits, first, second, a.entries.length, length, codes.byteOffset);
+  const validity = entries.validity && gatherBits(entries.validity, codes, memory);
   return dictionaryColumn({ entries, codes }, validity, memory);
 }
 
@@ -107,12 +87,8 @@ function asDictionary(
   memory: HeapArena,
 ): Dictionary {
   const own = dictionaryOf(column);
-  const isUsable = own && own.entries.length < column.length &&
-    !column.validity &&
+  const isUsable = own && own.entries.length < column.length && !column.validity &&
     !own.entries.validity;
   if (isUsable) return own;
-  return {
-    entries: column,
-    codes: sequence(0, column.length === 1 ? 0 : 1, length, memory),
-  };
+  return { entries: column, codes: sequence(0, column.length === 1 ? 0 : 1, length, memory) };
 }

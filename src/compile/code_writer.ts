@@ -9,9 +9,6 @@ export interface Compiled<Run> {
 
 /** Writes one function: a setup that runs once per call, then a body. */
 export class CodeWriter implements InlineCode {
-  readonly writeBacks: string[] = [];
-  /** In a loop that handles only the common case: the statement that leaves a row for later. */
-  putOff: string | null = null;
   readonly #setup = new SourceText(1);
   readonly #body = new SourceText(1);
   readonly #bindings: Record<string, unknown> = {};
@@ -48,25 +45,6 @@ export class CodeWriter implements InlineCode {
       this.#hoisted.set(source, name = this.name(hint));
       this.#setup.add(`const ${name} = ${source};`);
     }
-    return name;
-  }
-
-  /** Whether the name has one value for the whole call. */
-  isHoisted(name: string): boolean {
-    return [...this.#hoisted.values()].includes(name);
-  }
-
-  /** A variable that keeps its value from one row to the next. */
-  variable(hint: string, first: string): string {
-    const name = this.name(hint);
-    this.#setup.add(`let ${name} = ${first};`);
-    return name;
-  }
-
-  /** A variable that starts with the value at `place`. Add {@link writeBacks} before returning. */
-  borrow(hint: string, place: string): string {
-    const name = this.variable(hint, place);
-    this.writeBacks.push(`${place} = ${name};`);
     return name;
   }
 

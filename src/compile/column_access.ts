@@ -23,11 +23,6 @@ export interface ColumnSlot {
   readonly nullable: boolean;
 }
 
-/** A loaded value. A wide integer also gives its stored words, which hash faster than the value. */
-export interface LoadedValue extends InlineValue {
-  readonly words?: readonly string[];
-}
-
 /** What a loop writes one result column into. */
 export interface OutputBuffers {
   readonly values: Column["values"] | BytesBuilder;
@@ -42,7 +37,7 @@ export function loadValue(
   code: CodeWriter,
   { source, type, nullable }: ColumnSlot,
   row: string,
-): LoadedValue {
+): InlineValue {
   const bit = (bits: string): string => `(${bits}[${row} >> 3] & (1 << (${row} & 7))) !== 0`;
   const form = inlineForm(type);
   if (form === "null") return { type, value: "0", valid: "false" };
@@ -54,7 +49,7 @@ export function loadValue(
   const storage = storageOf(type);
   if (form === "bool") return { type, valid, value: code.define("flag", bit(values)) };
   if (form === "wide") {
-    return { type, valid, ...loadWhole(code, values, row, storage.kind as NumberStorageKind) };
+    return { type, valid, value: loadWhole(code, values, row, storage.kind as NumberStorageKind) };
   }
   if (form !== "bytes") return { type, valid, value: code.define("value", `${values}[${row}]`) };
   const position = (index: string): string =>
@@ -75,7 +70,7 @@ function loadWhole(
   values: string,
   row: string,
   kind: NumberStorageKind,
-): { value: string; words: string[] } {
+): string {
   const count = NUMBER_LAYOUTS[kind].words;
   const signed = kind !== "uint64";
   const first = code.define("first", `${row} << ${Math.log2(count)}`);
@@ -94,10 +89,7 @@ function loadWhole(
   const sign = `${low} >> 31`;
   const excess = signed ? words.slice(1).map((word) => `(${word} ^ ${sign})`) : [high, `(${sign})`];
   const large = `${isSafe} ? ${high} * 4294967296 + (${low} >>> 0) : ${exact}`;
-  return {
-    words,
-    value: code.define("whole", `(${excess.join(" | ")}) === 0 ? ${low} : ${large}`),
-  };
+  return code.define("whole", `(${excess.join(" | ")}) === 0 ? ${low} : ${large}`);
 }
 
 /** Passes the one value of a column into the loop as an argument. */

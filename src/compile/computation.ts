@@ -36,11 +36,7 @@ export function openComputation(
   { inputs, steps, outputs }: Computation,
   newArena: () => HeapArena,
 ): (batch: Batch, memory: HeapArena) => Batch {
-  const evaluator = new Evaluator(
-    inputs,
-    steps.map(({ expr }) => expr),
-    newArena,
-  );
+  const evaluator = new Evaluator(inputs, steps.map(({ expr }) => expr), newArena);
   const results = outputs.map(columnExpr);
   const mayTestAll = steps.map(({ kind, expr }) =>
     kind === "filter" && evaluator.isCheap(expr) && isHarmless(expr)
@@ -60,21 +56,13 @@ export function openComputation(
       const value = scope.value(step.expr);
       if (step.kind === "define") scope.define(step.name, value);
       else {
-        mask = bothBits(
-          mask,
-          trueRows(value, scope.length, memory),
-          scope.length,
-          memory,
-        );
+        mask = bothBits(mask, trueRows(value, scope.length, memory), scope.length, memory);
         count = countBits(mask, scope.length, memory);
         if (count === 0) return { length: 0, columns: [] };
       }
     }
     scope = passed();
-    return {
-      length: count,
-      columns: results.map((result) => scope.column(result)),
-    };
+    return { length: count, columns: results.map((result) => scope.column(result)) };
   };
 
   return (batch, memory) => {
@@ -86,10 +74,6 @@ export function openComputation(
       (part) => withScratch((scratch) => copyBatch(run(part, scratch), memory)),
     );
     const types = outputs.map(({ type }) => type);
-    return concatBatches(
-      types,
-      parts.filter(({ length }) => length > 0),
-      memory,
-    );
+    return concatBatches(types, parts.filter(({ length }) => length > 0), memory);
   };
 }

@@ -57,14 +57,10 @@ export class Evaluator {
     let isCheap = this.#isCheap.get(expr);
     if (isCheap !== undefined) return isCheap;
     for (
-      const node of nodesOf(
-        [expr],
-        (one) => this.#isCheap.has(one) ? [] : childrenOf(one),
-      )
+      const node of nodesOf([expr], (one) => this.#isCheap.has(one) ? [] : childrenOf(one))
     ) {
       isCheap = this.#isCheap.get(node) ?? (canBlend(node.type) &&
-        (node.kind !== "call" ||
-          (node.traits.pure && !!this.operations.vectorized(node))) &&
+        (node.kind !== "call" || (node.traits.pure && !!this.operations.vectorized(node))) &&
         childrenOf(node).every((child) => this.#isCheap.get(child)));
       this.#isCheap.set(node, isCheap);
     }
@@ -85,14 +81,9 @@ export class Evaluator {
         );
         return operation.run(operands, input.length, memory);
       };
-      const suits = isPure(call) &&
-        !this.operations.vectorized(call)?.readsNulls &&
-        operation.operands.filter(({ kind }) => kind !== "literal").length ===
-          1;
-      this.#perEntry.set(
-        call,
-        suits ? new PerEntry(compute, this.#newArena()) : null,
-      );
+      const suits = isPure(call) && !this.operations.vectorized(call)?.readsNulls &&
+        operation.operands.filter(({ kind }) => kind !== "literal").length === 1;
+      this.#perEntry.set(call, suits ? new PerEntry(compute, this.#newArena()) : null);
     }
     return this.#perEntry.get(call)!;
   }
@@ -131,18 +122,12 @@ export class Scope {
 
   /** The listed rows, of which there must be some. */
   narrow(rows: Int32Array): Scope {
-    return new Scope(this.#evaluator, rows.length, this.memory, {
-      scope: this,
-      rows,
-    });
+    return new Scope(this.#evaluator, rows.length, this.memory, { scope: this, rows });
   }
 
   /** The same rows. What no other expression needs is computed in `memory`, and then forgotten. */
   temporary(memory: HeapArena): Scope {
-    return new Scope(this.#evaluator, this.length, memory, {
-      scope: this,
-      rows: null,
-    });
+    return new Scope(this.#evaluator, this.length, memory, { scope: this, rows: null });
   }
 
   /** The expression with a row for every row. */
@@ -179,8 +164,7 @@ export class Scope {
 
   #ownerOf(expr: Expr): Scope {
     if (!this.#parent || this.#parent.rows) return this;
-    const lasts = expr.kind === "column" ||
-      this.#evaluator.operations.shared.has(expr);
+    const lasts = expr.kind === "column" || this.#evaluator.operations.shared.has(expr);
     return lasts ? this.#parent.scope : this;
   }
 
@@ -207,14 +191,12 @@ export class Scope {
   #call(call: CallExpr): Column {
     const { operations } = this.#evaluator;
     const operation = operations.of(call);
-    const readsValues = operations.vectorized(call)?.readsNulls !== true &&
-      !operation.source;
+    const readsValues = operations.vectorized(call)?.readsNulls !== true && !operation.source;
     const columns = operation.operands.map((one) =>
       readsValues ? this.operand(one) : this.value(one)
     );
     const coded = columns.find((column) => column.length > 1 && dictionaryOf(column));
-    return (coded &&
-      this.#evaluator.perEntry(call)?.tryRun(coded, this.memory)) ??
+    return (coded && this.#evaluator.perEntry(call)?.tryRun(coded, this.memory)) ??
       operation.run(columns, this.length, this.memory);
   }
 

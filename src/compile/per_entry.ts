@@ -44,10 +44,7 @@ export class PerEntry {
     }
     this.#rowsSeen += column.length;
     if (this.#rowsSeen * ROW_COST < entries.length) return null;
-    if (
-      column.validity &&
-      !(this.#keepsNulls ??= this.#givesNullForNull(column, memory))
-    ) {
+    if (column.validity && !(this.#keepsNulls ??= this.#givesNullForNull(column, memory))) {
       return null;
     }
     if (this.#results === undefined) {
@@ -56,8 +53,7 @@ export class PerEntry {
     }
     const results = this.#results;
     if (results?.length !== entries.length) return null;
-    const present = results.validity &&
-      gatherBits(results.validity, codes, memory);
+    const present = results.validity && gatherBits(results.validity, codes, memory);
     const validity = bothBits(column.validity, present, column.length, memory);
     return dictionaryColumn({ entries: results, codes }, validity, memory);
   }

@@ -19,11 +19,7 @@ export interface RowLoop {
   source(): string;
 }
 
-type Run = (
-  columns: readonly Column[],
-  length: number,
-  output: OutputBuffers,
-) => void;
+type Run = (columns: readonly Column[], length: number, output: OutputBuffers) => void;
 
 /**
  * The loop also computes those of the call's arguments, and of theirs, that `joins` it. It is
@@ -34,9 +30,7 @@ export function rowLoop(
   joins: (arg: Expr) => boolean,
 ): RowLoop {
   const isInside = (node: Expr): boolean => node === call || joins(node);
-  const nodes = [
-    ...nodesOf([call], (node) => isInside(node) ? childrenOf(node) : []),
-  ];
+  const nodes = [...nodesOf([call], (node) => isInside(node) ? childrenOf(node) : [])];
   const operands = nodes.filter((node) => !isInside(node) && node.kind !== "literal");
   const variants = new Map<string, Compiled<Run> & { result: InlineValue }>();
 
@@ -49,11 +43,7 @@ export function rowLoop(
       if (node.kind === "literal") return loadConstant(code, node.value);
       const { type } = node, i = operands.indexOf(node);
       if (i >= 0) {
-        return loadValue(code, {
-          source: `columns[${i}]`,
-          type,
-          nullable: nullable[i],
-        }, "row");
+        return loadValue(code, { source: `columns[${i}]`, type, nullable: nullable[i] }, "row");
       }
       const args = childrenOf(node).map((arg) => values.get(arg)!);
       const inner = node as CallExpr;
@@ -63,10 +53,7 @@ export function rowLoop(
     for (const node of nodes) values.set(node, write(node));
     storeValue(code, "output", values.get(call)!, "row");
     code.add("}");
-    return {
-      ...code.finish<Run>("loop(columns, length, output)"),
-      result: values.get(call)!,
-    };
+    return { ...code.finish<Run>("loop(columns, length, output)"), result: values.get(call)! };
   };
 
   return {

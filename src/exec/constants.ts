@@ -17,12 +17,7 @@ export function evaluateConstant(call: CallExpr): LiteralExpr | null {
           .value(call)
         : evaluateKernel(call);
       return value &&
-        {
-          kind: "literal",
-          type: call.type,
-          value: copyColumn(value, HEAP),
-          adaptable: false,
-        };
+        { kind: "literal", type: call.type, value: copyColumn(value, HEAP), adaptable: false };
     });
   } catch (error) {
     if (error instanceof WeftError) return null;
@@ -32,10 +27,7 @@ export function evaluateConstant(call: CallExpr): LiteralExpr | null {
 
 function evaluateKernel(call: CallExpr): Column | null {
   let hasWarned = false;
-  const context = {
-    signal: new AbortController().signal,
-    warn: () => hasWarned = true,
-  };
+  const context = { signal: new AbortController().signal, warn: () => hasWarned = true };
   const kernel = settled(findBuiltin(call.fn.name).openKernel?.(call, context));
   if (!kernel) return null;
   const args = call.args.map((arg) => (arg as LiteralExpr).value);

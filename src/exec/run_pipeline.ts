@@ -3,8 +3,8 @@ import { locateUdf, type UdfRef } from "../udf/mod.ts";
 import type { Batches } from "./context.ts";
 import { fineTasks } from "./fine_tasks.ts";
 import { FragmentRunner } from "./fragment_runner.ts";
-import { finishGroups, handOnGroups } from "./grouping/finish_groups.ts";
-import { holdSide, type JoinTable } from "./joins/join_table.ts";
+import { finishGroups, flushGroups } from "./grouping/finish_groups.ts";
+import { type JoinTable, readBuildSide } from "./joins/join_table.ts";
 import { joinInParts } from "./joins/join_in_parts.ts";
 import type { Parcel } from "./memory/parcels.ts";
 import { Partitions } from "./memory/partitions.ts";
@@ -27,7 +27,7 @@ export interface FragmentJob {
   tasks(query: Query): Tasks;
 }
 
-/** Holds the other side of each of the pipeline's joins, and then runs it. */
+/** Reads the build side of each of the pipeline's joins, and then runs it. */
 export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
   const { fragment, input, builds, pinned, givesStates } = pipeline;
   for (const { fn } of callsOfFragment(fragment)) {
@@ -38,7 +38,7 @@ export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
   let job: FragmentJob = {
     fragment,
     tables,
-    // Only this thread's groups are handed on.
+    // Only this thread's groups are flushed.
     pinned: pinned || givesStates === true,
     givesStates,
     tasks: (inner) =>
@@ -52,9 +52,9 @@ export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
       if (!tables[step.table]) job = withoutLookup(job, step);
       continue;
     }
-    const held = await holdSide(build, wantingAll(query));
-    if (!(held instanceof Partitions)) {
-      query.joinTables.set(build, tables[step.table] = held);
+    const built = await readBuildSide(build, wantingAll(query));
+    if (!(built instanceof Partitions)) {
+      query.joinTables.set(build, tables[step.table] = built);
       continue;
     }
     // The side does not fit, so the steps before and after the join become jobs of their own.
@@ -68,18 +68,16 @@ export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
       ...job,
       fragment: { scan: null, steps: steps.slice(at + 1), grouping },
       tasks: (inner) =>
-        streamTasks(
-          joinInParts({ before, step, build, held }, inner, runFragment),
-        ),
+        streamTasks(joinInParts({ before, step, build, built }, inner, runFragment)),
     };
   }
   yield* runFragment(job, query);
 }
 
-/** The job with a probe replaced by the rest of its loop. */
+/** The job with a probe left out. */
 function withoutLookup(job: FragmentJob, probe: ProbeStep): FragmentJob {
-  const loop: Step = selectionStep(probe.inputs, probe.outputs);
-  const steps = job.fragment.steps.map((step) => step === probe ? loop : step);
+  const selection = selectionStep(probe.inputs, probe.outputs);
+  const steps = job.fragment.steps.map((step) => step === probe ? selection : step);
   return { ...job, fragment: { ...job.fragment, steps } };
 }
 
@@ -93,21 +91,13 @@ export function mapParcels(
   const tasks = (): Tasks => parcelTasks(parcels);
   // The node that asks for this has the meter.
   const unprofiled = { ...wantingAll(query), profile: null };
-  return runFragment({
-    fragment,
-    tables: [],
-    pinned: isPinned(fragment),
-    tasks,
-  }, unprofiled);
+  return runFragment({ fragment, tables: [], pinned: isPinned(fragment), tasks }, unprofiled);
 }
 
 async function* runFragment(job: FragmentJob, outer: Query): Batches {
   const { fragment, tables } = job;
   const controller = childController(outer.signal);
-  const query = {
-    ...fragment.grouping ? wantingAll(outer) : outer,
-    signal: controller.signal,
-  };
+  const query = { ...fragment.grouping ? wantingAll(outer) : outer, signal: controller.signal };
   const { batchSize, signal, warn, rowsWanted, forceWorkers, profile, budget } = query;
   const context = { batchSize, signal, warn, rowsWanted, query: query.query };
   const settings = {
@@ -124,13 +114,7 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
     const tasks = job.tasks(query);
     const threads = threadsFor(job, tasks, query);
     if (threads > 1) await locateWorkerEntry();
-    const open = {
-      kind: "open",
-      fragment,
-      tables,
-      batchSize,
-      settings,
-    } as const;
+    const open = { kind: "open", fragment, tables, batchSize, settings } as const;
     const mayStopEarly = rowsWanted !== undefined;
     const scheduler = threads === 1
       ? null
@@ -144,14 +128,10 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
     const output = scheduler?.output() ?? runner.runAll(tasks.items);
     if (!runner.aggregation) return yield* output;
     if (job.givesStates) {
-      return yield* runner.meterResults(
-        handOnGroups(runner.aggregation, output),
-      );
+      return yield* runner.meterResults(flushGroups(runner.aggregation, output));
     }
-    const partials = async () => await scheduler?.partials() ?? [];
-    yield* runner.meterResults(
-      finishGroups(runner.aggregation, output, partials, query),
-    );
+    const lastTables = async () => await scheduler?.lastTables() ?? [];
+    yield* runner.meterResults(finishGroups(runner.aggregation, output, lastTables, query));
   } catch (error) {
     controller.abort();
     // The first failure is the one to report.
@@ -176,8 +156,5 @@ function threadsFor(
     fragment.steps.every((step) => step.kind === "compute" && step.steps.length === 0) &&
     (fragment.scan?.source.format ?? "memory") === "memory";
   if (pinned || wouldWaste || onlyHandsOn) return 1;
-  return Math.min(
-    query.threads,
-    ...calls.map(({ traits }) => traits.maxThreads ?? Infinity),
-  );
+  return Math.min(query.threads, ...calls.map(({ traits }) => traits.maxThreads ?? Infinity));
 }

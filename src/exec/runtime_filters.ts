@@ -38,7 +38,6 @@ function ignoresSkips(step: Step, tables: readonly (JoinTable | null)[]): boolea
     case "probe":
       // A join that gives its unmatched build rows at the end must see every row that matches one.
       return !tables[step.table]?.matched &&
-        [...step.loop.steps.map(({ expr }) => expr), ...step.loop.keyUse!.keys].every(isHarmless) &&
         (step.match?.kind !== "condition" || allIgnore(step.match.arm.steps));
     default:
       return false;

@@ -2,7 +2,8 @@ import type { Allocator, Column } from "../columns/mod.ts";
 import type { HeapArena } from "../kernels/mod.ts";
 import type { Type } from "../types/mod.ts";
 import type { CallExpr, Expr, FunctionRef, NamedExpr, Traits } from "./expr.ts";
-import type { Accumulator, InlineCode, InlineValue } from "./inline_code.ts";
+import type { Accumulator } from "./accumulator.ts";
+import type { InlineCode, InlineValue } from "./inline_code.ts";
 import type { KernelStream } from "./kernel_stream.ts";
 import type { RowGenerator } from "./row_generator.ts";
 import type { VectorFunction } from "./vector_function.ts";
@@ -24,11 +25,11 @@ export interface FunctionDefinition {
    * `newArena` gives memory that lasts from batch to batch, and is released with the query.
    */
   vectorized?(call: CallExpr, newArena?: () => HeapArena): VectorFunction | null;
-  /** Writes a scalar's code for one row into a fused loop. */
+  /** Writes a scalar's code for one row into a generated loop. */
   inline?(code: InlineCode, args: readonly InlineValue[], call: CallExpr): InlineValue;
   /** For a function with both `inline` and `openKernel`: whether this call can be inlined. */
   inlines?(call: CallExpr): boolean;
-  /** Writes an aggregate's code into a fused loop, or gives null to leave it to `openAggregate`. */
+  /** Prepares an aggregate that runs on kernels, or gives null to leave it to `openAggregate`. */
   accumulator?(call: CallExpr): Accumulator | null;
   /** Prepares a scalar that works on whole columns. Each thread opens its own, per call site. */
   openKernel?(call: CallExpr, context: CallContext): Kernel | Promise<Kernel>;

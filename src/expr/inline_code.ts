@@ -26,25 +26,6 @@ export interface InlineCode {
   bind(hint: string, value: unknown): string;
 }
 
-/** One group's state for one aggregate, as source text. */
-export interface StateCode {
-  /** Float64 cells that start at zero. They can be read and assigned. */
-  readonly cells: readonly string[];
-  /** A `Map` for what no float can hold, such as a bigint or text, and this state's key in it. */
-  readonly extras: string;
-  readonly key: string;
-}
-
-/** An aggregate whose steps are written into generated loops. */
-export interface Accumulator {
-  readonly cellCount: number;
-  /** Adds one row to the state. */
-  update(code: InlineCode, state: StateCode, args: readonly InlineValue[]): void;
-  /** Adds another thread's state to the state. */
-  merge(code: InlineCode, state: StateCode, other: StateCode): void;
-  finish(code: InlineCode, state: StateCode): InlineValue;
-}
-
 /** How a loop holds a value: `narrow` integers are always numbers, `wide` ones are `Whole`s. */
 export type InlineForm = "null" | "bool" | "float" | "narrow" | "wide" | "bytes";
 

@@ -1,3 +1,4 @@
+export * from "./accumulator.ts";
 export * from "./describe.ts";
 export * from "./expr.ts";
 export * from "./function_definition.ts";

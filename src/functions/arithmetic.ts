@@ -56,10 +56,7 @@ function operation(name: string, forms: Operation): FunctionDefinition {
       if (type.kind === "decimal128" && forms.decimals) {
         const call = forms.decimals(args);
         // Only a type that was cut to the most digits can be too small.
-        return {
-          ...call,
-          traits: { fallible: call.type.precision === MAX_DECIMAL_DIGITS },
-        };
+        return { ...call, traits: { fallible: call.type.precision === MAX_DECIMAL_DIGITS } };
       }
       const traits = { fallible: !isFloat(type) && name !== "mod" };
       return { type, args: args.map((arg) => castTo(arg, type)), traits };
@@ -99,10 +96,7 @@ function decimalProduct(given: Expr[]): DecimalCall {
 }
 
 function floatOperands(name: string, given: readonly Expr[]): Resolution {
-  return {
-    type: FLOAT64,
-    args: given.map((arg) => castTo(requireNumber(name, arg), FLOAT64)),
-  };
+  return { type: FLOAT64, args: given.map((arg) => castTo(requireNumber(name, arg), FLOAT64)) };
 }
 
 export const add = operation("add", {
@@ -127,10 +121,7 @@ export const floorDiv = operation("floorDiv", {
   operator: Op.DIVIDE,
   exact: floorDivideWholes,
   float: (a, b) => `Math.floor(${a} / ${b})`,
-  decimals: (args) => ({
-    type: decimalWith(MAX_DECIMAL_DIGITS, 0),
-    args: unify("floorDiv", args),
-  }),
+  decimals: (args) => ({ type: decimalWith(MAX_DECIMAL_DIGITS, 0), args: unify("floorDiv", args) }),
 });
 
 export const mod = operation("mod", {
@@ -146,8 +137,7 @@ export const neg: FunctionDefinition = {
   ...negation,
   resolve(args, options) {
     const [input] = args;
-    const isPlain = args.length === 1 && input.kind === "literal" &&
-      input.adaptable;
+    const isPlain = args.length === 1 && input.kind === "literal" && input.adaptable;
     const value = isPlain && literalValue(input);
     if (typeof value === "number" && value !== 0) {
       return { replacement: literal(-value) };
@@ -174,11 +164,6 @@ export const pow = builtin("pow", {
     const [a, b] = args.map((arg) => arg.value);
     // IEEE 754 makes these cases 1, where JS gives NaN.
     const isOne = `${a} === 1 || (${a} === -1 && Math.abs(${b}) === Infinity)`;
-    return inlineResult(
-      code,
-      FLOAT64,
-      args,
-      `${isOne} ? 1 : Math.pow(${a}, ${b})`,
-    );
+    return inlineResult(code, FLOAT64, args, `${isOne} ? 1 : Math.pow(${a}, ${b})`);
   },
 });

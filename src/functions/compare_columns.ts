@@ -46,28 +46,11 @@ export function compareColumns(
   if (kernel === "compareText") {
     const [a, b] = columns.map((column) => textOperandOf(column, memory));
     memory.kernels
-      .compareText(
-        isLess,
-        a.address,
-        a.step,
-        a.bytes,
-        b.address,
-        b.step,
-        b.bytes,
-        ...rest,
-      );
+      .compareText(isLess, a.address, a.step, a.bytes, b.address, b.step, b.bytes, ...rest);
   } else {
     const kind = commonKind(columns.map(({ type }) => numberKindOf(type)!));
     const [a, b] = columns.map((column) => operandOf(column, memory, kind));
-    memory.kernels.compareNumbers(
-      kind,
-      isLess,
-      a.address,
-      a.step,
-      b.address,
-      b.step,
-      ...rest,
-    );
+    memory.kernels.compareNumbers(kind, isLess, a.address, a.step, b.address, b.step, ...rest);
   }
   return target;
 }

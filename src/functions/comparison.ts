@@ -66,11 +66,7 @@ export const eq = comparison("eq", { isLess: false });
 export const ne = comparison("ne", { isLess: false, negates: true });
 export const lt = comparison("lt", { isLess: true });
 export const gt = comparison("gt", { isLess: true, swaps: true });
-export const le = comparison("le", {
-  isLess: true,
-  swaps: true,
-  negates: true,
-});
+export const le = comparison("le", { isLess: true, swaps: true, negates: true });
 export const ge = comparison("ge", { isLess: true, negates: true });
 
 export const eqNullSafe = builtin("eqNullSafe", {
@@ -86,13 +82,7 @@ export const eqNullSafe = builtin("eqNullSafe", {
         : compareColumns({ isLess: false }, args, length, memory);
       const differ = combineBits(SECOND_ONLY, equal, a, length, memory);
       const areNullAlike = combineBits(SAME, a, b, length, memory);
-      const values = combineBits(
-        SECOND_ONLY,
-        differ,
-        areNullAlike,
-        length,
-        memory,
-      );
+      const values = combineBits(SECOND_ONLY, differ, areNullAlike, length, memory);
       return makeColumn(BOOL, length, { values });
     },
   }),
@@ -101,9 +91,6 @@ export const eqNullSafe = builtin("eqNullSafe", {
 export const between = builtin("between", {
   takes: [ANY, ANY, ANY],
   resolve: ([value, least, most]) => ({
-    replacement: callOf(and, [
-      callOf(ge, [value, least]),
-      callOf(le, [value, most]),
-    ]),
+    replacement: callOf(and, [callOf(ge, [value, least]), callOf(le, [value, most])]),
   }),
 });

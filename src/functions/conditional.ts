@@ -57,9 +57,7 @@ function nullTest(name: string, table: number): FunctionDefinition {
       kernels: ["combineBits"],
       readsNulls: true,
       run: ({ args: [{ validity }], length, memory }) =>
-        makeColumn(BOOL, length, {
-          values: combineBits(table, validity, null, length, memory),
-        }),
+        makeColumn(BOOL, length, { values: combineBits(table, validity, null, length, memory) }),
     }),
   });
 }

@@ -17,7 +17,7 @@ import {
   writeWhole,
 } from "../columns/mod.ts";
 import type { CallExpr, VectorFunction, VectorInput } from "../expr/mod.ts";
-import { INT128, INT32, INT64 } from "../kernels/constants/number_kinds.ts";
+import { INT128, INT64 } from "../kernels/constants/number_kinds.ts";
 import { DIVIDE, REMAINDER } from "../kernels/constants/operators.ts";
 import { rangeChecker } from "./checked_wholes.ts";
 import { compareColumns } from "./compare_columns.ts";
@@ -33,13 +33,7 @@ export function floatFunction(
       const [a, b = a] = args.map((arg) => operandOf(arg, memory));
       const values = outputValues(type, length, memory);
       const operands = [a.address, a.step, b.address, b.step] as const;
-      memory.kernels.floatArithmetic(
-        kind,
-        operator,
-        ...operands,
-        length,
-        values.byteOffset,
-      );
+      memory.kernels.floatArithmetic(kind, operator, ...operands, length, values.byteOffset);
       return makeColumn(type, length, { values, validity });
     },
   };
@@ -53,11 +47,8 @@ export function integerFunction(
 ): VectorFunction {
   const { type } = call;
   const own = numberKindOf(type)!;
-  const shared = commonKind([
-    own,
-    ...call.args.map((arg) => numberKindOf(arg.type)!),
-  ]);
-  const kind = shared === INT32 ? shared : commonKind([shared, INT64]);
+  const shared = commonKind([own, ...call.args.map((arg) => numberKindOf(arg.type)!)]);
+  const kind = shared <= INT64 ? shared : commonKind([shared, INT64]);
   const widthBytes = widthOfKind(kind);
   let check: ((result: Whole) => Whole) | undefined;
   const settle = (args: readonly Column[], row: number): Whole => {
@@ -77,23 +68,10 @@ export function integerFunction(
       const values = outputValues(type, length, memory);
       const target = kind === own ? values.byteOffset : memory.allocate(length * widthBytes);
       const resume = (first: number): number =>
-        kernels.integerArithmetic(
-          kind,
-          operator,
-          ...operands,
-          valid,
-          first,
-          length,
-          target,
-        );
+        kernels.integerArithmetic(kind, operator, ...operands, valid, first, length, target);
       for (let row = resume(0); row < length; row = resume(row + 1)) {
         // Only a result of 128 bits can be too hard for the kernel, and yet fit.
-        writeWhole(
-          heap.view(Int32Array, target + row * widthBytes, 4),
-          0,
-          4,
-          settle(args, row),
-        );
+        writeWhole(heap.view(Int32Array, target + row * widthBytes, 4), 0, 4, settle(args, row));
       }
       if (kind !== own) {
         const isWide = kind === INT128;
@@ -119,12 +97,7 @@ function withoutZeroDivisors(
   const [, divisor] = args;
   if (divisor.length === 1 && wholeReader(divisor)(0) !== 0) return validity;
   const zero = nullColumn(divisor.type, 1, HEAP);
-  const others = compareColumns(
-    { isLess: false, negates: true },
-    [divisor, zero],
-    length,
-    memory,
-  );
+  const others = compareColumns({ isLess: false, negates: true }, [divisor, zero], length, memory);
   const hasZeros = countBits(others, length, memory) < length;
   return hasZeros ? bothBits(validity, others, length, memory) : validity;
 }

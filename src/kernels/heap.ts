@@ -1,14 +1,15 @@
 // Kernels see only a WebAssembly memory, so whatever they work on lies in a heap.
 //
-// Each thread has a heap of its own for its batches and its tables. Data that several threads
-// search, such as a join's hash table, gets a heap that they all open. Every heap is a shared
+// Each thread has a heap of its own for its batches and its tables. Workers also open that of
+// the thread that started them, to search a join's hash table there. Every heap is a shared
 // memory, since only then do its views stay valid when it grows. A heap holds at most 4 GiB and
 // never shrinks, so rows that wait, as in a collected frame, stay outside and are copied in a batch
 // at a time.
 
+import { threadInheritance } from "../host/threads.ts";
 import { WeftError } from "../support/mod.ts";
 import type { Kernels } from "./generated.ts";
-import { instantiateKernels } from "./modules.ts";
+import { instantiateKernels, type KernelInheritance, kernelModules } from "./modules.ts";
 
 /** Kernels move whole vectors, and may read and write this far past the end of an array. */
 export const SLACK_BYTES = 64;
@@ -32,10 +33,21 @@ export interface Block {
 /** A memory has a new buffer object each time it grows, and the old ones stay in use. */
 const heapsByBuffer = new WeakMap<ArrayBufferLike, Heap>();
 let local: Heap | undefined;
+let callers: Heap | undefined;
 
 /** This thread's own heap. */
 export function localHeap(): Heap {
   return local ??= new Heap();
+}
+
+/** The heap of the thread that runs queries: on a worker, the one that started it. */
+export function callerHeap(): Heap {
+  const memory = threadInheritance<KernelInheritance>()?.memory;
+  return callers ??= memory ? new Heap(memory) : localHeap();
+}
+
+export function kernelInheritance(): KernelInheritance {
+  return { modules: kernelModules(), memory: localHeap().memory };
 }
 
 /** The heap that a view lies in, if any. */
@@ -44,7 +56,6 @@ export function heapOf(view: ArrayBufferView): Heap | undefined {
 }
 
 export class Heap {
-  /** Another thread that is sent this opens the same heap with it. */
   readonly memory: WebAssembly.Memory;
   readonly kernels: Kernels;
   /** The whole heap. A later allocation may replace it with a longer view. */

@@ -7,11 +7,18 @@ export type KernelName = keyof Kernels;
 
 type Export = (...args: unknown[]) => number;
 
+/** What a worker gets from the thread that starts it. */
+export interface KernelInheritance {
+  readonly modules: readonly WebAssembly.Module[];
+  /** That of the starter's own heap. */
+  readonly memory: WebAssembly.Memory;
+}
+
 let compiled: readonly WebAssembly.Module[] | undefined;
 
 /** Compiled once for the process: a worker inherits them, with whatever the JIT makes of them. */
 export function kernelModules(): readonly WebAssembly.Module[] {
-  return compiled ??= threadInheritance<WebAssembly.Module[]>() ??
+  return compiled ??= threadInheritance<KernelInheritance>()?.modules ??
     MODULES_BASE64.map((text) => new WebAssembly.Module(fromBase64(text) as BufferSource));
 }
 

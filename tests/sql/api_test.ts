@@ -16,60 +16,30 @@ const rows = async (query) => (await query).toRows();
 const column = async (query) => Object.values(await (await query).toColumns())[0];
 
 test("a template's frames are tables, and its other values are only ever values", async () => {
-  assertEquals(
-    await column(sql`select name from ${people} where age > ${18}`),
-    ["Ada"],
-  );
-  assertEquals(
-    await column(sql`select count(*) from ${people} a, ${people} b`),
-    [9],
-  );
+  assertEquals(await column(sql`select name from ${people} where age > ${18}`), ["Ada"]);
+  assertEquals(await column(sql`select count(*) from ${people} a, ${people} b`), [9]);
   for (
     const text of ["' or 1=1 --", "$1", "name", '"; drop table x', "\\", "\0"]
   ) {
     assertEquals(
-      await rows(
-        sql`select ${text} as v, count(*) as n from ${people} where name = ${text}`,
-      ),
+      await rows(sql`select ${text} as v, count(*) as n from ${people} where name = ${text}`),
       [{ v: text, n: 0 }],
     );
   }
-  const values = [
-    1.5,
-    2n ** 60n,
-    true,
-    null,
-    new Date(86_400_001),
-    new Uint8Array([1]),
-    [1, 2],
-    {
-      a: "x",
-    },
-  ];
+  const values = [1.5, 2n ** 60n, true, null, new Date(86_400_001), new Uint8Array([1]), [1, 2], {
+    a: "x",
+  }];
   for (const value of values) {
     assertEquals(await column(sql`select ${value}`), [value]);
   }
-  assertEquals(
-    await column(sql`select name from ${people} where age in (${[17, 5]})`),
-    ["Bo"],
-  );
-  assertEquals(
-    await column(
-      sql`select name from ${people} where age = any(${new Set([36])})`,
-    ),
-    [
-      "Ada",
-    ],
-  );
-  assertEquals(
-    await column(
-      sql`select name from ${people} where age not in (${[]}) limit ${2}`,
-    ),
-    [
-      "Ada",
-      "Bo",
-    ],
-  );
+  assertEquals(await column(sql`select name from ${people} where age in (${[17, 5]})`), ["Bo"]);
+  assertEquals(await column(sql`select name from ${people} where age = any(${new Set([36])})`), [
+    "Ada",
+  ]);
+  assertEquals(await column(sql`select name from ${people} where age not in (${[]}) limit ${2}`), [
+    "Ada",
+    "Bo",
+  ]);
 });
 
 test("a template's value that would have to be text is refused", async () => {
@@ -80,10 +50,7 @@ test("a template's value that would have to be text is refused", async () => {
     [() => sql`select a${1}`, "never SQL text"],
     [() => sql`select $1, ${1}`, "not as $1"],
     [() => sql`select * from ${"people"}`, "A parameter is a value"],
-    [
-      () => sql`select * from ${people} order by ${"age"}`,
-      "cannot choose a column",
-    ],
+    [() => sql`select * from ${people} order by ${"age"}`, "cannot choose a column"],
     [() => sql`select ${people}`, "only in FROM"],
     [() => sql`select ${undefined}`, "give null"],
     [() => sql`select ${col("a")}`, "is an expression"],
@@ -93,44 +60,20 @@ test("a template's value that would have to be text is refused", async () => {
 });
 
 test("parameters go by position or by name", async () => {
-  assertEquals(
-    await column(sql("select $2 || $1 || $2", { params: ["a", "b"] })),
-    ["bab"],
-  );
+  assertEquals(await column(sql("select $2 || $1 || $2", { params: ["a", "b"] })), ["bab"]);
   assertEquals(await column(sql("select ? - ?, '?'", { params: [5, 3] })), [2]);
-  assertEquals(
-    await column(
-      sql("select max(age) + $n from $t", { params: { n: 1, t: people } }),
-    ),
-    [
-      37,
-    ],
-  );
+  assertEquals(await column(sql("select max(age) + $n from $t", { params: { n: 1, t: people } })), [
+    37,
+  ]);
   await assertRejects(
     () => sql("select $limt", { params: { limit: 1 } }),
     WeftError,
     'Did you mean "$limit"?',
   );
-  await assertRejects(
-    () => sql("select $toString", { params: {} }),
-    WeftError,
-    "has no value",
-  );
-  await assertRejects(
-    () => sql("select $1", { params: [1, 2] }),
-    WeftError,
-    "the query uses 1",
-  );
-  await assertRejects(
-    () => sql("select $1, ?", { params: [1, 2] }),
-    WeftError,
-    "mixes",
-  );
-  await assertRejects(
-    () => sql("select 1", { param: [] }),
-    WeftError,
-    'Did you mean "params"?',
-  );
+  await assertRejects(() => sql("select $toString", { params: {} }), WeftError, "has no value");
+  await assertRejects(() => sql("select $1", { params: [1, 2] }), WeftError, "the query uses 1");
+  await assertRejects(() => sql("select $1, ?", { params: [1, 2] }), WeftError, "mixes");
+  await assertRejects(() => sql("select 1", { param: [] }), WeftError, 'Did you mean "params"?');
   await assertRejects(() => sql(7), WeftError, "text or a template");
 });
 
@@ -142,31 +85,14 @@ test("a session has tables of its own", async () => {
   const count = "select count(*) from people";
   assertEquals(await column(sql(count)), [3]);
   assertEquals(await column(other.sql(count)), [1]);
-  assertEquals(
-    await column(sql(count, { tables: { people: people.limit(2) } })),
-    [2],
-  );
-  assertEquals([current.listTables(), current.hasTable("PEOPLE")], [
-    ["People"],
-    true,
-  ]);
+  assertEquals(await column(sql(count, { tables: { people: people.limit(2) } })), [2]);
+  assertEquals([current.listTables(), current.hasTable("PEOPLE")], [["People"], true]);
   assertEquals(current.getTable("people").columns, ["Name", "age"]);
-  assertThrows(
-    () => current.getTable("peple"),
-    WeftError,
-    'Did you mean "People"?',
-  );
-  assertThrows(
-    () => current.createTempTable("x", sql("select 1")),
-    WeftError,
-    "needs an await",
-  );
+  assertThrows(() => current.getTable("peple"), WeftError, 'Did you mean "People"?');
+  assertThrows(() => current.createTempTable("x", sql("select 1")), WeftError, "needs an await");
 
   const pending = sql(count);
-  assertEquals([current.dropTable("people"), current.dropTable("people")], [
-    true,
-    false,
-  ]);
+  assertEquals([current.dropTable("people"), current.dropTable("people")], [true, false]);
   assertEquals(await column(pending), [3]);
   await assertRejects(() => sql(count), WeftError, "createTempTable()");
 });
@@ -175,13 +101,7 @@ test("the result is a lazy frame with plain column names", async () => {
   const frame = await sql`select name, a.*, age+1, ${1} from ${people} a`;
   assertEquals(frame.columns, ["Name", "Name_right", "age", "age+1", "$1"]);
   assertEquals(await frame.where(col("age").lt(20)).countRows(), 1);
-  const odd = fromColumns({
-    "a.b": [1],
-    ["__proto__"]: [2],
-    'q"': [3],
-    "outer.x": [4],
-    x: [4],
-  });
+  const odd = fromColumns({ "a.b": [1], ["__proto__"]: [2], 'q"': [3], "outer.x": [4], x: [4] });
   const query =
     sql`select "a.b" + __proto__ + "q""" + (select max("outer.x") from ${odd} where x = o.x) from ${odd} o`;
   assertEquals(await column(query), [10]);
@@ -190,14 +110,8 @@ test("the result is a lazy frame with plain column names", async () => {
 test("EXPLAIN gives the frame's own plan", async () => {
   const text = "select name from people where age > 1";
   const lines = await column(sql(`explain ${text}`, { tables: { people } }));
-  assertEquals(
-    lines.join("\n"),
-    (await sql(text, { tables: { people } })).explain(),
-  );
-  assertEquals(
-    lines.join("\n"),
-    people.where(col("age").gt(1)).select("Name").explain(),
-  );
+  assertEquals(lines.join("\n"), (await sql(text, { tables: { people } })).explain());
+  assertEquals(lines.join("\n"), people.where(col("age").gt(1)).select("Name").explain());
 });
 
 test("every type name works in every form of cast", async () => {
@@ -206,10 +120,7 @@ test("every type name works in every form of cast", async () => {
       const frame = await sql(
         `select cast(null as ${name}) a, try_cast(null as ${name}) b, null::${name} c`,
       );
-      assert(
-        frame.schema.fields.every(({ dtype }) => dtype.equals(type)),
-        name,
-      );
+      assert(frame.schema.fields.every(({ dtype }) => dtype.equals(type)), name);
     }
   }
   const vector = await sql("select [1, 2]::embedding(real, 2) as v");
@@ -232,10 +143,7 @@ test("sqlExpr is an expression for any verb", async () => {
     ).toRows(),
     [{ n: 2 }],
   );
-  assertEquals(
-    await column(people.select(sqlExpr("rank() over (order by age)"))),
-    [2, 1, 3],
-  );
+  assertEquals(await column(people.select(sqlExpr("rank() over (order by age)"))), [2, 1, 3]);
   assertThrows(
     () => people.select(sqlExpr("1 + aeg")),
     WeftError,
@@ -304,11 +212,7 @@ test("nesting up to the limits works, more is refused, and the next query runs",
   for (const [most, make] of shapes) {
     assertEquals((await column(sql(make(most))))[0], 1, make(2));
     for (const depth of [600, 20_000]) {
-      assertEquals(
-        (await assertRejects(() => sql(make(depth)), WeftError)).code,
-        "limit",
-        make(2),
-      );
+      assertEquals((await assertRejects(() => sql(make(depth)), WeftError)).code, "limit", make(2));
     }
   }
   assertStringIncludes(
@@ -325,9 +229,7 @@ test("nesting up to the limits works, more is refused, and the next query runs",
   }
   assertEquals(
     await column(
-      sql(
-        `select count(*) from (values (${list.join("), (")})) where col0 in (${list})`,
-      ),
+      sql(`select count(*) from (values (${list.join("), (")})) where col0 in (${list})`),
     ),
     [3000],
   );

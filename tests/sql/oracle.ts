@@ -5,9 +5,7 @@ import { openDuckDb } from "../support/duckdb.ts";
 /** A DuckDB of its own that sorts nulls as Weft does. */
 export async function openOracle() {
   const connection = await openDuckDb();
-  await connection.run(
-    "set default_null_order = 'nulls_last_on_asc_first_on_desc'",
-  );
+  await connection.run("set default_null_order = 'nulls_last_on_asc_first_on_desc'");
   return connection;
 }
 
@@ -44,9 +42,5 @@ function cellOf(value) {
   }
   if (Array.isArray(value)) return `[${value.map(cellOf).join(", ")}]`;
   if (typeof value !== "object") return String(value);
-  return `{${
-    Object.entries(value).map(([key, item]) => `${key}: ${cellOf(item)}`).join(
-      ", ",
-    )
-  }}`;
+  return `{${Object.entries(value).map(([key, item]) => `${key}: ${cellOf(item)}`).join(", ")}}`;
 }

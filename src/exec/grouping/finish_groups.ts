@@ -1,39 +1,51 @@
-import type { Loop } from "../../compile/mod.ts";
 import type { Batches } from "../context.ts";
+import type { Parcel } from "../memory/parcels.ts";
 import { Partitions } from "../memory/partitions.ts";
+import type { Grouping } from "../planning/physical.ts";
 import type { Query } from "../query.ts";
-import type { Aggregation, PartialAggregate } from "./aggregation.ts";
+import type { Aggregation } from "./aggregation.ts";
+
+/** Partitioning costs about as much as merging two tables, so it pays only for more, and large ones. */
+const MAX_SERIAL_TABLES = 2;
+const MAX_SERIAL_GROUPS = 100_000;
 
 /**
- * Gives an aggregation's results. A few groups are merged on this thread. Many have been handed on
- * by partition as `overflow`, and each partition is then merged on its own, on any thread.
+ * Gives an aggregation's results, from this thread's table, from what any thread has `flushed`, and
+ * from the workers' last tables.
  */
 export async function* finishGroups(
   aggregation: Aggregation,
-  overflow: Batches,
-  partials: () => Promise<PartialAggregate[]>,
+  flushed: Batches,
+  lastTables: () => Promise<Parcel[]>,
   query: Query,
 ): Batches {
   const partitions = new Partitions(query.budget);
   try {
-    await partitions.addAll(overflow);
-    for (const partial of await partials()) aggregation.merge(partial);
-    if (partitions.isEmpty) return yield* aggregation.results(query);
-    for await (const batch of aggregation.handOn()) partitions.add(batch);
-    yield* mergePartitions(aggregation.loop, partitions, query);
+    await partitions.addAll(flushed);
+    const tables = (await lastTables()).map(({ batch }) => batch);
+    const groupCount = tables.reduce((total, { length }) => total + length, 0);
+    if (
+      partitions.isEmpty && (tables.length <= MAX_SERIAL_TABLES || groupCount <= MAX_SERIAL_GROUPS)
+    ) {
+      for (const groups of tables) aggregation.merge(groups);
+      return yield* aggregation.results(query);
+    }
+    for (const groups of tables.splice(0)) partitions.add(groups);
+    await partitions.addAll(aggregation.flush());
+    yield* mergePartitions(aggregation.grouping, partitions, query);
   } finally {
     partitions.close();
   }
 }
 
-/** The results of groups that have been handed on. */
-export function mergePartitions(loop: Loop, partitions: Partitions, query: Query): Batches {
-  const step = { kind: "mergeGroups", loop, inputs: loop.inputs, outputs: [] } as const;
+/** The results of groups that have been flushed. */
+export function mergePartitions(grouping: Grouping, partitions: Partitions, query: Query): Batches {
+  const step = { kind: "mergeGroups", grouping, inputs: grouping.inputs, outputs: [] } as const;
   return query.mapParcels(step, partitions.parcels());
 }
 
-/** Hands on every group in place of its result, for another machine to merge. */
-export async function* handOnGroups(aggregation: Aggregation, overflow: Batches): Batches {
-  yield* overflow;
-  yield* aggregation.handOn();
+/** Flushes every group in place of giving its result, for another machine to merge. */
+export async function* flushGroups(aggregation: Aggregation, flushed: Batches): Batches {
+  yield* flushed;
+  yield* aggregation.flush();
 }

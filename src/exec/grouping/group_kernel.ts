@@ -52,18 +52,10 @@ export class GroupKernel {
     if (this.#states.length > MAX_STATE_PIECES) await this.#combine(groupCount);
   }
 
-  /** The states so far. A group may have several. */
-  async states(groupCount: number): Promise<readonly NumberedRows[]> {
-    if (this.#buffered.length > 0) await this.#reduce(groupCount);
-    return this.#states;
-  }
-
-  /** Takes over another thread's states. `ids` gives the number that each of its groups has here. */
-  merge(states: readonly NumberedRows[], ids: Int32Array): void {
+  /** Takes over another thread's states. Their ids are this thread's. */
+  merge(states: NumberedRows): void {
     this.#hasRepeats = true;
-    this.#states.push(
-      ...states.map((piece) => ({ ...piece, ids: piece.ids.map((id) => ids[id]) })),
-    );
+    this.#states.push(states);
   }
 
   /** The result of every group, in order. */
@@ -73,7 +65,7 @@ export class GroupKernel {
 
   /** One state for every group, in order. */
   async combined(groupCount: number): Promise<Column> {
-    await this.states(groupCount);
+    if (this.#buffered.length > 0) await this.#reduce(groupCount);
     if (this.#hasRepeats && this.#states.length > 0) await this.#combine(groupCount);
     // Only an aggregate without keys has a group with no rows.
     const noRows = (): GroupedInput => ({

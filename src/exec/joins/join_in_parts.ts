@@ -1,4 +1,5 @@
 import { type Batch, splitBatch } from "../../columns/mod.ts";
+import { HeapArena } from "../../kernels/mod.ts";
 import type { Batches } from "../context.ts";
 import { PARTITION_FIELD, Partitions } from "../memory/partitions.ts";
 import { sharedMemory } from "../memory/shared_memory.ts";
@@ -14,12 +15,12 @@ export interface PartedJoin {
   readonly before: FragmentJob;
   readonly step: ProbeStep;
   readonly build: JoinBuild;
-  readonly held: Partitions;
+  readonly built: Partitions;
 }
 
-/** A join whose held side does not fit: the other is partitioned alike, and they meet span by span. */
+/** A join whose build side does not fit: the other is partitioned alike, and they meet span by span. */
 export async function* joinInParts(
-  { before, step, build, held }: PartedJoin,
+  { before, step, build, built }: PartedJoin,
   query: Query,
   runFragment: (job: FragmentJob, query: Query) => Batches,
 ): Batches {
@@ -31,15 +32,15 @@ export async function* joinInParts(
   query.leftovers.set(build, function* () {
     for (const stored of leftovers) yield stored();
   });
-  const memory = sharedMemory();
+  const [memory, owner] = [sharedMemory(), new HeapArena()];
   try {
-    if (!budget.hasRoomFor(budget.reserveBytes)) held.spill();
+    if (!budget.hasRoomFor(budget.reserveBytes)) built.spill();
     const fragment = { ...before.fragment, steps: [...before.fragment.steps, scatterStep(step)] };
     await probing.addAll(runFragment({ ...before, fragment }, wantingAll(query)));
     for (
-      const span of held.spans(Math.min(budget.reserveBytes, MAX_TABLE_BYTES) / TABLE_OVERHEAD / 2)
+      const span of built.spans(Math.min(budget.reserveBytes, MAX_TABLE_BYTES) / TABLE_OVERHEAD / 2)
     ) {
-      const table = buildTable(build, held.read(span), memory);
+      const table = buildTable(build, built.read(span), memory, owner);
       const rows = function* (): Generator<Batch> {
         for (const batch of probing.batches(span)) yield* splitBatch(batch, batchSize);
       };
@@ -51,20 +52,16 @@ export async function* joinInParts(
       }, { ...query, profile: null });
       for (const batch of leftoverRows(build, table, batchSize)) leftovers.push(shelf.put(batch));
       memory.release();
+      owner.release();
     }
   } finally {
     memory.release();
+    owner.release();
     probing.close();
-    held.close();
+    built.close();
   }
 }
 
-/** The probe's own loop, which hashes each row's keys instead and hands on the row as it came. */
-function scatterStep({ loop, inputs }: ProbeStep): Step {
-  return {
-    kind: "scatter",
-    loop: { ...loop, keyUse: { kind: "hash", keys: loop.keyUse!.keys }, outputs: inputs },
-    inputs,
-    outputs: [...inputs, PARTITION_FIELD],
-  };
+function scatterStep({ keys, inputs }: ProbeStep): Step {
+  return { kind: "scatter", keys, inputs, outputs: [...inputs, PARTITION_FIELD] };
 }

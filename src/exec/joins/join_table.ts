@@ -1,3 +1,10 @@
+// Hash join, build side.
+//
+// The smaller input is read first. Its keys go into an index, which gives each different key an id,
+// and its other columns, the payload, into memory that every thread reads. The other input then
+// streams through `probe.ts` on every thread. If the build side does not fit, both sides are
+// partitioned, and `join_in_parts.ts` joins a few partitions at a time.
+
 import {
   type Allocator,
   Arena,
@@ -5,33 +12,30 @@ import {
   batchSizeBytes,
   type Column,
   concatBatches,
+  countBits,
   HEAP,
   nullColumn,
+  selectionOf,
+  takeBatch,
   takeColumn,
 } from "../../columns/mod.ts";
-import {
-  buildDenseIndex,
-  type DenseIndex,
-  keyLayout,
-  KeyTable,
-  type KeyTableData,
-  loopRunner,
-} from "../../compile/mod.ts";
-import { columnExpr } from "../../expr/mod.ts";
+import { HeapArena, localHeap, withScratch } from "../../kernels/mod.ts";
 import { type GroupedRows, groupRows } from "../grouped_rows.ts";
+import { keyedRows } from "../hashing/key_table.ts";
 import { Partitions } from "../memory/partitions.ts";
 import { LOCAL_BLOCKS, PooledMemory } from "../memory/pooled_memory.ts";
 import { SHARING_THRESHOLD_BYTES } from "../memory/shared_memory.ts";
 import { Shelf } from "../memory/shelf.ts";
 import type { JoinBuild } from "../planning/physical.ts";
 import type { Query } from "../query.ts";
-import { hashingLoop, scatterer } from "../steps/scatter.ts";
+import { scatterByKeys } from "../steps/scatter.ts";
+import { buildIndex, indexBytesPerRow, type JoinIndex } from "./join_index.ts";
 
-/** The held side of a join, as plain data that every thread reads. */
+/** The build side of a join, as plain data that every thread reads. */
 export interface JoinTable {
-  readonly keys: KeyTableData | DenseIndex;
+  readonly index: JoinIndex;
   readonly payload: readonly Column[];
-  /** Each key's rows. Null when every row has a key of its own, whose number is the row's. */
+  /** Each key's rows. Null when every row has a key of its own, whose id is the row's number. */
   readonly groups: GroupedRows | null;
   /** If the join has leftovers, 1 at each row that has found a partner. */
   readonly matched: Uint8Array | null;
@@ -44,35 +48,46 @@ export type Leftovers = () => Iterable<Batch>;
 export const TABLE_OVERHEAD = 2;
 /** A table's column is one array, whose offsets have 32 bits. */
 export const MAX_TABLE_BYTES = 2 ** 31 - 1;
-const INDEX_BYTES_PER_ROW = 24;
+/** Of a heap's 4 GiB, the rest is left for batches, and for an index that is growing. */
+const MAX_HEAP_BYTES = 2 ** 31;
 
-/** Reads the held side of a join: into a table if the budget has room, and else into partitions. */
-export async function holdSide(build: JoinBuild, query: Query): Promise<JoinTable | Partitions> {
+/** Reads the build side of a join: into a table if there is room, and else into partitions. */
+export async function readBuildSide(
+  build: JoinBuild,
+  query: Query,
+): Promise<JoinTable | Partitions> {
   const { budget } = query;
   const staging = new Shelf(budget);
   const parts: Batch[] = [];
-  let overflow: ((batch: Batch) => void) | null = null;
+  const keys = build.keys.map((_, i) => build.payload.length + i);
+  const rowBytes = indexBytesPerRow(build.keys.map(({ type }) => type));
   let partitions: Partitions | null = null;
-  let tableBytes = 0;
+  let [tableBytes, indexBytes] = [0, 0];
+  const scatter = (rows: Batch): void =>
+    withScratch((memory) => partitions!.add(scatterByKeys(rows, keys, memory)));
   try {
     for await (const batch of query.run(build.input)) {
-      tableBytes += batchSizeBytes(batch) + batch.length * INDEX_BYTES_PER_ROW;
-      const fits = tableBytes <= MAX_TABLE_BYTES && budget.hasRoomFor(tableBytes);
-      if (!overflow && build.keys.length > 0 && !fits) {
+      tableBytes += batchSizeBytes(batch) + batch.length * rowBytes;
+      indexBytes += batchSizeBytes(keysOf(build, batch)) + batch.length * rowBytes;
+      const fits = tableBytes <= MAX_TABLE_BYTES && budget.hasRoomFor(tableBytes) &&
+        localHeap().usedBytes + indexBytes <= MAX_HEAP_BYTES;
+      if (!partitions && keys.length > 0 && !fits) {
         const all = partitions = new Partitions(budget);
-        const scatter = scatterer(
-          hashingLoop([...build.payload, ...build.keys], build.payload.length),
-        );
         query.onEnd(() => all.close());
-        overflow = (rows) => all.add(scatter(rows));
-        parts.splice(0).forEach(overflow);
+        parts.splice(0).forEach(scatter);
         staging.clear();
       }
-      if (overflow) overflow(batch);
-      else parts.push(staging.hold(batch));
+      withScratch((memory) => {
+        const rows = usefulRows(build, batch, memory);
+        if (rows.length === 0) return;
+        if (partitions) scatter(rows);
+        else parts.push(staging.hold(rows));
+      });
     }
     if (partitions) return partitions;
-    const table = buildTable(build, parts, query.shared);
+    const owner = new HeapArena();
+    query.onEnd(() => owner.release());
+    const table = buildTable(build, parts, query.shared, owner);
     budget.heldBytes += tableBytes;
     query.leftovers.set(build, () => leftoverRows(build, table, query.batchSize));
     return table;
@@ -81,31 +96,28 @@ export async function holdSide(build: JoinBuild, query: Query): Promise<JoinTabl
   }
 }
 
-/** A large table lives in `shared`. A small one is copied to each worker. */
+/** The index lasts as `owner` does. A large payload lives in `shared`; a small one is copied to each worker. */
 export function buildTable(
   build: JoinBuild,
   parts: readonly Batch[],
   shared: Allocator,
+  owner: HeapArena,
 ): JoinTable {
-  const types = [...build.payload, ...build.keys].map(({ type }) => type);
   const sizeBytes = parts.reduce((total, part) => total + batchSizeBytes(part), 0);
   const isLarge = sizeBytes > SHARING_THRESHOLD_BYTES / 8;
   const pooled = new PooledMemory(LOCAL_BLOCKS);
   const [memory, scratch] = isLarge ? [shared, pooled] : [HEAP, HEAP];
-  const columnsOf = (start: number, end: number, into: Allocator): Batch =>
-    concatBatches(
-      types.slice(start, end),
-      parts.map(({ length, columns }) => ({ length, columns: columns.slice(start, end) })),
-      into,
-    );
   try {
-    const { length, columns: payload } = columnsOf(0, build.payload.length, memory);
-    const keyBatch = columnsOf(build.payload.length, types.length, scratch);
-    const { keys, ids } = numberKeys(keyBatch, memory, scratch);
+    const types = build.payload.map(({ type }) => type);
+    const { length, columns: payload } = concatBatches(types, parts, memory);
+    const ids = scratch.array(Int32Array, length, "any");
+    const keyTypes = build.keys.map(({ type }) => type);
+    const index = buildIndex(keyTypes, parts.map((part) => keysOf(build, part)), ids, owner);
+    const listsRows = build.needsRows && index.count < length;
     return {
-      keys,
+      index,
       payload,
-      groups: keys.count === length ? null : groupRows(ids, keys.count, memory),
+      groups: listsRows ? groupRows(ids, index.count, memory) : null,
       matched: build.leftovers ? shared.array(Uint8Array, length) : null,
     };
   } finally {
@@ -113,7 +125,7 @@ export function buildTable(
   }
 }
 
-/** The held rows that the join gives at its end, with null in the other side's columns. */
+/** The build side's rows that the join gives at its end, with null in the other side's columns. */
 export function* leftoverRows(
   { leftovers }: JoinBuild,
   { matched, payload }: JoinTable,
@@ -138,21 +150,15 @@ export function* leftoverRows(
   }
 }
 
-function numberKeys(
-  batch: Batch,
-  memory: Allocator,
-  scratch: Allocator,
-): { keys: JoinTable["keys"]; ids: Int32Array } {
-  if (batch.columns.length === 1) {
-    const ids = scratch.array(Int32Array, batch.length);
-    const keys = buildDenseIndex(batch.columns[0], ids, memory);
-    if (keys) return { keys, ids };
-  }
-  const inputs = batch.columns.map(({ type }, i) => ({ name: String(i), type }));
-  const layout = keyLayout(inputs.map(({ type }) => type), { withNulls: false });
-  const table = new KeyTable(layout, memory);
-  table.reserve(inputs.length === 0 ? 1 : batch.length);
-  const keyUse = { kind: "build", keys: inputs.map(columnExpr) } as const;
-  const { ids } = loopRunner({ inputs, steps: [], keyUse, outputs: [] })(batch, scratch, { table });
-  return { keys: table.data(), ids };
+function keysOf({ payload }: JoinBuild, { length, columns }: Batch): Batch {
+  return { length, columns: columns.slice(payload.length) };
+}
+
+/** A row with a null key finds no partner, and so matters only if it is given as a leftover. */
+function usefulRows(build: JoinBuild, batch: Batch, memory: HeapArena): Batch {
+  const keyed = build.leftovers?.areMatched === false
+    ? null
+    : keyedRows(keysOf(build, batch), memory);
+  if (countBits(keyed, batch.length, memory) === batch.length) return batch;
+  return takeBatch(batch, selectionOf(keyed, batch.length, memory), memory);
 }

@@ -46,10 +46,10 @@ export function nearestFinder(
 
   return (values, ids, memory) => {
     const read = measureReader(values);
-    const heldRows = memory.array(Int32Array, ids.length);
+    const buildRows = memory.array(Int32Array, ids.length);
     for (let row = 0; row < ids.length; row++) {
-      heldRows[row] = ids[row] >= 0 && isValid(values, row) ? find(ids[row], read(row)) : -1;
+      buildRows[row] = ids[row] >= 0 && isValid(values, row) ? find(ids[row], read(row)) : -1;
     }
-    return heldRows;
+    return buildRows;
   };
 }

@@ -1,12 +1,41 @@
-import { Arena, type Batch, type Column, getBit, isValid, takeColumn } from "../../columns/mod.ts";
-import { type LoopResult, loopRunner } from "../../compile/mod.ts";
+// Hash join, probe side. Each row's key is looked up, which gives its id or -1. The ids become pairs
+// of a probe row and a build row, and only then are any other columns gathered.
+
+import {
+  type Batch,
+  batchSizeBytes,
+  type Column,
+  copyColumn,
+  dictionaryColumn,
+  outputBits,
+  residentView,
+  selectionOf,
+  selectRows,
+  takeColumn,
+  trueRows,
+} from "../../columns/mod.ts";
+import { gatherBits, gatherFixed } from "../../columns/gather.ts";
+import type { HeapArena } from "../../kernels/mod.ts";
 import { namesOf } from "../../plan/mod.ts";
+import { type Field, storageOf } from "../../types/mod.ts";
 import { type Batches, pause } from "../context.ts";
 import type { ProbeStep } from "../planning/physical.ts";
-import { type Assemble, assembler, type Operator, type StepContext } from "../steps/operator.ts";
+import { assembler, columnPicker, type Operator, type StepContext } from "../steps/operator.ts";
+import { openIndex } from "./join_index.ts";
 import type { JoinTable } from "./join_table.ts";
 import { nearestFinder } from "./nearest.ts";
 import { type Pairs, pairsOf } from "./pairs.ts";
+
+/** A payload column up to this size is copied into each thread's heap, where kernels gather it. */
+const MAX_COPIED_BYTES = 1 << 20;
+
+/** A batch of the probe side, with each row's id. */
+interface Found extends Batch {
+  readonly ids: Int32Array;
+}
+
+/** Puts the columns of some pairs together. Null `rows` stands for all probe rows, in order. */
+type Gather = (found: Batch, rows: Int32Array | null, buildRows: Int32Array) => Batch;
 
 /** Looks each row up in a join's table. `test` computes the step's condition, if it has one. */
 export function probeOperator(
@@ -18,8 +47,7 @@ export function probeOperator(
   const join = prober.joiner(test);
   return async function* (input) {
     for await (const batch of input) {
-      const found = prober.lookUp(batch);
-      if (found.length > 0) yield* join(found);
+      for await (const joined of join(prober.lookUp(batch))) if (joined.length > 0) yield joined;
     }
   };
 }
@@ -28,121 +56,145 @@ class Prober {
   readonly #step: ProbeStep;
   readonly #context: StepContext;
   readonly #table: JoinTable;
-  readonly #run: ReturnType<typeof loopRunner>;
-  readonly #assemble: Assemble;
+  readonly #payload: readonly Column[];
+  readonly #search: (keys: Batch) => Int32Array;
+  readonly #keyPickers: readonly ((batch: Batch) => Column)[];
+  readonly #output: Gather;
   /** For one batch of input, and for one batch of pairs. */
-  readonly #inputMemory = new Arena();
-  readonly #memory = new Arena();
+  readonly #inputMemory: HeapArena;
+  readonly #memory: HeapArena;
 
   constructor(step: ProbeStep, context: StepContext) {
     this.#step = step;
     this.#context = context;
     this.#table = context.tables[step.table]!;
-    this.#run = loopRunner(step.loop);
-    this.#assemble = assembler(step.loop.outputs, namesOf(step.payload), step.outputs);
+    [this.#inputMemory, this.#memory] = [context.newArena(), context.newArena()];
+    const lasting = context.newArena();
+    this.#payload = step.payload.map((_, i) => {
+      const column = this.#table.payload[i];
+      const isSmall = batchSizeBytes({ length: 0, columns: [column] }) <= MAX_COPIED_BYTES;
+      return isSmall ? copyColumn(column, lasting) : column;
+    });
+    this.#search = openIndex(this.#table.index, context);
+    this.#keyPickers = step.keys.map(({ name }) => columnPicker(step.inputs, name));
+    this.#output = this.#gatherer(step.outputs);
   }
 
-  lookUp(batch: Batch): LoopResult {
+  lookUp(batch: Batch): Found {
     this.#inputMemory.reset();
     this.#memory.reset();
-    return this.#run(batch, this.#inputMemory, { table: this.#table.keys });
+    const keys = { length: batch.length, columns: this.#keyPickers.map((pick) => pick(batch)) };
+    return { ...batch, ids: residentView(this.#search(keys), this.#inputMemory) };
   }
 
   /** What turns looked-up rows into the step's output. */
-  joiner(test: Operator | null): (found: LoopResult) => Batches | Iterable<Batch> {
-    const { match, gives, loop, payload } = this.#step;
-    const { groups, payload: held } = this.#table;
-    if (test) return (found) => this.#testPairs(found, test);
-    if (match?.kind === "nearest") {
-      const find = nearestFinder(match, held[namesOf(payload).indexOf(match.held)], groups);
-      const probing = namesOf(loop.outputs).indexOf(match.probing.name);
-      return (
-        found,
-      ) => [this.#pair(found, null, find(found.columns[probing], found.ids, this.#memory))];
+  joiner(test: Operator | null): (found: Found) => Batches | Iterable<Batch> {
+    const { match, gives, inputs, payload } = this.#step;
+    const { groups } = this.#table;
+    if (match?.kind === "condition") {
+      const operands = this.#gatherer(match.arm.inputs);
+      return (found) => this.#testPairs(found, operands, test!);
     }
-    if (gives === "hits" || gives === "misses" || gives === "candidates") {
-      return (found) => [this.#assemble(found.length, found.columns, [])];
+    if (match) {
+      const find = nearestFinder(
+        match,
+        this.#payload[namesOf(payload).indexOf(match.held)],
+        groups,
+      );
+      const pick = columnPicker(inputs, match.probing.name);
+      return (found) => [this.#pair(found, null, find(pick(found), found.ids, this.#memory))];
     }
     if (gives === "nothing") return ({ ids }) => (this.#markKeys(ids), []);
-    return groups
-      ? (found) => this.#allPairs(found)
-      : (found) => [this.#pair(found, null, found.ids)];
+    if (groups && (gives === "pairs" || gives === "padded")) {
+      return (found) => this.#allPairs(found);
+    }
+    if (gives === "padded") return (found) => [this.#pair(found, null, found.ids)];
+    return (found) => {
+      const rows = this.#rowsWith(found.ids, gives !== "misses");
+      if (rows.length === 0) return [];
+      const kept = rows.length < found.length ? rows : null;
+      if (gives !== "pairs") return [this.#output(found, kept, rows)];
+      return [
+        this.#pair(found, kept, kept ? gatherFixed(found.ids, 1, kept, this.#memory) : found.ids),
+      ];
+    };
   }
 
-  async *#allPairs(found: LoopResult): Batches {
-    for (const { rows, heldRows } of this.#pairsOf(found, this.#step.gives === "padded")) {
-      yield this.#pair(found, rows, heldRows);
+  async *#allPairs(found: Found): Batches {
+    for (const { rows, buildRows } of this.#pairsOf(found, this.#step.gives === "padded")) {
+      yield this.#pair(found, rows, buildRows);
       await pause(this.#context);
     }
   }
 
-  async *#testPairs(found: LoopResult, test: Operator): Batches {
-    const { gives, match, loop, payload } = this.#step;
-    const inputs = match?.kind === "condition" ? match.arm.inputs : [];
-    const assemble = assembler(loop.outputs, namesOf(payload), inputs);
-    const hasPartner = this.#inputMemory.array(Uint8Array, found.length);
+  async *#testPairs(found: Found, operands: Gather, test: Operator): Batches {
+    const { gives } = this.#step;
+    const memory = this.#memory;
+    // As with ids, -1 marks a row that has no partner.
+    const partners = this.#inputMemory.output(Int32Array, found.length);
+    memory.kernels.fillBytes(partners.byteOffset, 255, partners.byteLength);
     for (const pairs of this.#pairsOf(found, false)) {
-      let count = 0;
-      for await (const { columns } of test(only(this.#gather(assemble, inputs, found, pairs)))) {
-        count = keepWhere(columns[0], pairs);
-      }
-      const [rows, heldRows] = [pairs.rows.subarray(0, count), pairs.heldRows.subarray(0, count)];
-      for (let i = 0; i < count; i++) hasPartner[rows[i]] = 1;
-      if (gives === "nothing") this.#mark(heldRows);
-      else if (count > 0 && (gives === "pairs" || gives === "padded")) {
-        yield this.#pair(found, rows, heldRows);
+      let done = 0;
+      for await (
+        const { length, columns } of test(only(operands(found, pairs.rows, pairs.buildRows)))
+      ) {
+        const kept = selectionOf(trueRows(columns[0], length, memory), length, memory);
+        const [rows, buildRows] = [pairs.rows, pairs.buildRows].map((all) =>
+          gatherFixed(all.subarray(done, done + length), 1, kept, memory)
+        );
+        done += length;
+        for (let i = 0; i < rows.length; i++) partners[rows[i]] = 0;
+        if (gives === "nothing") this.#mark(buildRows);
+        else if (gives === "pairs" || gives === "padded") yield this.#pair(found, rows, buildRows);
       }
       await pause(this.#context);
     }
     if (gives === "pairs" || gives === "nothing") return;
-    const rest = rowsWhere(hasPartner, Number(gives === "hits"), this.#inputMemory);
-    const none = this.#inputMemory.array(Int32Array, rest.length).fill(-1);
-    if (rest.length > 0) yield this.#pair(found, rest, none);
+    const rest = this.#rowsWith(partners, gives === "hits");
+    yield this.#output(found, rest, gatherFixed(partners, 1, rest, memory));
   }
 
-  *#pairsOf({ ids }: LoopResult, pads: boolean): Generator<Pairs> {
-    const { batchSize } = this.#context;
-    for (
-      const pairs of pairsOf(ids, this.#table.groups, {
-        pads,
-        batchSize,
-        memory: this.#inputMemory,
-      })
-    ) {
+  *#pairsOf({ ids }: Found, pads: boolean): Generator<Pairs> {
+    const options = { pads, batchSize: this.#context.batchSize, memory: this.#inputMemory };
+    for (const pairs of pairsOf(ids, this.#table.groups, options)) {
       this.#memory.reset();
       yield pairs;
     }
   }
 
-  /** The step's output for some pairs. Null `rows` stands for all of them, in order. */
-  #pair(found: Batch, rows: Int32Array | null, heldRows: Int32Array): Batch {
-    this.#mark(heldRows);
-    return this.#gather(this.#assemble, this.#step.outputs, found, { rows, heldRows });
+  /** The rows that have an id, or those that have none. */
+  #rowsWith(ids: Int32Array, hasId: boolean): Int32Array {
+    const memory = this.#memory;
+    const bits = outputBits(ids.length, memory);
+    memory.kernels.matchedBits(memory.address(ids), hasId ? 0 : -1, ids.length, bits.byteOffset);
+    return selectionOf(bits, ids.length, memory);
   }
 
-  #gather(
-    assemble: Assemble,
-    wanted: readonly { name: string }[],
-    found: Batch,
-    { rows, heldRows }: { rows: Int32Array | null; heldRows: Int32Array },
-  ): Batch {
-    const memory = this.#memory;
-    const names = new Set(namesOf(wanted));
-    const hasMisses = this.#step.gives === "padded" && heldRows.includes(-1);
-    const held = this.#table.payload.map((column, i) =>
-      names.has(this.#step.payload[i].name)
-        ? takeColumn(column, heldRows, memory, hasMisses)
-        : column
-    );
-    const carry = rows ? (column: Column) => takeColumn(column, rows, memory) : undefined;
-    return assemble(heldRows.length, found.columns, held, carry);
+  #pair(found: Batch, rows: Int32Array | null, buildRows: Int32Array): Batch {
+    this.#mark(buildRows);
+    return this.#output(found, rows, buildRows);
+  }
+
+  #gatherer(wanted: readonly Field[]): Gather {
+    const { inputs, payload, gives } = this.#step;
+    const assemble = assembler(inputs, namesOf(payload), wanted);
+    const isWanted = payload.map(({ name }) => namesOf(wanted).includes(name));
+    return (found, rows, buildRows) => {
+      const memory = this.#memory;
+      const hasMisses = gives === "padded" && this.#rowsWith(buildRows, false).length > 0;
+      const built = this.#payload.map((column, i) =>
+        isWanted[i] ? payloadRows(column, buildRows, hasMisses, memory) : column
+      );
+      const carry = rows ? (column: Column) => selectRows(column, rows, memory) : undefined;
+      return assemble(buildRows.length, found.columns, built, carry);
+    };
   }
 
   /** Threads may race here, but all of them write the same value. */
-  #mark(heldRows: Int32Array): void {
+  #mark(buildRows: Int32Array): void {
     const { matched } = this.#table;
     if (!matched) return;
-    for (let i = 0; i < heldRows.length; i++) if (heldRows[i] >= 0) matched[heldRows[i]] = 1;
+    for (let i = 0; i < buildRows.length; i++) if (buildRows[i] >= 0) matched[buildRows[i]] = 1;
   }
 
   #markKeys(ids: Int32Array): void {
@@ -150,6 +202,7 @@ class Prober {
     if (!groups) return this.#mark(ids);
     const { starts, rows } = groups;
     for (let i = 0; i < ids.length; i++) {
+      if (ids[i] < 0) continue;
       const start = starts[ids[i]], end = starts[ids[i] + 1];
       // Whoever has marked a key's last row has marked the others before.
       if (matched![rows[end - 1]] === 1) continue;
@@ -158,22 +211,23 @@ class Prober {
   }
 }
 
-/** Moves the pairs for which the condition is true to the front, and counts them. */
-function keepWhere(condition: Column, { rows, heldRows }: Pairs): number {
-  let count = 0;
-  for (let i = 0; i < rows.length; i++) {
-    if (!isValid(condition, i) || !getBit(condition.values, i)) continue;
-    rows[count] = rows[i];
-    heldRows[count++] = heldRows[i];
+/** Text stays as codes into the payload, so it is copied late or never, and is cheap to group by. */
+function payloadRows(
+  column: Column,
+  rows: Int32Array,
+  hasMisses: boolean,
+  memory: HeapArena,
+): Column {
+  if (storageOf(column.type).kind !== "binary" || column.length === 0) {
+    return takeColumn(column, rows, memory, hasMisses);
   }
-  return count;
-}
-
-function rowsWhere(flags: Uint8Array, wanted: number, memory: Arena): Int32Array {
-  const rows = memory.array(Int32Array, flags.length);
-  let count = 0;
-  for (let row = 0; row < flags.length; row++) if (flags[row] === wanted) rows[count++] = row;
-  return rows.subarray(0, count);
+  const validity = column.validity || hasMisses ? gatherBits(column.validity, rows, memory) : null;
+  let codes = rows;
+  if (hasMisses) {
+    codes = memory.output(Int32Array, rows.length);
+    memory.kernels.zeroMisses(memory.address(rows), rows.length, codes.byteOffset);
+  }
+  return dictionaryColumn({ entries: column, codes }, validity, memory);
 }
 
 async function* only(batch: Batch): Batches {

@@ -4,18 +4,21 @@ import {
   type Batch,
   batchSizeBytes,
   type Column,
+  copyColumn,
   makeColumn,
   sliceBatch,
+  type Strided,
   takeBatch,
 } from "../../columns/mod.ts";
+import { PARTITION_COUNT } from "../../kernels/constants/hashing.ts";
+import { type HeapArena, withScratch } from "../../kernels/mod.ts";
 import type { Field } from "../../types/mod.ts";
 import type { Batches } from "../context.ts";
-import { groupRows } from "../grouped_rows.ts";
 import type { MemoryBudget } from "./budget.ts";
 import { pack, type Parcel } from "./parcels.ts";
 import { Shelf, type Stored } from "./shelf.ts";
 
-export const PARTITION_COUNT = 256;
+export { PARTITION_COUNT };
 
 /** The last column of a scattered batch, by which its rows are sorted. */
 export const PARTITION_FIELD: Field = { name: "partition", type: { kind: "uint8" } };
@@ -25,21 +28,31 @@ export type Span = readonly [number, number];
 
 /** The rows in order of their partitions, which are the low bits of `hashes`, and that column. */
 export function partitionOrder(
-  hashes: Int32Array,
-  memory: Allocator,
+  hashes: Strided,
+  length: number,
+  memory: HeapArena,
 ): { rows: Int32Array; partitions: Column } {
-  const ids = memory.array(Int32Array, hashes.length);
-  for (let row = 0; row < ids.length; row++) ids[row] = hashes[row] & (PARTITION_COUNT - 1);
-  const { starts, rows } = groupRows(ids, PARTITION_COUNT, memory);
-  const values = memory.array(Uint8Array, rows.length);
-  for (let id = 0; id < PARTITION_COUNT; id++) values.fill(id, starts[id], starts[id + 1]);
-  return { rows, partitions: makeColumn(PARTITION_FIELD.type, rows.length, { values }) };
+  const [rows, values] = [memory.output(Int32Array, length), memory.output(Uint8Array, length)];
+  const outputs = [
+    memory.allocate(PARTITION_COUNT * 4),
+    rows.byteOffset,
+    values.byteOffset,
+  ] as const;
+  memory.kernels.orderByPartition(hashes.address, hashes.stride, length, ...outputs);
+  return { rows, partitions: makeColumn(PARTITION_FIELD.type, length, { values }) };
 }
 
 /** The batch as {@link Partitions} takes it. */
 export function scatter(batch: Batch, hashes: Int32Array, memory: Allocator): Batch {
-  const { rows, partitions } = partitionOrder(hashes, memory);
-  return { length: rows.length, columns: [...takeBatch(batch, rows, memory).columns, partitions] };
+  const { length } = batch;
+  return withScratch((scratch) => {
+    const strided = { address: scratch.address(hashes), stride: 4 };
+    const { rows, partitions } = partitionOrder(strided, length, scratch);
+    return {
+      length,
+      columns: [...takeBatch(batch, rows, memory).columns, copyColumn(partitions, memory)],
+    };
+  });
 }
 
 /** Rows by partition, in memory and past the budget on disk. Each partition keeps its order. */
@@ -137,9 +150,13 @@ export class Partitions {
 
 function startsOf(partitions: Uint8Array, length: number): Int32Array {
   const starts = new Int32Array(PARTITION_COUNT + 1);
-  for (let id = 1, row = 0; id <= PARTITION_COUNT; id++) {
-    while (row < length && partitions[row] < id) row++;
-    starts[id] = row;
+  for (let id = 1, low = 0; id <= PARTITION_COUNT; id++) {
+    for (let high = length; low < high;) {
+      const middle = (low + high) >>> 1;
+      if (partitions[middle] < id) low = middle + 1;
+      else high = middle;
+    }
+    starts[id] = low;
   }
   return starts;
 }

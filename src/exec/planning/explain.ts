@@ -1,10 +1,15 @@
-import { type Computation, type Loop, loopSource, Operations } from "../../compile/mod.ts";
-import { describeExpr, type Expr } from "../../expr/mod.ts";
+import { type Computation, Operations } from "../../compile/mod.ts";
+import { columnExpr, describeExpr, type Expr } from "../../expr/mod.ts";
+import type { KernelName } from "../../kernels/mod.ts";
 import { displayName } from "../../types/mod.ts";
-import type { Physical, Pipeline, Scan, Step } from "./physical.ts";
-import { aggregatesOf, armsOf } from "./step_calls.ts";
+import { accumulatorOf } from "../grouping/accumulators.ts";
+import { suitsDenseIndex } from "../hashing/dense_index.ts";
+import type { Grouping, Physical, Pipeline, Scan, Step } from "./physical.ts";
+import { armsOf } from "./step_calls.ts";
 
-/** The pipelines in the order they run, each with its steps and their generated loops. */
+const HASHING: KernelName[] = ["hashRecords", "searchKeys"];
+
+/** The pipelines in the order they run, each with its steps and their kernels and loops. */
 export function explainPhysical(node: Physical): string[] {
   switch (node.kind) {
     case "pipeline":
@@ -40,7 +45,7 @@ export function describeNode(node: Exclude<Physical, Pipeline>): string {
     case "shared":
       return `Scan shared ${node.source.label}`;
     case "leftovers":
-      return `Held rows that found ${node.build.leftovers!.areMatched ? "a" : "no"} partner`;
+      return `Build rows that found ${node.build.leftovers!.areMatched ? "a" : "no"} partner`;
   }
 }
 
@@ -48,15 +53,8 @@ export function describeScan({ source }: Scan): string {
   return `Scan ${source.format} ${source.label}`;
 }
 
-export function describeGrouping(loop: Loop): string {
-  const keys = loop.keyUse!.keys;
-  const aggregate = `Aggregate ${list(aggregatesOf(loop)) || "nothing"}`;
-  return [
-    ...describeFused(loop),
-    aggregate + (keys.length > 0 ? ` by ${list(keys)}` : ""),
-  ].join(
-    "; ",
-  );
+export function describeGrouping({ keys, aggregates }: Grouping): string {
+  return `Aggregate ${list(aggregates) || "nothing"}${keys.length > 0 ? ` by ${list(keys)}` : ""}`;
 }
 
 /** One line that says what a step does, or null if it only picks columns. */
@@ -66,10 +64,7 @@ export function describeStep(step: Step): string | null {
       return describeFused(step).join("; ") || null;
     case "probe": {
       const verb = step.gives === "candidates" ? "Keep candidates for a later join" : "Join";
-      return [
-        ...describeFused(step.loop),
-        `${verb} on ${list(step.loop.keyUse!.keys) || "nothing"}`,
-      ].join("; ");
+      return `${verb} on ${list(step.keys.map(columnExpr)) || "nothing"}`;
     }
     case "constant":
       return `Repeat ${describeExpr(step.literal)}`;
@@ -110,15 +105,13 @@ function explainPipeline(
     step.kind === "probe" && step.gives !== "candidates" ? [builds[step.table]] : []
   );
   return [
-    ...held.flatMap((
-      build,
-    ) => ["Hold for a join", ...indent(explainPhysical(build.input))]),
+    ...held.flatMap((build) => ["Build for a join", ...indent(explainPhysical(build.input))]),
     ...input ? explainPhysical(input) : [],
     `Pipeline, on ${pinned ? "the calling thread" : "any thread"}`,
     ...indent([
       ...scan ? [describeScan(scan)] : [],
       ...steps.flatMap(explainStep),
-      ...grouping ? [describeGrouping(grouping), ...explainLoop(grouping)] : [],
+      ...grouping ? [describeGrouping(grouping), ...explainGrouping(grouping)] : [],
     ]),
   ];
 }
@@ -128,37 +121,45 @@ function explainStep(step: Step): string[] {
   if (title === null) return [];
   return [
     title,
-    ...step.kind === "compute"
-      ? explainComputation(step)
-      : "loop" in step
-      ? explainLoop(step.loop)
-      : [],
+    ...explainWork(
+      step.kind === "compute" ? step.steps.map(({ expr }) => expr) : [],
+      kernelsOf(step),
+    ),
     ...armsOf(step).flatMap((arm, i) =>
-      indent([
-        i === 0 ? "When" : "Otherwise",
-        ...indent(arm.steps.flatMap(explainStep)),
-      ])
+      indent([i === 0 ? "When" : "Otherwise", ...indent(arm.steps.flatMap(explainStep))])
     ),
   ];
 }
 
-function explainComputation({ steps }: Computation): string[] {
-  const { kernels, sources } = new Operations(steps.map(({ expr }) => expr))
-    .describe();
-  const selecting = steps.some(({ kind }) => kind === "filter") ? ["selectBits"] : [];
-  const names = [...new Set([...kernels, ...selecting])].join(", ");
-  return indent([
-    ...names ? [`kernels: ${names}`] : [],
-    ...sources.flatMap((one) => one.split("\n")),
+/** Those that a step calls itself, apart from its expressions'. Some depend on the data. */
+function kernelsOf(step: Step): KernelName[] {
+  switch (step.kind) {
+    case "compute":
+      return step.steps.some(({ kind }) => kind === "filter") ? ["selectBits"] : [];
+    case "probe": {
+      const mayBeDense = step.keys.length === 1 && suitsDenseIndex(step.keys[0].type);
+      return [...mayBeDense ? ["searchDenseKeys"] as const : [], ...HASHING, "matchedBits"];
+    }
+    case "leaders":
+      return HASHING;
+    default:
+      return [];
+  }
+}
+
+function explainGrouping({ keys, aggregates }: Grouping): string[] {
+  return explainWork([...keys, ...aggregates.flatMap(({ args }) => args)], [
+    ...keys.length > 0 ? ["searchCache", ...HASHING] as const : [],
+    ...aggregates.flatMap((call) => accumulatorOf(call)?.kernel ?? []),
   ]);
 }
 
-function explainLoop(loop: Loop): string[] {
-  const inputs = loop.inputs.map(({ name }) => displayName(name)).join(", ");
-  return indent([
-    `columns: ${inputs || "none"}`,
-    ...loopSource(loop).split("\n"),
-  ]);
+/** The kernels of some expressions and then `others`, and the source of any generated loops. */
+function explainWork(exprs: readonly Expr[], others: readonly KernelName[]): string[] {
+  const { kernels, sources } = new Operations(exprs).describe();
+  const names = [...new Set([...kernels, ...others])].join(", ");
+  const loops = sources.flatMap((source) => source.split("\n"));
+  return indent([...names ? [`kernels: ${names}`] : [], ...loops]);
 }
 
 function list(exprs: readonly Expr[]): string {

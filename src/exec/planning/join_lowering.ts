@@ -43,20 +43,15 @@ export function openJoin(
   const placeOf = ({ side, source }: JoinColumn): number =>
     side === held ? sources.indexOf(source) : -1;
   const heldColumns = sources.map((source) => columnExpr(findField(plan[held].fields, source)));
-  const closed = close(open(plan[held]), [
-    ...heldColumns,
-    ...plan[`${held}Keys`],
-  ]);
+  const closed = close(open(plan[held]), [...heldColumns, ...plan[`${held}Keys`]]);
   const build: JoinBuild = {
     input: closed.node,
     payload: closed.fields.slice(0, sources.length),
     keys: closed.fields.slice(sources.length),
+    needsRows: plan.match !== null || (gives !== "hits" && gives !== "misses"),
     leftovers: areMatched === undefined ? null : {
       areMatched,
-      columns: fields.map((field, i) => ({
-        ...field,
-        held: placeOf(columns[i]),
-      })),
+      columns: fields.map((field, i) => ({ ...field, held: placeOf(columns[i]) })),
     },
   };
 
@@ -67,27 +62,13 @@ export function openJoin(
   );
   const { program } = run;
   program.begin(plan[`${probing}Keys`]);
-  const keys = plan[`${probing}Keys`].map((key) => columnExpr(program.column(key, "key")));
-  const payload = heldColumns.map(({ name, type }) => ({
-    name: program.newName(name),
-    type,
-  }));
+  const keys = plan[`${probing}Keys`].map((key) => program.column(key, "key"));
+  const payload = heldColumns.map(({ name, type }) => ({ name: program.newName(name), type }));
   const before = program.columns;
   const fieldsOf = (some: readonly JoinColumn[]): Map<string, Field> =>
-    new Map(
-      some.map((
-        one,
-      ) => [one.name, payload[placeOf(one)] ?? before.get(one.source)!]),
-    );
+    new Map(some.map((one) => [one.name, payload[placeOf(one)] ?? before.get(one.source)!]));
   const match = lowerMatch(plan, fieldsOf(plan.match?.columns ?? []), program);
-  program.instructions.push({
-    kind: "probe",
-    keys,
-    gives,
-    match,
-    build,
-    payload,
-  });
+  program.instructions.push({ kind: "probe", keys, gives, match, build, payload });
   program.columns = fieldsOf(columns);
   if (!build.leftovers) return run;
 

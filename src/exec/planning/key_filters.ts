@@ -1,14 +1,7 @@
 // A join drops the rows whose keys its held side lacks. If those rows come from an aggregation by
 // the same keys, the held side's table can drop them before they are aggregated.
 
-import {
-  columnExpr,
-  columnReplacer,
-  columnsRead,
-  type Expr,
-  inlineForm,
-  isHarmless,
-} from "../../expr/mod.ts";
+import { columnReplacer, columnsRead, type Expr, inlineForm, isHarmless } from "../../expr/mod.ts";
 import type { Plan } from "../../plan/mod.ts";
 import type { JoinBuild } from "./physical.ts";
 import type { Program } from "./program.ts";
@@ -31,9 +24,7 @@ export function keyFilterBelow(
   // A float key stands for both 0 and -0, which an expression can tell apart.
   const isUsable = (source?: Expr): boolean => !!source && inlineForm(source.type) !== "float";
   const reads = [...columnsRead(filter.keys)];
-  if (
-    reads.length === 0 || !reads.every((name) => isUsable(sources.get(name)))
-  ) return undefined;
+  if (reads.length === 0 || !reads.every((name) => isUsable(sources.get(name)))) return undefined;
   const keys = filter.keys.map(columnReplacer((name) => sources.get(name)!));
   return keys.every(isHarmless) ? { ...filter, keys } : undefined;
 }
@@ -43,10 +34,9 @@ export function addKeyFilter(
   { build, keys }: KeyFilter,
 ): void {
   program.begin(keys);
-  const inlined = keys.map((key) => columnExpr(program.column(key, "key")));
   program.instructions.push({
     kind: "probe",
-    keys: inlined,
+    keys: keys.map((key) => program.column(key, "key")),
     gives: "candidates",
     match: null,
     build,

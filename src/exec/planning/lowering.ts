@@ -1,12 +1,4 @@
-import { accumulatorOf } from "../../compile/mod.ts";
-import {
-  type CallExpr,
-  columnExpr,
-  describeExpr,
-  type Expr,
-  isHarmless,
-  withChildren,
-} from "../../expr/mod.ts";
+import { type CallExpr, columnExpr, describeExpr, type Expr, isHarmless } from "../../expr/mod.ts";
 import { isMeasurable } from "../../functions/window.ts";
 import {
   type AggregatePlan,
@@ -22,6 +14,7 @@ import {
   type WindowPlan,
 } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
+import { accumulatorOf } from "../grouping/accumulators.ts";
 import { openJoin } from "./join_lowering.ts";
 import { addKeyFilter, type KeyFilter, keyFilterBelow } from "./key_filters.ts";
 import { close, type OpenRun, start } from "./open_run.ts";
@@ -44,27 +37,16 @@ function open(plan: Plan, filter?: KeyFilter): OpenRun {
     case "scan": {
       const { source, request } = plan;
       return isShared(source)
-        ? start({
-          fields,
-          stream: { kind: "shared", source, columns: request.columns },
-        })
+        ? start({ fields, stream: { kind: "shared", source, columns: request.columns } })
         : start({ fields, scan: { source, request } });
     }
     case "limit":
       return start({
         fields,
-        stream: {
-          kind: "limit",
-          input: lower(plan.input),
-          offset: plan.offset,
-          count: plan.count,
-        },
+        stream: { kind: "limit", input: lower(plan.input), offset: plan.offset, count: plan.count },
       });
     case "concat":
-      return start({
-        fields,
-        stream: { kind: "concat", inputs: plan.inputs.map(lower) },
-      });
+      return start({ fields, stream: { kind: "concat", inputs: plan.inputs.map(lower) } });
     case "sort":
       return start({ fields, stream: lowerSort(plan) });
     case "aggregate":
@@ -106,9 +88,7 @@ function open(plan: Plan, filter?: KeyFilter): OpenRun {
   switch (plan.kind) {
     case "project":
       program.columns = new Map(
-        plan.columns.map((
-          { name, expr },
-        ) => [name, program.column(expr, name)]),
+        plan.columns.map(({ name, expr }) => [name, program.column(expr, name)]),
       );
       break;
     case "filter":
@@ -118,19 +98,13 @@ function open(plan: Plan, filter?: KeyFilter): OpenRun {
           ? operandsOf("and", plan.predicate)
           : [plan.predicate]
       ) {
-        program.instructions.push({
-          kind: "filter",
-          expr: program.inline(part),
-        });
+        program.instructions.push({ kind: "filter", expr: program.inline(part) });
       }
       break;
     case "explode": {
       const reads = plan.columns.map((name) => program.columns.get(name)!);
       const items = plan.columns.map(newField);
-      const lists = reads.map((list, i) => ({
-        list: list.name,
-        name: items[i].name,
-      }));
+      const lists = reads.map((list, i) => ({ list: list.name, name: items[i].name }));
       program.instructions.push({
         kind: "explode",
         reads,
@@ -168,13 +142,7 @@ function lowerSort({ input, keys, limit }: SortPlan): Physical {
     open(input),
     exprs,
     (inputs) =>
-      top === null ? [] : [{
-        kind: "top",
-        keys: sortColumns,
-        limit: top,
-        inputs,
-        outputs: inputs,
-      }],
+      top === null ? [] : [{ kind: "top", keys: sortColumns, limit: top, inputs, outputs: inputs }],
   );
   return {
     kind: "sort",
@@ -206,13 +174,7 @@ function lowerWindow(plan: WindowPlan): Physical {
 }
 
 function leadersSteps(plan: WindowPlan, inputs: readonly Field[]): Step[] {
-  const {
-    input: { fields },
-    partitionKeys,
-    orderKeys: [first],
-    calls,
-    rankLimit: limit,
-  } = plan;
+  const { input: { fields }, partitionKeys, orderKeys: [first], calls, rankLimit: limit } = plan;
   // Without an order every row has the rank 1.
   const canJudge = first
     ? isMeasurable(first.expr.type)
@@ -239,11 +201,7 @@ function detached(call: CallExpr): CallExpr {
 
 function lowerEncode({ input, sink, fields: outputs }: EncodePlan): Physical {
   const exprs = input.fields.map(columnExpr);
-  return close(
-    open(input),
-    exprs,
-    (inputs) => [{ kind: "encode", sink, inputs, outputs }],
-  ).node;
+  return close(open(input), exprs, (inputs) => [{ kind: "encode", sink, inputs, outputs }]).node;
 }
 
 function lowerAggregate(plan: AggregatePlan, filter?: KeyFilter): Physical {
@@ -251,22 +209,11 @@ function lowerAggregate(plan: AggregatePlan, filter?: KeyFilter): Physical {
   const early = filter && keyFilterBelow(plan, filter);
   if (early) addKeyFilter(program, early);
   program.begin(exprsOf(plan));
-  const keys = plan.keys.map(({ expr }) => columnExpr(program.column(expr, "key")));
-  const outputs: Field[] = [];
+  const keys = plan.keys.map(({ expr }) => program.inline(expr));
   const aggregates = plan.aggregates.map(({ expr }) => {
     const call = expr as CallExpr;
-    if (accumulatorOf(call)) {
-      return withChildren(
-        call,
-        call.args.map((arg) => columnExpr(program.column(arg))),
-      ) as CallExpr;
-    }
-    const args = call.args.map((arg) => program.column(arg));
-    outputs.push(...args);
-    return { ...call, args: args.map(columnExpr) };
+    if (!accumulatorOf(call)) return program.overColumns(call);
+    return { ...call, args: call.args.map((arg) => program.inline(arg)) };
   });
-  return toPipelines(
-    origin,
-    wire(program.instructions, outputs, { kind: "group", keys, aggregates }),
-  );
+  return toPipelines(origin, wire(program.instructions, [], { keys, aggregates }));
 }

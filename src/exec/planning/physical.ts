@@ -1,5 +1,5 @@
-import type { Computation, Loop } from "../../compile/mod.ts";
-import type { CallExpr, LiteralExpr } from "../../expr/mod.ts";
+import type { Computation } from "../../compile/mod.ts";
+import type { CallExpr, Expr, LiteralExpr } from "../../expr/mod.ts";
 import type {
   NearestMatch,
   ScanRequest,
@@ -15,21 +15,11 @@ export type Physical =
   | Pipeline
   | SortNode
   | WindowNode
-  | UnaryNode<"limit"> & {
-    readonly offset: number;
-    readonly count: number | null;
-  }
-  | UnaryNode<"rowIndex"> & {
-    readonly seed: number | null;
-    readonly first: number;
-  }
+  | UnaryNode<"limit"> & { readonly offset: number; readonly count: number | null }
+  | UnaryNode<"rowIndex"> & { readonly seed: number | null; readonly first: number }
   | UnaryNode<"rebatch"> & { readonly rows: number }
   | { readonly kind: "concat"; readonly inputs: readonly Physical[] }
-  | {
-    readonly kind: "shared";
-    readonly source: SharedRef;
-    readonly columns: readonly string[];
-  }
+  | { readonly kind: "shared"; readonly source: SharedRef; readonly columns: readonly string[] }
   | { readonly kind: "leftovers"; readonly build: JoinBuild };
 
 interface UnaryNode<Kind> {
@@ -85,6 +75,8 @@ export interface JoinBuild {
   readonly input: Physical;
   readonly payload: readonly Field[];
   readonly keys: readonly Field[];
+  /** Whether the join needs a key's rows, or only to know that the key is there. */
+  readonly needsRows: boolean;
   /** The held rows that the join gives at its end. A column is one of the payload, or null. */
   readonly leftovers: {
     readonly areMatched: boolean;
@@ -101,8 +93,14 @@ export interface Scan {
 export interface Fragment {
   readonly scan: Scan | null;
   readonly steps: readonly Step[];
-  /** A last loop that aggregates. Its outputs are the arguments of whole-group aggregates. */
-  readonly grouping: Loop | null;
+  readonly grouping: Grouping | null;
+}
+
+/** An aggregation. The evaluator can compute its keys, and its aggregates' arguments. */
+export interface Grouping {
+  readonly inputs: readonly Field[];
+  readonly keys: readonly Expr[];
+  readonly aggregates: readonly CallExpr[];
 }
 
 export type Step =
@@ -118,8 +116,8 @@ export type Step =
   | LeadersStep
   | SortStep
   | WindowStep
-  | StepBase<"scatter"> & { readonly loop: Loop }
-  | StepBase<"mergeGroups"> & { readonly loop: Loop };
+  | ScatterStep
+  | StepBase<"mergeGroups"> & { readonly grouping: Grouping };
 
 /** A step gets `inputs`, and gives `outputs`, chosen by name from those and from what it makes. */
 interface StepBase<Kind> {
@@ -154,8 +152,13 @@ export interface BranchStep extends StepBase<"branch"> {
   readonly arms: readonly [Arm, Arm];
 }
 
+/** Sorts each batch by the partition of its keys, and adds the column that says which. */
+export interface ScatterStep extends StepBase<"scatter"> {
+  readonly keys: readonly Field[];
+}
+
 export interface ProbeStep extends StepBase<"probe"> {
-  readonly loop: Loop;
+  readonly keys: readonly Field[];
   /**
    * Pairs; those and, padded with nulls, the rows that have none; or the rows that have, or lack, one.
    * Candidates are hits in the table of a later join, or all rows if that did not fit in memory.
@@ -167,14 +170,11 @@ export interface ProbeStep extends StepBase<"probe"> {
     | "misses"
     | "candidates"
     | "nothing";
-  /** An arm reads columns of the loop and of the payload. */
+  /** An arm reads inputs and columns of the payload. */
   readonly match:
     | null
     | { readonly kind: "condition"; readonly arm: Arm }
-    | Omit<NearestMatch, "columns"> & {
-      readonly probing: Field;
-      readonly held: string;
-    };
+    | Omit<NearestMatch, "columns"> & { readonly probing: Field; readonly held: string };
   /** Its table's place among the pipeline's builds. */
   readonly table: number;
   readonly payload: readonly Field[];

@@ -40,7 +40,7 @@ export type Instruction =
   }
   | {
     readonly kind: "probe";
-    readonly keys: readonly Expr[];
+    readonly keys: readonly Field[];
     readonly gives: ProbeStep["gives"];
     readonly match: ProbeStep["match"];
     readonly build: JoinBuild;
@@ -57,10 +57,7 @@ export class Program {
   #unconditional = new Set<Expr>();
   #repeatedCalls: RepeatedCalls | null = null;
 
-  constructor(
-    columns: ReadonlyMap<string, Field>,
-    newName: (hint: string) => string,
-  ) {
+  constructor(columns: ReadonlyMap<string, Field>, newName: (hint: string) => string) {
     this.columns = columns;
     this.newName = newName;
   }
@@ -69,10 +66,7 @@ export class Program {
   begin(exprs: readonly Expr[]): void {
     this.#lowered = new Map();
     this.#unconditional = unconditionalNodes(exprs);
-    this.#repeatedCalls = new RepeatedCalls(
-      exprs,
-      (expr) => void this.column(expr),
-    );
+    this.#repeatedCalls = new RepeatedCalls(exprs, (expr) => void this.column(expr));
   }
 
   /** The expression in a form that the evaluator can compute. The rest becomes an instruction. */
@@ -90,17 +84,9 @@ export class Program {
     }
     const field = { name: this.newName(hint), type: expr.type };
     if (lowered.kind === "literal") {
-      this.instructions.push({
-        kind: "constant",
-        name: field.name,
-        literal: lowered,
-      });
+      this.instructions.push({ kind: "constant", name: field.name, literal: lowered });
     } else {
-      this.instructions.push({
-        kind: "define",
-        name: field.name,
-        expr: lowered,
-      });
+      this.instructions.push({ kind: "define", name: field.name, expr: lowered });
       this.#lowered.set(expr, columnExpr(field));
     }
     return field;
@@ -108,10 +94,7 @@ export class Program {
 
   /** The call with each argument as a column. */
   overColumns(call: CallExpr): CallExpr {
-    return {
-      ...call,
-      args: call.args.map((arg) => columnExpr(this.column(arg))),
-    };
+    return { ...call, args: call.args.map((arg) => columnExpr(this.column(arg))) };
   }
 
   #lower(expr: Expr): Expr {
@@ -141,15 +124,11 @@ export class Program {
     const isReady = (node: Expr): boolean =>
       this.#lowered.has(node) || this.#unconditional.has(node);
     const inBranches = [
-      ...nodesOf(
-        [expr.value, expr.otherwise],
-        (node) => isReady(node) ? [] : childrenOf(node),
-      ),
+      ...nodesOf([expr.value, expr.otherwise], (node) => isReady(node) ? [] : childrenOf(node)),
     ];
     // What runs on every row anyway is computed first, so that no branch runs it again.
     for (const node of inBranches) if (isReady(node)) this.inline(node);
-    return canEvaluate(expr) &&
-      inBranches.every((node) => isReady(node) || canEvaluate(node));
+    return canEvaluate(expr) && inBranches.every((node) => isReady(node) || canEvaluate(node));
   }
 
   #branch(expr: IfExpr): Expr {

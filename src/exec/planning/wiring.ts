@@ -1,36 +1,25 @@
-import type { ComputationStep, KeyUse, Loop } from "../../compile/mod.ts";
+import type { ComputationStep } from "../../compile/mod.ts";
 import { type Expr, nodesOf } from "../../expr/mod.ts";
 import { namesOf } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
-import type { Arm, JoinBuild, Step } from "./physical.ts";
+import type { Arm, Grouping, JoinBuild, Step } from "./physical.ts";
 import type { Instruction } from "./program.ts";
 
 /** Steps in order, each of which gives just the columns that later ones read. */
 export interface Wired extends Arm {
   readonly builds: readonly JoinBuild[];
-  readonly grouping: Loop | null;
+  readonly grouping: Grouping | null;
 }
 
 /** Fuses neighbouring instructions into steps, working backwards from the wanted columns. */
 export function wire(
   instructions: readonly Instruction[],
   outputs: readonly Field[],
-  group?: KeyUse,
+  group?: Omit<Grouping, "inputs">,
 ): Wired {
   const rest = [...instructions];
   const steps: Step[] = [];
   const builds: JoinBuild[] = [];
-
-  const takeLoop = (outputs: readonly Field[], keyUse: KeyUse): Loop => {
-    const aggregates = keyUse.kind === "group" ? keyUse.aggregates : [];
-    const reads = fieldsRead([...keyUse.keys, ...aggregates]);
-    return {
-      steps: [],
-      keyUse,
-      outputs,
-      inputs: without([...outputs, ...reads], []),
-    };
-  };
 
   const takeComputation = (outputs: readonly Field[]): Step => {
     const first = rest.findLastIndex((instruction) => !isComputed(instruction)) + 1;
@@ -61,10 +50,7 @@ export function wire(
       case "generate":
         return {
           ...last,
-          ...wired(
-            fieldsRead(last.calls.map(({ call }) => call)),
-            namesOf(last.calls),
-          ),
+          ...wired(fieldsRead(last.calls.map(({ call }) => call)), namesOf(last.calls)),
         };
       case "explode":
         return { ...last, ...wired(last.reads, namesOf(last.lists)) };
@@ -84,30 +70,18 @@ export function wire(
         };
       }
       case "probe": {
-        const { gives, keys, match, payload } = last;
-        const keeps = gives === "misses"
-          ? match ? "all" : "misses"
-          : gives === "padded"
-          ? "all"
-          : "hits";
+        const { build, ...probe } = last;
+        const { keys, match, payload } = probe;
         const reads = !match ? [] : match.kind === "nearest" ? [match.probing] : match.arm.inputs;
-        const carried = without([...outputs, ...reads], namesOf(payload));
-        const loop = takeLoop(carried, { kind: "probe", keys, keeps });
-        return {
-          kind: "probe",
-          loop,
-          gives,
-          match,
-          payload,
-          table: builds.push(last.build) - 1,
-          inputs: loop.inputs,
-          outputs,
-        };
+        const table = builds.push(build) - 1;
+        return { ...probe, table, ...wired([...keys, ...reads], namesOf(payload)) };
       }
     }
   };
 
-  const grouping = group ? takeLoop(outputs, group) : null;
+  const grouping = group
+    ? { ...group, inputs: without(fieldsRead([...group.keys, ...group.aggregates]), []) }
+    : null;
   let inputs = grouping?.inputs ?? outputs;
   while (rest.length > 0) {
     steps.unshift(takeStep(inputs));
@@ -117,10 +91,7 @@ export function wire(
 }
 
 /** A step that only picks and orders columns. */
-export function selectionStep(
-  inputs: readonly Field[],
-  outputs: readonly Field[],
-): Step {
+export function selectionStep(inputs: readonly Field[], outputs: readonly Field[]): Step {
   return { kind: "compute", steps: [], inputs, outputs };
 }
 

@@ -80,10 +80,7 @@ function perEntryCaller(
   context: StepContext,
 ): ((args: readonly Column[], memory: HeapArena) => Column | null) | null {
   const [place, ...others] = args.flatMap(({ kind }, i) => kind === "literal" ? [] : [i]);
-  if (
-    fn.source !== "builtin" || !traits.pure || place === undefined ||
-    others.length > 0
-  ) {
+  if (fn.source !== "builtin" || !traits.pure || place === undefined || others.length > 0) {
     return null;
   }
   if (args.some(({ type }) => inlineForm(type) === null)) return null;
@@ -142,10 +139,7 @@ function streamOperator(
         const { done, value: batch } = await fetching;
         if (done) return yield* results(() => false);
         const { length } = batch;
-        const rows: Batch = {
-          length,
-          columns: pickers.map((pick) => pick(batch)),
-        };
+        const rows: Batch = { length, columns: pickers.map((pick) => pick(batch)) };
         const last = { rows, heldBytes: 0 };
         waiting.push(last);
         stream.add(argsOf(batch), length);

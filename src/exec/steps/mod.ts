@@ -54,17 +54,17 @@ export async function openStep(
         context,
       );
     case "scatter":
-      return scatterOperator(step.loop);
+      return scatterOperator(step, context);
     case "top":
       return topOperator(step, context);
     case "leaders":
-      return leadersOperator(step);
+      return leadersOperator(step, context);
     case "sort":
       return sortOperator(step, context);
     case "window":
       return await windowOperator(step, context);
     case "mergeGroups": {
-      const aggregation = await Aggregation.open(step.loop, context);
+      const aggregation = await Aggregation.open(step.grouping, context);
       return (parts) => aggregation.mergeParts(parts, context);
     }
     case "explode":
@@ -72,9 +72,7 @@ export async function openStep(
     case "generate":
       return await generateOperator(step, context);
     case "encode":
-      return await (await import("../../io/writing/mod.ts")).openEncoding(
-        step.sink,
-      );
+      return await (await import("../../io/writing/mod.ts")).openEncoding(step.sink);
   }
 }
 

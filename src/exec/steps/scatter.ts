@@ -1,35 +1,24 @@
-import { Arena, type Batch } from "../../columns/mod.ts";
-import { type Loop, loopRunner } from "../../compile/mod.ts";
-import { columnExpr } from "../../expr/mod.ts";
-import type { Field } from "../../types/mod.ts";
+import type { Batch } from "../../columns/mod.ts";
+import type { HeapArena } from "../../kernels/mod.ts";
+import { namesOf } from "../../plan/mod.ts";
+import { hashKeys } from "../hashing/key_records.ts";
 import { scatter } from "../memory/partitions.ts";
-import type { Operator } from "./operator.ts";
+import type { ScatterStep } from "../planning/physical.ts";
+import type { Operator, StepContext } from "./operator.ts";
 
-/** Scatters the output of a loop that hashes keys. A result is valid until the next call. */
-export function scatterer(loop: Loop): (batch: Batch) => Batch {
-  const run = loopRunner(loop);
-  const memory = new Arena();
-  return (batch) => {
-    memory.reset();
-    const hashed = run(batch, memory);
-    return scatter(hashed, hashed.ids, memory);
-  };
+/** Scatters a batch by the hash of the columns at `keys`. */
+export function scatterByKeys(batch: Batch, keys: readonly number[], memory: HeapArena): Batch {
+  const columns = keys.map((key) => batch.columns[key]);
+  return scatter(batch, hashKeys({ length: batch.length, columns }, memory), memory);
 }
 
-export function scatterOperator(loop: Loop): Operator {
-  const scatterBatch = scatterer(loop);
+export function scatterOperator({ inputs, keys }: ScatterStep, context: StepContext): Operator {
+  const places = keys.map(({ name }) => namesOf(inputs).indexOf(name));
+  const memory = context.newArena();
   return async function* (input) {
     for await (const batch of input) {
-      const scattered = scatterBatch(batch);
-      if (scattered.length > 0) yield scattered;
+      memory.reset();
+      yield scatterByKeys(batch, places, memory);
     }
   };
-}
-
-/** A loop that hands on its columns, and hashes those from `start` up to `end`. */
-export function hashingLoop(fields: readonly Field[], start: number, end?: number): Loop {
-  // One column may stand in several places.
-  const inputs = fields.map(({ type }, i) => ({ name: String(i), type }));
-  const keys = inputs.slice(start, end).map(columnExpr);
-  return { inputs, steps: [], keyUse: { kind: "hash", keys }, outputs: inputs };
 }

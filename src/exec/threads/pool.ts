@@ -5,7 +5,7 @@ import {
   startThread,
   type Thread,
 } from "../../host/mod.ts";
-import { kernelModules } from "../../kernels/mod.ts";
+import { kernelInheritance } from "../../kernels/mod.ts";
 import { messageOf, packError, WeftError } from "../../support/mod.ts";
 import type { Addressed, Order, Report, WorkerMessage } from "./protocol.ts";
 
@@ -59,7 +59,7 @@ export class PoolWorker {
     const started = Promise.withResolvers<boolean>();
     let hasStarted = false;
     this.started = started.promise;
-    this.#thread = startThread(entryUrl("worker"), kernelModules());
+    this.#thread = startThread(entryUrl("worker"), kernelInheritance());
     this.#thread.onMessage((message) => {
       if (message === "started") return started.resolve(hasStarted = true);
       this.#lanes.get(message.lane)?.(message);

@@ -1,6 +1,5 @@
 import type { PackedError } from "../../support/mod.ts";
 import type { RunnerSettings } from "../fragment_runner.ts";
-import type { PartialAggregate } from "../grouping/aggregation.ts";
 import type { JoinTable } from "../joins/join_table.ts";
 import type { Parcel } from "../memory/parcels.ts";
 import type { Fragment } from "../planning/physical.ts";
@@ -36,7 +35,7 @@ export type Report =
   | { kind: "opened" }
   | { kind: "output"; parcel: Parcel }
   | { kind: "taskDone"; buffer?: ArrayBuffer }
-  | { kind: "partial"; partial: PartialAggregate }
+  | { kind: "lastTable"; parcel: Parcel | null }
   | { kind: "warning"; message: string }
   | { kind: "failed"; error: PackedError }
   | { kind: "closed"; error?: PackedError; meters?: readonly Meter[]; holdsSharedMemory?: boolean };

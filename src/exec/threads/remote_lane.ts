@@ -1,8 +1,7 @@
 import type { Batch, Column } from "../../columns/mod.ts";
 import { heapOf } from "../../kernels/mod.ts";
 import { unpackError } from "../../support/mod.ts";
-import type { PartialAggregate } from "../grouping/aggregation.ts";
-import { pack, recycle } from "../memory/parcels.ts";
+import { pack, type Parcel, recycle } from "../memory/parcels.ts";
 import { retireLeasedBlocks } from "../memory/shared_memory.ts";
 import type { Meter } from "../profile.ts";
 import { batchesOf, type Task } from "../tasks.ts";
@@ -37,7 +36,7 @@ export class RemoteLane {
   hasWorked = false;
   readonly #events: LaneEvents;
   readonly #closed = Promise.withResolvers<Error | undefined>();
-  readonly #partial = Promise.withResolvers<PartialAggregate | Error>();
+  readonly #lastTable = Promise.withResolvers<Parcel | null | Error>();
   #send: ((order: Order, moved?: ArrayBuffer[]) => void) | null = null;
 
   constructor(worker: PoolWorker, open: Order & { kind: "open" }, events: LaneEvents) {
@@ -63,12 +62,12 @@ export class RemoteLane {
     return job;
   }
 
-  /** The lane's share of an aggregation. */
-  async finish(): Promise<PartialAggregate> {
+  /** The groups that are left in the lane's table, if it has any. */
+  async finish(): Promise<Parcel | null> {
     this.#send!({ kind: "finish" });
-    const partial = await this.worker.holdFor(this.#partial.promise);
-    if (partial instanceof Error) throw partial;
-    return partial;
+    const groups = await this.worker.holdFor(this.#lastTable.promise);
+    if (groups instanceof Error) throw groups;
+    return groups;
   }
 
   /** Resolves once the worker has stopped reading the query's memory. */
@@ -101,8 +100,8 @@ export class RemoteLane {
         this.jobs.shift()!.isDone = true;
         if (report.buffer) recycle(report.buffer);
         break;
-      case "partial":
-        return this.#partial.resolve(report.partial);
+      case "lastTable":
+        return this.#lastTable.resolve(report.parcel);
       case "warning":
         return this.#events.warn(report.message);
       case "failed":
@@ -118,7 +117,7 @@ export class RemoteLane {
 
   #fail(error: Error): void {
     this.state = "gone";
-    this.#partial.resolve(error);
+    this.#lastTable.resolve(error);
     if (this.jobs.length > 0) this.jobs[0].failure = { error };
     else this.#events.failed(error);
   }

@@ -1,9 +1,8 @@
 import { type Batch, batchSizeBytes } from "../../columns/mod.ts";
 import { runCleanups, Wakeup } from "../../support/mod.ts";
-import type { PartialAggregate } from "../grouping/aggregation.ts";
 import type { Batches, RunContext } from "../context.ts";
 import type { FragmentRunner } from "../fragment_runner.ts";
-import { pack, recycle } from "../memory/parcels.ts";
+import { pack, type Parcel, recycle } from "../memory/parcels.ts";
 import { addToMeter, type Meter } from "../profile.ts";
 import { rowsOf, type Task, type Tasks } from "../tasks.ts";
 import { poolWorkers } from "./pool.ts";
@@ -99,11 +98,11 @@ export class Scheduler {
     if (this.#inputFailure) throw this.#inputFailure.error;
   }
 
-  /** The workers' shares of an aggregation, once {@link output} has ended. */
-  partials(): Promise<PartialAggregate[]> {
-    return Promise.all(
-      (this.#lanes ?? []).filter((lane) => lane.hasWorked).map((lane) => lane.finish()),
-    );
+  /** The groups that are left in the workers' tables, once {@link output} has ended. */
+  async lastTables(): Promise<Parcel[]> {
+    const lanes = (this.#lanes ?? []).filter((lane) => lane.hasWorked);
+    const tables = await Promise.all(lanes.map((lane) => lane.finish()));
+    return tables.filter((table) => table !== null);
   }
 
   /** Stops every thread's work. The context's signal must have aborted. */

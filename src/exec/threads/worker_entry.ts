@@ -4,7 +4,7 @@ import { HELD_BUFFERS } from "../../columns/mod.ts";
 import { isPoolThread, parentThread } from "../../host/mod.ts";
 import { type PackedError, packError, Wakeup } from "../../support/mod.ts";
 import { FragmentRunner } from "../fragment_runner.ts";
-import { pack, recycle } from "../memory/parcels.ts";
+import { pack, type Parcel, recycle } from "../memory/parcels.ts";
 import {
   type Addressed,
   MAX_UNREAD_BYTES,
@@ -64,9 +64,12 @@ class Lane {
       return this.#report({ kind: "opened" });
     }
     if (order.kind === "finish") {
-      const partial = await this.#runner.aggregation!.partial();
-      const moved = [partial.keys.entries.buffer, partial.states.cells.buffer] as ArrayBuffer[];
-      return this.#report({ kind: "partial", partial }, moved);
+      const aggregation = this.#runner.aggregation!;
+      let parcel: Parcel | null = null;
+      if (aggregation.hasRows) {
+        for await (const groups of aggregation.flush()) parcel = pack([groups]);
+      }
+      return this.#report({ kind: "lastTable", parcel }, parcel ? [parcel.buffer] : []);
     }
     for await (const batch of this.#runner.run(order.task)) {
       const parcel = pack([batch]);

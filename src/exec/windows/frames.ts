@@ -1,4 +1,4 @@
-import type { Frames } from "../../compile/mod.ts";
+import type { Frames } from "./sliding_aggregate.ts";
 import type { WindowFrame } from "../../functions/window.ts";
 import { isFloat } from "../../types/mod.ts";
 import { storedDistance } from "../measures.ts";

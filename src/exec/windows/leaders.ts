@@ -1,9 +1,10 @@
-import { Arena, type Column, isValid, takeBatch } from "../../columns/mod.ts";
-import { keyLayout, KeyTable, loopRunner } from "../../compile/mod.ts";
-import { columnExpr } from "../../expr/mod.ts";
+import { type Column, isValid, takeBatch } from "../../columns/mod.ts";
+import { DirectCache } from "../hashing/direct_cache.ts";
+import { keyLayout } from "../hashing/key_layout.ts";
+import { KeyTable } from "../hashing/key_table.ts";
 import { measureReader } from "../measures.ts";
 import type { LeadersStep, SortOrder } from "../planning/physical.ts";
-import type { Operator } from "../steps/operator.ts";
+import type { Operator, StepContext } from "../steps/operator.ts";
 
 /** Forgetting the partitions costs only a chance to drop rows, so memory can be kept small. */
 const MAX_SCORES = 1 << 20;
@@ -12,13 +13,14 @@ const MAX_SCORES = 1 << 20;
  * Drops a row once this thread has seen `limit` better ones in its partition. It goes by a float
  * near the first order key, so it keeps every row that it cannot be sure of.
  */
-export function leadersOperator({ inputs, partitionKeys, order, limit }: LeadersStep): Operator {
-  const fields = partitionKeys.map((column, i) => ({ name: String(i), type: inputs[column].type }));
-  const layout = keyLayout(fields.map(({ type }) => type), { withNulls: true });
-  const keyUse = { kind: "number", keys: fields.map(columnExpr) } as const;
-  const numberKeys = loopRunner({ inputs: fields, steps: [], keyUse, outputs: [] });
-  const table = new KeyTable(layout);
-  const memory = new Arena();
+export function leadersOperator(
+  { inputs, partitionKeys, order, limit }: LeadersStep,
+  context: StepContext,
+): Operator {
+  const memory = context.newArena();
+  const types = partitionKeys.map((column) => inputs[column].type);
+  const table = new KeyTable(keyLayout(types, { withNulls: true }), memory);
+  const cache = new DirectCache((keys, memory) => table.add(keys, memory), memory);
   /** Each partition's best scores, from the worst to the best. NaN is a free place. */
   let best = new Float64Array(0);
 
@@ -28,12 +30,11 @@ export function leadersOperator({ inputs, partitionKeys, order, limit }: Leaders
       memory.reset();
       if (table.count * limit > MAX_SCORES) {
         table.clear();
+        cache.clear();
         best.fill(NaN);
       }
-      table.reserve(length);
       const keys = { length, columns: partitionKeys.map((column) => columns[column]) };
-      const { ids } = numberKeys(keys, memory, { table });
-      table.updateDirect();
+      const ids = cache.idsOf(keys, memory);
       if (table.count * limit > best.length) {
         const grown = new Float64Array(table.count * limit * 2).fill(NaN);
         grown.set(best);

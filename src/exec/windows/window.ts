@@ -7,7 +7,7 @@
 // too large for that, as without partition keys, all threads sort it, and this one computes it.
 
 import { Arena, type Batch, type Column, sliceBatch } from "../../columns/mod.ts";
-import { HeapArena } from "../../kernels/mod.ts";
+import { HeapArena, withScratch } from "../../kernels/mod.ts";
 import { type Field, INT64 } from "../../types/mod.ts";
 import { type Batches, pause } from "../context.ts";
 import { pack, type Parcel, recycle } from "../memory/parcels.ts";
@@ -18,7 +18,7 @@ import { type Query, wantingAll } from "../query.ts";
 import { sortAll } from "../sorting/sort.ts";
 import { inHeap, permuted } from "../sorting/sort_batch.ts";
 import { ANY_ORDER } from "../sorting/sort_keys.ts";
-import { hashingLoop, scatterer } from "../steps/scatter.ts";
+import { scatterByKeys } from "../steps/scatter.ts";
 import { integers } from "./window_functions.ts";
 import { hasKeys } from "./window_step.ts";
 
@@ -117,10 +117,10 @@ async function* computeByPartition(input: Batches, given: WindowStep, query: Que
   const { pieceBytes } = query.budget;
   const work = new Partitions(query.budget);
   try {
-    const scatter = scatterer(hashingLoop(given.inputs, 0, given.partitionKeys.length));
+    const keys = given.partitionKeys.map(({ column }) => column);
     const step = { ...given, rowCount: 0 };
     for await (const batch of input) {
-      work.add(scatter(batch));
+      withScratch((memory) => work.add(scatterByKeys(batch, keys, memory)));
       step.rowCount += batch.length;
     }
     const maxBytes = Math.max(MIN_SHARED_SORT_BYTES, pieceBytes * MAX_PIECES_PER_SORT);

@@ -1,9 +1,10 @@
 import { type Column, concatColumns, HEAP, takeColumn } from "../../columns/mod.ts";
-import { accumulatorOf, type Frames, slideAggregate } from "../../compile/mod.ts";
 import type { AggregateKernel, CallExpr } from "../../expr/mod.ts";
 import { pause } from "../context.ts";
 import { definitionOf } from "../definitions.ts";
+import { accumulatorOf } from "../grouping/accumulators.ts";
 import type { StepContext } from "../steps/operator.ts";
+import { type Frames, slideAggregate } from "./sliding_aggregate.ts";
 import type { WindowFunction } from "./window_functions.ts";
 
 /** Frames are copied out for a kernel until they have this many rows together. */

@@ -7,7 +7,7 @@ import {
   sliceColumn,
   takeColumn,
 } from "../../columns/mod.ts";
-import type { Frames } from "../../compile/mod.ts";
+import type { Frames } from "./sliding_aggregate.ts";
 import type { CallExpr } from "../../expr/mod.ts";
 import type { WindowFrame } from "../../functions/window.ts";
 import { FLOAT64, INT64 } from "../../types/mod.ts";

@@ -1,4 +1,6 @@
-import { addGuarded } from "../../expr/mod.ts";
+import { combineBits, countBits, decodeColumn, maskIds } from "../../columns/mod.ts";
+import { COUNT } from "../../kernels/constants/aggregates.ts";
+import { NOT_FIRST } from "../../kernels/constants/operators.ts";
 import { INT64 } from "../../types/mod.ts";
 import { ANY, builtin, optional } from "../makers/mod.ts";
 
@@ -10,17 +12,27 @@ export const count = builtin("count", {
   traits: { role: "aggregate" },
   takes: [optional(ANY)],
   resolve: (args, mode) => ({ type: INT64, args: mode === "all" ? [] : args }),
-  accumulator: (call) => ({
-    cellCount: 1,
-    update(code, { cells: [total] }, [input]) {
-      const counts = !input ? "true" : call.options === "null" ? `!${input.valid}` : input.valid;
-      addGuarded(code, counts, () => code.add(`${total}++;`));
+  accumulator: ({ options }) => ({
+    family: COUNT,
+    size: 8,
+    stateBytes: 8,
+    stateName: options === "null" ? "null count" : "count",
+    readsNulls: true,
+    kernel: "countRows",
+    update({ states: { address, stride }, groups, args: [input], length, memory }) {
+      const validity = input?.validity ?? null;
+      const counted = options === "null"
+        ? combineBits(NOT_FIRST, validity, null, length, memory)
+        : validity;
+      if (groups === 0) memory.kernels.countRows(address, 0, 0, countBits(counted, length, memory));
+      else {memory.kernels.countRows(
+          address,
+          stride,
+          maskIds(groups, counted, length, memory),
+          length,
+        );}
     },
-    merge: (code, state, other) => code.add(`${state.cells[0]} += ${other.cells[0]};`),
-    finish: (code, state) => ({
-      type: INT64,
-      valid: "true",
-      value: code.define("count", state.cells[0]),
-    }),
+    finish: (states, length, memory) =>
+      decodeColumn(INT64, states, { length, validity: null }, memory),
   }),
 });

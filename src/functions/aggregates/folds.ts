@@ -1,33 +1,20 @@
 // Aggregates that combine two values at a time into one of the same type.
 
-import { type Accumulator, addGuarded, type FunctionDefinition } from "../../expr/mod.ts";
-import { BOOLEAN, builtin, FLOAT, type Parameter } from "../makers/mod.ts";
+import type { FunctionDefinition } from "../../expr/mod.ts";
+import { PRODUCT } from "../../kernels/constants/aggregates.ts";
+import { BOOLEAN, builtin } from "../makers/mod.ts";
+import { type Direction, numberExtreme } from "./extremes.ts";
+import { statistic } from "./moments.ts";
 
-/** The cells hold whether a value was seen, and the result so far, a Boolean as 0 or 1. */
-function fold(name: string, input: Parameter, operator: string): FunctionDefinition {
-  const step = ([seen, result]: readonly string[], value: string): string[] => [
-    `${result} = ${seen} === 0 ? +${value} : ${result} ${operator} +${value};`,
-    `${seen} = 1;`,
-  ];
+function booleanExtreme(name: string, direction: Direction): FunctionDefinition {
   return builtin(name, {
     traits: { role: "aggregate" },
-    takes: [input],
+    takes: [BOOLEAN],
     resolve: ([{ type }]) => ({ type }),
-    accumulator: ({ type }): Accumulator => ({
-      cellCount: 2,
-      update: (code, { cells }, [{ valid, value }]) =>
-        addGuarded(code, valid, () => code.add(...step(cells, value))),
-      merge: (code, { cells }, { cells: [seen, result] }) =>
-        addGuarded(code, `${seen} !== 0`, () => code.add(...step(cells, result))),
-      finish: (code, { cells: [seen, result] }) => ({
-        type,
-        valid: code.define("valid", `${seen} !== 0`),
-        value: code.define(name, type.kind === "bool" ? `${result} !== 0` : result),
-      }),
-    }),
+    accumulator: ({ type }) => numberExtreme(type, direction),
   });
 }
 
-export const boolAnd = fold("boolAnd", BOOLEAN, "&");
-export const boolOr = fold("boolOr", BOOLEAN, "|");
-export const product = fold("product", FLOAT, "*");
+export const boolAnd = booleanExtreme("boolAnd", -1);
+export const boolOr = booleanExtreme("boolOr", 1);
+export const product = statistic("product", PRODUCT, 1, (_, product) => product);

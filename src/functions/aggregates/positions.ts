@@ -3,77 +3,26 @@
 import { type Column, isValid, takeColumn } from "../../columns/mod.ts";
 import {
   type Accumulator,
-  addGuarded,
   type FunctionDefinition,
   type GroupedInput,
-  type InlineCode,
   inlineForm,
-  type InlineValue,
-  type StateCode,
 } from "../../expr/mod.ts";
+import { FIRST, FIRST_TEXT, LAST, LAST_TEXT } from "../../kernels/constants/aggregates.ts";
 import type { Type } from "../../types/mod.ts";
 import { ANY, builtin } from "../builtin.ts";
-
-/** What a state's first cell says of its value: none yet, null, in the second cell, or in the extras. */
-const [EMPTY, NULL, IN_CELL, IN_EXTRAS] = [0, 1, 2, 3];
-const NO_BYTES = new Uint8Array(0);
+import { heldNumber, heldText } from "./held_values.ts";
 
 interface Choice {
   readonly takesLast: boolean;
   readonly skipsNulls: boolean;
 }
 
-function store(
-  code: InlineCode,
-  { cells: [status, held], extras, key }: StateCode,
-  input: InlineValue,
-): void {
-  const { type, value, valid, start, end } = input;
+function accumulator(type: Type, { takesLast, skipsNulls }: Choice): Accumulator | null {
   const form = inlineForm(type);
-  const apart = (source: string): string =>
-    `{ ${status} = ${IN_EXTRAS}; ${extras}.set(${key}, ${source}); }`;
-  code.add(`if (!${valid}) ${status} = ${NULL};`);
-  if (form === "wide") code.add(`else if (typeof ${value} === "bigint") ${apart(value)}`);
-  if (form === "bytes") code.add(`else ${apart(`${value}.slice(${start}, ${end})`)}`);
-  else code.add(`else { ${status} = ${IN_CELL}; ${held} = ${value}; }`);
-}
-
-function load(
-  code: InlineCode,
-  { cells: [status, held], extras, key }: StateCode,
-  type: Type,
-): InlineValue {
-  const form = inlineForm(type);
-  const near = form === "bytes"
-    ? code.bind("noBytes", NO_BYTES)
-    : form === "bool"
-    ? `${held} !== 0`
-    : held;
-  const value = code.define("held", `${status} === ${IN_EXTRAS} ? ${extras}.get(${key}) : ${near}`);
-  const valid = code.define("valid", `${status} > ${NULL}`);
-  return { type, value, valid, start: "0", end: `${value}.length` };
-}
-
-function accumulator(type: Type, { takesLast, skipsNulls }: Choice): Accumulator {
-  const offer = (code: InlineCode, state: StateCode, input: InlineValue): void => {
-    const isWanted = takesLast ? "true" : `${state.cells[0]} === ${EMPTY}`;
-    addGuarded(
-      code,
-      skipsNulls ? `${isWanted} && ${input.valid}` : isWanted,
-      () => store(code, state, input),
-    );
-  };
-  return {
-    cellCount: 2,
-    update: (code, state, [input]) => offer(code, state, input),
-    merge: (code, state, other) =>
-      addGuarded(
-        code,
-        `${other.cells[0]} !== ${EMPTY}`,
-        () => offer(code, state, load(code, other, type)),
-      ),
-    finish: (code, state) => load(code, state, type),
-  };
+  if (form === null || form === "null") return null;
+  return form === "bytes"
+    ? heldText(type, takesLast ? LAST_TEXT : FIRST_TEXT, !skipsNulls)
+    : heldNumber(type, takesLast ? LAST : FIRST, !skipsNulls);
 }
 
 function positional(name: string, choice: Choice, ordered = true): FunctionDefinition {
@@ -95,7 +44,7 @@ function positional(name: string, choice: Choice, ordered = true): FunctionDefin
     traits: { role: "aggregate", ordered },
     takes: [ANY],
     resolve: ([{ type }]) => ({ type }),
-    accumulator: ({ type }) => inlineForm(type) === null ? null : accumulator(type, choice),
+    accumulator: ({ type }) => accumulator(type, choice),
     openAggregate: ({ type }) => ({
       stateType: type,
       reduce: pick,

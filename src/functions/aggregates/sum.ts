@@ -1,14 +1,21 @@
-import { addWholes, formatDecimal, type Whole } from "../../columns/mod.ts";
+import {
+  type Column,
+  decodeValidity,
+  makeColumn,
+  numberKindOf,
+  outputValues,
+  writeWhole,
+} from "../../columns/mod.ts";
 import {
   type Accumulator,
-  addGuarded,
+  type CallExpr,
   callOf,
   type Expr,
   type FunctionDefinition,
-  type InlineCode,
-  type InlineValue,
-  type StateCode,
+  type States,
 } from "../../expr/mod.ts";
+import { FLOAT_SUM, INTEGER_SUM } from "../../kernels/constants/aggregates.ts";
+import type { HeapArena } from "../../kernels/mod.ts";
 import {
   decimalWith,
   FLOAT64,
@@ -17,56 +24,14 @@ import {
   isFloat,
   isInteger,
   MAX_DECIMAL_DIGITS,
+  scaleOf,
   type Type,
   UINT64,
 } from "../../types/mod.ts";
 import { ANY, builtin } from "../builtin.ts";
-import { ifNumbersSource, rangeChecker } from "../checked_wholes.ts";
+import { rangeChecker } from "../checked_wholes.ts";
 import { castTo, requireNumber } from "../coercion.ts";
 import { round } from "../math/rounding.ts";
-
-/** A running total. Its state's first cell counts the values. */
-interface Total extends Omit<Accumulator, "finish"> {
-  read(code: InlineCode, state: StateCode): string;
-}
-
-/** Floats are added with their rounding errors kept apart, so that small values are not lost. */
-const FLOAT_TOTAL: Total = {
-  cellCount: 3,
-  update(code, state, [input]) {
-    addGuarded(code, input.valid, () => {
-      code.add(`${state.cells[0]}++;`);
-      addFloat(code, state, input.value);
-    });
-  },
-  merge(code, state, { cells: [count, total, lost] }) {
-    code.add(`${state.cells[0]} += ${count};`, `${state.cells[2]} += ${lost};`);
-    addFloat(code, state, code.define("total", total));
-  },
-  read: (_code, { cells: [, total, lost] }) =>
-    `(Number.isFinite(${total}) ? ${total} + ${lost} : ${total})`,
-};
-
-/** Integers are added as floats while that is exact. The rest is carried as a bigint. */
-const WHOLE_TOTAL: Total = {
-  cellCount: 2,
-  update(code, state, [input]) {
-    addGuarded(code, input.valid, () => {
-      code.add(`${state.cells[0]}++;`);
-      addWhole(code, state, input);
-    });
-  },
-  merge(code, state, other) {
-    code.add(`${state.cells[0]} += ${other.cells[0]};`);
-    addWhole(code, state, {
-      type: INT64,
-      valid: "true",
-      value: code.define("total", WHOLE_TOTAL.read(code, other)),
-    });
-  },
-  read: (code, { cells, extras, key }) =>
-    `${code.bind("withCarry", withCarry)}(${cells[1]}, ${extras}, ${key})`,
-};
 
 export const sum = builtin("sum", {
   traits: { role: "aggregate", fallible: true },
@@ -76,16 +41,19 @@ export const sum = builtin("sum", {
     const input = summable("sum", given);
     return { type: sumType(input.type), args: [input] };
   },
-  accumulator(call) {
-    const total = isFloat(call.type) ? FLOAT_TOTAL : WHOLE_TOTAL;
-    return {
-      ...total,
-      finish(code, state) {
-        const check = isFloat(call.type) ? "" : code.bind("checkRange", rangeChecker(call));
-        return finished(code, state, call.type, `${check}(${total.read(code, state)})`);
-      },
-    };
-  },
+  accumulator: (call) =>
+    totalOf(call, (states, length, memory) => {
+      const values = outputValues(call.type, length, memory);
+      if (!isFloat(call.type)) finishIntegers(call, states, values as Int32Array, length, memory);
+      else {memory.kernels.finishFloatSums(
+          false,
+          states.address,
+          states.stride,
+          length,
+          values.byteOffset,
+        );}
+      return values;
+    }),
 });
 
 export const mean: FunctionDefinition = builtin("mean", {
@@ -96,22 +64,18 @@ export const mean: FunctionDefinition = builtin("mean", {
     const ticks = callOf(round, [callOf(mean, [castTo(input, INT64)])]);
     return { replacement: castTo(castTo(ticks, INT64), input.type) };
   },
-  accumulator({ args: [{ type }] }) {
-    const total = isFloat(type) ? FLOAT_TOTAL : WHOLE_TOTAL;
-    const toFloat = type.kind === "decimal128"
-      ? (whole: Whole) => Number(formatDecimal(whole, type.scale))
-      : Number;
-    return {
-      ...total,
-      finish: (code, state) =>
-        finished(
-          code,
-          state,
-          FLOAT64,
-          `${code.bind("toFloat", toFloat)}(${total.read(code, state)}) / ${state.cells[0]}`,
-        ),
-    };
-  },
+  accumulator: (call) =>
+    totalOf(call, ({ address, stride }, length, memory) => {
+      const [{ type }] = call.args;
+      const values = memory.output(Float64Array, length);
+      if (isFloat(type)) {
+        memory.kernels.finishFloatSums(true, address, stride, length, values.byteOffset);
+      } else {
+        const [isWide, unit] = [type.kind === "decimal128", Number(`1e${scaleOf(type)}`)];
+        memory.kernels.finishIntegerMeans(isWide, address, stride, unit, length, values.byteOffset);
+      }
+      return values;
+    }),
 });
 
 /** A Boolean counts as 0 or 1. */
@@ -127,44 +91,50 @@ export function sumType(input: Type): Type {
   return input.kind === "bigint" ? input : INTEGERS[input.kind].signed ? INT64 : UINT64;
 }
 
-function finished(code: InlineCode, state: StateCode, type: Type, source: string): InlineValue {
+/** A state counts its values, and then has their total. It is exact unless they are floats. */
+function totalOf(
+  { type, args: [input] }: CallExpr,
+  valuesOf: (states: States, length: number, memory: HeapArena) => Column["values"],
+): Accumulator {
+  const kind = numberKindOf(input.type)!;
+  const kernel = isFloat(input.type) ? "addFloats" : "addIntegers";
+  const stateBytes = input.type.kind === "decimal128" ? 32 : 24;
   return {
-    type,
-    valid: code.define("valid", `${state.cells[0]} > 0`),
-    value: code.define("result", source),
+    family: isFloat(input.type) ? FLOAT_SUM : INTEGER_SUM,
+    size: stateBytes,
+    stateBytes,
+    stateName: "total",
+    kernel,
+    update({ states: { address, stride }, groups, args: [{ values }], length, memory }) {
+      memory.kernels[kernel](kind, address, stride, groups, memory.address(values), length);
+    },
+    finish(states, length, memory) {
+      const validity = decodeValidity(states, {}, length, memory);
+      return makeColumn(type, length, { values: valuesOf(states, length, memory), validity });
+    },
   };
 }
 
-function addFloat(code: InlineCode, { cells: [, total, lost] }: StateCode, value: string): void {
-  const before = code.define("before", total);
-  const after = code.define("after", `${before} + ${value}`);
-  // Knuth's two-sum finds the rounding error without a branch.
-  const added = code.define("added", `${after} - ${before}`);
-  code.add(
-    `${lost} += (${before} - (${after} - ${added})) + (${value} - ${added});`,
-    `${total} = ${after};`,
-  );
-}
-
-function addWhole(
-  code: InlineCode,
-  { cells: [, total], extras, key }: StateCode,
-  input: InlineValue,
+function finishIntegers(
+  call: CallExpr,
+  { address, stride }: States,
+  values: Int32Array,
+  length: number,
+  { kernels, heap }: HeapArena,
 ): void {
-  const after = code.define("after", ifNumbersSource([input], `${total} + ${input.value}`));
-  code.add(
-    `if (Math.abs(${after}) <= ${Number.MAX_SAFE_INTEGER}) ${total} = ${after};`,
-    "else {",
-    `${code.bind("carry", carry)}(${extras}, ${key}, ${total}, ${input.value});`,
-    `${total} = 0;`,
-    "}",
-  );
-}
-
-function carry(extras: Map<number, Whole>, key: number, total: number, value: Whole): void {
-  extras.set(key, addWholes(withCarry(total, extras, key), value));
-}
-
-function withCarry(total: number, extras: Map<number, Whole>, key: number): Whole {
-  return extras.size === 0 ? total : addWholes(total, extras.get(key) ?? 0);
+  const words = call.type.kind === "decimal128" ? 6 : 4;
+  const resume = (first: number): number =>
+    kernels.finishIntegerSums(
+      numberKindOf(call.type)!,
+      address,
+      stride,
+      first,
+      length,
+      values.byteOffset,
+    );
+  for (let group = resume(0); group < length; group = resume(group + 1)) {
+    const stored = heap.view(Int32Array, address + group * stride + 8, words);
+    const total = stored.reduceRight((high, word) => high << 32n | BigInt(word >>> 0), 0n);
+    writeWhole(values, group, words - 2, rangeChecker(call)(BigInt.asIntN(32 * words, total)));
+  }
 }

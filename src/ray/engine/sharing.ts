@@ -10,15 +10,14 @@ import {
   sliceBatch,
   takeBatch,
 } from "../../columns/mod.ts";
-import { loopRunner } from "../../compile/mod.ts";
 import { groupRows } from "../../exec/grouped_rows.ts";
+import { hashKeys } from "../../exec/hashing/key_records.ts";
 import { PARTITION_COUNT } from "../../exec/memory/partitions.ts";
 import type { Batches } from "../../exec/mod.ts";
 import type { SortColumn } from "../../exec/planning/physical.ts";
 import { scramble } from "../../exec/row_streams.ts";
 import { keysOf } from "../../exec/sorting/sort_keys.ts";
 import { placesAmong } from "../../exec/sorting/sorted_rows.ts";
-import { hashingLoop } from "../../exec/steps/scatter.ts";
 import { withScratch } from "../../kernels/mod.ts";
 import { decodePiece } from "../pieces.ts";
 import type { TaskOutput } from "../task.ts";
@@ -73,19 +72,17 @@ async function route(
 }
 
 function byHash(keys: readonly number[], parts: number): Router {
-  let run: ReturnType<typeof loopRunner> | undefined;
-  return (batch, memory) => {
-    const columns = keys.map((column) => batch.columns[column]);
-    const fields = columns.map(({ type }) => ({ name: "key", type }));
-    run ??= loopRunner({ ...hashingLoop(fields, 0), outputs: [] });
-    const { ids } = run({ length: batch.length, columns }, memory);
-    // Scrambled, so that the rows of one part still differ in the bits that its tables go by.
-    for (let row = 0; row < ids.length; row++) ids[row] = (scramble(ids[row]) >>> 1) % parts;
-    return ids;
-  };
+  return ({ length, columns }, memory) =>
+    withScratch((scratch) => {
+      const hashes = hashKeys({ length, columns: keys.map((key) => columns[key]) }, scratch);
+      const ids = memory.array(Int32Array, length, "any");
+      // Scrambled, so that the rows of one part still differ in the bits that its tables go by.
+      for (let row = 0; row < length; row++) ids[row] = (scramble(hashes[row]) >>> 1) % parts;
+      return ids;
+    });
 }
 
-/** Groups that have been handed on have their partition in the last column. */
+/** Groups that have been flushed have their partition in the last column. */
 function byPartition(parts: number): Router {
   return ({ length, columns }, memory) => {
     const { values } = columns.at(-1)!;

@@ -86,10 +86,7 @@ export function fillSequence(
   count: i32,
   target: usize,
 ): void {
-  let values = i32x4.add(
-    i32x4.splat(first),
-    i32x4.mul(i32x4.splat(step), i32x4(0, 1, 2, 3)),
-  );
+  let values = i32x4.add(i32x4.splat(first), i32x4.mul(i32x4.splat(step), i32x4(0, 1, 2, 3)));
   for (let i = 0; i < count; i += 4) {
     set<v128>(target, i >> 2, values);
     values = i32x4.add(values, i32x4.splat(step * 4));

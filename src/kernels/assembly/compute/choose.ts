@@ -6,10 +6,7 @@ import { get, getBit, set } from "../support/arrays.ts";
 // @kernel
 export function repeatValue(source: usize, width: usize, target: usize): void {
   const places = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-  const value = i8x16.swizzle(
-    v128.load(source),
-    v128.and(places, i8x16.splat(<i8> (width - 1))),
-  );
+  const value = i8x16.swizzle(v128.load(source), v128.and(places, i8x16.splat(<i8> (width - 1))));
   for (let i = 0; i < 4; i++) set<v128>(target, i, value);
 }
 
@@ -39,10 +36,7 @@ export function blendValues(
     row += perVector, target += 16
   ) {
     const word = <i32> load<u16>(mask + (<usize> row >> 3)) >> (row & 7);
-    const chosen = i8x16.eq(
-      v128.and(i8x16.swizzle(i32x4.splat(word), bytes), bits),
-      bits,
-    );
+    const chosen = i8x16.eq(v128.and(i8x16.swizzle(i32x4.splat(word), bytes), bits), bits);
     v128.store(target, v128.bitselect(v128.load(a), v128.load(b), chosen));
     a += aStep * 16;
     b += bStep * 16;
@@ -61,11 +55,7 @@ export function interleaveCodes(
 ): void {
   for (let row = 0, taken = 0; row < count; row++) {
     const isSet = getBit(mask, row);
-    set<i32>(
-      target,
-      row,
-      select(get<i32>(a, taken), get<i32>(b, row - taken) + shift, isSet != 0),
-    );
+    set<i32>(target, row, select(get<i32>(a, taken), get<i32>(b, row - taken) + shift, isSet != 0));
     taken += isSet;
   }
 }

@@ -98,9 +98,7 @@ function compareWide(
         ? i64x2.lt_s(v128.xor(aLow, sign), v128.xor(bLow, sign))
         : i64x2.eq(aLow, bLow);
       const lanes = v128.and(i64x2.eq(aHigh, bHigh), lowLanes);
-      bits |= i64x2.bitmask(
-        isLess ? v128.or(lanes, i64x2.lt_s(aHigh, bHigh)) : lanes,
-      ) << i;
+      bits |= i64x2.bitmask(isLess ? v128.or(lanes, i64x2.lt_s(aHigh, bHigh)) : lanes) << i;
       a += aStep * 32;
       b += bStep * 32;
     }

@@ -24,11 +24,7 @@ function loop<T>(
 ): void {
   for (; target < end; target += 32, a += aStep * 32, b += bStep * 32) {
     v128.store(target, apply<T>(operator, v128.load(a), v128.load(b)));
-    v128.store(
-      target,
-      apply<T>(operator, v128.load(a, 16), v128.load(b, 16)),
-      16,
-    );
+    v128.store(target, apply<T>(operator, v128.load(a, 16), v128.load(b, 16)), 16);
   }
 }
 

@@ -8,10 +8,7 @@
 import * as Kind from "../../constants/number_kinds.ts";
 import * as Op from "../../constants/operators.ts";
 import { get, isValid, set } from "../support/arrays.ts";
-import { highProduct } from "../support/wide.ts";
-
-/** A decimal whose high word is nearer zero than this has at most 38 digits. */
-const MAX_DECIMAL_HIGH: i64 = 0x4b3b4ca85a86c47a;
+import { highProduct, isDecimalHigh, nearestFloat } from "../support/wide.ts";
 
 /** Adds or subtracts every row, and gives whether none overflowed. */
 // @inline
@@ -65,8 +62,7 @@ function rowLoop<T>(
       fits = ((x ^ result) & (x ^ y)) >= 0;
     } else if (operator == Op.MULTIPLY) {
       result = x * y;
-      fits = sizeof<T>() == 4 || isSmallProduct(x, y) ||
-        highProduct(x, y) == result >> 63;
+      fits = sizeof<T>() <= 4 || isSmallProduct(x, y) || highProduct(x, y) == result >> 63;
     } else if (operator == Op.DIVIDE) {
       fits = y != 0 && (y != -1 || x != i64.MIN_VALUE);
       if (fits) result = x / y;
@@ -99,36 +95,16 @@ function computeAs<T>(
 ): i32 {
   if (first == 0 && operator <= Op.SUBTRACT) {
     // The last vector may hold what is no row, so its rows are left to the loop.
-    const whole = count & ~3, end = target + <usize> whole * sizeof<T>();
+    const whole = count & ~15, end = target + <usize> whole * sizeof<T>();
     const fits = operator == Op.ADD
       ? addAll<T>(false, a, aStep, b, bStep, end, target)
       : addAll<T>(true, a, aStep, b, bStep, end, target);
     if (fits) first = whole;
   }
   if (operator == Op.MULTIPLY) {
-    return rowLoop<T>(
-      Op.MULTIPLY,
-      a,
-      aStep,
-      b,
-      bStep,
-      validity,
-      first,
-      count,
-      target,
-    );
+    return rowLoop<T>(Op.MULTIPLY, a, aStep, b, bStep, validity, first, count, target);
   }
-  return rowLoop<T>(
-    operator,
-    a,
-    aStep,
-    b,
-    bStep,
-    validity,
-    first,
-    count,
-    target,
-  );
+  return rowLoop<T>(operator, a, aStep, b, bStep, validity, first, count, target);
 }
 
 // @inline
@@ -168,8 +144,7 @@ function wideLoop(
       low = x * y;
       if (areNarrow && isSmallProduct(x, y)) high = low >> 63;
       else {
-        high = highProduct(x, y) + (xHigh - (x >> 63)) * y +
-          (yHigh - (y >> 63)) * x;
+        high = highProduct(x, y) + (xHigh - (x >> 63)) * y + (yHigh - (y >> 63)) * x;
         fits = abs(nearestFloat(x, xHigh) * nearestFloat(y, yHigh)) < 1.5e38;
       }
     } else if (operator == Op.DIVIDE || operator == Op.REMAINDER) {
@@ -185,20 +160,14 @@ function wideLoop(
       high = negates ? -xHigh - <i64> (x != 0) : xHigh;
     }
     // A sum of two decimals that wraps around lands outside this range too.
-    const isInRange = <u64> (high + MAX_DECIMAL_HIGH) < <u64> MAX_DECIMAL_HIGH * 2;
-    if (!(fits && isInRange) && isValid(validity, row)) return row;
+    if (!(fits && isDecimalHigh(high)) && isValid(validity, row)) return row;
     store<i64>(target, low);
     store<i64>(target, high, 8);
   }
   return count;
 }
 
-// @inline
-function nearestFloat(low: i64, high: i64): f64 {
-  return <f64> (high - (low >> 63)) * 18446744073709551616.0 + <f64> low;
-}
-
-/** For 32, 64 and 128 bits. Other integers are widened first. */
+/** For signed integers. Others are widened first. */
 // @kernel
 export function integerArithmetic(
   kind: i32,
@@ -212,80 +181,26 @@ export function integerArithmetic(
   count: i32,
   target: usize,
 ): i32 {
+  if (kind == Kind.INT8) {
+    return computeAs<i8>(operator, a, aStep, b, bStep, validity, first, count, target);
+  }
+  if (kind == Kind.INT16) {
+    return computeAs<i16>(operator, a, aStep, b, bStep, validity, first, count, target);
+  }
   if (kind == Kind.INT32) {
-    return computeAs<i32>(
-      operator,
-      a,
-      aStep,
-      b,
-      bStep,
-      validity,
-      first,
-      count,
-      target,
-    );
+    return computeAs<i32>(operator, a, aStep, b, bStep, validity, first, count, target);
   }
   if (kind == Kind.INT64) {
-    return computeAs<i64>(
-      operator,
-      a,
-      aStep,
-      b,
-      bStep,
-      validity,
-      first,
-      count,
-      target,
-    );
+    return computeAs<i64>(operator, a, aStep, b, bStep, validity, first, count, target);
   }
   switch (operator) {
     case Op.ADD:
-      return wideLoop(
-        Op.ADD,
-        a,
-        aStep,
-        b,
-        bStep,
-        validity,
-        first,
-        count,
-        target,
-      );
+      return wideLoop(Op.ADD, a, aStep, b, bStep, validity, first, count, target);
     case Op.SUBTRACT:
-      return wideLoop(
-        Op.SUBTRACT,
-        a,
-        aStep,
-        b,
-        bStep,
-        validity,
-        first,
-        count,
-        target,
-      );
+      return wideLoop(Op.SUBTRACT, a, aStep, b, bStep, validity, first, count, target);
     case Op.MULTIPLY:
-      return wideLoop(
-        Op.MULTIPLY,
-        a,
-        aStep,
-        b,
-        bStep,
-        validity,
-        first,
-        count,
-        target,
-      );
+      return wideLoop(Op.MULTIPLY, a, aStep, b, bStep, validity, first, count, target);
     default:
-      return wideLoop(
-        operator,
-        a,
-        aStep,
-        b,
-        bStep,
-        validity,
-        first,
-        count,
-        target,
-      );
+      return wideLoop(operator, a, aStep, b, bStep, validity, first, count, target);
   }
 }

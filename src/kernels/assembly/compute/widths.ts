@@ -21,10 +21,7 @@ function widenAs<T>(
       target < end;
       target += 32, source += 16
     ) {
-      v128.store(
-        target,
-        isSigned<T>() ? v128.load32x2_s(source) : v128.load32x2_u(source),
-      );
+      v128.store(target, isSigned<T>() ? v128.load32x2_s(source) : v128.load32x2_u(source));
       const next = isSigned<T>() ? v128.load32x2_s(source, 8) : v128.load32x2_u(source, 8);
       v128.store(target, next, 16);
     }
@@ -62,8 +59,7 @@ function narrowAs<T>(
   for (let row = 0; row < count; row++, source += isWide ? 16 : 8) {
     const value = load<i64>(source),
       high = isWide ? load<i64>(source, 8) : value >> 63;
-    const fits = <i64> <T> value == value &&
-      high == (isSigned<T>() ? value >> 63 : 0);
+    const fits = <i64> <T> value == value && high == (isSigned<T>() ? value >> 63 : 0);
     if (!fits && isValid(validity, row)) return row;
     set<T>(target, row, <T> value);
   }

@@ -8,6 +8,18 @@ export function highProduct(x: i64, y: i64): i64 {
     yLow = y & 0xffffffff,
     yHigh = y >> 32;
   const middle = xHigh * yLow + ((xLow * yLow) >>> 32);
-  return xHigh * yHigh + (middle >> 32) +
-    ((xLow * yHigh + (middle & 0xffffffff)) >> 32);
+  return xHigh * yHigh + (middle >> 32) + ((xLow * yHigh + (middle & 0xffffffff)) >> 32);
+}
+
+/** Within a unit or two of the last place, and correctly rounded if it fits 64 bits. */
+// @inline
+export function nearestFloat(low: i64, high: i64): f64 {
+  return (<f64> high - <f64> (low >> 63)) * 18446744073709551616.0 + <f64> low;
+}
+
+/** Whether every number with this high word has at most 38 digits. */
+// @inline
+export function isDecimalHigh(high: i64): bool {
+  const most: i64 = 0x4b3b4ca85a86c47a;
+  return <u64> (high + most) < <u64> most * 2;
 }

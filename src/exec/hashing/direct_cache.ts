@@ -1,0 +1,136 @@
+// Remembers the ids of keys in an array, so that most rows need no hash and no comparison.
+//
+// A dictionary's code, or an integer's distance from the least in its batch, is a small digit. A
+// row's digits, one for each key, make its place in the array. Only the first row of each place goes
+// to the hash table. The array is emptied when a batch has another dictionary, or values out of range.
+
+import {
+  type Batch,
+  type Column,
+  dictionaryOf,
+  fixedValuesOf,
+  numberKindOf,
+  selectRows,
+} from "../../columns/mod.ts";
+import { INT32, UINT64, UINT8 } from "../../kernels/constants/number_kinds.ts";
+import type { HeapArena, Region } from "../../kernels/mod.ts";
+import { storageOf } from "../../types/mod.ts";
+
+/** Gives the id of each row's key, in the arena's heap. */
+export type Search = (keys: Batch, memory: HeapArena) => Int32Array;
+
+/** The values that one key's digits stand for. Digit 0 is null. */
+interface Range {
+  readonly entries: Column | null;
+  readonly least: bigint;
+  readonly most: bigint;
+}
+
+interface Digits extends Range {
+  readonly kind: number;
+  readonly values: number;
+  readonly validity: number;
+}
+
+/** A larger array misses the caches as a hash table does, and takes too long to empty. */
+const MAX_PLACES = 1 << 20;
+const MAX_PLACES_PER_ROW = 64;
+/** If more of the rows than this were new to the array, it is left unused for some batches. */
+const MAX_MISSED_SHARE = 0.7;
+const RESTING_BATCHES = 32;
+
+export class DirectCache {
+  readonly #search: Search;
+  readonly #array: Region;
+  #ranges: readonly Range[] | null = null;
+  #rowCount = 0;
+  #missCount = 0;
+  #restingBatches = 0;
+
+  /** It lasts until `owner` is released. */
+  constructor(search: Search, owner: HeapArena) {
+    this.#search = search;
+    this.#array = owner.region();
+  }
+
+  /** What the search would give. It is asked about new keys in the order they are met. */
+  idsOf(keys: Batch, memory: HeapArena): Int32Array {
+    const { length, columns } = keys;
+    const isTried = this.#restingBatches-- <= 0 && columns.length > 0 && columns.every(hasDigits);
+    const digits = isTried ? columns.map((column) => digitsOf(column, memory)) : null;
+    if (!digits || !this.#cover(digits, length, memory)) return this.#search(keys, memory);
+    const { kernels } = memory;
+    const places = memory.allocate(length * 4);
+    kernels.fillBytes(places, 0, length * 4);
+    digits.forEach(({ kind, values, validity }, key) => {
+      const range = this.#ranges![key];
+      const before = Number(BigInt.asIntN(32, range.least - 1n));
+      kernels.addPlaces(kind, values, validity, before, baseOf(range), length, places);
+    });
+    const [ids, misses] = [0, 1].map(() => memory.output(Int32Array, length));
+    const lookUp = (): number =>
+      kernels.searchCache(this.#array.address, places, length, ids.byteOffset, misses.byteOffset);
+    const rows = misses.subarray(0, lookUp());
+    this.#rowCount += length;
+    this.#missCount += rows.length;
+    if (rows.length === 0) return ids;
+    const missed = columns.map((column) => selectRows(column, rows, memory));
+    const found = this.#search({ length: rows.length, columns: missed }, memory);
+    kernels.fillCache(this.#array.address, places, rows.byteOffset, found.byteOffset, rows.length);
+    lookUp();
+    return ids;
+  }
+
+  /** Call it when the ids that it was given no longer hold. */
+  clear(): void {
+    this.#ranges = null;
+  }
+
+  /** Makes the array ready for these digits, unless that would not pay. */
+  #cover(digits: readonly Range[], length: number, memory: HeapArena): boolean {
+    const covers = ({ entries, least, most }: Range, key: number): boolean =>
+      entries === digits[key].entries && least <= digits[key].least && most >= digits[key].most;
+    if (this.#ranges?.every(covers)) return true;
+    const ranges = digits.map(withMargins);
+    const placeCount = ranges.reduce((product, range) => product * baseOf(range), 1);
+    const wasUseless = this.#missCount > this.#rowCount * MAX_MISSED_SHARE;
+    this.#rowCount = this.#missCount = 0;
+    if (wasUseless || placeCount > Math.min(MAX_PLACES, length * MAX_PLACES_PER_ROW)) {
+      this.#restingBatches = RESTING_BATCHES;
+      return false;
+    }
+    memory.kernels.fillBytes(this.#array.reserve(placeCount * 4), 0, placeCount * 4);
+    this.#ranges = ranges;
+    return true;
+  }
+}
+
+function hasDigits(column: Column): boolean {
+  return !!dictionaryOf(column) || storageOf(column.type).kind === "bool" ||
+    numberKindOf(column.type)! <= UINT64;
+}
+
+function digitsOf(column: Column, memory: HeapArena): Digits {
+  const validity = memory.address(column.validity);
+  const dictionary = dictionaryOf(column);
+  if (dictionary) {
+    const { entries, codes } = dictionary;
+    const most = BigInt(entries.length - 1);
+    return { entries, least: 0n, most, kind: INT32, values: memory.address(codes), validity };
+  }
+  const [kind, values] = [numberKindOf(column.type) ?? UINT8, fixedValuesOf(column, memory)];
+  const bounds = memory.output(BigInt64Array, 2);
+  memory.kernels.integerRange(kind, values, validity, column.length, bounds.byteOffset);
+  const [least, most] = bounds[0] <= bounds[1] ? bounds : [0n, 0n];
+  return { entries: null, least, most, kind, values, validity };
+}
+
+/** Later batches will have a few values beyond those of this one. */
+function withMargins({ entries, least, most }: Range): Range {
+  const margin = entries ? 0n : (most - least) / 128n;
+  return { entries, least: least - margin, most: most + margin };
+}
+
+function baseOf({ least, most }: Range): number {
+  return Number(most - least) + 2;
+}
