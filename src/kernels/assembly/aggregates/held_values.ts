@@ -12,7 +12,7 @@ import {
   lengthOf,
   MAX_SHORT_BYTES,
   textOf,
-  TextStore,
+  type TextStore,
   writeLong,
   writeShort,
 } from "../support/cells.ts";

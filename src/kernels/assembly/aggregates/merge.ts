@@ -2,7 +2,7 @@
 
 import * as Family from "../../constants/aggregates.ts";
 import { get } from "../support/arrays.ts";
-import { lengthOf, textOf, TextStore } from "../support/cells.ts";
+import { lengthOf, textOf, type TextStore } from "../support/cells.ts";
 import { mergeExtreme } from "./extremes.ts";
 import { mergeFloatSum } from "./float_sums.ts";
 import { offerText, offerValue } from "./held_values.ts";

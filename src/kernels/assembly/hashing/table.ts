@@ -8,7 +8,7 @@
 
 import { APPEND, FIND } from "../../constants/hashing.ts";
 import { get, isValid, set } from "../support/arrays.ts";
-import { hasRoom, isLong, keepText, TextStore } from "../support/cells.ts";
+import { hasRoom, isLong, keepText, type TextStore } from "../support/cells.ts";
 import { sameBytes } from "../support/text.ts";
 
 /** `KeyTable` in src/exec/hashing writes the same members. */
