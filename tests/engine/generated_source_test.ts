@@ -30,7 +30,9 @@ test("names and literals never reach generated source", async () => {
 test("explain names the kernels of each step", () => {
   const lines = query(["n", "t", "k"], [2, "word"]).explain({ all: true }).split("\n");
   const named = lines.filter((line) => line.trim().startsWith("kernels: ")).join();
-  for (const kernel of ["compareText", "selectBits", "searchDenseKeys", "searchKeys", "addFloats"]) {
+  for (
+    const kernel of ["compareText", "selectBits", "searchDenseKeys", "searchKeys", "addFloats"]
+  ) {
     assertStringIncludes(named, kernel);
   }
 });

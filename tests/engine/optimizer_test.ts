@@ -105,13 +105,9 @@ test("constants are folded, unless they raise or have effects", async () => {
 });
 
 test("equal pure expressions are computed once, and equal calls of a function twice", async () => {
-  const product = () => col("f").mul(col("f"));
-  const loops = (frame) =>
-    frame.explain({ all: true }).split("== Pipelines ==")[1].split("function")[1];
-  assertEquals(
-    occurrences(loops(table.select({ x: product().add(1), y: product().add(2) })), " * "),
-    1,
-  );
+  const power = () => col("f").pow(col("f"));
+  const explained = table.select({ x: power().add(1), y: power().add(2) }).explain({ all: true });
+  assertEquals(occurrences(explained, "Math.pow("), 1);
   let calls = 0;
   const counting = func(() => calls++, { returns: Number });
   await table.select({ x: counting(col("a")), y: counting(col("a")) }).collect();
