@@ -4,7 +4,7 @@
 
 import type { Type } from "../types/mod.ts";
 import type { Column, Values } from "./column.ts";
-import { BUFFERS, lazyParts } from "./lazy_parts.ts";
+import { addLazyParts, RESOLVE } from "./lazy_parts.ts";
 
 /** Some rows, as their places in a column that may last only until its source is next asked. */
 export interface FetchedRows {
@@ -30,17 +30,14 @@ export class DeferredColumn implements Column {
   readonly #deferral: Deferral;
   #loaded: Column | undefined;
 
-  static readonly #PARTS = lazyParts(["validity", ...BUFFERS], (one: DeferredColumn) => one.load());
-
   constructor(type: Type, length: number, deferral: Deferral) {
     this.type = type;
     this.length = length;
     this.#deferral = deferral;
-    Object.defineProperties(this, DeferredColumn.#PARTS);
+    addLazyParts(this, { validity: true });
   }
 
-  /** The same rows as a column that is not deferred. */
-  load(): Column {
+  [RESOLVE](): Column {
     return this.#loaded ??= this.#deferral.load();
   }
 
@@ -51,5 +48,5 @@ export class DeferredColumn implements Column {
 
 /** The column, decoded now if it was deferred. */
 export function loaded(column: Column): Column {
-  return column instanceof DeferredColumn ? column.load() : column;
+  return column instanceof DeferredColumn ? column[RESOLVE]() : column;
 }

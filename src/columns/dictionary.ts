@@ -4,7 +4,7 @@
 import type { Type } from "../types/mod.ts";
 import type { Column, Values } from "./column.ts";
 import { loaded } from "./deferred.ts";
-import { BUFFERS, lazyParts } from "./lazy_parts.ts";
+import { addLazyParts, RESOLVE } from "./lazy_parts.ts";
 
 /** Row `i` is entry `codes[i]`, unless the column's own validity says that it is null. */
 export interface Dictionary {
@@ -29,18 +29,17 @@ export class DictionaryColumn implements Column {
   readonly #flatten: () => Column;
   #flat: Column | undefined;
 
-  static readonly #BUFFERS = lazyParts(
-    BUFFERS,
-    (column: DictionaryColumn) => column.#flat ??= column.#flatten(),
-  );
-
   constructor(dictionary: Dictionary, validity: Uint8Array | null, flatten: () => Column) {
     this.type = dictionary.entries.type;
     this.length = dictionary.codes.length;
     this.validity = validity;
     this.#dictionary = dictionary;
     this.#flatten = flatten;
-    Object.defineProperties(this, DictionaryColumn.#BUFFERS);
+    addLazyParts(this, { validity: false });
+  }
+
+  [RESOLVE](): Column {
+    return this.#flat ??= this.#flatten();
   }
 
   static dictionaryOf(column: Column): Dictionary | undefined {

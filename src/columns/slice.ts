@@ -1,7 +1,7 @@
 import { storageOf } from "../types/mod.ts";
 import { sliceBits } from "./bits.ts";
 import { type Batch, type Column, makeColumn, NUMBER_LAYOUTS } from "./column.ts";
-import { DeferredColumn } from "./deferred.ts";
+import { DeferredColumn, loaded } from "./deferred.ts";
 import { DictionaryColumn, dictionaryOf } from "./dictionary.ts";
 import { HEAP } from "./memory.ts";
 
@@ -11,7 +11,7 @@ export function sliceColumn(column: Column, start: number, end: number): Column 
   const length = end - start;
   if (column instanceof DeferredColumn) {
     return new DeferredColumn(column.type, length, {
-      load: () => sliceColumn(column.load(), start, end),
+      load: () => sliceColumn(loaded(column), start, end),
       fetch: (rows) => column.fetch(start === 0 ? rows : rows.map((row) => row + start)),
     });
   }

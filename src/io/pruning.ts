@@ -26,6 +26,8 @@ export interface ValueRange {
   readonly mayHaveNulls: boolean;
   readonly mayHaveValues: boolean;
   readonly mayHaveNan: boolean;
+  /** False only if it is certain that no row has this value. It may be slow. */
+  readonly mayHave?: (value: Bound) => boolean;
 }
 
 export type RangeOf = (column: string) => ValueRange | null;
@@ -97,7 +99,8 @@ function castRange(range: ValueRange | null, type: Type): ValueRange | null {
   if (isInteger(from) && type.kind === "float64" && range.bounds) {
     const toFloat = (bound: Bound): number => Number(bound as bigint / EXACT_SCALE);
     const { least, most } = range.bounds;
-    return { ...range, type, bounds: { least: toFloat(least), most: toFloat(most) } };
+    const bounds = { least: toFloat(least), most: toFloat(most) };
+    return { ...range, type, bounds, mayHave: undefined };
   }
   const common = commonType(from, type);
   const widens = common && sameType(common, type) && domainOf(from) === domainOf(type);
@@ -183,14 +186,23 @@ function outcomes(expr: Expr, rangeOf: RangeOf): Outcomes {
 
 function compareRanges(a: ValueRange, b: ValueRange | null, holds: boolean[]): Outcomes {
   if (!a.mayHaveValues || b?.mayHaveValues === false) return [false, false];
-  if (!b || !a.bounds || !b.bounds || domainOf(a.type) !== domainOf(b.type)) return UNKNOWN;
-  const lowest = compareBounds(a.bounds.least, b.bounds.most);
-  const highest = compareBounds(a.bounds.most, b.bounds.least);
+  if (!b || domainOf(a.type) !== domainOf(b.type)) return UNKNOWN;
+  const lowest = a.bounds && b.bounds ? compareBounds(a.bounds.least, b.bounds.most) : -1;
+  const highest = a.bounds && b.bounds ? compareBounds(a.bounds.most, b.bounds.least) : 1;
+  // Only `eq` and `ne` tell equal values from both the others, so only they gain by asking.
+  const asks = holds[0] === holds[2];
   // NaN equals itself and ranks above every number.
   const possible = [
     lowest < 0 || b.mayHaveNan,
-    (lowest <= 0 && highest >= 0) || (a.mayHaveNan && b.mayHaveNan),
+    (lowest <= 0 && highest >= 0 && !(asks && (lacks(a, b) || lacks(b, a)))) ||
+    (a.mayHaveNan && b.mayHaveNan),
     highest > 0 || a.mayHaveNan,
   ];
   return [possible.some((can, i) => can && holds[i]), possible.some((can, i) => can && !holds[i])];
+}
+
+/** Whether `other` has just one value, which `range` is known not to have. */
+function lacks(range: ValueRange, { bounds }: ValueRange): boolean {
+  if (!range.mayHave || !bounds || compareBounds(bounds.least, bounds.most) !== 0) return false;
+  return !range.mayHave(bounds.least);
 }

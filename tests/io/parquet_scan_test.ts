@@ -137,6 +137,39 @@ test("parquet scan: what a query has learnt rules out row groups, even after the
   assertEquals([await read(splits[0]), await read(splits[1])], [[[3, 4]], []]);
 });
 
+test("parquet scan: DuckDB's Bloom filters rule out values that a chunk lacks, and no others", async () => {
+  using folder = temporaryFolder();
+  const kinds = [
+    "(k - 20)::smallint",
+    "(k * 100000000)::uinteger",
+    "(k - 20) * 12345678901",
+    "((k - 20) / 4)::decimal(12, 2)",
+    "date '1969-12-20' + k::int",
+    "timestamp '2025-01-01' + to_seconds(k)",
+    "repeat('é', k) || repeat('x', k % 3)",
+  ];
+  for (const [i, kind] of kinds.entries()) {
+    const [path, all] = [folder.at(`${i}.parquet`), `select ${kind} as x from range(41) r(k)`];
+    await (await duckDb()).run(`copy (select ${kind} as x
+      from (select i % 21 * 2 as k from range(2100) r(i))) to '${path}';
+      copy (${all}) to '${folder.at("all.parquet")}'`);
+    const frame = await readParquet(path);
+    const { source: ref } = planOf(frame);
+    const counts = [];
+    for await (const { columns: [x] } of scanOf(await readParquet(folder.at("all.parquet")))) {
+      const call = predicateOf(frame, col("x").eq(col("x")));
+      for (let k = 0; k < x.length; k++) {
+        const value = takeColumn(x, Int32Array.of(k), HEAP);
+        const filter = { ...call, args: [call.args[0], { kind: "literal", type: x.type, value }] };
+        const request = { columns: ["x"], filters: [filter], limit: null };
+        counts.push((await Array.fromAsync((await sourceOf(ref)).splits(ref, request, {}))).length);
+      }
+    }
+    assertEquals(counts.filter((_, k) => k % 2 === 0), Array(21).fill(1), kind);
+    assert(counts.filter((count) => count === 0).length >= 15, kind);
+  }
+});
+
 test("table scan: pieces are skipped by their bounds, but never one with a match", async () => {
   const PIECE_ROWS = 1024;
   const kinds = [

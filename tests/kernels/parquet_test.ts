@@ -36,8 +36,8 @@ function expand(arena, { byteOffset, length }, to, sizeBytes) {
   const [state, tags] = [arena.allocate(SNAPPY_STATE_BYTES), arena.allocate(SNAPPY_TAGS_BYTES)];
   kernels.fillSnappyTags(tags);
   kernels.startSnappy(state, byteOffset, byteOffset + length, to, to + sizeBytes);
-  let reached = to;
-  do reached = kernels.expandSnappy(state, tags, reached + 700); while (
+  let [reached, ready] = [to, byteOffset];
+  do reached = kernels.expandSnappy(state, tags, ready += 300, reached + 700); while (
     reached !== 0 && reached < to + sizeBytes
   );
   return reached === to + sizeBytes;

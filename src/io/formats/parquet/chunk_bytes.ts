@@ -14,41 +14,52 @@ const READ_AHEAD_BYTES = 16 << 10;
 /** Fills `target` with the file's bytes from `position`, without waiting. */
 export type Fill = (target: Uint8Array, position: number) => void;
 
-/** A window on a column chunk, in the heap. What it gives is valid until it is next called. */
+/** A window on a column chunk, in the heap. Its bytes stay until another place is asked for. */
 export class ChunkBytes {
-  /** The part of the file that is in the window, and the address that position 0 would have. */
+  /** The part of the file that the window has room for, and how far it has been read. */
   #start = 0;
   #end = 0;
+  #readEnd = 0;
+  /** The address that the file's first byte would have. */
   #origin = 0;
 
   constructor(readonly chunk: Chunk, readonly fill: Fill, readonly window: Region) {}
 
-  /** The address of the file's bytes at `position`. */
-  at(position: number, sizeBytes: number): number {
+  /** The address for the file's bytes at `position`. They are there once they have been reached. */
+  place(position: number, sizeBytes: number): number {
     if (position + sizeBytes > this.chunk.end) throw endsEarly();
-    if (position < this.#start || position + sizeBytes > this.#end) {
+    if (position < this.#start || position > this.#readEnd || position + sizeBytes > this.#end) {
       const length = Math.min(sizeBytes + READ_AHEAD_BYTES, this.chunk.end - position);
       // V8 copies into shared memory quickly only between places that are aligned alike.
-      const address = this.window.reserve(length + 8) + position % 8;
-      this.#end = 0;
-      this.fill(this.window.heap.view(Uint8Array, address, length), position);
-      [this.#start, this.#end, this.#origin] = [position, position + length, address - position];
+      this.#origin = this.window.reserve(length + 8) + position % 8 - position;
+      this.#start = this.#readEnd = position;
+      this.#end = position + length;
     }
     return this.#origin + position;
   }
 
+  /** Reads at least up to an address or to the window's end, and gives how far it now reaches. */
+  reach(address: number): number {
+    const [from, wanted] = [this.#readEnd, Math.min(address - this.#origin, this.#end)];
+    if (from < wanted) {
+      const end = Math.min(wanted + READ_AHEAD_BYTES, this.#end);
+      this.fill(this.window.heap.view(Uint8Array, this.#origin + from, end - from), from);
+      this.#readEnd = end;
+    }
+    return this.#origin + this.#readEnd;
+  }
+
   /** The struct at `position`, and where it ends. Its binary members last as long as the window. */
   structAt(position: number): { struct: Struct; end: number } {
-    for (let wantedBytes = 64;; wantedBytes = 4 * (this.#end - position)) {
-      const address = this.at(
-        position,
-        Math.max(1, Math.min(wantedBytes, this.chunk.end - position)),
-      );
-      const cursor = new Cursor(this.window.heap.view(Uint8Array, address, this.#end - position));
+    for (let wantedBytes = 64;; wantedBytes = 4 * (this.#readEnd - position)) {
+      const sizeBytes = Math.max(1, Math.min(wantedBytes, this.chunk.end - position));
+      const start = this.place(position, sizeBytes);
+      const end = this.reach(start + sizeBytes);
+      const cursor = new Cursor(this.window.heap.view(Uint8Array, start, end - start));
       try {
         return { struct: readStruct(cursor), end: position + cursor.position };
       } catch (error) {
-        if (!(error instanceof EndsEarly) || this.#end === this.chunk.end) throw error;
+        if (!(error instanceof EndsEarly) || this.#readEnd === this.chunk.end) throw error;
       }
     }
   }

@@ -2,6 +2,7 @@ import { expandBlock } from "../../../host/codecs.ts";
 import { SNAPPY_STATE_BYTES, SNAPPY_TAGS_BYTES } from "../../../kernels/constants/parquet.ts";
 import { expandHadoopLz4, expandLz4Block } from "../../../kernels/lz4.ts";
 import { type HeapArena, localHeap, type Region } from "../../../kernels/mod.ts";
+import type { ChunkBytes } from "./chunk_bytes.ts";
 import { Unsupported } from "./errors.ts";
 import type { Span } from "./runs.ts";
 
@@ -12,26 +13,29 @@ const LZ4 = 7;
 const HOST_CODECS = ["gzip", "brotli", "zstd"] as const;
 /** Output that comes in steps of this size is still in the cache when it is decoded. */
 const STEP_BYTES = 128 << 10;
+const MAX_PREAMBLE_BYTES = 5;
 
 let snappyTags = 0;
 
-/** Expands one page after another. Snappy pages are expanded only as far as they are read. */
+/** Expands one page after another. Snappy and uncompressed ones are read only as far as needed. */
 export class Expander {
   readonly #output: Region;
   readonly #snappy: number;
   /** Where the page is expanded up to, and where it ends. */
   #reached = 0;
   #end = 0;
+  #isCompressed = false;
 
-  constructor(readonly memory: HeapArena) {
+  constructor(readonly input: ChunkBytes, readonly memory: HeapArena) {
     this.#output = memory.region();
     this.#snappy = memory.allocate(SNAPPY_STATE_BYTES);
   }
 
   /** Gives the place of the page's bytes, which are there once they have been reached. */
   start(codec: number, stored: Span, sizeBytes: number): Span {
-    if (codec === CODEC.none) {
-      this.#reached = this.#end = stored.end;
+    this.#isCompressed = codec !== CODEC.none;
+    if (!this.#isCompressed) {
+      [this.#reached, this.#end] = [stored.start, stored.end];
       return stored;
     }
     const { heap, kernels } = this.memory;
@@ -42,9 +46,11 @@ export class Expander {
       if (!snappyTags) {
         kernels.fillSnappyTags(snappyTags = localHeap().allocate(SNAPPY_TAGS_BYTES).address);
       }
+      this.input.reach(stored.start + MAX_PREAMBLE_BYTES);
       kernels.startSnappy(this.#snappy, stored.start, stored.end, this.#reached = start, end);
       return { start, end };
     }
+    this.input.reach(stored.end);
     const input = heap.view(Uint8Array, stored.start, stored.end - stored.start);
     const output = this.#output.view(Uint8Array, sizeBytes);
     const hostCodec = HOST_CODECS.find((name) => CODEC[name] === codec);
@@ -59,9 +65,17 @@ export class Expander {
   reach(address: number): number {
     while (this.#reached < Math.min(address, this.#end)) {
       const wanted = Math.min(this.#end, this.#reached + STEP_BYTES);
-      this.#reached = this.memory.kernels.expandSnappy(this.#snappy, snappyTags, wanted);
-      if (this.#reached === 0) throw new Error("a page is not valid Snappy data");
+      if (this.#isCompressed) this.#expandSnappy(wanted);
+      else this.#reached = Math.min(this.input.reach(wanted), this.#end);
     }
     return this.#reached;
+  }
+
+  #expandSnappy(wanted: number): void {
+    for (let ready = this.input.reach(0);; ready = this.input.reach(ready + STEP_BYTES)) {
+      this.#reached = this.memory.kernels.expandSnappy(this.#snappy, snappyTags, ready, wanted);
+      if (this.#reached === 0) throw new Error("a page is not valid Snappy data");
+      if (this.#reached >= wanted) return;
+    }
   }
 }

@@ -28,6 +28,7 @@ export const CHUNK_METADATA = {
   dictionaryOffset: 11,
   statistics: 12,
   pageCounts: 13,
+  bloomFilterOffset: 14,
 };
 export const KEY_VALUE = { key: 1, value: 2 };
 

@@ -78,7 +78,7 @@ export class PageReader {
     readonly memory: HeapArena,
   ) {
     this.#position = chunk.start;
-    this.expander = new Expander(memory);
+    this.expander = new Expander(bytes, memory);
   }
 
   rewind(): void {
@@ -115,9 +115,10 @@ export class PageReader {
   /** The page is valid until this reader is next called. */
   read(header: PageHeader): Page {
     const { type, sizeBytes, checksum, expandedBytes, details } = header;
-    const start = this.bytes.at(header.start, sizeBytes);
+    const start = this.bytes.place(header.start, sizeBytes);
     const stored = { start, end: start + sizeBytes };
     if (checksum !== undefined) {
+      this.bytes.reach(stored.end);
       if (checksum !== crc32(this.memory.heap.view(Uint8Array, start, sizeBytes))) {
         throw new Error("a page does not match its checksum");
       }
@@ -152,6 +153,7 @@ export class PageReader {
     const definitions = start + header.count(DATA_V2.repetitionBytes);
     const values = { start: definitions + header.count(DATA_V2.definitionBytes), end };
     if (values.start > end) throw endsEarly();
+    this.bytes.reach(values.start);
     const codec = header.flag(DATA_V2.compressed) === false ? CODEC.none : this.chunk.codec;
     return {
       repetitions: { start, end: definitions },

@@ -88,7 +88,8 @@ function chunksToRead(
     );
     const rangeOf = (wanted: string): ValueRange | null => {
       const { node, isOrdered } = columns.find(({ name }) => name === wanted) ?? {};
-      return node?.kind === "leaf" ? chunkRange(node, metadata.get(node.index)!, isOrdered!) : null;
+      if (node?.kind !== "leaf") return null;
+      return chunkRange(node, metadata.get(node.index)!, isOrdered!, file);
     };
     if (!mayMatch(runtimeFilters?.() ?? [], rangeOf)) return null;
     return new Map(Array.from(metadata, ([index, one]) => [index, locateChunk(one, file)]));

@@ -66,7 +66,7 @@ export async function* splitRowGroups(
       const rangeOf = (name: string): ValueRange | null => {
         const node = byName.get(name)?.node;
         if (node?.kind !== "leaf") return null;
-        return chunkRange(node, metadataAt(node.index), isOrdered(node));
+        return chunkRange(node, metadataAt(node.index), isOrdered(node), file);
       };
       const rows = group.count(ROW_GROUP.rows);
       if (rows > 2 ** 40) throw new Error("a row group has an impossible number of rows");

@@ -1,6 +1,8 @@
 import { withScratch } from "../../../kernels/mod.ts";
 import { isFloat, storageOf } from "../../../types/mod.ts";
+import type { ByteReader } from "../../byte_reader.ts";
 import { type Bound, boundAt, compareBounds, type ValueRange } from "../../pruning.ts";
+import { bloomFilterOf } from "./bloom_filter.ts";
 import { toColumn } from "./conversions.ts";
 import { CHUNK_METADATA } from "./footer.ts";
 import { type Leaf, PHYSICAL } from "./nodes.ts";
@@ -9,8 +11,17 @@ import type { Struct } from "./thrift.ts";
 export const STATISTICS = { oldMost: 1, oldLeast: 2, nulls: 3, most: 5, least: 6 };
 export const TYPE_DEFINED_ORDER = 1;
 
-/** What the statistics of a top-level leaf's chunk prove. `isOrdered` says that the footer gives it its type's order. */
-export function chunkRange(leaf: Leaf, metadata: Struct, isOrdered: boolean): ValueRange {
+/**
+ * What the statistics and the Bloom filter of a top-level leaf's chunk prove. `isOrdered` says that
+ * the statistics follow the type's order.
+ */
+export function chunkRange(
+  leaf: Leaf,
+  metadata: Struct,
+  isOrdered: boolean,
+  file: ByteReader,
+): ValueRange {
+  const mayHaveBytes = bloomFilterOf(metadata, file);
   const statistics = metadata.struct(CHUNK_METADATA.statistics);
   const nulls = leaf.defined === 0 ? 0 : statistics?.int(STATISTICS.nulls);
   return {
@@ -20,6 +31,10 @@ export function chunkRange(leaf: Leaf, metadata: Struct, isOrdered: boolean): Va
     mayHaveValues: nulls !== metadata.count(CHUNK_METADATA.values),
     // Writers leave NaN out of the bounds.
     mayHaveNan: isFloat(leaf.type),
+    mayHave: mayHaveBytes && ((value) => {
+      const stored = encode(leaf, value);
+      return !stored || mayHaveBytes(stored);
+    }),
   };
 }
 
@@ -49,4 +64,16 @@ function decode(leaf: Leaf, stored: Uint8Array | undefined): Bound | null {
     return boundAt(toColumn(leaf, { bytes, offsets }, { length: 1, validity: null }, memory), 0);
   });
   return Number.isNaN(bound) ? null : bound;
+}
+
+/** A value's stored bytes, for the types that have only one way to store it. */
+function encode(leaf: Leaf, value: Bound): Uint8Array | null {
+  if (value instanceof Uint8Array) return leaf.physical === PHYSICAL.bytes ? value : null;
+  const isWhole = leaf.physical === PHYSICAL.int32 || leaf.physical === PHYSICAL.int64;
+  if (typeof value !== "bigint" || !isWhole || leaf.stored) return null;
+  const bytesOf = (whole: bigint): Uint8Array =>
+    new Uint8Array(BigInt64Array.of(whole).buffer, 0, leaf.widthBytes);
+  const unit = decode(leaf, bytesOf(1n));
+  // No row has a value that is cut or wraps here, so any answer for it is safe.
+  return typeof unit === "bigint" ? bytesOf(value / unit) : null;
 }

@@ -6,6 +6,8 @@ import type { StoredValues } from "./conversions.ts";
 export interface PlainValues {
   position: number;
   end: number;
+  /** The page's size for each of its entries, by which room is made in advance. */
+  meanBytes: number;
 }
 
 /** Values as the file has them, packed without gaps for nulls. */
@@ -82,7 +84,6 @@ export class BinaryBuffer implements ValueBuffer {
   appendPlain(plain: PlainValues, count: number): number {
     const { kernels } = this.memory;
     const first = this.count;
-    count = Math.min(count, Math.floor((plain.end - plain.position) / 4));
     // The kernel stops when it is out of room, which then grows for the value that did not fit.
     while (this.count < first + count && plain.end - plain.position >= 4) {
       const { position, end } = plain;
@@ -90,7 +91,9 @@ export class BinaryBuffer implements ValueBuffer {
       if (nextBytes > end - position - 4) break;
       const last = this.#lastOffset(left);
       const usedBytes = kernels.wordAt(last);
-      const bytes = this.#bytes.reserve(checkOffset(usedBytes + nextBytes), usedBytes);
+      const likelyBytes = Math.ceil(left * plain.meanBytes);
+      const wantedBytes = Math.max(checkOffset(usedBytes + nextBytes), usedBytes + likelyBytes);
+      const bytes = this.#bytes.reserve(wantedBytes, usedBytes);
       const room = Math.min(this.#bytes.capacity, 2 ** 31 - 1);
       const added = kernels.copyPlainBytes(position, end, left, last, bytes, room);
       plain.position += 4 * added + kernels.wordAt(last + 4 * added) - usedBytes;

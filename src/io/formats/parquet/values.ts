@@ -32,7 +32,7 @@ export class ValueReader {
   readonly #rewritten: Region;
   #pageHasCodes = false;
   /** The page's values that are expanded and still to be read, unless it has codes. */
-  readonly #atHand: PlainValues = { position: 0, end: 0 };
+  readonly #atHand: PlainValues = { position: 0, end: 0, meanBytes: 0 };
   #pageEnd = 0;
 
   constructor(pages: PageReader) {
@@ -55,10 +55,14 @@ export class ValueReader {
     if (this.#dictionary || !header || this.#isBool || !usesDictionary(encoding)) return;
     const { start, end } = this.#pages.read(header).values;
     const buffer = this.#newBuffer();
-    this.#startPlain(start, start, end);
-    this.#takePlain(header.count, (left) => buffer.appendPlain(this.#atHand, left));
-    const stored = buffer.finish(header.count, null);
-    const entries = toColumn(leaf, stored, { length: header.count, validity: null }, this.#memory);
+    const { count } = header;
+    if (count * (leaf.physical === PHYSICAL.bytes ? 4 : leaf.widthBytes) > end - start) {
+      throw endsEarly();
+    }
+    this.#startPlain({ start, end }, this.#pages.expander.reach(end), count);
+    this.#takePlain(count, (left) => buffer.appendPlain(this.#atHand, left));
+    const stored = buffer.finish(count, null);
+    const entries = toColumn(leaf, stored, { length: count, validity: null }, this.#memory);
     this.#dictionary = { stored, entries };
   }
 
@@ -66,7 +70,7 @@ export class ValueReader {
     const { start, end } = values;
     this.#pageHasCodes = this.#isBool || usesDictionary(encoding);
     if (!this.#pageHasCodes && encoding === ENCODING.plain) {
-      return this.#startPlain(start, start, end);
+      return this.#startPlain(values, start, count);
     }
     this.#pages.expander.reach(end);
     if (this.#isBool) {
@@ -80,7 +84,7 @@ export class ValueReader {
       const plain = start === end
         ? values
         : toPlain(this.#pages.leaf, encoding, values, count, this.#rewritten);
-      this.#startPlain(plain.start, plain.end, plain.end);
+      this.#startPlain(plain, plain.end, count);
     }
   }
 
@@ -130,7 +134,8 @@ export class ValueReader {
     return dictionaryColumn({ entries: this.#dictionary!.entries, codes }, validity, memory);
   }
 
-  #startPlain(start: number, expandedEnd: number, end: number): void {
+  #startPlain({ start, end }: Span, expandedEnd: number, count: number): void {
+    this.#atHand.meanBytes = (end - start) / count;
     this.#atHand.position = start;
     this.#atHand.end = expandedEnd;
     this.#pageEnd = end;

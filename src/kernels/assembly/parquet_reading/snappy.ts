@@ -11,6 +11,8 @@ import { copyMatch } from "./matches.ts";
 // @unmanaged
 export class Snappy {
   from: usize = 0;
+  /** The input is there up to this. */
+  ready: usize = 0;
   end: usize = 0;
   start: usize = 0;
   to: usize = 0;
@@ -48,7 +50,7 @@ export function fillSnappyTags(tags: usize): void {
 // @kernel
 export function startSnappy(state: usize, from: usize, end: usize, to: usize, limit: usize): void {
   // The block starts with its size, which the caller knows already.
-  while (from < end && load<u8>(from) > 127) from++;
+  for (const last = min(end, from + 5); from < last && load<u8>(from) > 127;) from++;
   const block = changetype<Snappy>(state);
   block.from = from + 1;
   block.end = end;
@@ -84,7 +86,7 @@ function copyQuickly(from: usize, to: usize, distance: usize, length: usize): us
 // @inline
 function expandQuickly(block: Snappy, tags: usize, stop: usize, isEarly: bool): void {
   let from = block.from, to = block.to;
-  const start = block.start, last = block.end - MARGIN;
+  const start = block.start, last = block.ready - MARGIN;
   while (from < last && to < stop) {
     let tag = tagAt(from, tags), distance = distanceAt(from, tag), length = <usize> tag.length;
     if (distance < <usize> tag.leastDistance || (isEarly && distance > to - start)) break;
@@ -101,11 +103,11 @@ function expandQuickly(block: Snappy, tags: usize, stop: usize, isEarly: bool): 
   block.to = to;
 }
 
-/** Expands one element of any kind. False if it is wrong. */
+/** Expands one element of any kind. False if it is wrong, or not all there. */
 // @inline
 function expandCarefully(block: Snappy, tags: usize): bool {
   let from = block.from;
-  if (from >= block.end) return false;
+  if (from >= block.ready) return false;
   const to = block.to, tag = tagAt(from, tags), kind = <usize> load<u8>(from) & 3;
   let length = <usize> tag.length;
   if (kind == 0) {
@@ -115,26 +117,30 @@ function expandCarefully(block: Snappy, tags: usize): bool {
       length = <usize> (load<u32>(from) & (<u32> -1 >> (32 - 8 * <u32> lengthBytes))) + 1;
       from += lengthBytes;
     }
-    if (from > block.end || length - 1 >= min(block.end - from, block.limit - to)) return false;
+    if (from > block.ready || length - 1 >= min(block.ready - from, block.limit - to)) return false;
     copyExactly(to, from, length);
     block.from = from + length;
   } else {
     const distance = kind == 3 ? load<usize>(from, 1) : distanceAt(from, tag);
-    if (distance - 1 >= to - block.start || length > block.limit - to) return false;
+    from += kind == 3 ? 5 : kind + 1;
+    if (from > block.ready || distance - 1 >= to - block.start || length > block.limit - to) {
+      return false;
+    }
     copyMatch(to, distance, length);
-    block.from = from + (kind == 3 ? 5 : kind + 1);
+    block.from = from;
   }
   block.to = to + length;
   return true;
 }
 
 /**
- * Goes on until the output reaches `wanted` or its limit. Gives how far it reaches, or 0 if the
- * block is damaged.
+ * Goes on until the output reaches `wanted` or its limit, or the input past `ready` is needed. Gives
+ * how far the output reaches, or 0 if the block is damaged.
  */
 // @kernel
-export function expandSnappy(state: usize, tags: usize, wanted: usize): usize {
+export function expandSnappy(state: usize, tags: usize, ready: usize, wanted: usize): usize {
   const block = changetype<Snappy>(state);
+  block.ready = min(ready, block.end);
   wanted = min(wanted, block.limit);
   // No address of a heap is below the margin.
   const stop = min(wanted, block.limit - MARGIN);
@@ -142,7 +148,7 @@ export function expandSnappy(state: usize, tags: usize, wanted: usize): usize {
   while (block.to < wanted) {
     if (block.to < lateStart) expandQuickly(block, tags, min(stop, lateStart), true);
     else expandQuickly(block, tags, stop, false);
-    if (!expandCarefully(block, tags)) return 0;
+    if (!expandCarefully(block, tags)) return ready < block.end ? block.to : 0;
   }
   return block.to == block.limit && block.from != block.end ? 0 : block.to;
 }

@@ -1,0 +1,57 @@
+import { test } from "node:test";
+import fc from "fast-check";
+import { gatherBits } from "../../src/columns/gather.ts";
+import {
+  columnFromValues,
+  copyColumn,
+  dictionaryColumn,
+  getBit,
+  HEAP,
+  readValues,
+  residentView,
+} from "../../src/columns/mod.ts";
+import { withScratch } from "../../src/kernels/mod.ts";
+import { STRING } from "../../src/types/mod.ts";
+import { assertEquals } from "../support/assert.ts";
+
+test("gather: bits come from the listed rows, near or far, and -1 gives a clear one", () => {
+  const rowsFrom = (min, max) => fc.array(fc.integer({ min, max }), { maxLength: 70, size: "max" });
+  const bitmaps = fc.option(fc.uint8Array({ minLength: 5000, maxLength: 5000 }));
+  const parts = fc.tuple(rowsFrom(0, 127), rowsFrom(-1, 3), rowsFrom(0, 39_999));
+  fc.assert(
+    fc.property(bitmaps, parts, (bitmap, parts) =>
+      withScratch((arena) => {
+        const rows = parts.flat();
+        const bits = gatherBits(
+          bitmap && residentView(bitmap, arena),
+          Int32Array.from(rows),
+          arena,
+        );
+        const expected = rows.map((row) => row >= 0 && (!bitmap || getBit(bitmap, row)));
+        assertEquals(rows.map((_, i) => getBit(bits, i)), expected);
+      })),
+    { seed: 6, numRuns: 60 },
+  );
+});
+
+test("gather: a dictionary column reads, copies, spreads and clones as its rows", () => {
+  const texts = fc.array(fc.string({ unit: "binary" }), { minLength: 1, maxLength: 30 });
+  fc.assert(
+    fc.property(texts, fc.array(fc.nat()), (texts, picks) => {
+      const codes = Int32Array.from(picks, (pick) => pick % texts.length);
+      const entries = columnFromValues(texts, "entries", STRING);
+      for (
+        const use of [
+          (c) => c,
+          (c) => copyColumn(c, HEAP),
+          (c) => ({ ...c }),
+          structuredClone,
+        ]
+      ) {
+        const column = use(dictionaryColumn({ entries, codes }, null, HEAP));
+        assertEquals(readValues(column), Array.from(codes, (code) => texts[code]));
+      }
+    }),
+    { seed: 6, numRuns: 50 },
+  );
+});
