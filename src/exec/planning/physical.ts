@@ -209,8 +209,10 @@ export interface LeadersStep extends StepBase<"leaders"> {
   readonly limit: number;
 }
 
-/** Sorts each batch. Its outputs are its first inputs. */
+/** Sorts its input piece by piece. Its outputs are its first inputs. */
 export interface SortStep extends StepBase<"sort"> {
+  /** A task's batches are joined up to this size. With 0, each is a piece. */
+  readonly pieceBytes: number;
   readonly keys: readonly SortColumn[];
 }
 

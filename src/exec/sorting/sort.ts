@@ -11,18 +11,36 @@ import { Arena, type Batch, copyBatch, splitBatch } from "../../columns/mod.ts";
 import { HeapArena, withScratch } from "../../kernels/mod.ts";
 import type { Batches } from "../context.ts";
 import { pack, type Parcel, recycle } from "../memory/parcels.ts";
-import type { SortNode } from "../planning/physical.ts";
+import type { Pipeline, SortNode, Step } from "../planning/physical.ts";
 import { type Query, wantingAll } from "../query.ts";
 import { firstColumns, sortBatch, sortingBytes } from "./sort_batch.ts";
 import { keysOf } from "./sort_keys.ts";
 import { SortedRuns } from "./sorted_runs.ts";
 import { TopN } from "./top_n.ts";
 
+/** A scan's task is often a little more than a piece, and is better not cut in two. */
+const PIECES_PER_TASK = 1.75;
+/** Shorter runs than this share of a piece would be cut into too many slices, so they are joined. */
+const MIN_RUN_SHARE = 1 / 8;
+
 /** Sorts a stream, in memory or through disk. Equal rows keep their order. */
 export async function* sortBatches(node: SortNode, query: Query): Batches {
-  const input = wantingAll(query).run(node.input);
-  const sorted = node.limit === null ? sortAll(node, input, query) : sortTop(node, input);
+  const makesRuns = node.limit === null && withSortStep(node, query);
+  const input = wantingAll(query).run(makesRuns || node.input);
+  const sorted = node.limit === null
+    ? sortAll(node, input, query, makesRuns ? "runs" : "rows")
+    : sortTop(node, input);
   for await (const batch of sorted) yield* splitBatch(batch, query.batchSize);
+}
+
+/** If the input is a scan, the thread that reads a task can sort it too, which saves moving it. */
+function withSortStep({ input, keys, fields }: SortNode, { budget }: Query): Pipeline | null {
+  if (input.kind !== "pipeline" || input.pinned) return null;
+  const { fragment } = input;
+  if (!fragment.scan || fragment.grouping) return null;
+  const pieceBytes = budget.pieceBytes * PIECES_PER_TASK;
+  const step: Step = { kind: "sort", keys, pieceBytes, inputs: fields, outputs: fields };
+  return { ...input, fragment: { ...fragment, steps: [...fragment.steps, step] } };
 }
 
 async function* sortTop({ keys, limit, width }: SortNode, input: Batches): Batches {
@@ -34,30 +52,51 @@ async function* sortTop({ keys, limit, width }: SortNode, input: Batches): Batch
   if (best) yield firstColumns(best, width);
 }
 
-/** The rows in sorted order, in batches of about a piece. */
+/** The rows in sorted order, in batches of about a piece. Of "runs", each batch is sorted already. */
 export async function* sortAll(
   { keys, fields, width }: Pick<SortNode, "keys" | "fields" | "width">,
   input: Batches | Iterable<Batch>,
   query: Query,
+  given: "rows" | "runs",
 ): Batches {
-  const memory = new HeapArena();
-  const pieces = piecesOf(input, query.budget.pieceBytes);
+  const { pieceBytes } = query.budget;
   const runs = new SortedRuns(keys, query.budget);
-  try {
-    const first = await pieces.next();
-    if (first.done) return;
-    const second = await pieces.next();
-    if (second.done) {
-      const { batch, buffer } = first.value;
-      yield sortBatch(batch, keys, width, memory);
-      return recycle(buffer);
-    }
-    const all = async function* (): AsyncIterable<Parcel> {
-      yield* [first.value, second.value];
-      yield* pieces;
+  const memory = new HeapArena();
+  /** The turn among the runs of each piece that is being sorted. */
+  const turns: number[] = [];
+  const pieces = (async function* (): AsyncGenerator<Parcel, void> {
+    const waiting = new WaitingRows();
+    const nextPiece = (): Parcel => {
+      turns.push(runs.nextTurn());
+      return waiting.take();
     };
-    const step = { kind: "sort", keys, inputs: fields, outputs: fields } as const;
-    for await (const run of query.mapParcels(step, all())) runs.add(run);
+    for await (const batch of input) {
+      const sizeBytes = sortingBytes(batch);
+      const isRun = given === "runs" && sizeBytes >= pieceBytes * MIN_RUN_SHARE;
+      if (waiting.sizeBytes > 0 && (isRun || waiting.sizeBytes + sizeBytes > pieceBytes)) {
+        yield nextPiece();
+      }
+      if (isRun) runs.add(batch, runs.nextTurn());
+      else waiting.add(batch);
+    }
+    if (waiting.sizeBytes > 0) yield nextPiece();
+  })();
+  try {
+    const step = { kind: "sort", keys, pieceBytes: 0, inputs: fields, outputs: fields } as const;
+    const [first, second] = [(await pieces.next()).value, (await pieces.next()).value];
+    if (second) {
+      const all = async function* (): AsyncIterable<Parcel> {
+        yield* [first!, second];
+        yield* pieces;
+      };
+      for await (const run of query.mapParcels(step, all())) runs.add(run, turns.shift()!);
+    } else if (first) {
+      if (runs.isEmpty) yield sortBatch(first.batch, keys, width, memory);
+      else runs.add(sortBatch(first.batch, keys, fields.length, memory), turns[0]);
+      recycle(first.buffer);
+    }
+    memory.release();
+    if (runs.isEmpty) return;
     yield* query.mapParcels({ ...step, outputs: fields.slice(0, width) }, runs.ranges());
   } finally {
     memory.release();
@@ -66,22 +105,21 @@ export async function* sortAll(
   }
 }
 
-async function* piecesOf(
-  input: Batches | Iterable<Batch>,
-  maxBytes: number,
-): AsyncGenerator<Parcel, void> {
-  const memory = new Arena();
-  const parts: Batch[] = [];
-  let heldBytes = 0;
-  for await (const batch of input) {
-    const sizeBytes = sortingBytes(batch);
-    if (heldBytes + sizeBytes > maxBytes && parts.length > 0) {
-      yield pack(parts.splice(0));
-      memory.reset();
-      heldBytes = 0;
-    }
-    parts.push(copyBatch(batch, memory));
-    heldBytes += sizeBytes;
+/** Copies of the batches that will make the next piece. */
+class WaitingRows {
+  sizeBytes = 0;
+  readonly #memory = new Arena();
+  readonly #parts: Batch[] = [];
+
+  add(batch: Batch): void {
+    this.#parts.push(copyBatch(batch, this.#memory));
+    this.sizeBytes += sortingBytes(batch);
   }
-  if (parts.length > 0) yield pack(parts);
+
+  take(): Parcel {
+    const parcel = pack(this.#parts.splice(0));
+    this.#memory.reset();
+    this.sizeBytes = 0;
+    return parcel;
+  }
 }

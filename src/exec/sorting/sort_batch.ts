@@ -9,6 +9,7 @@ import {
 import { type HeapArena, withScratch } from "../../kernels/mod.ts";
 import type { SortColumn, SortStep } from "../planning/physical.ts";
 import type { Operator, StepContext } from "../steps/operator.ts";
+import { PieceBuilder } from "./piece_builder.ts";
 import { keysOf } from "./sort_keys.ts";
 import { sortedRows } from "./sorted_rows.ts";
 
@@ -51,13 +52,29 @@ export function permuted(column: Column, rows: Int32Array, memory: HeapArena): C
   return withScratch((scratch) => takeColumn(inHeap(column, scratch), rows, memory));
 }
 
-/** Sorts each batch on its own. */
-export function sortOperator({ keys, outputs }: SortStep, context: StepContext): Operator {
+/** Cuts each stream into pieces, and sorts each piece. */
+export function sortOperator(step: SortStep, context: StepContext): Operator {
+  const { keys, inputs, outputs, pieceBytes } = step;
   const memory = context.newArena();
+  const piece = new PieceBuilder(inputs.map(({ type }) => type), context.newArena());
+  const sorted = (batch: Batch): Batch => {
+    memory.reset();
+    return sortBatch(batch, keys, outputs.length, memory);
+  };
   return async function* (input) {
+    let heldBytes = 0;
     for await (const batch of input) {
-      memory.reset();
-      yield sortBatch(batch, keys, outputs.length, memory);
+      const sizeBytes = sortingBytes(batch);
+      if (heldBytes + sizeBytes > pieceBytes && piece.length > 0) {
+        yield sorted(piece.take());
+        heldBytes = 0;
+      }
+      if (sizeBytes > pieceBytes) yield sorted(batch);
+      else {
+        piece.add(batch);
+        heldBytes += sizeBytes;
+      }
     }
+    if (piece.length > 0) yield sorted(piece.take());
   };
 }

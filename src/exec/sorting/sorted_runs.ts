@@ -30,8 +30,10 @@ interface Run {
   /** Where the block lies, if it came from disk. */
   memory: Arena | null;
   takenRows: number;
-  /** Where each block ends, and how many blocks have come wholly before a splitter. */
+  /** Where each block ends, and the keys of its last row. */
   readonly ends: Int32Array;
+  readonly samples: Batch;
+  /** How many blocks have come wholly before a splitter. */
   passedBlocks: number;
 }
 
@@ -44,9 +46,7 @@ export class SortedRuns {
   /** Blocks' buffers are used again, once the range that reads them is packed. */
   readonly #spent: Arena[] = [];
   readonly #idle: Arena[] = [];
-  /** The keys of each block's last row, and the number of that block's run. */
-  readonly #samples: Batch[] = [];
-  readonly #sampledRuns: number[] = [];
+  #turns = 0;
 
   constructor(keys: readonly SortColumn[], budget: MemoryBudget) {
     this.#keys = keys;
@@ -54,17 +54,24 @@ export class SortedRuns {
     this.#shelf = new Shelf(budget);
   }
 
-  /** Runs must come in the order of the input, so that equal rows keep theirs. */
-  add(sorted: Batch): void {
+  get isEmpty(): boolean {
+    return this.#runs.length === 0;
+  }
+
+  /** Runs must get their turns in the order of the input, so that equal rows keep theirs. */
+  nextTurn(): number {
+    return this.#turns++;
+  }
+
+  add(sorted: Batch, turn: number): void {
     const { length } = sorted;
     const blockBytes = this.#budget.pieceBytes / BLOCKS_PER_PIECE;
     const blockRows = Math.ceil(length * blockBytes / sortingBytes(sorted));
     // Runs of like data would all have their samples at the same keys, and ranges be most uneven.
-    const skippedRows = Math.floor(this.#runs.length * GOLDEN_RATIO % 1 * blockRows);
+    const skippedRows = Math.floor(turn * GOLDEN_RATIO % 1 * blockRows);
     const ends = new Int32Array(Math.ceil((length + skippedRows) / blockRows))
       .map((_, block) => Math.min(length, (block + 1) * blockRows - skippedRows));
-    this.#samples.push(takeBatch(keysOf(sorted, this.#keys), ends.map((end) => end - 1), HEAP));
-    ends.forEach(() => this.#sampledRuns.push(this.#runs.length));
+    const samples = takeBatch(keysOf(sorted, this.#keys), ends.map((end) => end - 1), HEAP);
     const unread = this.#budget.hasRoomFor(batchSizeBytes(sorted))
       ? [this.#shelf.put(sorted)]
       : Array.from(
@@ -72,21 +79,22 @@ export class SortedRuns {
         (end, i) => this.#shelf.write([sliceBatch(sorted, ends[i - 1] ?? 0, end)]),
       );
     unread.reverse();
-    this.#runs.push({ unread, block: null, memory: null, takenRows: 0, ends, passedBlocks: 0 });
+    this.#runs[turn] = { unread, block: null, memory: null, takenRows: 0, ends, samples, passedBlocks: 0 };
   }
 
   /** All rows, in parcels that follow each other in sorted order but are not yet sorted inside. */
   *ranges(): Generator<Parcel> {
-    const types = this.#samples[0].columns.map(({ type }) => type);
-    const samples = concatBatches(types, this.#samples, HEAP);
+    const types = this.#runs[0].samples.columns.map(({ type }) => type);
+    const samples = concatBatches(types, this.#runs.map((run) => run.samples), HEAP);
+    const sampledRuns = this.#runs.flatMap(({ ends }, run) => Array.from(ends, () => run));
     const order = withScratch((scratch) => sortedRows(samples, this.#keys, scratch).rows.slice());
     // Each range has a slice of every run, so with many runs it is larger, to keep slices long.
     const stride = Math.max(BLOCKS_PER_RANGE, this.#runs.length >> 3);
     for (let next = 0; next < order.length; next += stride) {
       const passed = order.subarray(next, next + stride);
-      for (const sample of passed) this.#runs[this.#sampledRuns[sample]].passedBlocks++;
+      for (const sample of passed) this.#runs[sampledRuns[sample]].passedBlocks++;
       const last = passed.at(-1)!;
-      const [splitter, ownRun] = [sliceBatch(samples, last, last + 1), this.#sampledRuns[last]];
+      const [splitter, ownRun] = [sliceBatch(samples, last, last + 1), sampledRuns[last]];
       const slices: Batch[] = [];
       this.#runs.forEach((run, i) => {
         const { ends, passedBlocks } = run;

@@ -140,7 +140,7 @@ function computeSorted(input: Batches | Iterable<Batch>, step: WindowStep, query
   const { inputs: fields, partitionKeys, orderKeys } = step;
   const sort = { keys: [...partitionKeys, ...orderKeys], fields, width: fields.length };
   const parcels = async function* (): AsyncIterable<Parcel> {
-    for await (const batch of hasKeys(step) ? sortAll(sort, input, query) : input) {
+    for await (const batch of hasKeys(step) ? sortAll(sort, input, query, "rows") : input) {
       yield pack([batch]);
     }
   };

@@ -62,7 +62,8 @@ export function packPrefixes(
       const allBits = 64 - <i32> clz(range.most - range.least);
       const bits = allBits - <i32> ctz(range.varying);
       const takenBits = min(bits, roomBits - usedBits);
-      appendBits(items, count, words, range.least, allBits - takenBits, takenBits, usedBits);
+      const flip = <u64> <i64> part.flip, base = flip ? ~range.most : range.least;
+      appendBits(items, count, words, flip, base, allBits - takenBits, takenBits, usedBits);
       usedBits += takenBits;
       // Ties come back to this part, and then span a narrower range of it.
       if (takenBits < bits || range.continues) break;
@@ -90,17 +91,43 @@ function fillWords(
   if (kind == PART_BYTES) {
     const depth = skipCommonBytes(part, items, count, standIn, segment.depth);
     if (depth < 0) return false;
-    fillAs(PART_BYTES, part, items, count, standIn, segment.depth = depth, words, range);
-  } else if (kind == PART_I32) fillAs(PART_I32, part, items, count, standIn, 0, words, range);
-  else if (kind == PART_I64) fillAs(PART_I64, part, items, count, standIn, 0, words, range);
-  else if (kind == PART_F64) fillAs(PART_F64, part, items, count, standIn, 0, words, range);
-  else fillAs(kind, part, items, count, standIn, 0, words, range);
+    fillTexts(part, items, count, standIn, segment.depth = depth, words, range);
+  } else if (part.validity || part.strideBytes > 8) fillAs(-1, part, items, count, standIn, words, range);
+  else if (kind == PART_I32) fillAs(PART_I32, part, items, count, standIn, words, range);
+  else if (kind == PART_I64) fillAs(PART_I64, part, items, count, standIn, words, range);
+  else if (kind == PART_F64) fillAs(PART_F64, part, items, count, standIn, words, range);
+  else fillAs(-1, part, items, count, standIn, words, range);
   return range.varying != 0;
 }
 
+/** The commonest kinds, without nulls, have loops of their own. A `known` kind of -1 is any. */
 // @inline
 function fillAs(
-  kind: i32,
+  known: i32,
+  part: KeyPart,
+  items: usize,
+  count: i32,
+  standIn: i32,
+  words: usize,
+  range: WordRange,
+): void {
+  const kind = known < 0 ? part.kind : known, validity = known < 0 ? part.validity : 0;
+  const strideBytes: usize = known < 0 ? part.strideBytes : known == PART_I32 ? 4 : 8;
+  const values = part.values, model = wordOf(kind, values, strideBytes, standIn);
+  let least = model, most = model, varying: u64 = 0;
+  for (let at: usize = 0; at < <usize> count * 8; at += 8) {
+    let row = load<i32>(items + at);
+    if (validity) row = select<i32>(row, standIn, getBit(validity, row));
+    const word = wordOf(kind, values, strideBytes, row);
+    store<u64>(words + at, word);
+    least = min(least, word);
+    most = max(most, word);
+    varying |= word ^ model;
+  }
+  setRange(range, least, most, varying, false);
+}
+
+function fillTexts(
   part: KeyPart,
   items: usize,
   count: i32,
@@ -109,28 +136,27 @@ function fillAs(
   words: usize,
   range: WordRange,
 ): void {
-  const values = part.values, strideBytes = part.strideBytes, validity = part.validity;
-  const flip = <u64> <i64> part.flip;
-  let least: u64 = ~0, most: u64 = 0, inAll: u64 = ~0, inAny: u64 = 0, longest = 0;
+  const validity = part.validity;
+  const model = textWord(bytesAt(part, standIn) + <usize> depth, lengthAt(part, standIn) - depth);
+  let least = model, most = model, varying: u64 = 0;
   for (let i = 0; i < count; i++) {
     let row = rowOf(items, i);
     if (validity) row = select<i32>(row, standIn, getBit(validity, row));
-    let word = flip;
-    if (kind == PART_BYTES) {
-      const left = lengthAt(part, row) - depth;
-      longest = max(longest, left);
-      word ^= textWord(bytesAt(part, row) + <usize> depth, left);
-    } else word ^= wordOf(kind, values, strideBytes, row);
+    const word = textWord(bytesAt(part, row) + <usize> depth, lengthAt(part, row) - depth);
     set<u64>(words, i, word);
     least = min(least, word);
     most = max(most, word);
-    inAll &= word;
-    inAny |= word;
+    varying |= word ^ model;
   }
+  setRange(range, least, most, varying, ((model | varying) & (WORD_BYTES + 1)) != 0);
+}
+
+// @inline
+function setRange(range: WordRange, least: u64, most: u64, varying: u64, continues: bool): void {
   range.least = least;
   range.most = most;
-  range.varying = inAll ^ inAny;
-  range.continues = longest > WORD_BYTES;
+  range.varying = varying;
+  range.continues = continues;
 }
 
 // @inline
@@ -179,18 +205,19 @@ function appendBits(
   items: usize,
   count: i32,
   words: usize,
-  least: u64,
+  flip: u64,
+  base: u64,
   shift: i32,
   bits: i32,
   usedBits: i32,
 ): void {
-  const leasts = i64x2.splat(least), rowMask = i64x2.splat(0xffffffff);
+  const flips = i64x2.splat(flip), bases = i64x2.splat(base), rowMask = i64x2.splat(0xffffffff);
   const prefixMask = usedBits > 0 ? v128.not(rowMask) : i64x2.splat(0);
   // The item after an odd count is another segment's.
   const next = get<u64>(items, count);
   for (let at: usize = 0; at < <usize> count * 8; at += 16) {
     const two = v128.load(items + at);
-    const added = i64x2.shl(i64x2.shr_u(i64x2.sub(v128.load(words + at), leasts), shift), 32);
+    const added = i64x2.shl(i64x2.shr_u(i64x2.sub(v128.xor(v128.load(words + at), flips), bases), shift), 32);
     const kept = v128.or(i64x2.shl(v128.and(two, prefixMask), bits), v128.and(two, rowMask));
     v128.store(items + at, v128.or(kept, added));
   }

@@ -1,4 +1,4 @@
-// Stable sorts of items by their prefixes. None has a branch that depends on the data.
+// Stable sorts of items by their prefixes. Their loops have no branch that is hard to predict.
 
 import { get, set } from "../support/arrays.ts";
 import { copyExactly, fillExactly } from "../support/bytes.ts";
@@ -22,6 +22,7 @@ export function prefixBitsFor(count: i32): i32 {
 export function sortItems(items: usize, count: i32, bits: i32, spare: usize, counts: usize): void {
   if (count <= MAX_RANKED_ITEMS) return sortByRank(items, count, spare, counts);
   if (isAscending(items, count)) return;
+  if (isFalling(items, count)) return reverse(items, count);
   const passes = (bits - 1) / min(MAX_DIGIT_BITS, bitsFor(count)) + 1;
   const digitBits = (bits - 1) / passes + 1, digits = 1 << digitBits;
   let source = items, target = spare, places = counts, next = counts + (4 << MAX_DIGIT_BITS);
@@ -59,6 +60,20 @@ export function keepFirst(items: usize, count: i32, bits: i32, limit: i32, count
 function isAscending(items: usize, count: i32): bool {
   for (let i = 1; i < count; i++) if (prefixOf(items, i) < prefixOf(items, i - 1)) return false;
   return true;
+}
+
+/** Equal items must keep their order, so there may be none. */
+function isFalling(items: usize, count: i32): bool {
+  for (let i = 1; i < count; i++) if (prefixOf(items, i) >= prefixOf(items, i - 1)) return false;
+  return true;
+}
+
+function reverse(items: usize, count: i32): void {
+  for (let low = 0, high = count - 1; low < high; low++, high--) {
+    const item = get<u64>(items, low);
+    set<u64>(items, low, get<u64>(items, high));
+    set<u64>(items, high, item);
+  }
 }
 
 function countDigits(items: usize, count: i32, shift: i32, digits: i32, counts: usize): void {

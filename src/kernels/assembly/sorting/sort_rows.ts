@@ -13,6 +13,8 @@ import { keepFirst, prefixBitsFor, sortItems } from "./radix.ts";
 
 const COUNTS_BYTES = 16 << 10;
 const HEADER_BYTES = COUNTS_BYTES + 64;
+/** Slack behind the items. It is not small, since addresses that end alike seem to collide. */
+const GAP_BYTES = 1088;
 /** Up to here, comparing whole rows costs less than finding their prefixes. */
 const MAX_COMPARED_ROWS = 3;
 /** Each segment is shorter than the one around it. To nest this deep, keys would fill over 4 GiB. */
@@ -22,7 +24,7 @@ const MAX_NESTING = 1 << 17;
 // @kernel
 export function sortWorkBytes(count: i32): f64 {
   const segments = <f64> min(count, MAX_NESTING + 2);
-  return HEADER_BYTES + <f64> (count + 2) * 16 + (segments + 1) * <f64> offsetof<Segment>();
+  return HEADER_BYTES + <f64> count * 16 + 2 * GAP_BYTES + (segments + 1) * <f64> offsetof<Segment>();
 }
 
 /** Writes the first `limit` of `count` row numbers in sorted order, and gives 0 if none has moved. */
@@ -35,9 +37,12 @@ export function sortRows(
   work: usize,
   rows: usize,
 ): i32 {
-  const items = work + HEADER_BYTES, spare = items + <usize> (count + 2) * 8;
-  const bottom = spare + <usize> (count + 2) * 8;
-  for (let row = 0; row < count; row++) set<u64>(items, row, row);
+  const items = work + HEADER_BYTES, spare = items + <usize> count * 8 + GAP_BYTES;
+  const bottom = spare + <usize> count * 8 + GAP_BYTES;
+  for (let row = 0, two = i64x2(0, 1); row < count; row += 2) {
+    v128.store(items + <usize> row * 8, two);
+    two = i64x2.add(two, i64x2.splat(2));
+  }
   let top = bottom;
   setSegment(top, 0, count, 0, 0);
   if (count > 1 && sortSegment(parts, partCount, segmentAt(top), limit, work, spare)) {
@@ -47,8 +52,21 @@ export function sortRows(
       else if (sortSegment(parts, partCount, segmentAt(above), limit, work, spare)) top = above;
     }
   }
-  let moved = 0;
-  for (let i = 0; i < limit; i++) {
+  return writeRows(items, limit, rows);
+}
+
+/** Gives 0 if every row is at its own place. */
+function writeRows(items: usize, count: i32, rows: usize): i32 {
+  let i = 0, moves = i32x4.splat(0);
+  for (let places = i32x4(0, 1, 2, 3); i + 4 <= count; i += 4) {
+    const at = items + <usize> i * 8;
+    const four = i32x4.shuffle(v128.load(at), v128.load(at, 16), 0, 2, 4, 6);
+    v128.store(rows + <usize> i * 4, four);
+    moves = v128.or(moves, v128.xor(four, places));
+    places = i32x4.add(places, i32x4.splat(4));
+  }
+  let moved = <i32> v128.any_true(moves);
+  for (; i < count; i++) {
     set<i32>(rows, i, rowOf(items, i));
     moved |= rowOf(items, i) ^ i;
   }

@@ -1,7 +1,7 @@
 // Groups of equal keys among sorted rows. A mark is a byte, which is 1 at each group's first row.
 
 import { PART_BYTES, PART_F64, PART_I32, PART_I64 } from "../../constants/sort_keys.ts";
-import { get, getBit, set } from "../support/arrays.ts";
+import { get, getBit, isValid, set } from "../support/arrays.ts";
 import {
   bytesAt,
   commonBytes,
@@ -32,15 +32,20 @@ export function markChanges(
   }
 }
 
+/** Eight marks are written at once, since a load beside a pending store would wait for it. */
 // @inline
 function markWords(kind: i32, part: KeyPart, rows: usize, count: i32, marks: usize): void {
   const values = part.values, strideBytes = part.strideBytes, validity = part.validity;
   let before = wordOf(kind, values, strideBytes, get<i32>(rows, 0));
-  for (let i = 1; i < count; i++) {
-    const row = get<i32>(rows, i), word = wordOf(kind, values, strideBytes, row);
-    const differs = <i32> (word != before) & (validity ? getBit(validity, row) : 1);
-    set<u8>(marks, i, get<u8>(marks, i) | <u8> differs);
-    before = word;
+  for (let first = 0; first < count; first += 8) {
+    let eight: u64 = 0;
+    for (let i = first, end = min(count, first + 8); i < end; i++) {
+      const row = get<i32>(rows, i), word = wordOf(kind, values, strideBytes, row);
+      const differs = <i32> (word != before) & (validity ? getBit(validity, row) : 1);
+      eight |= <u64> differs << <u64> (i << 3);
+      before = word;
+    }
+    store<u64>(marks + <usize> first, load<u64>(marks + <usize> first) | eight);
   }
 }
 
@@ -49,10 +54,8 @@ function markTexts(part: KeyPart, rows: usize, count: i32, marks: usize): void {
   let before = bytesAt(part, get<i32>(rows, 0)), beforeLength = lengthAt(part, get<i32>(rows, 0));
   for (let i = 1; i < count; i++) {
     const row = get<i32>(rows, i), bytes = bytesAt(part, row), length = lengthAt(part, row);
-    const common = commonBytes(before, bytes, min(length, beforeLength));
-    const differs = <i32> (common < max(length, beforeLength)) &
-      (validity ? getBit(validity, row) : 1);
-    set<u8>(marks, i, get<u8>(marks, i) | <u8> differs);
+    const differs = length != beforeLength || commonBytes(before, bytes, length) < length;
+    if (differs && isValid(validity, row)) set<u8>(marks, i, 1);
     before = bytes;
     beforeLength = length;
   }
