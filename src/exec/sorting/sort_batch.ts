@@ -1,22 +1,14 @@
-import {
-  type Batch,
-  batchSizeBytes,
-  type Column,
-  dictionaryOf,
-  residentColumn,
-  takeColumn,
-} from "../../columns/mod.ts";
-import { type HeapArena, withScratch } from "../../kernels/mod.ts";
+import { type Batch, batchSizeBytes } from "../../columns/mod.ts";
+import type { HeapArena } from "../../kernels/mod.ts";
 import type { SortColumn, SortStep } from "../planning/physical.ts";
 import type { Operator, StepContext } from "../steps/operator.ts";
+import { permuted } from "./permute.ts";
 import { PieceBuilder } from "./piece_builder.ts";
 import { keysOf } from "./sort_keys.ts";
 import { sortedRows } from "./sorted_rows.ts";
 
 /** What sorting needs for each row, besides the row. */
 const WORK_BYTES_PER_ROW = 20;
-/** A heap never shrinks, so a larger column is gathered where it lies, which is slower. */
-const MAX_COPIED_BYTES = 32 << 20;
 
 /** The memory that it takes to sort the batch. */
 export function sortingBytes(batch: Batch): number {
@@ -37,19 +29,6 @@ export function sortBatch(
   const { rows, isUnchanged } = sortedRows(keysOf(batch, keys), keys, memory);
   const { length, columns } = firstColumns(batch, width);
   return { length, columns: isUnchanged ? columns : columns.map((c) => permuted(c, rows, memory)) };
-}
-
-/** The column where kernels can read it, unless it is nested, a dictionary, or very large. */
-export function inHeap(column: Column, memory: HeapArena): Column {
-  const isCopied = !dictionaryOf(column) && column.children.length === 0 &&
-    column.objects.length === 0 &&
-    batchSizeBytes({ length: column.length, columns: [column] }) <= MAX_COPIED_BYTES;
-  return isCopied ? residentColumn(column, memory) : column;
-}
-
-/** All of a column's rows in another order. Copying it first also brings it into the cache. */
-export function permuted(column: Column, rows: Int32Array, memory: HeapArena): Column {
-  return withScratch((scratch) => takeColumn(inHeap(column, scratch), rows, memory));
 }
 
 /** Cuts each stream into pieces, and sorts each piece. */

@@ -79,7 +79,15 @@ export class SortedRuns {
         (end, i) => this.#shelf.write([sliceBatch(sorted, ends[i - 1] ?? 0, end)]),
       );
     unread.reverse();
-    this.#runs[turn] = { unread, block: null, memory: null, takenRows: 0, ends, samples, passedBlocks: 0 };
+    this.#runs[turn] = {
+      unread,
+      block: null,
+      memory: null,
+      takenRows: 0,
+      ends,
+      samples,
+      passedBlocks: 0,
+    };
   }
 
   /** All rows, in parcels that follow each other in sorted order but are not yet sorted inside. */

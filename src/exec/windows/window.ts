@@ -16,7 +16,7 @@ import { Shelf, type Stored } from "../memory/shelf.ts";
 import type { WindowNode, WindowStep } from "../planning/physical.ts";
 import { type Query, wantingAll } from "../query.ts";
 import { sortAll } from "../sorting/sort.ts";
-import { inHeap, permuted } from "../sorting/sort_batch.ts";
+import { inHeap, permuted } from "../sorting/permute.ts";
 import { ANY_ORDER } from "../sorting/sort_keys.ts";
 import { scatterByKeys } from "../steps/scatter.ts";
 import { integers } from "./window_functions.ts";

@@ -19,7 +19,7 @@ import type { Batches } from "../context.ts";
 import { PARTITION_COUNT, scatter } from "../memory/partitions.ts";
 import { LOCAL_BLOCKS, PooledMemory } from "../memory/pooled_memory.ts";
 import type { WindowStep } from "../planning/physical.ts";
-import { inHeap, permuted } from "../sorting/sort_batch.ts";
+import { inHeap, permuted } from "../sorting/permute.ts";
 import { keysOf } from "../sorting/sort_keys.ts";
 import { sortedRows } from "../sorting/sorted_rows.ts";
 import type { Operator, StepContext } from "../steps/operator.ts";

@@ -16,6 +16,7 @@ import { rowOf } from "./items.ts";
 
 /** A word of text is this many bytes, and then how many are left, counted up to one more. */
 const WORD_BYTES = 7;
+const HIGH_NIBBLES: u64 = 0xf0f0f0f0f0f0f0f0;
 /** Fewer bits of a further part would split too few ties to pay for reading it. */
 const MIN_USEFUL_BITS = 4;
 
@@ -92,8 +93,9 @@ function fillWords(
     const depth = skipCommonBytes(part, items, count, standIn, segment.depth);
     if (depth < 0) return false;
     fillTexts(part, items, count, standIn, segment.depth = depth, words, range);
-  } else if (part.validity || part.strideBytes > 8) fillAs(-1, part, items, count, standIn, words, range);
-  else if (kind == PART_I32) fillAs(PART_I32, part, items, count, standIn, words, range);
+  } else if (part.validity || part.strideBytes > 8) {
+    fillAs(-1, part, items, count, standIn, words, range);
+  } else if (kind == PART_I32) fillAs(PART_I32, part, items, count, standIn, words, range);
   else if (kind == PART_I64) fillAs(PART_I64, part, items, count, standIn, words, range);
   else if (kind == PART_F64) fillAs(PART_F64, part, items, count, standIn, words, range);
   else fillAs(-1, part, items, count, standIn, words, range);
@@ -149,6 +151,24 @@ function fillTexts(
     varying |= word ^ model;
   }
   setRange(range, least, most, varying, ((model | varying) & (WORD_BYTES + 1)) != 0);
+  if ((varying & HIGH_NIBBLES) == 0) squeezeWords(words, count, range);
+}
+
+/** Digits differ only in their low four bits. Without the others, twice as many fit a prefix. */
+function squeezeWords(words: usize, count: i32, range: WordRange): void {
+  for (let at = words, end = words + <usize> count * 8; at < end; at += 16) {
+    v128.store(at, lowNibbles(v128.load(at)));
+  }
+  range.least = i64x2.extract_lane(lowNibbles(i64x2.splat(range.least)), 0);
+  range.most = i64x2.extract_lane(lowNibbles(i64x2.splat(range.most)), 0);
+  range.varying = i64x2.extract_lane(lowNibbles(i64x2.splat(range.varying)), 0);
+}
+
+// @inline
+function lowNibbles(two: v128): v128 {
+  const nibbles = v128.and(two, i8x16.splat(15));
+  const bytes = v128.or(nibbles, i16x8.shr_u(nibbles, 4));
+  return i8x16.swizzle(bytes, i8x16(0, 2, 4, 6, -1, -1, -1, -1, 8, 10, 12, 14, -1, -1, -1, -1));
 }
 
 // @inline
@@ -217,7 +237,10 @@ function appendBits(
   const next = get<u64>(items, count);
   for (let at: usize = 0; at < <usize> count * 8; at += 16) {
     const two = v128.load(items + at);
-    const added = i64x2.shl(i64x2.shr_u(i64x2.sub(v128.xor(v128.load(words + at), flips), bases), shift), 32);
+    const added = i64x2.shl(
+      i64x2.shr_u(i64x2.sub(v128.xor(v128.load(words + at), flips), bases), shift),
+      32,
+    );
     const kept = v128.or(i64x2.shl(v128.and(two, prefixMask), bits), v128.and(two, rowMask));
     v128.store(items + at, v128.or(kept, added));
   }

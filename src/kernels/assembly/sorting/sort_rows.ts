@@ -24,7 +24,8 @@ const MAX_NESTING = 1 << 17;
 // @kernel
 export function sortWorkBytes(count: i32): f64 {
   const segments = <f64> min(count, MAX_NESTING + 2);
-  return HEADER_BYTES + <f64> count * 16 + 2 * GAP_BYTES + (segments + 1) * <f64> offsetof<Segment>();
+  return HEADER_BYTES + <f64> count * 16 + 2 * GAP_BYTES +
+    (segments + 1) * <f64> offsetof<Segment>();
 }
 
 /** Writes the first `limit` of `count` row numbers in sorted order, and gives 0 if none has moved. */
