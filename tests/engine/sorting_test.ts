@@ -137,11 +137,14 @@ test("equal rows keep their order through many runs, spilled or not, and in a to
   const length = 30_000;
   const ids = Array.from({ length }, (_, id) => id);
   const expected = ids.toSorted((a, b) => b * 7 % 11 - a * 7 % 11);
+  const rising = range(length).sort(col("id").floorDiv(7), { desc: true }).limit(9);
+  const latest = ids.toSorted((a, b) => Math.floor(b / 7) - Math.floor(a / 7)).slice(0, 9);
   const sorted = range(length).sort(col("id").mul(7).mod(11), { desc: true });
   for (const memoryLimit of [400_000, 4_000_000]) {
     using _ = sessionWith({ threads: 2, forceWorkers: true, batchSize: 500, memoryLimit });
     assertEquals((await sorted.toColumns()).id, expected);
     assertEquals((await sorted.limit(3000).toColumns()).id, expected.slice(0, 3000));
+    assertEquals((await rising.toColumns()).id, latest);
   }
 });
 

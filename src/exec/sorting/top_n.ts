@@ -25,6 +25,9 @@ import { boundFilters } from "./bound_filters.ts";
 import { keyParts, keysOf } from "./sort_keys.ts";
 import { sortedRows, takeRows } from "./sorted_rows.ts";
 
+/** A batch's last rows are sorted to find a bound only if it has this many times more. */
+const MIN_TAILS = 8;
+
 /** The first rows, in sorted order, of all that it is given. It holds at most three times as many. */
 export class TopN {
   /** The keys of the last of `limit` rows, once there have been that many. */
@@ -42,7 +45,15 @@ export class TopN {
 
   /** Up to `limit` rows that may be among the first, or null for all. Of equal rows, earlier ones win. */
   candidates(keys: Batch, memory: HeapArena): Int32Array | null {
-    const passed = this.bound && rowsBefore(keys, this.bound, this.#keys, memory);
+    let passed = this.bound &&
+      rowsBefore(
+        keys,
+        { bound: this.bound.columns, orders: this.#keys, keepsEqual: false },
+        memory,
+      );
+    if (passed?.length === keys.length && keys.length > this.#limit * MIN_TAILS) {
+      passed = this.#rowsUpToTail(keys, memory);
+    }
     const count = passed?.length ?? keys.length;
     if (count <= this.#limit) return passed;
     if (!passed || count === keys.length) {
@@ -74,6 +85,17 @@ export class TopN {
     }
     return best;
   }
+
+  /**
+   * If a whole batch passes, rows are likely to be getting better, as when the latest are wanted. Then
+   * the worst of its last `limit` rows is a much closer bound.
+   */
+  #rowsUpToTail(keys: Batch, memory: HeapArena): Int32Array {
+    const tail = sliceBatch(keys, keys.length - this.#limit, keys.length);
+    const worst = sortedRows(tail, this.#keys, memory).rows.subarray(-1);
+    const bound = takeBatch(tail, worst, memory).columns;
+    return rowsBefore(keys, { bound, orders: this.#keys, keepsEqual: true }, memory);
+  }
 }
 
 /** Drops the rows that this thread has already seen enough better ones than. */
@@ -94,29 +116,20 @@ export function topOperator({ inputs, keys, limit }: TopStep, context: StepConte
   };
 }
 
-/** Later keys are read only for the rows that the first does not rule out. */
-function rowsBefore(
-  keys: Batch,
-  bound: Batch,
-  orders: readonly SortOrder[],
-  memory: HeapArena,
-): Int32Array {
-  const hasMore = orders.length > 1;
-  const near = byFirstKey(
-    keys.columns[0],
-    { bound: bound.columns, orders, keepsEqual: hasMore },
-    memory,
-  );
-  if (!hasMore || near.length === 0) return near;
-  const test = { bound: bound.columns, orders, keepsEqual: false };
-  if (near.length === keys.length) return passing(keys.columns, test, memory);
-  return takeRows(near, passing(selected(keys, near, memory).columns, test, memory), memory);
-}
-
 interface BoundTest {
   readonly bound: readonly Column[];
   readonly orders: readonly SortOrder[];
   readonly keepsEqual: boolean;
+}
+
+/** Later keys are read only for the rows that the first does not rule out. */
+function rowsBefore(keys: Batch, test: BoundTest, memory: HeapArena): Int32Array {
+  const [first, ...rest] = keys.columns;
+  if (rest.length === 0) return byFirstKey(first, test, memory);
+  const near = byFirstKey(first, { ...test, keepsEqual: true }, memory);
+  if (near.length === 0) return near;
+  if (near.length === keys.length) return passing(keys.columns, test, memory);
+  return takeRows(near, passing(selected(keys, near, memory).columns, test, memory), memory);
 }
 
 /** A dictionary of text is compared entry by entry, unless it has more entries than there are rows. */

@@ -61,11 +61,22 @@ export function selectBefore(
       before |= tied & (part.flip ? greater : less);
       tied &= ~(less | greater);
     }
-    for (let left = keepsEqual ? before | tied : before; left != 0; left &= left - 1) {
-      set<i32>(rows, kept++, first + ctz(left));
-    }
+    kept += listRows(keepsEqual ? before | tied : before, first, rows + <usize> kept * 4);
   }
   return kept;
+}
+
+// @inline
+function listRows(mask: u32, first: i32, target: usize): i32 {
+  if (~mask == 0) {
+    for (let i = 0; i < BLOCK_ROWS; i += 4) {
+      v128.store(target + <usize> i * 4, i32x4.add(i32x4.splat(first + i), i32x4(0, 1, 2, 3)));
+    }
+    return BLOCK_ROWS;
+  }
+  let count = 0;
+  for (; mask != 0; mask &= mask - 1) set<i32>(target, count++, first + ctz(mask));
+  return count;
 }
 
 /** Masks of the rows that are less, in the low half, and greater. Only the `wanted` bits count. */
