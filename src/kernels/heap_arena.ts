@@ -37,6 +37,8 @@ function freeAll({ heap, blocks, regions }: Holdings): void {
 export class HeapArena {
   readonly heap: Heap;
   readonly kernels: Kernels;
+  /** Of its blocks, not counting regions. */
+  sizeBytes = 0;
   readonly #blocks: Block[] = [];
   readonly #regions: Region[] = [];
   #next = 0;
@@ -46,10 +48,6 @@ export class HeapArena {
     this.heap = heap;
     this.kernels = heap.kernels;
     abandoned.register(this, { heap, blocks: this.#blocks, regions: this.#regions });
-  }
-
-  get sizeBytes(): number {
-    return this.#blocks.reduce((total, block) => total + block.sizeBytes, 0);
   }
 
   /** Whether native code has kept one of its pieces, which must then not be written again. */
@@ -101,6 +99,7 @@ export class HeapArena {
       for (const one of this.#blocks.splice(0)) this.heap.free(one);
       const merged = this.heap.tryAllocate(Math.min(sizeBytes, MAX_ARRAY_BYTES));
       if (merged) this.#blocks.push(merged);
+      this.sizeBytes = merged?.sizeBytes ?? 0;
     }
     this.#next = this.#blocks[0]?.address ?? 0;
     this.#end = this.#next + (this.#blocks[0]?.sizeBytes ?? 0);
@@ -109,7 +108,7 @@ export class HeapArena {
   /** Gives the memory back to the heap. The arena can be used again. */
   release(): void {
     freeAll({ heap: this.heap, blocks: this.#blocks, regions: this.#regions });
-    this.#next = this.#end = 0;
+    this.sizeBytes = this.#next = this.#end = 0;
   }
 
   #tryAllocate(wantedBytes: number): number {
@@ -125,6 +124,7 @@ export class HeapArena {
     const block = this.heap.tryAllocate(Math.max(sizeBytes, doubled));
     if (!block) return false;
     this.#blocks.push(block);
+    this.sizeBytes += block.sizeBytes;
     this.#next = block.address;
     this.#end = block.address + block.sizeBytes;
     return true;

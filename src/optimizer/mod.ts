@@ -1,6 +1,7 @@
 import type { Plan } from "../plan/mod.ts";
 import { sameType } from "../types/mod.ts";
 import { chooseHeldSides } from "./choose_held_sides.ts";
+import { factorSums } from "./factor_sums.ts";
 import { constantFolder, type Evaluate } from "./fold_constants.ts";
 import { limitRanks } from "./limit_ranks.ts";
 import { orderJoins } from "./order_joins.ts";
@@ -30,6 +31,7 @@ function applyRules(plan: Plan, evaluate: Evaluate): Plan {
     pushLimits,
     pruneColumns,
     limitRanks,
+    factorSums,
     splitDistinctCounts,
     shareSubexpressions,
   ];

@@ -1,5 +1,12 @@
-import { columnExpr, interner } from "../expr/mod.ts";
-import { asKey } from "../functions/mod.ts";
+import {
+  type CallExpr,
+  columnExpr,
+  type Expr,
+  interner,
+  literal,
+  type NamedExpr,
+} from "../expr/mod.ts";
+import { asKey, castTo } from "../functions/mod.ts";
 import {
   aggregateNode,
   callBuiltin,
@@ -8,29 +15,68 @@ import {
   namesOf,
   passThrough,
   type Plan,
+  projectNode,
   rewriteUp,
 } from "../plan/mod.ts";
+import { decimalWith, INTEGERS, isInteger, MAX_DECIMAL_DIGITS } from "../types/mod.ts";
+
+/** Adds an aggregate to a grouping, and gives its column. */
+type Aggregate = (name: string, args: readonly Expr[], options?: unknown) => Expr;
+
+/** These give the same for a group as for the results of its parts. */
+const IDEMPOTENT = ["min", "max", "boolAnd", "boolOr", "anyValue"];
+const DIVISIBLE = [...IDEMPOTENT, "count", "sum", "mean"];
 
 /**
  * Counts distinct values by grouping on them first, which all threads share and which can spill.
  *
- * Groups and distinct values are told apart alike. Any other aggregate would lose its rows to the
- * first grouping, so there must be none.
+ * Groups and distinct values are told apart alike. Any other aggregate must be one that can be had
+ * from the results of the first grouping.
  */
 export function splitDistinctCounts(plan: Plan): Plan {
   return rewriteUp(plan, (node) => {
     if (node.kind !== "aggregate") return node;
     const intern = interner();
-    const [value, ...others] = new Set(
-      node.aggregates.map(({ expr }) =>
-        isCallOf("countDistinct", expr) && expr.args.length === 1 ? intern(expr.args[0]) : null
-      ),
+    const calls = node.aggregates.map(({ expr }) => expr as CallExpr);
+    const counts = calls.filter((call) =>
+      isCallOf("countDistinct", call) && call.args.length === 1
     );
-    if (!value || others.length > 0) return node;
-    const key = { name: nameMaker(namesOf(node.keys))("value"), expr: asKey(value) };
-    const distinct = aggregateNode(node.input, [...node.keys, key], []);
-    const expr = callBuiltin("count", [columnExpr(distinct.fields.at(-1)!)], "valid");
-    const keys = distinct.fields.slice(0, -1).map(passThrough);
-    return aggregateNode(distinct, keys, node.aggregates.map((one) => ({ ...one, expr })));
+    const [value, ...others] = new Set(counts.map(({ args }) => intern(args[0])));
+    const isDivisible = (call: CallExpr): boolean =>
+      counts.includes(call) || DIVISIBLE.some((name) => isCallOf(name, call));
+    if (!value || others.length > 0 || !calls.every(isDivisible)) return node;
+
+    const newName = nameMaker(namesOf(node.fields));
+    const [firsts, seconds]: NamedExpr[][] = [[], []];
+    const [first, second] = [firsts, seconds].map((list): Aggregate => (name, args, options) => {
+      list.push({ name: newName(name), expr: callBuiltin(name, args, options) });
+      return reference(list.at(-1)!);
+    });
+    const key = { name: newName("value"), expr: asKey(value) };
+    const results = node.aggregates.map((one, i) => ({
+      ...one,
+      expr: counts.includes(calls[i])
+        ? second("count", [reference(key)], "valid")
+        : castTo(inTwoSteps(calls[i], first, second), one.expr.type),
+    }));
+    const distinct = aggregateNode(node.input, [...node.keys, key], firsts);
+    const keys = distinct.fields.slice(0, node.keys.length).map(passThrough);
+    return projectNode(aggregateNode(distinct, keys, seconds), [...keys, ...results]);
   });
+}
+
+function inTwoSteps({ fn, args, options }: CallExpr, first: Aggregate, second: Aggregate): Expr {
+  if (IDEMPOTENT.includes(fn.name)) return second(fn.name, [first(fn.name, args)]);
+  const count = (): Expr => second("sum", [first("count", args, options)]);
+  if (fn.name === "count") return callBuiltin("coalesce", [count(), literal(0)]);
+  const [{ type }] = args;
+  // A part's sum must not overflow where the whole would not.
+  const isWide = isInteger(type) && INTEGERS[type.kind].bits === 64;
+  const input = isWide ? castTo(args[0], decimalWith(MAX_DECIMAL_DIGITS, 0)) : args[0];
+  const total = second("sum", [first("sum", [input])]);
+  return fn.name === "sum" ? total : callBuiltin("div", [total, count()]);
+}
+
+function reference({ name, expr: { type } }: NamedExpr): Expr {
+  return columnExpr({ name, type });
 }

@@ -1,7 +1,17 @@
 // Each rule where it fires and where it must decline. That answers stay the same is checked by
 // the random plans.
 import { test } from "node:test";
-import { col, fromColumns, fromIterable, func, lit, range, rowNumber, when } from "../../mod.ts";
+import {
+  col,
+  DataType,
+  fromColumns,
+  fromIterable,
+  func,
+  lit,
+  range,
+  rowNumber,
+  when,
+} from "../../mod.ts";
 import { assertEquals, assertMatch, assertStringIncludes } from "../support/assert.ts";
 
 const table = fromColumns({ a: [1, 2], b: [3, 4], s: ["1", "x"], f: [0, -0.5] });
@@ -195,8 +205,30 @@ test("a join's keys filter an aggregation by them, unless the join keeps rows wi
   assertEquals(await plain.join(keys, { on: "k" }).toRows(), [{ k: 5, count: 100 }]);
 });
 
-test("distinct values are counted by two groupings, unless another aggregate needs the rows", () => {
+test("distinct values are counted by two groupings, unless another aggregate needs the rows", async () => {
   const distinct = col("b").countDistinct();
   assertEquals(steps(table.groupBy("a").agg(distinct)), "Aggregate Aggregate Scan");
-  assertEquals(steps(table.groupBy("a").agg(distinct, col("f").sum())), "Aggregate Scan");
+  assertEquals(steps(table.groupBy("a").agg(distinct, col("f").median())), "Aggregate Scan");
+  const big = 2n ** 63n - 1n;
+  const rows = fromColumns({ b: [1, 1, 2, 2, null], n: [big, big, -big, -big, 5n] });
+  const n = col("n");
+  const mixed = (frame) =>
+    frame.agg(distinct, { sum: n.sum(), mean: n.mean(), most: n.max(), count: n.count() });
+  assertEquals(steps(mixed(rows)), "Aggregate Aggregate Scan");
+  assertEquals(await mixed(rows).toRows(), [{ b: 2, sum: 5n, mean: 1, most: big, count: 5 }]);
+  assertEquals(
+    await mixed(rows.where(col("b").gt(2))).toRows(),
+    [{ b: 0, sum: null, mean: null, most: null, count: 0 }],
+  );
+});
+
+test("sums of one narrow integer plus constants share a sum and a count", async () => {
+  const sums = (type) => {
+    const n = col("n").cast(type);
+    const rows = fromColumns({ n: [1, null, 4] }).select(n);
+    return rows.agg({ a: col("n").add(10).sum(), b: col("n").sub(1).sum(), c: col("n").max() });
+  };
+  assertEquals(occurrences(sums(DataType.int16()).explain(), "sum("), 1);
+  assertEquals(await sums(DataType.int16()).toRows(), [{ a: 25, b: 3, c: 4 }]);
+  assertEquals(occurrences(sums(DataType.float64()).explain(), "sum("), 2);
 });

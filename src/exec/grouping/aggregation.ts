@@ -7,8 +7,10 @@
 //   rows ─▶ table ─┬───────────────────────────────▶ merge ─▶ results
 //                  └─ flush ─▶ partitions (spill) ─▶ merge each ─▶ results
 //
-// A thread is either `searching`, when a row finds its group, or `appending`, when nearly every row
-// has had a group of its own, and it is quicker to give each a new one and leave repeats to the merge.
+// A search in a table that fits the caches costs a quarter of one in a table that does not, and about
+// a quarter of what a flushed group does. So each time a table has doubled, the share of rows that
+// made a new group decides what the thread does: see `#judge`. If nearly all did, the thread goes from
+// `searching` to `appending`, where each row gets a new group, and repeats are left to the merge.
 
 import { type Batch, type Column, sliceColumn, takeColumn } from "../../columns/mod.ts";
 import { Evaluator } from "../../compile/mod.ts";
@@ -23,18 +25,20 @@ import { GroupKernel } from "./group_kernel.ts";
 import { GROUP_COLUMN_COUNT, GroupTable } from "./group_table.ts";
 
 type Phase =
-  | { readonly kind: "searching" }
+  | { readonly kind: "searching"; readonly judgedAtBytes: number }
   | { readonly kind: "appending"; readonly rowsLeft: number };
 
-/** A larger table misses the caches on every row, which costs more than partitioning does. */
-const MAX_TABLE_BYTES = 64 << 20;
-/** Once there are this many groups, searching stops if more than that share of the rows were new. */
-const TRIAL_GROUPS = 200_000;
-const MAX_USEFUL_SHARE = 0.95;
+/** A table is first judged when it is about to leave the caches. */
+const SEARCHING: Phase = { kind: "searching", judgedAtBytes: 3 << 20 };
+const MAX_TABLE_BYTES = 48 << 20;
+/** Above this share of new groups, searching is of no use. */
+const USELESS_SHARE = 0.95;
+/** Between these, a small table does about as well as a large one would, and is quicker. */
+const [RARE_SHARE, FAIR_SHARE] = [0.1, 0.5];
 /** After this many rows searching is tried again, since the data may have changed. */
 const APPENDED_ROWS = 4_000_000;
-/** Appended rows are scattered while they are in the caches, but not in pieces too small to handle. */
-const MAX_APPENDED_BYTES = 4 << 20;
+/** Appended rows are scattered while they are near, but not in pieces too small to handle. */
+const MAX_APPENDED_BYTES = 6 << 20;
 /** States that grow with the rows, as a median's do, are finished on all threads, by partition. */
 const MAX_KERNEL_BYTES = 12 << 20;
 const MIN_GROUPS_TO_SHARE = 16;
@@ -49,7 +53,7 @@ export class Aggregation {
   readonly #memory: HeapArena;
   /** It holds the text of the last groups that were merged. */
   readonly #mergedMemory: HeapArena;
-  #phase: Phase = { kind: "searching" };
+  #phase = SEARCHING;
   /** Since the last flush. */
   #addedRows = 0;
 
@@ -80,9 +84,10 @@ export class Aggregation {
   async *consume(input: Batches, maxBytes: number): Batches {
     for await (const batch of input) {
       await this.#add(batch, maxBytes);
-      if (this.grouping.keys.length === 0 || !this.#isFull(maxBytes)) continue;
-      this.#phase = this.#nextPhase();
-      yield* this.flush();
+      if (this.grouping.keys.length === 0) continue;
+      const { phase, flushes } = this.#judge(this.#isOverBudget(maxBytes));
+      this.#phase = phase;
+      if (flushes) yield* this.flush();
     }
   }
 
@@ -150,27 +155,29 @@ export class Aggregation {
     }
   }
 
-  #isFull(maxBytes: number): boolean {
+  #isOverBudget(maxBytes: number): boolean {
     const { count, sizeBytes } = this.#table;
     const kernelBytes = [...this.#kernels.values()].reduce((sum, one) => sum + one.sizeBytes, 0);
-    if (sizeBytes + kernelBytes > maxBytes) return true;
-    if (kernelBytes > MAX_KERNEL_BYTES && count >= MIN_GROUPS_TO_SHARE) return true;
-    if (this.#phase.kind === "appending") return sizeBytes > MAX_APPENDED_BYTES;
-    return sizeBytes > MAX_TABLE_BYTES || (count > TRIAL_GROUPS && !this.#isSearchingUseful());
+    return sizeBytes + kernelBytes > maxBytes || sizeBytes > MAX_TABLE_BYTES ||
+      (kernelBytes > MAX_KERNEL_BYTES && count >= MIN_GROUPS_TO_SHARE);
   }
 
-  #isSearchingUseful(): boolean {
-    return this.#table.count <= this.#addedRows * MAX_USEFUL_SHARE;
-  }
-
-  #nextPhase(): Phase {
-    const phase = this.#phase;
-    const rowsLeft = phase.kind === "appending"
-      ? phase.rowsLeft - this.#addedRows
-      : this.#isSearchingUseful()
-      ? 0
-      : APPENDED_ROWS;
-    return rowsLeft > 0 ? { kind: "appending", rowsLeft } : { kind: "searching" };
+  #judge(mustFlush: boolean): { phase: Phase; flushes: boolean } {
+    const [phase, { count, sizeBytes }] = [this.#phase, this.#table];
+    const maxBytes = phase.kind === "searching" ? phase.judgedAtBytes : MAX_APPENDED_BYTES;
+    if (!mustFlush && sizeBytes <= maxBytes) return { phase, flushes: false };
+    if (phase.kind === "appending") {
+      const rowsLeft = phase.rowsLeft - this.#addedRows;
+      return { phase: rowsLeft > 0 ? { ...phase, rowsLeft } : SEARCHING, flushes: true };
+    }
+    const newShare = count / this.#addedRows;
+    if (newShare > USELESS_SHARE) {
+      return { phase: { kind: "appending", rowsLeft: APPENDED_ROWS }, flushes: true };
+    }
+    if (mustFlush || (newShare > RARE_SHARE && newShare <= FAIR_SHARE)) {
+      return { phase: SEARCHING, flushes: true };
+    }
+    return { phase: { ...phase, judgedAtBytes: sizeBytes * 2 }, flushes: false };
   }
 
   #clear(): void {

@@ -8,6 +8,8 @@ import type { Aggregation } from "./aggregation.ts";
 /** Partitioning costs about as much as merging two tables, so it pays only for more, and large ones. */
 const MAX_SERIAL_TABLES = 2;
 const MAX_SERIAL_GROUPS = 100_000;
+/** So that the table of one piece fits the caches. */
+const PIECE_BYTES = 2 << 20;
 
 /**
  * Gives an aggregation's results, from this thread's table, from what any thread has `flushed`, and
@@ -41,7 +43,7 @@ export async function* finishGroups(
 /** The results of groups that have been flushed. */
 export function mergePartitions(grouping: Grouping, partitions: Partitions, query: Query): Batches {
   const step = { kind: "mergeGroups", grouping, inputs: grouping.inputs, outputs: [] } as const;
-  return query.mapParcels(step, partitions.parcels());
+  return query.mapParcels(step, partitions.parcels(Math.min(query.budget.pieceBytes, PIECE_BYTES)));
 }
 
 /** Flushes every group in place of giving its result, for another machine to merge. */

@@ -150,7 +150,7 @@ export class GroupTable {
           kernels.moveLongText(address, stride, count, ...cells, false, byteOffset);
         }
         const groups = ids.byteOffset + first * 4;
-        table.addRecords({ address, stride }, count, groups, adding);
+        table.addRecords({ address, stride }, 0, count, groups, adding);
         for (const { accumulator: { family, size }, offset } of this.#members) {
           const states = [table.rows(0, offset).address, stride, groups, address + offset] as const;
           withRoom(

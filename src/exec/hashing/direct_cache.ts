@@ -67,17 +67,21 @@ export class DirectCache {
       const before = Number(BigInt.asIntN(32, range.least - 1n));
       kernels.addPlaces(kind, values, validity, before, baseOf(range), length, places);
     });
-    const [ids, misses] = [0, 1].map(() => memory.output(Int32Array, length));
-    const lookUp = (): number =>
-      kernels.searchCache(this.#array.address, places, length, ids.byteOffset, misses.byteOffset);
-    const rows = misses.subarray(0, lookUp());
+    const [ids, unknown] = [memory.output(Int32Array, length), memory.allocate(length * 4)];
+    const cache = [this.#array.address, places] as const;
+    const unknownCount = kernels.searchCache(...cache, length, ids.byteOffset, unknown);
     this.#rowCount += length;
-    this.#missCount += rows.length;
-    if (rows.length === 0) return ids;
-    const missed = columns.map((column) => selectRows(column, rows, memory));
-    const found = this.#search({ length: rows.length, columns: missed }, memory);
-    kernels.fillCache(this.#array.address, places, rows.byteOffset, found.byteOffset, rows.length);
-    lookUp();
+    if (unknownCount === 0) return ids;
+    const firsts = memory.allocate(unknownCount * 4);
+    const count = kernels.claimPlaces(...cache, unknown, unknownCount, firsts);
+    this.#missCount += count;
+    const rows = memory.heap.view(Int32Array, firsts, count);
+    const missed = {
+      length: count,
+      columns: columns.map((column) => selectRows(column, rows, memory)),
+    };
+    const found = this.#search(missed, memory).byteOffset;
+    kernels.fillCache(...cache, firsts, found, count, unknown, unknownCount, ids.byteOffset);
     return ids;
   }
 

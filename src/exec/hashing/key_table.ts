@@ -1,6 +1,6 @@
 // Numbers keys in the order they are met. kernels/assembly/hashing/table.ts says how.
 
-import { type Batch, type Bitmap, bothBits, type Strided } from "../../columns/mod.ts";
+import { type Batch, type Bitmap, bothBits, maskIds, type Strided } from "../../columns/mod.ts";
 import { APPEND, FIND, INSERT } from "../../kernels/constants/hashing.ts";
 import { type HeapArena, type Region, TextStore } from "../../kernels/mod.ts";
 import type { KeyLayout } from "./key_layout.ts";
@@ -17,6 +17,8 @@ const [COUNT, CAPACITY, SLOTS, SLOT_BITS, ROWS, STRIDE, KEY_BYTES, TEXT_BYTES] =
   6,
   7,
 ];
+/** What `searchKeys` needs for itself. */
+const WORKSPACE_BYTES = 257 * 4;
 const FIRST_CAPACITY = 16;
 
 /** How records are added: with a search or without, and with their long text or only its address. */
@@ -34,6 +36,7 @@ export class KeyTable {
   readonly header: number;
   readonly #owner: HeapArena;
   readonly #members: Uint32Array;
+  readonly #workspace: number;
   readonly #slots: Region;
   /** It starts with a spare row, whose id is -1. */
   readonly #rows: Region;
@@ -46,6 +49,7 @@ export class KeyTable {
     this.stride = layout.sizeBytes + extraBytes;
     this.texts = new TextStore(owner);
     this.header = owner.region().reserve(32);
+    this.#workspace = owner.region().reserve(WORKSPACE_BYTES);
     this.#owner = owner;
     [this.#slots, this.#rows] = [owner.region(), owner.region()];
     this.#members = owner.heap.view(Uint32Array, this.header, 8).fill(0);
@@ -72,34 +76,34 @@ export class KeyTable {
 
   /** The id of each row's key. If the layout marks no nulls, a row with one gets -1. */
   add(keys: Batch, memory: HeapArena, adding: Adding = {}): Int32Array {
-    const ids = memory.output(Int32Array, keys.length);
-    const validity = this.layout.nullsOffset === null ? memory.address(keyedRows(keys, memory)) : 0;
-    encodeKeys(this.layout, keys, memory, (address, first, count) => {
-      const records = { address, stride: this.layout.sizeBytes };
-      this.addRecords(
-        records,
-        count,
-        ids.byteOffset + first * 4,
-        adding,
-        validity && validity + first / 8,
-      );
-    });
-    return ids;
+    const keyed = this.layout.nullsOffset === null ? keyedRows(keys, memory) : null;
+    return idsOf(this.layout, keys, keyed, memory, (...rows) => this.addRecords(...rows, adding));
   }
 
   /** The same for keys that are records already. It writes their ids at `ids`. */
   addRecords(
     { address, stride }: Strided,
+    validity: number,
     count: number,
     ids: number,
     { appends = false, borrowsText = false }: Adding,
-    validity = 0,
   ): void {
     const { kernels } = this.#owner;
     const [mode, store] = [appends ? APPEND : INSERT, borrowsText ? 0 : this.texts.address];
     this.#hasAppended ||= appends;
     const resume = (first: number): number =>
-      kernels.searchKeys(this.header, mode, address, stride, validity, store, first, count, ids);
+      kernels.searchKeys(
+        this.header,
+        mode,
+        address,
+        stride,
+        validity,
+        store,
+        first,
+        count,
+        ids,
+        this.#workspace,
+      );
     for (let row = 0; (row = resume(row)) < count;) {
       if (this.count < this.#members[CAPACITY]) this.texts.grow();
       else this.reserve(this.count * (this.count < 1 << 16 ? 4 : 2));
@@ -142,13 +146,43 @@ export function findKeys(
   keys: Batch,
   memory: HeapArena,
 ): Int32Array {
-  const ids = memory.output(Int32Array, keys.length);
-  const validity = memory.address(keyedRows(keys, memory));
-  encodeKeys(layout, keys, memory, (records, first, count) => {
-    const [valid, found] = [validity && validity + first / 8, ids.byteOffset + first * 4];
-    memory.kernels.searchKeys(header, FIND, records, layout.sizeBytes, valid, 0, 0, count, found);
+  const workspace = memory.allocate(WORKSPACE_BYTES);
+  return idsOf(
+    layout,
+    keys,
+    keyedRows(keys, memory),
+    memory,
+    ({ address, stride }, validity, count, ids) => {
+      memory.kernels.searchKeys(
+        header,
+        FIND,
+        address,
+        stride,
+        validity,
+        0,
+        0,
+        count,
+        ids,
+        workspace,
+      );
+    },
+  );
+}
+
+/** Has `search` write the ids of the rows' records, and gives -1 to those that are not `keyed`. */
+function idsOf(
+  layout: KeyLayout,
+  keys: Batch,
+  keyed: Bitmap,
+  memory: HeapArena,
+  search: (records: Strided, validity: number, count: number, ids: number) => void,
+): Int32Array {
+  const [ids, validity] = [memory.allocate(keys.length * 4), memory.address(keyed)];
+  encodeKeys(layout, keys, memory, (address, first, count) => {
+    const records = { address, stride: layout.sizeBytes };
+    search(records, validity && validity + first / 8, count, ids + first * 4);
   });
-  return ids;
+  return memory.heap.view(Int32Array, maskIds(ids, keyed, keys.length, memory), keys.length);
 }
 
 /** The rows in which no key is null. */

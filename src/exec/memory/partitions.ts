@@ -131,8 +131,8 @@ export class Partitions {
   }
 
   /** All rows, in parcels of whole partitions. */
-  *parcels(): Generator<Parcel> {
-    for (const span of this.spans(this.#budget.pieceBytes)) {
+  *parcels(targetBytes: number = this.#budget.pieceBytes): Generator<Parcel> {
+    for (const span of this.spans(targetBytes)) {
       const parts = this.read(span);
       if (parts.length > 0) yield pack(parts);
     }

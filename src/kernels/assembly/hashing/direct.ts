@@ -104,36 +104,77 @@ export function addPlaces(
 
 // A cache holds an id plus two, so that -1 fits and zero means that the place is unknown.
 
-/** Writes each row's id, and lists and counts the first row of each unknown place. */
+/** Writes each row's id, and lists and counts the rows whose place is unknown. */
 // @kernel
 export function searchCache(
   cache: usize,
   places: usize,
   count: i32,
   ids: usize,
-  misses: usize,
+  unknown: usize,
 ): i32 {
-  let isComplete = 1;
-  for (let row = 0; row < count; row++) {
-    const known = get<i32>(cache, get<i32>(places, row));
-    isComplete &= <i32> (known != 0);
-    set<i32>(ids, row, known - 2);
+  let unknownCount = 0;
+  for (let row = 0; row < count; row += 4, places += 16, ids += 16) {
+    let four = v128.load32_zero(cache + load<usize>(places) * 4);
+    if (row + 4 > count) {
+      // What lies past the last row is no place.
+      if (row + 1 < count) four = v128.load32_lane(cache + load<usize>(places, 4) * 4, four, 1);
+      if (row + 2 < count) four = v128.load32_lane(cache + load<usize>(places, 8) * 4, four, 2);
+    } else {
+      four = v128.load32_lane(cache + load<usize>(places, 4) * 4, four, 1);
+      four = v128.load32_lane(cache + load<usize>(places, 8) * 4, four, 2);
+      four = v128.load32_lane(cache + load<usize>(places, 12) * 4, four, 3);
+    }
+    v128.store(ids, i32x4.sub(four, i32x4.splat(2)));
   }
-  if (isComplete != 0) return 0;
-  let missCount = 0;
-  for (let row = 0; row < count; row++) {
-    const at = cache + <usize> get<i32>(places, row) * 4, known = load<i32>(at);
-    set<i32>(misses, missCount, row);
-    missCount += <i32> (known == 0);
-    store<i32>(at, max(known, 1));
+  ids -= (<usize> count + 3 & ~3) * 4;
+  for (let row = 0; row < count; row += 16, ids += 64) {
+    const low = i16x8.narrow_i32x4_s(v128.load(ids), v128.load(ids, 16));
+    const high = i16x8.narrow_i32x4_s(v128.load(ids, 32), v128.load(ids, 48));
+    let bits = i8x16.bitmask(i8x16.eq(i8x16.narrow_i16x8_s(low, high), i8x16.splat(-2)));
+    if (count - row < 16) bits &= (1 << (count - row)) - 1;
+    for (; bits != 0; bits &= bits - 1) set<i32>(unknown, unknownCount++, row + ctz(bits));
   }
-  return missCount;
+  return unknownCount;
 }
 
+/** Of those rows, lists and counts the first of each place. */
 // @kernel
-export function fillCache(cache: usize, places: usize, rows: usize, ids: usize, count: i32): void {
+export function claimPlaces(
+  cache: usize,
+  places: usize,
+  unknown: usize,
+  count: i32,
+  firsts: usize,
+): i32 {
+  let firstCount = 0;
   for (let i = 0; i < count; i++) {
-    set<i32>(cache, get<i32>(places, get<i32>(rows, i)), get<i32>(ids, i) + 2);
+    const row = get<i32>(unknown, i), at = cache + get<usize>(places, row) * 4;
+    set<i32>(firsts, firstCount, row);
+    firstCount += <i32> (load<i32>(at) == 0);
+    store<i32>(at, 1);
+  }
+  return firstCount;
+}
+
+/** Notes the ids that were `found` for the first rows, and then writes those of all unknown rows. */
+// @kernel
+export function fillCache(
+  cache: usize,
+  places: usize,
+  firsts: usize,
+  found: usize,
+  firstCount: i32,
+  unknown: usize,
+  count: i32,
+  ids: usize,
+): void {
+  for (let i = 0; i < firstCount; i++) {
+    set<i32>(cache, get<i32>(places, get<i32>(firsts, i)), get<i32>(found, i) + 2);
+  }
+  for (let i = 0; i < count; i++) {
+    const row = get<i32>(unknown, i);
+    set<i32>(ids, row, get<i32>(cache, get<i32>(places, row)) - 2);
   }
 }
 

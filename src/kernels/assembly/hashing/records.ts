@@ -130,27 +130,35 @@ export function encodeNulls(
   }
 }
 
+/** A long text's address is no part of its key. */
 // @inline
-function hashEach(records: usize, size: usize, textBytes: usize, count: i32): void {
-  for (const end = records + <usize> count * size; records < end; records += size) {
-    let hash = OTHER_FACTOR;
-    let at: usize = 0;
-    for (; at < textBytes; at += 16) {
-      const head = load<u64>(records + at);
-      hash = mix(mix(hash, isLong(records + at) ? head >> 32 : head), load<u64>(records + at, 8));
-    }
-    for (; at < size - 8; at += 8) hash = mix(hash, load<u64>(records + at));
-    const tail = <u64> load<u32>(records + at);
-    store<u64>(records + at, tail | (mix(hash, tail) * OTHER_FACTOR & 0xffffffff00000000));
-  }
+function mixCell(hash: u64, cell: usize): u64 {
+  const head = load<u64>(cell);
+  return mix(mix(hash, select(head >> 32, head, isLong(cell))), load<u64>(cell, 8));
+}
+
+/** Mixes in the last four bytes of the key, and puts the hash behind them. */
+// @inline
+function finishHash(hash: u64, last: usize): void {
+  store<u32>(last, <u32> (((hash ^ <u64> load<u32>(last)) * OTHER_FACTOR) >> 32), 4);
 }
 
 /** Writes each key's hash into its last four bytes. Its first `textBytes` are text cells. */
 // @kernel
 export function hashRecords(records: usize, size: usize, textBytes: usize, count: i32): void {
-  if (size == 16) hashEach(records, 16, 0, count);
-  else if (size == 24 && textBytes == 16) hashEach(records, 24, 16, count);
-  else hashEach(records, size, textBytes, count);
+  const end = records + <usize> count * size;
+  if (size == 16) {
+    for (; records < end; records += 16) finishHash(mix(0, load<u64>(records)), records + 8);
+  } else if (size == 24 && textBytes == 16) {
+    for (; records < end; records += 24) finishHash(mixCell(0, records), records + 16);
+  }
+  for (; records < end; records += size) {
+    let hash: u64 = 0;
+    let at: usize = 0;
+    for (; at < textBytes; at += 16) hash = mixCell(hash, records + at);
+    for (; at < size - 8; at += 8) hash = mix(hash, load<u64>(records + at));
+    finishHash(hash, records + at);
+  }
 }
 
 /** A bit for each record: whether it has any bit of `mask` in the 8 bytes at `at`, or with a `flip` of -1, none. */

@@ -3,8 +3,11 @@
 // Rows lie end to end in the order they came, and a key's id is the number of its row. A row is the
 // key's record, and then whatever its owner keeps there. The upper bits of a hash choose a slot. The
 // slot holds the id plus one, and above that the hash's other bits, so that few rows are compared in
-// vain. WebAssembly has no prefetch, but a loop that only loads has many cache misses in flight, so a
-// large table's slots and rows are touched before they are searched.
+// vain.
+//
+// Records are searched a few hundred at a time. A first pass, without branches, settles those that
+// match the row of their first slot. WebAssembly has no prefetch, but such a loop has many cache
+// misses in flight at once. A second pass probes for the others, in order, and finds their memory near.
 
 import { APPEND, FIND } from "../../constants/hashing.ts";
 import { get, isValid, set } from "../support/arrays.ts";
@@ -24,10 +27,10 @@ export class Table {
   textBytes: usize = 0;
 }
 
-/** What has been touched must still be in the nearest caches when it is searched. */
-const TOUCHED_ROWS = 256;
-/** A table of this size is taken to be in those caches already. */
-const CACHED_BYTES: usize = 1 << 20;
+/** What the first pass has read must still be in the nearest caches for the second. */
+const ROWS_PER_PASS = 256;
+/** More slots than this miss the caches, and are read in a pass of their own before the first. */
+const CACHED_SLOT_BITS: u32 = 18;
 
 // @inline
 function sameKey(a: usize, b: usize, keyBytes: usize, textBytes: usize): bool {
@@ -72,67 +75,113 @@ function addRow(
   return true;
 }
 
-/** What it reads goes to `sink`, so that the reading is not optimised away. */
-function touch(table: Table, hashes: usize, step: usize, count: i32, sink: usize): void {
-  const slots = table.slots, rows = table.rows, stride = table.stride, bits = table.slotBits;
-  const mask = (<u32> 1 << bits) - 1, end = hashes + <usize> count * step;
-  let total: u32 = 0;
-  for (let at = hashes; at < end; at += step) {
-    total ^= get<u32>(slots, load<u32>(at) >> (32 - bits));
+/** Whether the bytes are the same. Those of long texts hardly ever are, since their addresses differ. */
+// @inline
+function sameRecord(a: usize, b: usize, size: usize): bool {
+  if (size == 8) return load<u64>(a) == load<u64>(b);
+  let differences = v128.xor(v128.load(a + size - 16), v128.load(b + size - 16));
+  if (size > 16) differences = v128.or(differences, v128.xor(v128.load(a), v128.load(b)));
+  for (let at: usize = 16; size > 32 && at < size - 16; at += 16) {
+    differences = v128.or(differences, v128.xor(v128.load(a + at), v128.load(b + at)));
   }
-  for (let at = hashes; at < end; at += step) {
-    const hash = load<u32>(at), slot = get<u32>(slots, hash >> (32 - bits)) ^ (hash << bits);
-    const row = rows + <usize> select<u32>(slot - 1, 0, slot - 1 < mask) * stride;
-    total ^= load<u32>(row) ^ load<u32>(row + stride - 4);
+  return !v128.any_true(differences);
+}
+
+/** The first pass. It lists the rows that it leaves at `rest`, and gives the end of that list. */
+// @inline
+function tryFirstSlots(
+  table: Table,
+  size: usize,
+  inserts: bool,
+  records: usize,
+  step: usize,
+  first: i32,
+  end: i32,
+  ids: usize,
+  rest: usize,
+): usize {
+  const slots = table.slots, rows = table.rows, stride = table.stride, bits = table.slotBits;
+  const mask = (<u32> 1 << bits) - 1;
+  for (let row = first, record = records + <usize> first * step; row < end; row++, record += step) {
+    const hash = load<u32>(record + size - 4), slot = get<u32>(slots, hash >> (32 - bits));
+    // If the rest of the hash differs, row 0 is compared in vain.
+    const found = (slot ^ (hash << bits)) - 1, id = select<u32>(found, 0, found < mask);
+    const isAbsent = <i32> (slot == 0) & <i32> !inserts;
+    set<u32>(ids, row, id | -isAbsent);
+    store<i32>(rest, row);
+    rest += <usize> ((isAbsent | <i32> sameRecord(rows + <usize> id * stride, record, size)) ^ 1) <<
+      2;
+  }
+  return rest;
+}
+
+/** What it reads goes to `sink`, so that the reading is not optimised away. */
+function touchSlots(table: Table, hashes: usize, step: usize, count: i32, sink: usize): void {
+  const slots = table.slots, shift = 32 - table.slotBits;
+  let total: u32 = 0;
+  for (const end = hashes + <usize> count * step; hashes < end; hashes += step) {
+    total ^= get<u32>(slots, load<u32>(hashes) >> shift);
   }
   store<u32>(sink, total);
 }
 
+/** The same for both ends of the first text of the listed rows' candidates. */
+function touchTexts(table: Table, ids: usize, listed: usize, end: usize, sink: usize): void {
+  let total: u32 = 0;
+  for (; listed < end; listed += 4) {
+    const cell = table.rows + get<usize>(ids, load<i32>(listed)) * table.stride;
+    const text = select(load<usize>(cell), cell, isLong(cell));
+    total ^= load<u32>(text) ^
+      load<u32>(text + select<usize>(load<usize>(cell, 4), 0, isLong(cell)));
+  }
+  store<u32>(sink, total);
+}
+
+/** The second pass, over the listed rows. It gives the row at which it ran out of room, or -1. */
 // @inline
-function searchRows(
+function probeRows(
   table: Table,
   keyBytes: usize,
   textBytes: usize,
-  mode: i32,
+  inserts: bool,
   records: usize,
   step: usize,
   validity: usize,
   texts: TextStore,
-  first: i32,
-  end: i32,
+  listed: usize,
+  end: usize,
   ids: usize,
 ): i32 {
   const slots = table.slots, rows = table.rows, stride = table.stride, bits = table.slotBits;
   const mask = (<u32> 1 << bits) - 1;
-  for (let row = first, record = records + <usize> first * step; row < end; row++, record += step) {
+  for (; listed < end; listed += 4) {
+    const row = load<i32>(listed), record = records + <usize> row * step;
+    if (!isValid(validity, row)) continue;
     const hash = load<u32>(record + keyBytes - 4), tag = hash << bits;
     let id = -1;
-    if (isValid(validity, row)) {
-      for (let at = hash >> (32 - bits);; at = (at + 1) & mask) {
-        const slot = get<u32>(slots, at);
-        if (slot == 0) {
-          if (mode == FIND) break;
-          if (!addRow(table, record, keyBytes, textBytes, texts)) return row;
-          set<u32>(slots, at, tag | <u32> table.count);
-          id = table.count - 1;
-          break;
-        }
-        const found = (slot ^ tag) - 1;
-        if (found < mask && sameKey(rows + <usize> found * stride, record, keyBytes, textBytes)) {
-          id = <i32> found;
-          break;
-        }
+    for (let at = hash >> (32 - bits);; at = (at + 1) & mask) {
+      const slot = get<u32>(slots, at), found = (slot ^ tag) - 1;
+      if (slot == 0) {
+        if (!inserts) break;
+        if (!addRow(table, record, keyBytes, textBytes, texts)) return row;
+        set<u32>(slots, at, tag | <u32> table.count);
+        id = table.count - 1;
+        break;
+      }
+      if (found < mask && sameKey(rows + <usize> found * stride, record, keyBytes, textBytes)) {
+        id = <i32> found;
+        break;
       }
     }
     set<i32>(ids, row, id);
   }
-  return end;
+  return -1;
 }
 
 /**
- * Writes the id of each record's key, from row `first` on, or -1 if it has none or is not valid.
- * It gives `count`, or the row at which the table or `store` ran out of room. With a store of 0, long
- * text is not copied.
+ * Writes the id of each record's key, from row `first` on, or -1 if it has none. That of a row that
+ * is not valid is arbitrary. It gives `count`, or the row at which the table or `store` ran out of
+ * room. With a store of 0, long text is not copied. `rest` is room for 257 numbers.
  */
 // @kernel
 export function searchKeys(
@@ -145,9 +194,10 @@ export function searchKeys(
   first: i32,
   count: i32,
   ids: usize,
+  rest: usize,
 ): i32 {
   const table = changetype<Table>(header), texts = changetype<TextStore>(store);
-  const size = table.keyBytes, textBytes = table.textBytes;
+  const size = table.keyBytes, textBytes = table.textBytes, inserts = mode != FIND;
   if (mode == APPEND) {
     for (let row = first; row < count; row++) {
       if (!addRow(table, records + <usize> row * step, size, textBytes, texts)) return row;
@@ -155,22 +205,28 @@ export function searchKeys(
     }
     return count;
   }
-  const isLarge = (<usize> 4 << table.slotBits) + <usize> table.count * table.stride > CACHED_BYTES;
-  while (first < count) {
-    const end = min(count, first + TOUCHED_ROWS);
-    if (isLarge) {
-      touch(table, records + <usize> first * step + size - 4, step, end - first, ids + first * 4);
+  for (; first < count; first += ROWS_PER_PASS) {
+    const end = min(count, first + ROWS_PER_PASS),
+      hashes = records + <usize> first * step + size - 4;
+    let last = rest;
+    if (table.slotBits > CACHED_SLOT_BITS) touchSlots(table, hashes, step, end - first, rest);
+    if (table.count == 0) {
+      for (let row = first; row < end; row++, last += 4) set<i32>(last, 0, row);
+    } else {
+      if (size == 8) last = tryFirstSlots(table, 8, inserts, records, step, first, end, ids, rest);
+      else if (size == 16) {
+        last = tryFirstSlots(table, 16, inserts, records, step, first, end, ids, rest);
+      } else if (size == 24) {
+        last = tryFirstSlots(table, 24, inserts, records, step, first, end, ids, rest);
+      } else last = tryFirstSlots(table, size, inserts, records, step, first, end, ids, rest);
+      if (textBytes > 0) touchTexts(table, ids, rest, last, last);
     }
-    first = size == 8
-      ? searchRows(table, 8, 0, mode, records, step, validity, texts, first, end, ids)
-      : size == 16
-      ? searchRows(table, 16, 0, mode, records, step, validity, texts, first, end, ids)
-      : size == 24 && textBytes == 16
-      ? searchRows(table, 24, 16, mode, records, step, validity, texts, first, end, ids)
-      : searchRows(table, size, textBytes, mode, records, step, validity, texts, first, end, ids);
-    if (first < end) break;
+    const stopped = textBytes == 0
+      ? probeRows(table, size, 0, inserts, records, step, validity, texts, rest, last, ids)
+      : probeRows(table, size, textBytes, inserts, records, step, validity, texts, rest, last, ids);
+    if (stopped >= 0) return stopped;
   }
-  return first;
+  return count;
 }
 
 /** Fills empty slots from the rows, whose keys all differ. */
