@@ -8,6 +8,7 @@ import {
   NUMBER_LAYOUTS,
   type Values,
 } from "./column.ts";
+import { copyArray } from "./copy_array.ts";
 import { ALIGNMENT_BYTES, type Allocator, checkOffset } from "./memory.ts";
 import { sliceColumn } from "./slice.ts";
 
@@ -110,7 +111,7 @@ function concatArrays(
   const result = memory.array(Class, sum(arrays.map((array) => array.length)), "any");
   let position = 0;
   for (const array of arrays) {
-    result.set(array, position);
+    copyArray(array, result, position);
     position += array.length;
   }
   return result;

@@ -14,6 +14,9 @@ interface Runtimes {
 
 const { Bun, Deno } = globalThis as Runtimes;
 
+/** V8 copies shared memory a byte at a time, unless both sides are aligned alike modulo 8. */
+export const COPIES_SHARED_BYTES_SLOWLY: boolean = !Bun;
+
 export function coreCount(): number {
   // Node 20 has no navigator.
   return globalThis.navigator?.hardwareConcurrency ||

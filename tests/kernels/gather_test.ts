@@ -1,5 +1,6 @@
 import { test } from "node:test";
 import fc from "fast-check";
+import { copyArray } from "../../src/columns/copy_array.ts";
 import { gatherBits } from "../../src/columns/gather.ts";
 import {
   columnFromValues,
@@ -12,7 +13,7 @@ import {
 } from "../../src/columns/mod.ts";
 import { withScratch } from "../../src/kernels/mod.ts";
 import { STRING } from "../../src/types/mod.ts";
-import { assertEquals } from "../support/assert.ts";
+import { assert, assertEquals } from "../support/assert.ts";
 
 test("gather: bits come from the listed rows, near or far, and -1 gives a clear one", () => {
   const rowsFrom = (min, max) => fc.array(fc.integer({ min, max }), { maxLength: 70, size: "max" });
@@ -54,4 +55,20 @@ test("gather: a dictionary column reads, copies, spreads and clones as its rows"
     }),
     { seed: 6, numRuns: 50 },
   );
+});
+
+test("gather: arrays are copied exactly between any memories, however they are aligned", () => {
+  const length = 70_001;
+  withScratch((arena) => {
+    const makers = [ArrayBuffer, SharedArrayBuffer].map((Kind) => () => new Uint8Array(new Kind(length + 9)));
+    makers.push(() => arena.array(Uint8Array, length + 9));
+    for (const [i, makeSource] of makers.entries()) {
+      const source = makeSource().subarray(i, i + length);
+      source.forEach((_, at) => source[at] = at % 251 + 1);
+      for (const target of makers.map((make) => make())) {
+        copyArray(source, target, 5);
+        assert(target.every((byte, at) => byte === (source[at - 5] ?? 0)));
+      }
+    }
+  });
 });

@@ -10,22 +10,31 @@ function spreadRow<T>(values: usize, validity: usize, row: i32, count: i32): i32
   return count - bit;
 }
 
+/** Fills a vector of rows at a time, by a swizzle that is worked out from their bits. */
 function spreadAs<T>(values: usize, count: i32, validity: usize, length: i32): void {
+  const perVector = <i32> (16 / sizeof<T>());
+  // These depend on an argument, since V8 would build a constant vector anew at each use.
+  const zero = i32x4.splat(count >> 31);
+  const rowOfByte = v128.or(
+    zero,
+    sizeof<T>() == 4 ? i32x4(0, 0x01010101, 0x02020202, 0x03030303) : i64x2(0, 0x0101010101010101),
+  );
+  const byteOfRow = v128.or(
+    zero,
+    sizeof<T>() == 4 ? i32x4.splat(0x03020100) : i64x2.splat(0x0706050403020100),
+  );
   let row = length;
-  while (row & 7) count = spreadRow<T>(values, validity, --row, count);
+  while (row & (perVector - 1)) count = spreadRow<T>(values, validity, --row, count);
   while (row > count) {
-    row -= 8;
-    const bits = get<u8>(validity, row >> 3), to = values + <usize> row * sizeof<T>();
-    if (bits == 255) {
-      count -= 8;
-      const from = values + <usize> count * sizeof<T>();
-      if (sizeof<T>() == 8) {
-        v128.store(to, v128.load(from, 48), 48);
-        v128.store(to, v128.load(from, 32), 32);
-      }
-      v128.store(to, v128.load(from, 16), 16);
-      v128.store(to, v128.load(from));
-    } else for (let i = 7; i >= 0; i--) count = spreadRow<T>(values, validity, row + i, count);
+    row -= perVector;
+    const bits = <i32> get<u8>(validity, row >> 3) >> (row & 7) & ((1 << perVector) - 1);
+    count -= popcnt(bits);
+    // A byte for each row: where its value starts, and a top bit that makes a null zero.
+    const present = bits * 0x00204081 & 0x01010101;
+    const starts = present * (0x01010100 * <i32> sizeof<T>()) | (present ^ 0x01010101) << 7;
+    const order = v128.or(i8x16.swizzle(i32x4.splat(starts), rowOfByte), byteOfRow);
+    const packed = v128.load(values + <usize> count * sizeof<T>());
+    v128.store(values + <usize> row * sizeof<T>(), i8x16.swizzle(packed, order));
   }
 }
 
