@@ -2,7 +2,7 @@ import { viewOf } from "../../../support/codecs/copy.ts";
 import { WeftError } from "../../../support/mod.ts";
 import type { ByteReader } from "../../byte_reader.ts";
 import { wrongFormat } from "../../file_errors.ts";
-import { Cursor, readStruct, type Struct } from "./thrift.ts";
+import { readOutline, type Struct } from "./thrift.ts";
 
 // Field ids and codes of parquet.thrift.
 export const FILE = {
@@ -63,7 +63,7 @@ export async function readFooter(file: ByteReader): Promise<Struct> {
   const footer = footerBytes + TAIL_BYTES <= tail.length
     ? tail.subarray(tail.length - TAIL_BYTES - footerBytes, -TAIL_BYTES)
     : await file.slice(end - footerBytes, end);
-  return readStruct(new Cursor(footer));
+  return readOutline(footer);
 }
 
 export function keyValues(footer: Struct): Map<string | undefined, string | undefined> {

@@ -1,30 +1,16 @@
 // Thrift's compact protocol, in which Parquet keeps its footer and its page headers.
 
+import * as Wire from "../../../kernels/constants/thrift.ts";
+import { withScratch } from "../../../kernels/mod.ts";
 import { endsEarly } from "./errors.ts";
 
-export const WIRE = {
-  bool: 1,
-  byte: 3,
-  i16: 4,
-  i32: 5,
-  i64: 6,
-  double: 7,
-  binary: 8,
-  list: 9,
-  set: 10,
-  map: 11,
-  struct: 12,
-} as const;
-
-export const WIRE_FALSE = 2;
-const MAX_DEPTH = 32;
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 export type Value = boolean | number | Uint8Array | List | Struct | null;
 
 export interface List {
   readonly itemType: number;
-  /** Structs in a list below the top are left as their bytes, since most are never looked at. */
+  /** `readOutline` leaves some structs as their bytes. */
   readonly items: readonly Value[];
 }
 
@@ -40,7 +26,7 @@ export class Struct {
   }
 
   setList(id: number, itemType: number, items: readonly Value[]): this {
-    return this.set(id, WIRE.list, { itemType, items });
+    return this.set(id, Wire.LIST, { itemType, items });
   }
 
   #get<T>(id: number, least: number, most = least): T | undefined {
@@ -52,11 +38,11 @@ export class Struct {
   }
 
   flag(id: number): boolean | undefined {
-    return this.#get(id, WIRE.bool);
+    return this.#get(id, Wire.TRUE);
   }
 
   int(id: number): number | undefined {
-    return this.#get(id, WIRE.byte, WIRE.i64);
+    return this.#get(id, Wire.BYTE, Wire.I64);
   }
 
   /** A member that must be there and cannot be negative. */
@@ -69,7 +55,7 @@ export class Struct {
   }
 
   bytes(id: number): Uint8Array | undefined {
-    return this.#get(id, WIRE.binary);
+    return this.#get(id, Wire.BINARY);
   }
 
   text(id: number): string | undefined {
@@ -78,7 +64,7 @@ export class Struct {
   }
 
   struct(id: number): Struct | undefined {
-    return this.#get(id, WIRE.struct);
+    return this.#get(id, Wire.STRUCT);
   }
 
   structs(id: number): readonly Struct[] {
@@ -87,15 +73,15 @@ export class Struct {
     );
   }
 
-  /** The bytes of each struct in a list of a struct that is itself inside another. */
+  /** The bytes of each struct in a list that {@link readOutline} has left unread. */
   unreadStructs(id: number): readonly Uint8Array[] {
     return this.#structItems(id) as readonly Uint8Array[];
   }
 
   #structItems(id: number): readonly (Struct | Uint8Array)[] {
-    const list = this.#get<List>(id, WIRE.list);
+    const list = this.#get<List>(id, Wire.LIST);
     if (!list?.items.length) return [];
-    if (list.itemType !== WIRE.struct) throw new Error("its metadata holds a wrong list");
+    if (list.itemType !== Wire.STRUCT) throw new Error("its metadata holds a wrong list");
     return list.items as (Struct | Uint8Array)[];
   }
 
@@ -112,6 +98,9 @@ export function required<T>(value: T | undefined): T {
 
 /** Reads bytes in order, and throws at their end. */
 export class Cursor {
+  /** Gives the size of the struct at a position, if structs may be left unread. */
+  skipStruct: ((position: number) => number) | null = null;
+
   constructor(readonly bytes: Uint8Array, public position = 0) {}
 
   byte(): number {
@@ -119,14 +108,9 @@ export class Cursor {
     return this.bytes[this.position++];
   }
 
-  skip(count: number): void {
-    if (count < 0 || count > this.bytes.length - this.position) throw endsEarly();
-    this.position += count;
-  }
-
   take(count: number): Uint8Array {
-    this.skip(count);
-    return this.bytes.subarray(this.position - count, this.position);
+    if (count < 0 || count > this.bytes.length - this.position) throw endsEarly();
+    return this.bytes.subarray(this.position, this.position += count);
   }
 
   /** Exact up to 2^53, which is enough for every size and position. */
@@ -147,6 +131,19 @@ export class Cursor {
   }
 }
 
+/** Reads a struct, but not those in the lists of its inner structs, such as a row group's chunks. */
+export function readOutline(bytes: Uint8Array): Struct {
+  return withScratch((scratch) => {
+    const [cursor, start] = [new Cursor(bytes), scratch.address(bytes)];
+    cursor.skipStruct = (position) => {
+      const end = scratch.kernels.skipThriftStruct(start + position, start + bytes.length, 0);
+      if (end === 0) throw new Error("its metadata is wrong or ends too early");
+      return end - start - position;
+    };
+    return readStruct(cursor);
+  });
+}
+
 /** Reads a struct. Its binary members are views of the cursor's bytes. */
 export function readStruct(cursor: Cursor, depth = 0): Struct {
   const struct = new Struct();
@@ -154,46 +151,44 @@ export function readStruct(cursor: Cursor, depth = 0): Struct {
     id = header >> 4 ? id + (header >> 4) : cursor.zigzag();
     if (id < 0 || id > 0x7fff) throw new Error("its metadata holds an impossible field");
     const type = header & 15;
-    if (type === WIRE.bool || type === WIRE_FALSE) struct.set(id, WIRE.bool, type === WIRE.bool);
+    if (type === Wire.TRUE || type === Wire.FALSE) struct.set(id, Wire.TRUE, type === Wire.TRUE);
     else struct.set(id, type, readValue(cursor, type, depth));
   }
   return struct;
 }
 
 function readValue(cursor: Cursor, type: number, depth: number): Value {
-  if (depth > MAX_DEPTH) throw new Error("its metadata is nested too deeply");
+  if (depth > Wire.MAX_DEPTH) throw new Error("its metadata is nested too deeply");
   switch (type) {
-    case WIRE.bool:
-    case WIRE_FALSE:
-      return cursor.byte() === WIRE.bool;
-    case WIRE.byte:
+    case Wire.TRUE:
+    case Wire.FALSE:
+      return cursor.byte() === Wire.TRUE;
+    case Wire.BYTE:
       return cursor.byte() << 24 >> 24;
-    case WIRE.i16:
-    case WIRE.i32:
-    case WIRE.i64:
+    case Wire.I16:
+    case Wire.I32:
+    case Wire.I64:
       return cursor.zigzag();
-    case WIRE.double:
+    case Wire.DOUBLE:
       return cursor.take(8);
-    case WIRE.binary:
+    case Wire.BINARY:
       return cursor.take(cursor.varint());
-    case WIRE.list:
-    case WIRE.set: {
+    case Wire.LIST:
+    case Wire.SET: {
       const header = cursor.byte();
       const count = header >> 4 === 15 ? cursor.varint() : header >> 4;
       const items: Value[] = [];
-      const staysUnread = depth > 0 && (header & 15) === WIRE.struct;
+      const skipStruct = depth > 0 && (header & 15) === Wire.STRUCT ? cursor.skipStruct : null;
       while (items.length < count) {
-        const start = cursor.position;
-        if (staysUnread) skipValue(cursor, WIRE.struct, depth + 1);
         items.push(
-          staysUnread
-            ? cursor.bytes.subarray(start, cursor.position)
+          skipStruct
+            ? cursor.take(skipStruct(cursor.position))
             : readValue(cursor, header & 15, depth + 1),
         );
       }
       return { itemType: header & 15, items };
     }
-    case WIRE.map: {
+    case Wire.MAP: {
       // Parquet defines no maps, so one can only be a later addition to pass over.
       const count = cursor.varint();
       const types = count > 0 ? cursor.byte() : 0;
@@ -202,25 +197,9 @@ function readValue(cursor: Cursor, type: number, depth: number): Value {
       }
       return null;
     }
-    case WIRE.struct:
+    case Wire.STRUCT:
       return readStruct(cursor, depth + 1);
     default:
       throw new Error("its metadata holds a value of no known type");
   }
-}
-
-/** Passes over a value, and for the common types makes no object. */
-function skipValue(cursor: Cursor, type: number, depth: number): void {
-  if (type >= WIRE.i16 && type <= WIRE.i64) { while (cursor.byte() > 127); }
-  else if (type === WIRE.binary) cursor.skip(cursor.varint());
-  else if (type === WIRE.struct && depth <= MAX_DEPTH) {
-    for (let header; (header = cursor.byte()) !== 0;) {
-      if (header < 16) cursor.varint();
-      if ((header & 15) > WIRE_FALSE) skipValue(cursor, header & 15, depth + 1);
-    }
-  } else if (type === WIRE.list && depth <= MAX_DEPTH) {
-    const header = cursor.byte();
-    const count = header >> 4 === 15 ? cursor.varint() : header >> 4;
-    for (let i = 0; i < count; i++) skipValue(cursor, header & 15, depth + 1);
-  } else readValue(cursor, type, depth);
 }

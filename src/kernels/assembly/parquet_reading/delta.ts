@@ -2,18 +2,11 @@
 
 import { get, set } from "../support/arrays.ts";
 import { copyLoosely } from "../support/bytes.ts";
-
-/** The address after a varint, or 0 if it passes `end` or has too many bytes. */
-// @inline
-function varintEnd(from: usize, end: usize): usize {
-  for (const last = min(end, from + 10); from < last;) if (load<u8>(from++) < 128) return from;
-  return 0;
-}
+import { varintAt, varintEnd } from "./varints.ts";
 
 // @inline
 function zigzagAt(from: usize, end: usize): u64 {
-  let value: u64 = 0;
-  while (end > from) value = value << 7 | <u64> (load<u8>(--end) & 127);
+  const value = varintAt(from, end);
   return (value >> 1) ^ (0 - (value & 1));
 }
 

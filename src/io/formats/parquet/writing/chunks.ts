@@ -2,6 +2,7 @@
 import { type Column, residentColumn, takeColumn } from "../../../../columns/mod.ts";
 import { compressBlock, crc32 } from "../../../../host/codecs.ts";
 import { SNAPPY_TABLE_BITS } from "../../../../kernels/constants/parquet.ts";
+import * as Wire from "../../../../kernels/constants/thrift.ts";
 import type { HeapArena, Region } from "../../../../kernels/mod.ts";
 import { viewOf } from "../../../../support/codecs/copy.ts";
 import { storageOf } from "../../../../types/mod.ts";
@@ -9,7 +10,7 @@ import type { Output } from "../../printing/output.ts";
 import type { CODEC } from "../codecs.ts";
 import { PHYSICAL } from "../nodes.ts";
 import { DATA, ENCODING, PAGE, PAGE_TYPE } from "../pages.ts";
-import { type Struct, WIRE } from "../thrift.ts";
+import type { Struct } from "../thrift.ts";
 import { physicalOf } from "./elements.ts";
 import type { Levels, ShreddedLeaf } from "./shredding.ts";
 import { inStoredUnit, storedBounds, storedBytes } from "./stored_values.ts";
@@ -160,7 +161,7 @@ export class ChunkWriter {
         [PAGE.expandedBytes]: expandedBytes,
         [PAGE.sizeBytes]: stored.length,
         [PAGE.crc]: crc32(stored),
-      }).set(PAGE[type], WIRE.struct, details),
+      }).set(PAGE[type], Wire.STRUCT, details),
     );
     this.output.append(header);
     this.output.append(stored);

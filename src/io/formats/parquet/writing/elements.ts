@@ -1,5 +1,6 @@
 // A table's types as Parquet's schema. The footer's Arrow schema adds what that cannot say.
 import { withoutExtension } from "../../../../columns/arrow/mod.ts";
+import * as Wire from "../../../../kernels/constants/thrift.ts";
 import { quote, WeftError } from "../../../../support/mod.ts";
 import {
   type Field,
@@ -12,7 +13,7 @@ import {
 } from "../../../../types/mod.ts";
 import { CONVERTED, ELEMENT, LOGICAL, REPETITION, UNITS } from "../leaf_types.ts";
 import { PHYSICAL } from "../nodes.ts";
-import { Struct, WIRE } from "../thrift.ts";
+import { Struct } from "../thrift.ts";
 import { ints, text } from "./thrift_writer.ts";
 
 /** The footer's list of schema elements, and the path of each leaf. */
@@ -24,12 +25,12 @@ export interface ParquetSchema {
 /** Every value is optional, except for the keys of maps. */
 export function parquetSchema(fields: readonly Field[]): ParquetSchema {
   const elements = [
-    ints({ [ELEMENT.children]: fields.length }).set(ELEMENT.name, WIRE.binary, text("schema")),
+    ints({ [ELEMENT.children]: fields.length }).set(ELEMENT.name, Wire.BINARY, text("schema")),
   ];
   const leaves: ParquetSchema["leaves"] = [];
   const push = (element: Struct, path: readonly string[], repetition: number): void => {
-    element.set(ELEMENT.name, WIRE.binary, text(path.at(-1)!));
-    elements.push(element.set(ELEMENT.repetition, WIRE.i32, repetition));
+    element.set(ELEMENT.name, Wire.BINARY, text(path.at(-1)!));
+    elements.push(element.set(ELEMENT.repetition, Wire.I32, repetition));
   };
   const add = (given: Type, path: string[], repetition = REPETITION.optional): void => {
     const type = withoutExtension(given);
@@ -100,8 +101,8 @@ function annotated(
   details = new Struct(),
 ): Struct {
   return element
-    .set(ELEMENT.converted, WIRE.i32, converted)
-    .set(ELEMENT.logical, WIRE.struct, new Struct().set(logical, WIRE.struct, details));
+    .set(ELEMENT.converted, Wire.I32, converted)
+    .set(ELEMENT.logical, Wire.STRUCT, new Struct().set(logical, Wire.STRUCT, details));
 }
 
 function leafElement(type: Type): Struct {
@@ -109,13 +110,13 @@ function leafElement(type: Type): Struct {
   const physical = physicalOf(storage);
   const element = ints({ [ELEMENT.physical]: physical });
   if (physical === PHYSICAL.fixed) {
-    element.set(ELEMENT.widthBytes, WIRE.i32, "size" in storage ? storage.size : 16);
+    element.set(ELEMENT.widthBytes, Wire.I32, "size" in storage ? storage.size : 16);
   }
   if (isInteger(type)) {
     const { bits, signed } = INTEGERS[type.kind];
     if (signed && bits >= 32) return element;
     const converted = CONVERTED.uint8 + Math.log2(bits / 8) + (signed ? 4 : 0);
-    const details = new Struct().set(1, WIRE.byte, bits).set(2, WIRE.bool, signed);
+    const details = new Struct().set(1, Wire.BYTE, bits).set(2, Wire.TRUE, signed);
     return annotated(element, LOGICAL.integer, converted, details);
   }
   switch (type.kind) {
@@ -127,7 +128,7 @@ function leafElement(type: Type): Struct {
       return annotated(element, LOGICAL[type.kind], CONVERTED[type.kind]);
     case "decimal128": {
       const { precision, scale } = type;
-      element.set(ELEMENT.scale, WIRE.i32, scale).set(ELEMENT.precision, WIRE.i32, precision);
+      element.set(ELEMENT.scale, Wire.I32, scale).set(ELEMENT.precision, Wire.I32, precision);
       return annotated(
         element,
         LOGICAL.decimal,
@@ -151,8 +152,8 @@ function leafElement(type: Type): Struct {
 function clockDetails(unit: TimeUnit, isInstant: boolean): Struct {
   const stored = new Struct().set(
     UNITS.indexOf(unit === "s" ? "ms" : unit),
-    WIRE.struct,
+    Wire.STRUCT,
     new Struct(),
   );
-  return new Struct().set(1, WIRE.bool, isInstant).set(2, WIRE.struct, stored);
+  return new Struct().set(1, Wire.TRUE, isInstant).set(2, Wire.STRUCT, stored);
 }

@@ -1,5 +1,6 @@
 import { encodeSchema } from "../../../../columns/apache/ipc_encoding.ts";
 import { toBase64 } from "../../../../host/byte_text.ts";
+import * as Wire from "../../../../kernels/constants/thrift.ts";
 import { viewOf } from "../../../../support/codecs/copy.ts";
 import type { Field } from "../../../../types/mod.ts";
 import type { Framer } from "../../../file_format.ts";
@@ -7,7 +8,7 @@ import { CHUNK, CHUNK_METADATA, FILE, KEY_VALUE, MAGIC, ROW_GROUP, TAIL_BYTES } 
 import { CODEC } from "../codecs.ts";
 import { ENCODING } from "../pages.ts";
 import { STATISTICS, TYPE_DEFINED_ORDER } from "../statistics.ts";
-import { Struct, WIRE } from "../thrift.ts";
+import { Struct } from "../thrift.ts";
 import type { ChunkNote, Compression } from "./chunks.ts";
 import { type ParquetSchema, parquetSchema } from "./elements.ts";
 import { ints, text, writeStruct } from "./thrift_writer.ts";
@@ -56,26 +57,26 @@ function fileMetadata(
     const columns = chunks.map((chunk, i) => {
       const metadata = chunkMetadata(chunk, leaves[i], codec, position);
       position += chunk.sizeBytes;
-      return ints({ [CHUNK.offset]: 0 }, WIRE.i64).set(CHUNK.metadata, WIRE.struct, metadata);
+      return ints({ [CHUNK.offset]: 0 }, Wire.I64).set(CHUNK.metadata, Wire.STRUCT, metadata);
     });
     return ints({
       [ROW_GROUP.expandedBytes]: chunks.reduce((sum, chunk) => sum + chunk.expandedBytes, 0),
       [ROW_GROUP.rows]: rows,
       [ROW_GROUP.offset]: start,
       [ROW_GROUP.sizeBytes]: position - start,
-    }, WIRE.i64).setList(ROW_GROUP.chunks, WIRE.struct, columns);
+    }, Wire.I64).setList(ROW_GROUP.chunks, Wire.STRUCT, columns);
   });
   const arrowSchema = new Struct()
-    .set(KEY_VALUE.key, WIRE.binary, text("ARROW:schema"))
-    .set(KEY_VALUE.value, WIRE.binary, text(toBase64(encodeSchema(fields))));
-  const order = new Struct().set(TYPE_DEFINED_ORDER, WIRE.struct, new Struct());
+    .set(KEY_VALUE.key, Wire.BINARY, text("ARROW:schema"))
+    .set(KEY_VALUE.value, Wire.BINARY, text(toBase64(encodeSchema(fields))));
+  const order = new Struct().set(TYPE_DEFINED_ORDER, Wire.STRUCT, new Struct());
   return ints({ [FILE.version]: 1 })
-    .setList(FILE.schema, WIRE.struct, elements)
-    .set(FILE.rows, WIRE.i64, groups.reduce((sum, group) => sum + group.rows, 0))
-    .setList(FILE.rowGroups, WIRE.struct, rowGroups)
-    .setList(FILE.keyValues, WIRE.struct, [arrowSchema])
-    .set(FILE.createdBy, WIRE.binary, text(CREATED_BY))
-    .setList(FILE.orders, WIRE.struct, leaves.map(() => order));
+    .setList(FILE.schema, Wire.STRUCT, elements)
+    .set(FILE.rows, Wire.I64, groups.reduce((sum, group) => sum + group.rows, 0))
+    .setList(FILE.rowGroups, Wire.STRUCT, rowGroups)
+    .setList(FILE.keyValues, Wire.STRUCT, [arrowSchema])
+    .set(FILE.createdBy, Wire.BINARY, text(CREATED_BY))
+    .setList(FILE.orders, Wire.STRUCT, leaves.map(() => order));
 }
 
 function chunkMetadata(
@@ -85,9 +86,9 @@ function chunkMetadata(
   position: number,
 ): Struct {
   const [least, most] = bounds?.map((bound) => Uint8Array.from(bound)) ?? [];
-  const statistics = ints({ [STATISTICS.nulls]: nulls }, WIRE.i64)
-    .set(STATISTICS.most, WIRE.binary, most)
-    .set(STATISTICS.least, WIRE.binary, least);
+  const statistics = ints({ [STATISTICS.nulls]: nulls }, Wire.I64)
+    .set(STATISTICS.most, Wire.BINARY, most)
+    .set(STATISTICS.least, Wire.BINARY, least);
   const encodings = [
     ENCODING.plain,
     ENCODING.runs,
@@ -99,10 +100,10 @@ function chunkMetadata(
     [CHUNK_METADATA.sizeBytes]: sizeBytes,
     [CHUNK_METADATA.dataOffset]: position + dictionaryBytes,
     [CHUNK_METADATA.dictionaryOffset]: dictionaryBytes ? position : undefined,
-  }, WIRE.i64)
-    .set(CHUNK_METADATA.physical, WIRE.i32, physical)
-    .setList(CHUNK_METADATA.encodings, WIRE.i32, encodings)
-    .setList(CHUNK_METADATA.path, WIRE.binary, path.map(text))
-    .set(CHUNK_METADATA.codec, WIRE.i32, codec)
-    .set(CHUNK_METADATA.statistics, WIRE.struct, statistics);
+  }, Wire.I64)
+    .set(CHUNK_METADATA.physical, Wire.I32, physical)
+    .setList(CHUNK_METADATA.encodings, Wire.I32, encodings)
+    .setList(CHUNK_METADATA.path, Wire.BINARY, path.map(text))
+    .set(CHUNK_METADATA.codec, Wire.I32, codec)
+    .set(CHUNK_METADATA.statistics, Wire.STRUCT, statistics);
 }

@@ -1,7 +1,8 @@
-import { type List, Struct, type Value, WIRE, WIRE_FALSE } from "../thrift.ts";
+import * as Wire from "../../../../kernels/constants/thrift.ts";
+import { type List, Struct, type Value } from "../thrift.ts";
 
 /** A struct of integers of one width, by field id. */
-export function ints(members: Record<number, number | undefined>, type: number = WIRE.i32): Struct {
+export function ints(members: Record<number, number | undefined>, type: number = Wire.I32): Struct {
   const struct = new Struct();
   for (const [id, value] of Object.entries(members)) struct.set(Number(id), type, value);
   return struct;
@@ -20,24 +21,24 @@ export function writeStruct(struct: Struct): Uint8Array {
   };
   const zigzag = (value: number): void => varint(value < 0 ? -2 * value - 1 : 2 * value);
   const write = (type: number, value: Value): void => {
-    if (type === WIRE.struct) writeMembers(value as Struct);
-    else if (type === WIRE.list || type === WIRE.set) {
+    if (type === Wire.STRUCT) writeMembers(value as Struct);
+    else if (type === Wire.LIST || type === Wire.SET) {
       const { itemType, items } = value as List;
       bytes.push(Math.min(items.length, 15) << 4 | itemType);
       if (items.length >= 15) varint(items.length);
       for (const item of items) write(itemType, item);
     } else if (value instanceof Uint8Array) {
-      if (type === WIRE.binary) varint(value.length);
+      if (type === Wire.BINARY) varint(value.length);
       for (const byte of value) bytes.push(byte);
-    } else if (typeof value === "boolean") bytes.push(value ? WIRE.bool : WIRE_FALSE);
-    else if (type === WIRE.byte) bytes.push((value as number) & 255);
+    } else if (typeof value === "boolean") bytes.push(value ? Wire.TRUE : Wire.FALSE);
+    else if (type === Wire.BYTE) bytes.push((value as number) & 255);
     else zigzag(value as number);
   };
   const writeMembers = ({ values, types }: Struct): void => {
     let previous = 0;
     values.forEach((value, id) => {
       if (value === undefined) return;
-      const type = value === false ? WIRE_FALSE : types[id];
+      const type = value === false ? Wire.FALSE : types[id];
       const isNear = id - previous <= 15;
       bytes.push(isNear ? (id - previous) << 4 | type : type);
       if (!isNear) zigzag(id);
