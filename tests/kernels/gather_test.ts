@@ -60,7 +60,9 @@ test("gather: a dictionary column reads, copies, spreads and clones as its rows"
 test("gather: arrays are copied exactly between any memories, however they are aligned", () => {
   const length = 70_001;
   withScratch((arena) => {
-    const makers = [ArrayBuffer, SharedArrayBuffer].map((Kind) => () => new Uint8Array(new Kind(length + 9)));
+    const makers = [ArrayBuffer, SharedArrayBuffer].map((Kind) => () =>
+      new Uint8Array(new Kind(length + 9))
+    );
     makers.push(() => arena.array(Uint8Array, length + 9));
     for (const [i, makeSource] of makers.entries()) {
       const source = makeSource().subarray(i, i + length);
