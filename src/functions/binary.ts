@@ -5,6 +5,7 @@ import * as byteText from "../host/byte_text.ts";
 import { messageOf, preview, quote, WeftError } from "../support/mod.ts";
 import { BINARY, INT64, STRING, type Type } from "../types/mod.ts";
 import { castTo } from "./coercion.ts";
+import { textResult, textRows, textSizeBytes } from "./kernel_columns.ts";
 import {
   type ByteOutput,
   BYTES,
@@ -13,6 +14,7 @@ import {
   constantOf,
   COUNT,
   type Implementation,
+  onKernels,
   onStored,
   type OnTwoRanges,
   onValues,
@@ -62,10 +64,19 @@ export const bitDistance = onStored("bitDistance", {
   run: countDifferingBits,
 });
 
-export const hex = onValues("hex", {
+export const hex = onKernels("hex", {
   takes: [RAW],
   returns: STRING,
-  run: (bytes: Uint8Array) => byteText.toHex(bytes).toUpperCase(),
+  kernels: ["printHex"],
+  run(input) {
+    const { args: [given], length, memory } = input;
+    return textResult(
+      STRING,
+      input,
+      2 * textSizeBytes(given),
+      (ends, target) => memory.kernels.printHex(...textRows(given, memory), length, ends, target),
+    );
+  },
 });
 
 export const base64 = onValues("base64", {
@@ -150,7 +161,22 @@ function digest(name: string): FunctionDefinition {
   );
 }
 
-export const md5 = digest("md5");
+const MD5_SINES = Uint32Array.from({ length: 64 }, (_, i) => Math.abs(Math.sin(i + 1)) * 2 ** 32);
+const MD5_DIGITS = 32;
+
+export const md5 = onKernels("md5", {
+  takes: [BYTES],
+  returns: STRING,
+  kernels: ["md5Rows"],
+  run(input) {
+    const { args: [given], length, memory } = input;
+    const rows = [...textRows(given, memory), length, memory.address(MD5_SINES)] as const;
+    return textResult(STRING, input, length * MD5_DIGITS, (ends, target) => {
+      memory.kernels.fillSequence(0, MD5_DIGITS, length + 1, ends);
+      memory.kernels.md5Rows(...rows, memory.allocate(144), target);
+    });
+  },
+});
 export const sha1 = digest("sha1");
 export const sha256 = digest("sha256");
 

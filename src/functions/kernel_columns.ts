@@ -21,6 +21,8 @@ import type { HeapArena } from "../kernels/mod.ts";
 import { BOOL, STRING, type Type } from "../types/mod.ts";
 
 export const MAX_INT64: bigint = 2n ** 63n - 1n;
+/** A text result is first given room for no more than this, in case it needs far less. */
+export const MAX_GUESSED_BYTES: number = 1 << 28;
 
 type Rows = Pick<VectorInput, "length" | "validity" | "memory">;
 

@@ -1,4 +1,4 @@
-// MurmurHash3 in its 128-bit form for 32-bit machines, which needs no bigints. Austin Appleby
+// MurmurHash3 in its 128-bit form for 32-bit machines, as a model for the kernel. Austin Appleby
 // designed it and placed it in the public domain.
 
 const FACTORS = Int32Array.of(0x239b961b, 0xab0e9789, 0x38b34ae5, 0xa1e38b93, 0x239b961b);
@@ -14,7 +14,7 @@ function scramble(word: number, lane: number): number {
 }
 
 /** Lets every bit of a word affect all others. */
-export function avalanche(word: number): number {
+function avalanche(word: number): number {
   word = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
   word = Math.imul(word ^ (word >>> 13), 0xc2b2ae35);
   return word ^ (word >>> 16);

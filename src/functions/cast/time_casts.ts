@@ -40,7 +40,11 @@ export function ofWallClock(half: "days" | "ticks", next: PartialFunction): Part
     kernels: ["splitDays", ...next.kernels],
     run(input, hard) {
       const { args: [given], length, memory } = input;
-      const values = memory.heap.view(Int32Array, wallClock(given, memory)[half], 2 * length);
+      const values = memory.heap.view(
+        Int32Array,
+        wallClock(given, memory, half === "ticks")[half],
+        2 * length,
+      );
       return next.run({ ...input, args: [makeColumn(INT64, length, { values })] }, hard);
     },
   };

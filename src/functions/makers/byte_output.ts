@@ -45,6 +45,15 @@ export class ByteOutput {
   }
 
   appendText(text: string): void {
-    this.end += encoder.encodeInto(text, this.reserve(text.length * 3).subarray(this.end)).written;
+    const target = this.reserve(text.length * 3);
+    let done = 0;
+    // A call of the encoder costs as much as this loop does for a short text.
+    if (text.length <= SHORT_COPY_BYTES) {
+      while (done < text.length && text.charCodeAt(done) < 0x80) {
+        target[this.end++] = text.charCodeAt(done++);
+      }
+    }
+    if (done === text.length) return;
+    this.end += encoder.encodeInto(text.slice(done), target.subarray(this.end)).written;
   }
 }

@@ -18,8 +18,9 @@ import {
   literalValue,
 } from "../../expr/mod.ts";
 import { WeftError } from "../../support/mod.ts";
-import { builtin, parameterAt } from "../builtin.ts";
+import { builtin, type Parameter, parameterAt } from "../builtin.ts";
 import {
+  type Implementation,
   implementationOf,
   type Implemented,
   resolveSignature,
@@ -63,22 +64,30 @@ export function onColumns(
 /** A scalar that calls a JS function on each row's JS values. A null argument gives null. */
 export function onValues(name: string, members: KernelSignature & Implemented): FunctionDefinition {
   const { takes, returns, fallible, folds } = members;
-  const prepare = (call: CallExpr): ColumnFunction => {
-    const run = implementationOf(members, call) as (...values: unknown[]) => unknown;
-    return (columns, memory) => {
-      const readers = columns.map((column, i) =>
-        argumentReader(call.args[i], column, parameterAt(takes, i).isCount)
-      );
-      const values = new Array<unknown>(readers.length);
-      return buildResult(call, columns[0].length, memory, (row) => {
-        for (let i = 0; i < readers.length; i++) {
-          if ((values[i] = readers[i](row)) === null) return null;
-        }
-        return run(...values);
-      });
-    };
-  };
+  const prepare = (call: CallExpr): ColumnFunction =>
+    valuesFunction(call, takes, implementationOf(members, call));
   return onColumns(name, { takes, returns, fallible, folds, prepare });
+}
+
+/** Runs the function of an {@link onValues} scalar on whole columns. */
+export function valuesFunction(
+  call: CallExpr,
+  takes: readonly Parameter[],
+  implementation: Implementation,
+): ColumnFunction {
+  const run = implementation as (...values: unknown[]) => unknown;
+  return (columns, memory) => {
+    const readers = columns.map((column, i) =>
+      argumentReader(call.args[i], column, parameterAt(takes, i).isCount)
+    );
+    const values = new Array<unknown>(readers.length);
+    return buildResult(call, columns[0].length, memory, (row) => {
+      for (let i = 0; i < readers.length; i++) {
+        if ((values[i] = readers[i](row)) === null) return null;
+      }
+      return run(...values);
+    });
+  };
 }
 
 /** A call's result from the JS value of each row. */

@@ -2,7 +2,7 @@
 //
 // A kernel runs a deterministic automaton, whose table is filled as rows need it. When a row reaches
 // an unknown cell, JS takes that row through the nondeterministic automaton, and notes each set of
-// nodes as a state. Code points past ASCII share a column if the pattern cannot tell them apart.
+// nodes as a state.
 // Once the table is full, the runtime's own engine takes the rows that need more.
 
 import {
@@ -17,9 +17,10 @@ import type { VectorFunction } from "../../expr/mod.ts";
 import * as Table from "../../kernels/constants/automata.ts";
 import type { HeapArena, Region } from "../../kernels/mod.ts";
 import { booleanResult, textRows } from "../kernel_columns.ts";
+import { Alphabet, lengthen } from "./alphabet.ts";
 import { Needle } from "./needles.ts";
-import { isSmall, Nfa } from "./nfa.ts";
-import { parsePattern, requiredText } from "./regexp_syntax.ts";
+import { Nfa } from "./nfa.ts";
+import { type Pattern, requiredText } from "./regexp_syntax.ts";
 import { codePointAt, sizeOfCodePoint } from "./utf8.ts";
 
 /** Each takes a kilobyte. Patterns that need more tend to need exponentially many. */
@@ -28,10 +29,12 @@ const MAX_STATES = 2048;
 const MIN_REQUIRED_BYTES = 3;
 const ROW_BYTES = Table.COLUMNS * 4;
 
-/** Whether each row of a first argument has a match, or null if the expression is not regular. */
-export function automatonTest(regexp: RegExp, newArena: () => HeapArena): VectorFunction | null {
-  const pattern = parsePattern(regexp);
-  if (!pattern || !isSmall(pattern)) return null;
+/** Whether each row of a first argument has a match. The pattern has no word boundaries. */
+export function automatonTest(
+  regexp: RegExp,
+  pattern: Pattern,
+  newArena: () => HeapArena,
+): VectorFunction {
   const required = new TextEncoder().encode(regexp.ignoreCase ? "" : requiredText(pattern));
   const needle = required.length < MIN_REQUIRED_BYTES ? null : new Needle(required);
   let automaton: Automaton | undefined;
@@ -52,28 +55,21 @@ export function automatonTest(regexp: RegExp, newArena: () => HeapArena): Vector
 class Automaton {
   readonly #regexp: RegExp;
   readonly #nfa: Nfa;
-  readonly #characters: RegExp[];
+  readonly #alphabet: Alphabet;
   readonly #memory: HeapArena;
   readonly #table: Region;
   #cells!: Int32Array;
   /** By row of the table. */
   readonly #nodeSets: number[][] = [[]];
   readonly #states = new Map<string, number>();
-  /** By code point: its column, less that for the unknown. */
-  readonly #classes: Region;
-  #classOf: Uint8Array = new Uint8Array(0);
-  /** By column: which of the pattern's characters its code points are. */
-  readonly #columns: boolean[][] = [];
-  readonly #wideColumns = new Map<string, number>();
 
   /** `memory` is for its own use. */
   constructor(regexp: RegExp, nfa: Nfa, memory: HeapArena) {
-    const flags = regexp.flags.replace("g", "");
-    this.#regexp = new RegExp(regexp.source, flags);
+    this.#regexp = new RegExp(regexp.source, regexp.flags.replace("g", ""));
     this.#nfa = nfa;
-    this.#characters = nfa.characters.map((source) => new RegExp(source, flags));
+    this.#alphabet = new Alphabet(nfa.characters, regexp.flags, memory);
     this.#memory = memory;
-    [this.#table, this.#classes] = [memory.region(), memory.region()];
+    this.#table = memory.region();
     this.#addState(nfa.start());
   }
 
@@ -81,7 +77,7 @@ class Automaton {
   mark(text: Column, rows: Int32Array, bits: Uint8Array): void {
     const [offsets, bytes] = textRows(text, this.#memory);
     for (let next = 0;; next++) {
-      const tables = [this.#table.address, this.#classes.address, this.#classOf.length] as const;
+      const tables = [this.#table.address, ...this.#alphabet.classes] as const;
       next = this.#memory.kernels
         .runAutomaton(
           offsets,
@@ -107,7 +103,7 @@ class Automaton {
   #learn(bytes: Uint8Array, start: number, end: number): number {
     let state = Table.START;
     for (let at = start; state >= Table.START; at += sizeOfCodePoint(bytes[at])) {
-      const column = at < end ? this.#columnOf(codePointAt(bytes, at)) : Table.END_COLUMN;
+      const column = at < end ? this.#alphabet.columnOf(codePointAt(bytes, at)) : Table.END_COLUMN;
       if (column === Table.UNKNOWN_COLUMN) return Table.UNKNOWN;
       const cell = state / 4 + column;
       state = this.#cells[cell] || this.#follow(state, column);
@@ -123,7 +119,7 @@ class Automaton {
         ? Table.ACCEPTED
         : Table.REJECTED;
     }
-    const nodes = this.#nfa.step(before, this.#columns[column]);
+    const nodes = this.#nfa.step(before, this.#alphabet.columns[column]);
     if (nodes.length === 0) return Table.REJECTED;
     if (this.#nfa.hasMatched(nodes)) return Table.ACCEPTED;
     const key = nodes.join();
@@ -136,40 +132,8 @@ class Automaton {
 
   #addState(nodes: number[]): number {
     const state = (this.#nodeSets.push(nodes) - 1) * ROW_BYTES;
-    this.#lengthen(this.#table, state, state + ROW_BYTES);
+    lengthen(this.#table, state, state + ROW_BYTES);
     this.#cells = this.#table.view(Int32Array, (state + ROW_BYTES) / 4);
     return state;
-  }
-
-  #columnOf(point: number): number {
-    if (point < Table.UNKNOWN_COLUMN) {
-      this.#columns[point] ??= this.#charactersOf(point);
-      return point;
-    }
-    if (point >= this.#classOf.length) {
-      this.#lengthen(this.#classes, this.#classOf.length, point + 1);
-      this.#classOf = this.#classes.view(Uint8Array, point + 1);
-    }
-    this.#classOf[point] ||= this.#wideColumnOf(this.#charactersOf(point)) - Table.UNKNOWN_COLUMN;
-    return Table.UNKNOWN_COLUMN + this.#classOf[point];
-  }
-
-  #wideColumnOf(characters: boolean[]): number {
-    const key = characters.join();
-    const column = this.#wideColumns.get(key) ?? Table.END_COLUMN + 1 + this.#wideColumns.size;
-    if (column >= Table.COLUMNS) return Table.UNKNOWN_COLUMN;
-    this.#wideColumns.set(key, column);
-    this.#columns[column] = characters;
-    return column;
-  }
-
-  #charactersOf(point: number): boolean[] {
-    const text = String.fromCodePoint(point);
-    return this.#characters.map((character) => character.test(text));
-  }
-
-  #lengthen(region: Region, oldBytes: number, sizeBytes: number): void {
-    const address = region.reserve(sizeBytes, oldBytes);
-    this.#memory.kernels.fillBytes(address + oldBytes, 0, sizeBytes - oldBytes);
   }
 }

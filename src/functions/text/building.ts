@@ -8,25 +8,24 @@ import {
   type VectorFunction,
   type VectorInput,
 } from "../../expr/mod.ts";
-import type { HeapArena } from "../../kernels/mod.ts";
+import type { HeapArena, KernelName } from "../../kernels/mod.ts";
 import { quote, WeftError } from "../../support/mod.ts";
 import { BINARY, STRING, type Type } from "../../types/mod.ts";
 import {
   countArguments,
+  MAX_GUESSED_BYTES,
   textArguments,
   textResult,
   textRows,
   textSizeBytes,
 } from "../kernel_columns.ts";
 import {
-  type ByteOutput,
   BYTES,
   constant,
   constantOf,
   COUNT,
   knownValue,
   onKernels,
-  onStored,
   onValues,
   optional,
   type Parameter,
@@ -49,9 +48,6 @@ function partsOf(columns: readonly Column[], memory: HeapArena): number {
 function spreadBytes(column: Column, length: number): number {
   return textSizeBytes(column) * (column.length === 1 ? length : 1);
 }
-
-/** A result is first given room for no more than this, in case most of its parts are null. */
-const MAX_GUESSED_BYTES = 1 << 28;
 
 function joined(type: Type, input: VectorInput, isSeparated: boolean): Column {
   const { args, length, memory } = input;
@@ -117,20 +113,22 @@ export const format = shorthand(
   },
 );
 
-export const repeat = onStored("repeat", {
+export const repeat = onKernels("repeat", {
   takes: [TEXT, COUNT],
   returns: STRING,
   fallible: true,
-  run(output: ByteOutput, bytes: Uint8Array, start: number, end: number, count: number) {
-    if (start === end || count <= 0) return;
-    output.reserve((end - start) * count);
-    for (let i = 0; i < count; i++) output.append(bytes, start, end);
-  },
+  prepare: () =>
+    growing("repeatText", ({ args: [text, count], length, validity, memory }) => {
+      const operands = [partsOf([text], memory), ...countArguments(count, memory)] as const;
+      const rows = [memory.address(validity), length] as const;
+      return (ends, target, capacity) =>
+        memory.kernels.repeatText(...operands, ...rows, capacity, ends, target);
+    }),
 });
 
 /** For a result whose size is hard to tell: `write` first gets a little more than it last needed. */
 function growing(
-  kernel: "padText" | "replaceText",
+  kernel: KernelName,
   write: (input: VectorInput) => (ends: number, target: number, capacity: number) => number,
 ): VectorFunction {
   let rowBytes = 0;

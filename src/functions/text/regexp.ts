@@ -1,9 +1,11 @@
 // Regular expressions are JS's, matched by code point. Flags may lead the pattern, as in `(?i)`.
 
-import type { Expr, FunctionDefinition } from "../../expr/mod.ts";
+import { residentColumn } from "../../columns/mod.ts";
+import type { CallExpr, Expr, FunctionDefinition } from "../../expr/mod.ts";
 import { HeapArena } from "../../kernels/mod.ts";
 import { messageOf, quote, WeftError } from "../../support/mod.ts";
 import { BOOL, INT64, STRING, type Type } from "../../types/mod.ts";
+import { type PartialFunction, withFallback } from "../hard_rows.ts";
 import {
   BOOLEAN,
   constant,
@@ -16,9 +18,21 @@ import {
   type Parameter,
   rememberLast,
   TEXT,
+  valuesFunction,
 } from "../makers/mod.ts";
 import { listOf } from "../list_layout.ts";
 import { automatonTest } from "./automaton.ts";
+import { Backtracker, canBacktrack } from "./backtracker.ts";
+import {
+  allGroups,
+  firstGroup,
+  HAS_MATCH,
+  MATCH_COUNT,
+  type MatchResult,
+  templateResult,
+} from "./match_results.ts";
+import { isSmall, Nfa } from "./nfa.ts";
+import { containsPattern, parsePattern, type Pattern } from "./regexp_syntax.ts";
 
 const LEADING_FLAGS = /^\(\?([imsv]+)\)/;
 const FLAGS = optional(constant(TEXT), "");
@@ -74,11 +88,13 @@ interface Matching<Rest extends unknown[]> {
   readonly returns: Type;
   readonly isWhole?: boolean;
   run(text: string, regexp: RegExp, ...rest: Rest): unknown;
+  /** The same from the matches that a kernel finds, if the other arguments are these constants. */
+  fromMatches?(groupCount: number, ...rest: Rest): MatchResult | null;
 }
 
 function matching<Rest extends unknown[]>(
   name: string,
-  { others, returns, isWhole = false, run }: Matching<Rest>,
+  { others, returns, isWhole = false, run, fromMatches }: Matching<Rest>,
 ): FunctionDefinition {
   const takes = [TEXT, TEXT, ...others];
   const compiler = (args: readonly Expr[]): (pattern: string) => RegExp =>
@@ -87,6 +103,14 @@ function matching<Rest extends unknown[]>(
       checkGroup(regexp, knownValue(args[takes.indexOf(GROUP)]) ?? 0);
       return regexp;
     });
+  const prepare = ({ args }: CallExpr) => {
+    const regexpOf = compiler(args);
+    return (text: string, pattern: string, a: unknown, b: unknown) => {
+      const regexp = regexpOf(pattern);
+      regexp.lastIndex = 0;
+      return (run as (...values: unknown[]) => unknown)(text, regexp, a, b);
+    };
+  };
   const byRuntime = onValues(name, {
     takes,
     returns(args) {
@@ -95,31 +119,64 @@ function matching<Rest extends unknown[]>(
       return returns;
     },
     fallible: ([, pattern]) => pattern.kind !== "literal",
-    prepare({ args }) {
-      const regexpOf = compiler(args);
-      return (text: string, pattern: string, a: unknown, b: unknown) => {
-        const regexp = regexpOf(pattern);
-        regexp.lastIndex = 0;
-        return (run as (...values: unknown[]) => unknown)(text, regexp, a, b);
-      };
-    },
+    prepare,
   });
-  if (returns !== BOOL) return byRuntime;
   return {
     ...byRuntime,
-    vectorized({ args }, newArena = () => new HeapArena()) {
-      const pattern = knownValue<string>(args[1]);
-      return pattern === undefined ? null : automatonTest(compiler(args)(pattern), newArena);
+    vectorized(call, newArena = () => new HeapArena()) {
+      const known = call.args.slice(1).map((arg) => knownValue(arg));
+      if (known.includes(undefined)) return null;
+      const [source, ...rest] = known;
+      const regexp = compiler(call.args)(source as string);
+      const pattern = parsePattern(regexp);
+      if (!pattern || !isSmall(pattern)) return null;
+      if (returns === BOOL && !containsPattern(pattern, ({ kind }) => kind === "boundary")) {
+        return automatonTest(regexp, pattern, newArena);
+      }
+      const result = canBacktrack(pattern) && fromMatches?.(groupCountOf(regexp), ...rest as Rest);
+      if (!result) return null;
+      return withFallback(
+        backtracking(regexp, pattern, result, newArena),
+        () => (args, memory) => valuesFunction(call, takes, prepare(call))(args, memory, call),
+      );
     },
   };
 }
 
-function checkGroup({ source, flags }: RegExp, group: number): void {
-  const count = new RegExp(`${source}|`, flags).exec("")!.length - 1;
+function backtracking(
+  regexp: RegExp,
+  pattern: Pattern,
+  result: MatchResult,
+  newArena: () => HeapArena,
+): PartialFunction {
+  let backtracker: Backtracker | undefined;
+  return {
+    kernels: ["findMatches", result.kernel],
+    run(input, hard) {
+      const { validity, memory } = input;
+      const text = residentColumn(input.args[0], memory);
+      backtracker ??= new Backtracker(
+        new Nfa(pattern),
+        regexp.flags,
+        groupCountOf(regexp),
+        newArena(),
+      );
+      const matches = backtracker.find(text, validity, result.needsAll, hard, memory);
+      return result.make(matches, { ...input, args: [text] });
+    },
+  };
+}
+
+function groupCountOf({ source, flags }: RegExp): number {
+  return new RegExp(`${source}|`, flags).exec("")!.length - 1;
+}
+
+function checkGroup(regexp: RegExp, group: number): void {
+  const count = groupCountOf(regexp);
   if (group >= 0 && group <= count) return;
   throw new WeftError(
     "type",
-    `The pattern ${quote(source)} has groups 0 to ${count}, not ${group}.`,
+    `The pattern ${quote(regexp.source)} has groups 0 to ${count}, not ${group}.`,
   );
 }
 
@@ -127,6 +184,7 @@ const TEST = {
   others: [FLAGS],
   returns: BOOL,
   run: (text: string, regexp: RegExp) => regexp.test(text),
+  fromMatches: () => HAS_MATCH,
 };
 
 export const regexpMatches = matching("regexpMatches", TEST);
@@ -136,6 +194,7 @@ export const regexpCount = matching("regexpCount", {
   others: [FLAGS],
   returns: INT64,
   run: (text, regexp) => text.match(regexp)?.length ?? 0,
+  fromMatches: () => MATCH_COUNT,
 });
 
 /** A group of the first match, or null. */
@@ -143,6 +202,7 @@ export const regexpGroup = matching("regexpGroup", {
   others: [GROUP],
   returns: STRING,
   run: (text, regexp, group: number) => regexp.exec(text)?.[group],
+  fromMatches: (_, group: number) => firstGroup(group, "null"),
 });
 
 /** SQL's, which gives empty text where nothing matches. */
@@ -150,12 +210,14 @@ export const regexpExtract = matching("regexpExtract", {
   others: [GROUP, FLAGS],
   returns: STRING,
   run: (text, regexp, group: number) => regexp.exec(text)?.[group] ?? "",
+  fromMatches: (_, group: number) => firstGroup(group, "empty"),
 });
 
 export const regexpExtractAll = matching("regexpExtractAll", {
   others: [GROUP, FLAGS],
   returns: listOf(STRING),
   run: (text, regexp, group: number) => Array.from(text.matchAll(regexp), (match) => match[group]),
+  fromMatches: (_, group: number) => allGroups(group),
 });
 
 /** Every match, with `$1` for a group as in JS. */
@@ -163,6 +225,15 @@ export const regexpReplaceAll = matching("regexpReplaceAll", {
   others: [TEXT],
   returns: STRING,
   run: (text, regexp, replacement: string) => text.replace(regexp, replacement),
+  fromMatches(groupCount, text: string) {
+    // The rarer forms that start with a dollar are left to the runtime.
+    const pieces = text.split(/\$(&|[1-9](?!\d))/)
+      .map((piece, i) => i % 2 === 0 ? piece : piece === "&" ? 0 : Number(piece));
+    const isPlain = pieces.every((piece) =>
+      typeof piece === "string" ? !piece.includes("$") : piece <= groupCount
+    );
+    return isPlain ? templateResult(pieces, true) : null;
+  },
 });
 
 /** SQL's: the first match unless the flags hold `g`, with `\1` for a group. */
@@ -181,6 +252,13 @@ export const regexpReplace = matching("regexpReplace", {
       if (!flags.includes("g")) break;
     }
     return result + text.slice(done);
+  },
+  fromMatches(groupCount, text: string, flags: string) {
+    const pieces = text.split(/\\([\d\\])/).flatMap((piece, i): (string | number)[] => {
+      if (i % 2 === 0) return [piece];
+      return piece === "\\" ? [-1, piece, -1] : [Number(piece) <= groupCount ? Number(piece) : -1];
+    });
+    return templateResult(pieces, flags.includes("g"));
   },
 });
 

@@ -4,13 +4,15 @@
 export type Pattern =
   | { readonly kind: "character"; readonly source: string }
   | { readonly kind: "start" | "end" }
+  | { readonly kind: "boundary"; readonly isWanted: boolean }
   | { readonly kind: "sequence" | "choice"; readonly parts: readonly Pattern[] }
-  | {
-    readonly kind: "repeat";
-    readonly part: Pattern;
-    readonly least: number;
-    readonly most: number;
-  };
+  | { readonly kind: "group"; readonly part: Pattern; readonly index: number }
+  | ({ readonly kind: "repeat"; readonly part: Pattern; readonly isLazy: boolean } & Bounds);
+
+interface Bounds {
+  readonly least: number;
+  readonly most: number;
+}
 
 const TOKEN = new RegExp(
   [
@@ -23,13 +25,15 @@ const TOKEN = new RegExp(
   ].join("|"),
   "gsu",
 );
-/** Lookarounds, groups with flags, word boundaries and references. */
-const IRREGULAR = /^(?:\(\?|\\[bBk1-9])$/;
+/** Lookarounds, groups with flags, and references. */
+const IRREGULAR = /^(?:\(\?|\\[k1-9])$/;
 const ANCHORS: Record<string, Pattern> = {
   "^": { kind: "start" },
   "(?<![^])": { kind: "start" },
   "$": { kind: "end" },
   "(?![^])": { kind: "end" },
+  "\\b": { kind: "boundary", isWanted: true },
+  "\\B": { kind: "boundary", isWanted: false },
 };
 const MAX_TOKENS = 2000;
 
@@ -38,7 +42,11 @@ export function parsePattern({ source, flags }: RegExp): Pattern | null {
   const tokens = source.match(TOKEN)!;
   if (/[mv]/.test(flags) || tokens.length > MAX_TOKENS) return null;
   if (tokens.some((token) => IRREGULAR.test(token))) return null;
-  let next = 0;
+  // Without case, two letters past ASCII count as part of a word.
+  if (flags.includes("i") && tokens.some((token) => ANCHORS[token]?.kind === "boundary")) {
+    return null;
+  }
+  let [next, groupCount] = [0, 0];
   const choice = (): Pattern => {
     const parts = [sequence()];
     while (tokens[next++] === "|") parts.push(sequence());
@@ -49,9 +57,12 @@ export function parsePattern({ source, flags }: RegExp): Pattern | null {
     while (next < tokens.length && tokens[next] !== "|" && tokens[next] !== ")") {
       const token = tokens[next++];
       if ("*+?{".includes(token[0])) {
-        parts.push({ kind: "repeat", part: parts.pop()!, ...boundsOf(token) });
-      } else {parts.push(
-          ANCHORS[token] ?? (token[0] === "(" ? choice() : { kind: "character", source: token }),
+        const isLazy = token.length > 1 && token.endsWith("?");
+        parts.push({ kind: "repeat", part: parts.pop()!, isLazy, ...boundsOf(token) });
+      } else if (token in ANCHORS) parts.push(ANCHORS[token]);
+      else if (token[0] !== "(") parts.push({ kind: "character", source: token });
+      else {parts.push(
+          token === "(?:" ? choice() : { kind: "group", index: ++groupCount, part: choice() },
         );}
     }
     return { kind: "sequence", parts };
@@ -59,12 +70,17 @@ export function parsePattern({ source, flags }: RegExp): Pattern | null {
   return choice();
 }
 
-function boundsOf(quantifier: string): { least: number; most: number } {
+function boundsOf(quantifier: string): Bounds {
   if (quantifier[0] !== "{") {
     return { least: quantifier[0] === "+" ? 1 : 0, most: quantifier[0] === "?" ? 1 : Infinity };
   }
   const [least, most = least] = quantifier.replace(/[{}?]/g, "").split(",");
   return { least: Number(least), most: most === "" ? Infinity : Number(most) };
+}
+
+export function containsPattern(pattern: Pattern, test: (part: Pattern) => boolean): boolean {
+  const parts = "parts" in pattern ? pattern.parts : "part" in pattern ? [pattern.part] : [];
+  return test(pattern) || parts.some((part) => containsPattern(part, test));
 }
 
 /** The longest plain text that every match holds, if case matters. It may be empty. */
@@ -79,6 +95,7 @@ export function requiredText(pattern: Pattern): string {
 }
 
 function inSequence(pattern: Pattern): Pattern[] {
+  if (pattern.kind === "group") return inSequence(pattern.part);
   return pattern.kind === "sequence" ? pattern.parts.flatMap(inSequence) : [pattern];
 }
 

@@ -13,7 +13,7 @@ import {
   toTicks,
   type Whole,
 } from "../../columns/mod.ts";
-import { callOf, type FunctionDefinition, type VectorInput } from "../../expr/mod.ts";
+import { callOf, type FunctionDefinition } from "../../expr/mod.ts";
 import { INT32 } from "../../kernels/constants/number_kinds.ts";
 import { TOWARDS_ZERO } from "../../kernels/constants/roundings.ts";
 import * as Part from "../../kernels/constants/time_parts.ts";
@@ -36,17 +36,7 @@ import {
 } from "../makers/mod.ts";
 import * as clock from "./clock.ts";
 import { MONTH_NAMES, WEEKDAY_NAMES } from "./names.ts";
-import { ticksPerSecond, wallClock } from "./wall_clock.ts";
-
-function partOfDays(part: number, input: VectorInput): Column {
-  const { args: [given], length, memory } = input;
-  const { days } = wallClock(given, memory);
-  return numberResult(
-    INT64,
-    input,
-    (target) => memory.kernels.dayParts(part, days, length, target),
-  );
-}
+import { partOfDays, ticksPerSecond, wallClock } from "./wall_clock.ts";
 
 function dayPart(name: string, part: number): FunctionDefinition {
   return onKernels(name, {

@@ -13,8 +13,10 @@ import {
   zoneOffsetSeconds,
 } from "../../columns/mod.ts";
 import type { Expr } from "../../expr/mod.ts";
+import { LAST_DAY } from "../../kernels/constants/time_parts.ts";
 import { quote, WeftError } from "../../support/mod.ts";
 import { DATE, FLOAT64, INT64, TICKS_PER_SECOND, TIME_UNITS, type Type } from "../../types/mod.ts";
+import { rescaling } from "../cast/number_casts.ts";
 import { ticksPerDay } from "../cast/time_casts.ts";
 import { rangeChecker } from "../checked_wholes.ts";
 import { castTo, unify } from "../coercion.ts";
@@ -31,7 +33,7 @@ import {
 } from "../makers/mod.ts";
 import * as clock from "./clock.ts";
 import { WEEKDAY_NAMES } from "./names.ts";
-import { zoneOf } from "./wall_clock.ts";
+import { partOfDays, zoneOf } from "./wall_clock.ts";
 
 /** A length of time in months, or else in nanoseconds of wall-clock time. */
 interface Period {
@@ -140,11 +142,11 @@ function truncation(period: Period, type: Type, origin: Whole | undefined): Part
     kernels: ["truncateTimes"],
     run(input, hard) {
       const { args: [, given], length, memory } = input;
-      const [source] = countArguments(given, memory);
+      const [[source], scratch] = [countArguments(given, memory), memory.allocate(length * 16)];
       return numberResult(
         type,
         input,
-        (target) => memory.kernels.truncateTimes(source, length, ...grid, target, hard),
+        (target) => memory.kernels.truncateTimes(source, length, ...grid, scratch, target, hard),
       );
     },
   };
@@ -257,6 +259,13 @@ export const lastDay = onStored("lastDay", {
   takes: [DAY],
   returns: DATE,
   fallible: true,
+  onKernels() {
+    const toDates = rescaling(DATE, {})!;
+    return {
+      kernels: ["dayParts", ...toDates.kernels],
+      run: (input, hard) => toDates.run({ ...input, args: [partOfDays(LAST_DAY, input)] }, hard),
+    };
+  },
   prepare(call) {
     const check = rangeChecker(call);
     return (days: number) => check(clock.dayInMonth(clock.monthIndexOf(days), 31));

@@ -26,14 +26,32 @@ export function ticksPerSecond(type: Type): number {
 }
 
 /** The addresses of what the clocks show, as Int64: days, and ticks since midnight or 0 for dates. */
-export function wallClock(column: Column, memory: HeapArena): { days: number; ticks: number } {
+export function wallClock(
+  column: Column,
+  memory: HeapArena,
+  needsTicks = true,
+): { days: number; ticks: number } {
   const { type, length } = column;
   const { address } = operandOf(column, memory, INT64);
   if (type.kind === "date") return { days: address, ticks: 0 };
-  const [days, ticks] = [memory.allocate(length * 8), memory.allocate(length * 8)];
   const shifts = zoneOf(type) === "UTC" ? 0 : zoneOffsets(column, memory).byteOffset;
+  const [days, ticks] = [
+    memory.allocate(length * 8),
+    needsTicks || shifts ? memory.allocate(length * 8) : 0,
+  ];
   memory.kernels.splitDays(address, length, BigInt(ticksPerSecond(type)), shifts, days, ticks);
   return { days, ticks };
+}
+
+/** A part of the days that a first argument's clocks show, as Int64. */
+export function partOfDays(part: number, input: VectorInput): Column {
+  const { args: [given], length, memory } = input;
+  const { days } = wallClock(given, memory, false);
+  return numberResult(
+    { kind: "int64" },
+    input,
+    (target) => memory.kernels.dayParts(part, days, length, target),
+  );
 }
 
 function zoneOffsets(column: Column, memory: HeapArena): Int32Array {

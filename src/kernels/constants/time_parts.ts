@@ -12,16 +12,17 @@ export const DECADE = 9;
 export const DAYS_IN_MONTH = 10;
 export const DAYS_IN_YEAR = 11;
 export const EPOCH_DAYS = 12;
+export const LAST_DAY = 13;
 
 // A layout of a time as text is a list of 16-bit steps: YEAR, MONTH, DAY, or one of these. Each
 // number has a fixed count of digits.
-export const HOUR = 13;
-export const MINUTE = 14;
-export const SECOND = 15;
-export const MILLISECONDS = 16;
-export const MICROSECONDS = 17;
-export const NANOSECONDS = 18;
+export const HOUR = 14;
+export const MINUTE = 15;
+export const SECOND = 16;
+export const MILLISECONDS = 17;
+export const MICROSECONDS = 18;
+export const NANOSECONDS = 19;
 /** A point and as many digits as are needed, or nothing. */
-export const FRACTION = 19;
+export const FRACTION = 20;
 /** Added to a byte that stands for itself. */
 export const PLAIN = 256;

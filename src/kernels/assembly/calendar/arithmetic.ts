@@ -4,7 +4,7 @@
 // A period is some `months`, or if that is 0 some ticks, its `size`. Its `origin` is in the same unit.
 
 import { get, set, setBit } from "../support/arrays.ts";
-import { floorDivide } from "../support/division.ts";
+import { floorDivide, floorDivideAll } from "../support/division.ts";
 import * as Days from "./days.ts";
 
 /** More months, days or years than this are left to the caller, so that no sum can overflow. */
@@ -22,12 +22,15 @@ function over(value: i64, divisor: i64): i64 {
 }
 
 // @inline
-function periodOf(time: i64, ticksPerDay: i64, months: i64, size: i64, origin: i64): i64 {
-  if (months == 0) return over(time - origin, size);
-  return over(Days.monthIndexOf(Days.toCalendarDay(over(time, ticksPerDay))) - origin, months);
+function periodOf(time: i64, ticksPerDay: i64, months: i64, size: i64): i64 {
+  if (months == 0) return over(time, size);
+  return over(Days.monthIndexOf(Days.toCalendarDay(over(time, ticksPerDay))), months);
 }
 
-/** The start of each time's period, in `width` bytes. Times further from 0 than `limit` are hard. */
+/**
+ * The start of each time's period, in `width` bytes. Times further from 0 than `limit` are hard.
+ * `scratch` has 16 bytes for each row.
+ */
 // @kernel
 export function truncateTimes(
   source: usize,
@@ -38,22 +41,24 @@ export function truncateTimes(
   origin: i64,
   limit: i64,
   width: usize,
+  scratch: usize,
   target: usize,
   hard: usize,
 ): void {
+  const units = scratch, calendarDays = scratch + <usize> count * 8;
+  if (months != 0) {
+    floorDivideAll(source, count, ticksPerDay, units);
+    Days.toCalendarDays(units, count, calendarDays);
+  } else if (origin == 0) floorDivideAll(source, count, size, units);
   for (let row = 0; row < count; row++, target += width) {
-    const time = get<i64>(source, row);
+    const time = get<i64>(source, row), day = get<i64>(calendarDays, row);
     if (!isWithin(time, limit)) setBit(hard, row);
-    if (months == 1) {
-      const days = over(time, ticksPerDay);
-      store<i64>(target, (days - Days.dayOf(Days.toCalendarDay(days)) + 1) * ticksPerDay);
-      continue;
-    }
-    const period = periodOf(time, ticksPerDay, months, size, origin);
-    const start = months == 0
-      ? period * size + origin
-      : Days.dayInMonth(period * months + origin, 1) * ticksPerDay;
-    store<i64>(target, start);
+    if (months == 1) store<i64>(target, (get<i64>(units, row) - Days.dayOf(day) + 1) * ticksPerDay);
+    else if (months != 0) {
+      const first = over(Days.monthIndexOf(day) - origin, months) * months + origin;
+      store<i64>(target, Days.dayInMonth(first, 1) * ticksPerDay);
+    } else if (origin == 0) store<i64>(target, get<i64>(units, row) * size);
+    else store<i64>(target, over(time - origin, size) * size + origin);
   }
 }
 
@@ -73,8 +78,8 @@ export function countPeriods(
   hard: usize,
 ): void {
   for (let row = 0; row < count; row++) {
-    const first = periodOf(get<i64>(from, row & -fromStep), ticksPerDay, months, size, 0);
-    const last = periodOf(get<i64>(to, row & -toStep), ticksPerDay, months, size, 0);
+    const first = periodOf(get<i64>(from, row & -fromStep), ticksPerDay, months, size);
+    const last = periodOf(get<i64>(to, row & -toStep), ticksPerDay, months, size);
     const periods = last - first;
     if (((last ^ first) & (last ^ periods)) < 0) setBit(hard, row);
     set<i64>(target, row, group == 1 ? periods : periods / group);

@@ -2,13 +2,14 @@
 // cycles of 400 years. Within a cycle each division is a product and a shift, by the method of Neri
 // and Schneider.
 
+import { get, set } from "../support/arrays.ts";
 import { floorDivide } from "../support/division.ts";
 
 const DAYS_PER_CYCLE: i64 = 146097;
 /** From 0000-03-01 to 1970-01-01. */
 const DAYS_BEFORE_EPOCH: i64 = 719468;
 
-/** A day since 1970 as its year, month and day in one word, which the next three take apart. */
+/** A day since 1970 as its year, month and day in one word, which `yearOf` and its like take apart. */
 // @inline
 export function toCalendarDay(epochDays: i64): i64 {
   let days = epochDays + DAYS_BEFORE_EPOCH, cycles: i64 = 0;
@@ -23,6 +24,46 @@ export function toCalendarDay(epochDays: i64): i64 {
   const isNextYear = <i64> (month > 12);
   const year = cycles * 400 + century * 100 + years + isNextYear;
   return (year << 9) | ((month - 12 * isNextYear) << 5) | (sinceMarch - daysBefore(month) + 1);
+}
+
+/** Integers below 2^24 over a divisor, rounded down. Floats are exact enough for those here. */
+// @inline
+function quotients(values: v128, divisor: f32): v128 {
+  const bias = f32x4.splat(8388608);
+  const exact = f32x4.floor(f32x4.div(f32x4.convert_i32x4_s(values), f32x4.splat(divisor)));
+  return v128.xor(f32x4.add(exact, bias), bias);
+}
+
+// @inline
+function times(values: v128, factor: i32): v128 {
+  return i32x4.mul(values, i32x4.splat(factor));
+}
+
+/** `toCalendarDay` for an array of Int64s, four at a time. The target must be another array. */
+export function toCalendarDays(source: usize, count: i32, target: usize): void {
+  const shift = i64x2.splat(DAYS_BEFORE_EPOCH), three = i32x4.splat(3);
+  let done = count & ~3, bits = i64x2.splat(0);
+  for (let at: usize = 0, end = <usize> done * 8; at < end; at += 32) {
+    const low = i64x2.add(v128.load(source + at), shift);
+    const high = i64x2.add(v128.load(source + at, 16), shift);
+    bits = v128.or(bits, v128.or(low, high));
+    const quarters = v128.or(i32x4.shl(v128.shuffle<i32>(low, high, 0, 2, 4, 6), 2), three);
+    const century = quotients(quarters, <f32> DAYS_PER_CYCLE);
+    const rest = v128.or(i32x4.sub(quarters, times(century, <i32> DAYS_PER_CYCLE)), three);
+    const years = quotients(rest, 1461);
+    const sinceMarch = i32x4.shr_u(i32x4.sub(rest, times(years, 1461)), 2);
+    const month = i32x4.shr_u(i32x4.add(times(sinceMarch, 2141), i32x4.splat(197913)), 16);
+    const before = i32x4.sub(times(month, 979), i32x4.splat(2919 + 32));
+    const day = i32x4.sub(sinceMarch, i32x4.shr_s(before, 5));
+    // Months 13 and 14 become 17 and 18, which carries into the year.
+    const months = i32x4.add(month, v128.and(i32x4.gt_s(month, i32x4.splat(12)), i32x4.splat(4)));
+    const year = i32x4.add(times(century, 100), years);
+    const words = i32x4.add(i32x4.shl(i32x4.add(i32x4.shl(year, 4), months), 5), day);
+    v128.store(target + at, i64x2.extend_low_i32x4_u(words));
+    v128.store(target + at, i64x2.extend_high_i32x4_u(words), 16);
+  }
+  if (v128.any_true(i64x2.shr_u(bits, 22))) done = 0;
+  for (; done < count; done++) set<i64>(target, done, toCalendarDay(get<i64>(source, done)));
 }
 
 // @inline

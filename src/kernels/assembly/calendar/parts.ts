@@ -2,10 +2,13 @@
 
 import * as Part from "../../constants/time_parts.ts";
 import { get, set } from "../support/arrays.ts";
-import { floorDivide } from "../support/division.ts";
+import { floorDivide, floorDivideAll } from "../support/division.ts";
 import * as Days from "./days.ts";
 
-/** Parts times into days and the ticks since midnight. `shifts` has seconds to add, or is 0. */
+/**
+ * Parts times into days and, unless `ticks` is 0, the ticks since midnight. `shifts` has seconds to add,
+ * which needs both, or is 0.
+ */
 // @kernel
 export function splitDays(
   source: usize,
@@ -16,16 +19,16 @@ export function splitDays(
   ticks: usize,
 ): void {
   const ticksPerDay = ticksPerSecond * 86400;
+  floorDivideAll(source, count, ticksPerDay, days);
+  if (ticks == 0) return;
   for (let row = 0; row < count; row++) {
-    let day = floorDivide(get<i64>(source, row), ticksPerDay);
-    let rest = get<i64>(source, row) - day * ticksPerDay;
+    let rest = get<i64>(source, row) - get<i64>(days, row) * ticksPerDay;
     if (shifts != 0) {
       rest += <i64> get<i32>(shifts, row) * ticksPerSecond;
       const carry = <i64> (rest >= ticksPerDay) - <i64> (rest < 0);
-      day += carry;
+      set<i64>(days, row, get<i64>(days, row) + carry);
       rest -= carry * ticksPerDay;
     }
-    set<i64>(days, row, day);
     set<i64>(ticks, row, rest);
   }
 }
@@ -47,10 +50,8 @@ function partOf(part: i32, days: i64): i64 {
   switch (part) {
     case Part.QUARTER:
       return ((Days.monthOf(day) + 2) * 11) >> 5;
-    case Part.MONTH:
-      return Days.monthOf(day);
-    case Part.DAY:
-      return Days.dayOf(day);
+    case Part.LAST_DAY:
+      return days - Days.dayOf(day) + Days.daysInMonth(year, Days.monthOf(day));
     case Part.DAY_OF_YEAR:
       return days - Days.toEpochDays(year, 1, 1) + 1;
     case Part.ISO_WEEK:
@@ -66,17 +67,18 @@ function partOf(part: i32, days: i64): i64 {
   }
 }
 
-// @inline
-function partsAs(part: i32, days: usize, count: i32, target: usize): void {
-  for (let row = 0; row < count; row++) set<i64>(target, row, partOf(part, get<i64>(days, row)));
-}
-
 // @kernel
 export function dayParts(part: i32, days: usize, count: i32, target: usize): void {
-  if (part == Part.YEAR) partsAs(Part.YEAR, days, count, target);
-  else if (part == Part.MONTH) partsAs(Part.MONTH, days, count, target);
-  else if (part == Part.DAY) partsAs(Part.DAY, days, count, target);
-  else partsAs(part, days, count, target);
+  if (part != Part.YEAR && part != Part.MONTH && part != Part.DAY) {
+    for (let row = 0; row < count; row++) set<i64>(target, row, partOf(part, get<i64>(days, row)));
+    return;
+  }
+  Days.toCalendarDays(days, count, target);
+  const shift = part == Part.YEAR ? 9 : part == Part.MONTH ? 5 : 0;
+  const mask = i64x2.splat(part == Part.YEAR ? -1 : part == Part.MONTH ? 15 : 31);
+  for (const end = target + <usize> count * 8; target < end; target += 16) {
+    v128.store(target, v128.and(i64x2.shr_s(v128.load(target), shift), mask));
+  }
 }
 
 /** Counts units of `size` ticks within their `period`, times `factor`. All must be below 2^52. */

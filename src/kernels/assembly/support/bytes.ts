@@ -32,3 +32,16 @@ export function fillExactly(target: usize, byte: u8, size: usize): void {
   }
   for (; at < size; at++) store<u8>(target + at, byte);
 }
+
+/** Copies loosely behind the `total` bytes of a target, if there is room, and gives the new total. */
+// @inline
+export function appendBytes(
+  source: usize,
+  size: i32,
+  total: i64,
+  capacity: i32,
+  target: usize,
+): i64 {
+  if (total + <i64> size <= <i64> capacity) copyLoosely(target + <usize> total, source, size);
+  return total + <i64> size;
+}

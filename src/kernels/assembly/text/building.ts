@@ -2,7 +2,7 @@
 // length. If that exceeds `capacity` the bytes are incomplete, and the caller tries again with room.
 
 import { get, isValid, set } from "../support/arrays.ts";
-import { copyLoosely } from "../support/bytes.ts";
+import { appendBytes } from "../support/bytes.ts";
 import { countOf, endOf, startOf } from "../support/operands.ts";
 import { countPoints, find, skipForward } from "../support/utf8.ts";
 
@@ -15,16 +15,10 @@ export class Part {
 }
 
 // @inline
-function append(source: usize, size: i32, total: i64, capacity: i32, target: usize): i64 {
-  if (total + <i64> size <= <i64> capacity) copyLoosely(target + <usize> total, source, size);
-  return total + <i64> size;
-}
-
-// @inline
 function appendPart(part: Part, row: i32, total: i64, capacity: i32, target: usize): i64 {
   const start = startOf(part.offsets, part.step, row);
   const size = endOf(part.offsets, part.step, row) - start;
-  return append(part.bytes + <usize> start, size, total, capacity, target);
+  return appendBytes(part.bytes + <usize> start, size, total, capacity, target);
 }
 
 /** Joins the parts that are not null. If `isSeparated`, the first goes between the others. */
@@ -73,11 +67,36 @@ export function replaceText(
     for (let start = startOf(text.offsets, text.step, row);;) {
       const found = size == 0 ? -1 : find(bytes, start, end, sought, size);
       const kept = (found < 0 ? end : found) - start;
-      total = append(bytes + <usize> start, kept, total, capacity, target);
+      total = appendBytes(bytes + <usize> start, kept, total, capacity, target);
       if (found < 0) break;
       total = appendPart(other, row, total, capacity, target);
       start = found + size;
     }
+    set<i32>(ends + 4, row, <i32> total);
+  }
+  return <f64> total;
+}
+
+/** Takes one part. */
+// @kernel
+export function repeatText(
+  part: usize,
+  times: usize,
+  timesStep: i32,
+  validity: usize,
+  count: i32,
+  capacity: i32,
+  ends: usize,
+  target: usize,
+): f64 {
+  const text = changetype<Part>(part);
+  let total: i64 = 0;
+  for (let row = 0; row < count; row++) {
+    const size = endOf(text.offsets, text.step, row) - startOf(text.offsets, text.step, row);
+    let left = size > 0 && isValid(validity, row) ? countOf(times, timesStep, row) : 0;
+    const needed = <f64> total + <f64> left * <f64> size;
+    if (needed > <f64> i32.MAX_VALUE) return needed;
+    for (; left > 0; left--) total = appendPart(text, row, total, capacity, target);
     set<i32>(ends + 4, row, <i32> total);
   }
   return <f64> total;
@@ -103,7 +122,7 @@ export function padText(
     const length = isValid(validity, row) ? countOf(lengths, lengthStep, row) : 0;
     let missing = length - <i64> countPoints(text.bytes, start, end);
     const size = skipForward(text.bytes, start, end, length) - start;
-    if (!atStart) total = append(text.bytes + <usize> start, size, total, capacity, target);
+    if (!atStart) total = appendBytes(text.bytes + <usize> start, size, total, capacity, target);
     if (missing > 0) {
       const from = startOf(fill.offsets, fill.step, row), to = endOf(fill.offsets, fill.step, row);
       const fillLength = <i64> countPoints(fill.bytes, from, to),
@@ -111,12 +130,12 @@ export function padText(
       if (fillLength == 0) return -1;
       if (total + missing > <i64> i32.MAX_VALUE) return <f64> (total + missing);
       for (; missing > fillLength; missing -= fillLength) {
-        total = append(source, to - from, total, capacity, target);
+        total = appendBytes(source, to - from, total, capacity, target);
       }
       const rest = skipForward(fill.bytes, from, to, missing) - from;
-      total = append(source, rest, total, capacity, target);
+      total = appendBytes(source, rest, total, capacity, target);
     }
-    if (atStart) total = append(text.bytes + <usize> start, size, total, capacity, target);
+    if (atStart) total = appendBytes(text.bytes + <usize> start, size, total, capacity, target);
     set<i32>(ends + 4, row, <i32> total);
   }
   return <f64> total;
