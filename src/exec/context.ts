@@ -10,7 +10,7 @@ export interface RunContext extends CallContext {
   readonly batchSize: number;
 }
 
-/** How long a thread may compute before timers and other threads' messages get a turn. */
+/** How long a thread may compute before timers get a turn. */
 const TURN_MS = 2;
 
 let turnStartedAt = 0;
@@ -19,8 +19,9 @@ let turnStartedAt = 0;
 export async function pause({ signal }: CallContext): Promise<void> {
   if (performance.now() - turnStartedAt > TURN_MS) {
     await nextTurn();
-    deliverMessages();
     turnStartedAt = performance.now();
   }
+  // A worker that has run out of tasks must not wait for this thread's turn to end.
+  deliverMessages();
   signal.throwIfAborted();
 }

@@ -35,6 +35,8 @@ const MAX_TABLE_BYTES = 48 << 20;
 const USELESS_SHARE = 0.95;
 /** Between these, a small table does about as well as a large one would, and is quicker. */
 const [RARE_SHARE, FAIR_SHARE] = [0.1, 0.5];
+/** New groups that come at less than this part of their mean rate will soon all have been met. */
+const STEADY_RATIO = 0.65;
 /** After this many rows searching is tried again, since the data may have changed. */
 const APPENDED_ROWS = 4_000_000;
 /** Appended rows are scattered while they are near, but not in pieces too small to handle. */
@@ -83,9 +85,11 @@ export class Aggregation {
   /** Adds rows, and gives what it flushes on the way. The table stays under about `maxBytes`. */
   async *consume(input: Batches, maxBytes: number): Batches {
     for await (const batch of input) {
+      const before = this.#table.count;
       await this.#add(batch, maxBytes);
       if (this.grouping.keys.length === 0) continue;
-      const { phase, flushes } = this.#judge(this.#isOverBudget(maxBytes));
+      const lastShare = (this.#table.count - before) / batch.length;
+      const { phase, flushes } = this.#judge(lastShare, this.#isOverBudget(maxBytes));
       this.#phase = phase;
       if (flushes) yield* this.flush();
     }
@@ -162,7 +166,8 @@ export class Aggregation {
       (kernelBytes > MAX_KERNEL_BYTES && count >= MIN_GROUPS_TO_SHARE);
   }
 
-  #judge(mustFlush: boolean): { phase: Phase; flushes: boolean } {
+  /** `lastShare` is that of new groups in the last batch. */
+  #judge(lastShare: number, mustFlush: boolean): { phase: Phase; flushes: boolean } {
     const [phase, { count, sizeBytes }] = [this.#phase, this.#table];
     const maxBytes = phase.kind === "searching" ? phase.judgedAtBytes : MAX_APPENDED_BYTES;
     if (!mustFlush && sizeBytes <= maxBytes) return { phase, flushes: false };
@@ -174,7 +179,8 @@ export class Aggregation {
     if (newShare > USELESS_SHARE) {
       return { phase: { kind: "appending", rowsLeft: APPENDED_ROWS }, flushes: true };
     }
-    if (mustFlush || (newShare > RARE_SHARE && newShare <= FAIR_SHARE)) {
+    const keepsGrowing = lastShare > newShare * STEADY_RATIO;
+    if (mustFlush || (keepsGrowing && newShare > RARE_SHARE && newShare <= FAIR_SHARE)) {
       return { phase: SEARCHING, flushes: true };
     }
     return { phase: { ...phase, judgedAtBytes: sizeBytes * 2 }, flushes: false };
