@@ -73,6 +73,7 @@ const CASES: Record<string, Case> = {
     column: "note",
     sql: "length(note)",
     weft: (note) => note.str.length(),
+    polars: (note, pl) => note.str.lengths().cast(pl.Int64),
   },
   "year": {
     column: "moment",

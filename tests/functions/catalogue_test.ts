@@ -133,7 +133,7 @@ test("the generated code holds nothing that the user wrote", () => {
     const tests = [
       str.like(`%${word}`),
       str.contains(word),
-      str.repeat(count).eq(word),
+      str.levenshteinDistance(word).eq(count),
       str.left(count).str.concat(word).eq(word),
       col(name).isIn(new Array(20).fill(word)),
     ];
