@@ -50,15 +50,38 @@ export function truncateTimes(
     floorDivideAll(source, count, ticksPerDay, units);
     Days.toCalendarDays(units, count, calendarDays);
   } else if (origin == 0) floorDivideAll(source, count, size, units);
-  for (let row = 0; row < count; row++, target += width) {
-    const time = get<i64>(source, row), day = get<i64>(calendarDays, row);
-    if (!isWithin(time, limit)) setBit(hard, row);
-    if (months == 1) store<i64>(target, (get<i64>(units, row) - Days.dayOf(day) + 1) * ticksPerDay);
-    else if (months != 0) {
-      const first = over(Days.monthIndexOf(day) - origin, months) * months + origin;
-      store<i64>(target, Days.dayInMonth(first, 1) * ticksPerDay);
-    } else if (origin == 0) store<i64>(target, get<i64>(units, row) * size);
-    else store<i64>(target, over(time - origin, size) * size + origin);
+  markBeyond(source, count, limit, hard);
+  const end = units + <usize> count * 8;
+  if (months == 1) {
+    for (let at = units, day = calendarDays; at < end; at += 8, day += 8, target += width) {
+      store<i64>(target, (load<i64>(at) - Days.dayOf(load<i64>(day)) + 1) * ticksPerDay);
+    }
+  } else if (months != 0) {
+    for (let row = 0; row < count; row++, target += width) {
+      const first = over(Days.monthIndexOf(get<i64>(calendarDays, row)) - origin, months) * months;
+      store<i64>(target, Days.dayInMonth(first + origin, 1) * ticksPerDay);
+    }
+  } else if (origin == 0) {
+    for (let at = units; at < end; at += 8, target += width) {
+      store<i64>(target, load<i64>(at) * size);
+    }
+  } else {
+    for (let row = 0; row < count; row++, target += width) {
+      store<i64>(target, over(get<i64>(source, row) - origin, size) * size + origin);
+    }
+  }
+}
+
+/** Marks the times that are further from 0 than `limit`. Mostly a quick look shows that none is. */
+function markBeyond(source: usize, count: i32, limit: i64, hard: usize): void {
+  const span = <i64> 1 << (63 - clz(limit | 1)), halves = i64x2.splat(span >> 1);
+  let bits = i64x2.splat(0);
+  for (let i = 0; i < count >> 1; i++) {
+    bits = v128.or(bits, i64x2.add(get<v128>(source, i), halves));
+  }
+  const isNear = !v128.any_true(i64x2.shr_u(bits, <i32> ctz(span)));
+  for (let row = isNear ? count & ~1 : 0; row < count; row++) {
+    if (!isWithin(get<i64>(source, row), limit)) setBit(hard, row);
   }
 }
 

@@ -4,6 +4,7 @@
 
 import { get, set } from "../support/arrays.ts";
 import { floorDivide } from "../support/division.ts";
+import { heldLongs, heldWords } from "../support/splats.ts";
 
 const DAYS_PER_CYCLE: i64 = 146097;
 /** From 0000-03-01 to 1970-01-01. */
@@ -28,37 +29,43 @@ export function toCalendarDay(epochDays: i64): i64 {
 
 /** Integers below 2^24 over a divisor, rounded down. Floats are exact enough for those here. */
 // @inline
-function quotients(values: v128, divisor: f32): v128 {
-  const bias = f32x4.splat(8388608);
-  const exact = f32x4.floor(f32x4.div(f32x4.convert_i32x4_s(values), f32x4.splat(divisor)));
+function quotients(values: v128, divisors: v128, bias: v128): v128 {
+  const exact = f32x4.floor(f32x4.div(f32x4.convert_i32x4_s(values), divisors));
   return v128.xor(f32x4.add(exact, bias), bias);
-}
-
-// @inline
-function times(values: v128, factor: i32): v128 {
-  return i32x4.mul(values, i32x4.splat(factor));
 }
 
 /** `toCalendarDay` for an array of Int64s, four at a time. The target must be another array. */
 export function toCalendarDays(source: usize, count: i32, target: usize): void {
-  const shift = i64x2.splat(DAYS_BEFORE_EPOCH), three = i32x4.splat(3);
+  const shift = heldLongs(DAYS_BEFORE_EPOCH, count), three = heldWords(3, count);
+  const perCycle = heldWords(<i32> DAYS_PER_CYCLE, count), perFourYears = heldWords(1461, count);
+  const cycles = f32x4.convert_i32x4_s(perCycle), fourYears = f32x4.convert_i32x4_s(perFourYears);
+  const bias = f32x4.convert_i32x4_s(heldWords(1 << 23, count)), hundred = heldWords(100, count);
+  const monthsPerDay = heldWords(2141, count), firstMonth = heldWords(197913, count);
+  const daysPerMonth = heldWords(979, count), firstDay = heldWords(2919 + 32, count);
+  const december = heldWords(12, count);
   let done = count & ~3, bits = i64x2.splat(0);
   for (let at: usize = 0, end = <usize> done * 8; at < end; at += 32) {
     const low = i64x2.add(v128.load(source + at), shift);
     const high = i64x2.add(v128.load(source + at, 16), shift);
     bits = v128.or(bits, v128.or(low, high));
-    const quarters = v128.or(i32x4.shl(v128.shuffle<i32>(low, high, 0, 2, 4, 6), 2), three);
-    const century = quotients(quarters, <f32> DAYS_PER_CYCLE);
-    const rest = v128.or(i32x4.sub(quarters, times(century, <i32> DAYS_PER_CYCLE)), three);
-    const years = quotients(rest, 1461);
-    const sinceMarch = i32x4.shr_u(i32x4.sub(rest, times(years, 1461)), 2);
-    const month = i32x4.shr_u(i32x4.add(times(sinceMarch, 2141), i32x4.splat(197913)), 16);
-    const before = i32x4.sub(times(month, 979), i32x4.splat(2919 + 32));
-    const day = i32x4.sub(sinceMarch, i32x4.shr_s(before, 5));
+    const days = i32x4.shl(v128.shuffle<i32>(low, high, 0, 2, 4, 6), 2);
+    const quarters = v128.or(days, three), century = quotients(quarters, cycles, bias);
+    const rest = v128.or(i32x4.sub(quarters, i32x4.mul(century, perCycle)), three);
+    const years = quotients(rest, fourYears, bias);
+    // These factors fit 15 bits, and their products are quicker as such.
+    const sinceMarch = i32x4.shr_u(i32x4.sub(rest, i32x4.dot_i16x8_s(years, perFourYears)), 2);
+    const month = i32x4.shr_u(
+      i32x4.add(i32x4.dot_i16x8_s(sinceMarch, monthsPerDay), firstMonth),
+      16,
+    );
+    const before = i32x4.shr_s(i32x4.sub(i32x4.dot_i16x8_s(month, daysPerMonth), firstDay), 5);
     // Months 13 and 14 become 17 and 18, which carries into the year.
-    const months = i32x4.add(month, v128.and(i32x4.gt_s(month, i32x4.splat(12)), i32x4.splat(4)));
-    const year = i32x4.add(times(century, 100), years);
-    const words = i32x4.add(i32x4.shl(i32x4.add(i32x4.shl(year, 4), months), 5), day);
+    const months = i32x4.sub(month, i32x4.shl(i32x4.gt_s(month, december), 2));
+    const year = i32x4.add(i32x4.dot_i16x8_s(century, hundred), years);
+    const words = i32x4.add(
+      i32x4.shl(i32x4.add(i32x4.shl(year, 4), months), 5),
+      i32x4.sub(sinceMarch, before),
+    );
     v128.store(target + at, i64x2.extend_low_i32x4_u(words));
     v128.store(target + at, i64x2.extend_high_i32x4_u(words), 16);
   }

@@ -1,4 +1,5 @@
 import { get, set } from "./arrays.ts";
+import { heldLongs } from "./splats.ts";
 
 /** The divisor must be positive. */
 // @inline
@@ -16,7 +17,7 @@ const INTEGER_BIAS: f64 = 6755399441055744;
  */
 export function floorDivideAll(source: usize, count: i32, divisor: i64, target: usize): void {
   const twos = <i32> ctz(divisor), divisors = f64x2.splat(<f64> (divisor >> twos));
-  const bias = f64x2.splat(INTEGER_BIAS);
+  const bias = heldLongs(reinterpret<i64>(INTEGER_BIAS), count);
   let done = divisor >> twos < <i64> 1 << 51 ? count & ~1 : 0, changed = i64x2.splat(0);
   for (let at: usize = 0, end = <usize> done * 8; at < end; at += 16) {
     const biased = i64x2.add(i64x2.shr_s(v128.load(source + at), twos), bias);
