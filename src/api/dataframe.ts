@@ -14,7 +14,7 @@ import {
   rebatchNode,
   scanNode,
 } from "../plan/mod.ts";
-import { checkCount, checkOptionNames } from "../support/mod.ts";
+import { checkCount, checkOptionNames, visibleLines } from "../support/mod.ts";
 import { type Schema, toSchema } from "../types/mod.ts";
 import type { Series } from "../udf/mod.ts";
 import * as combining from "./combining.ts";
@@ -95,7 +95,7 @@ export class DataFrame<out Row = OpenRow> {
   /** The optimized plan as text. With `all`, also the plan as written and the generated loops. */
   explain(options: { all?: boolean } = {}): string {
     checkOptionNames("explain()", options, ["all"]);
-    return explain(planOf(this), options.all === true, results.currentSettings());
+    return visibleLines(explain(planOf(this), options.all === true, results.currentSettings()));
   }
 
   /** A frame of the columns' names and types. It runs nothing. */

@@ -14,7 +14,7 @@ import {
 import { type Batches, execute, type ExecutionSettings, type Profile } from "../exec/mod.ts";
 import { binder } from "../expr/mod.ts";
 import { namesOf, type Plan, planAggregate, selectNames } from "../plan/mod.ts";
-import { checkFlag, checkOptionNames, preview, WeftError } from "../support/mod.ts";
+import { checkFlag, checkOptionNames, preview, Tallies, WeftError } from "../support/mod.ts";
 import { loadSeriesMaker, type Series } from "../udf/mod.ts";
 import { builtinCall } from "./operands.ts";
 import { currentSession } from "./session.ts";
@@ -46,7 +46,20 @@ export function run(
   if (signal !== undefined && !(signal instanceof AbortSignal)) {
     throw new WeftError("type", `signal must be an AbortSignal, not ${preview(signal)}.`);
   }
-  return execute(plan, currentSettings(), { signal, profile });
+  const settings = currentSettings();
+  const tallies = new Tallies(settings.warn);
+  return endingWith(
+    tallies,
+    execute(plan, { ...settings, warn: tallies.warn }, { signal, profile }),
+  );
+}
+
+async function* endingWith(tallies: Tallies, batches: Batches): Batches {
+  try {
+    yield* batches;
+  } finally {
+    tallies.end();
+  }
 }
 
 export function currentSettings(): ExecutionSettings {

@@ -10,6 +10,7 @@ import * as sum from "./aggregates/sum.ts";
 import * as arithmetic from "./arithmetic.ts";
 import * as binary from "./binary.ts";
 import * as cast from "./cast/mod.ts";
+import * as widening from "./cast/widening.ts";
 import * as comparison from "./comparison.ts";
 import * as conditional from "./conditional.ts";
 import * as hashes from "./hashing/hashes.ts";
@@ -95,6 +96,7 @@ const FAMILIES = [
   structs,
   sum,
   timeArithmetic,
+  widening,
   zones,
 ];
 

@@ -14,10 +14,37 @@ export async function* decompress(
   compression: StreamCompression,
 ): AsyncGenerator<Uint8Array> {
   const options = { chunkSize: OUTPUT_CHUNK_BYTES };
-  if (compression === "gzip") return yield* pump(input, zlib.createGunzip(options));
+  if (compression === "gzip") return yield* gunzip(input, zlib.createGunzip(options));
   // Deno's decoder stops after one frame and takes a truncated one for whole, both in silence.
   for await (const frame of zstdFrames(input)) {
     yield* pump(frame, zlibWithZstd().createZstdDecompress(options));
+  }
+}
+
+/** zlib takes a zero after a member for padding, and stops in silence whatever comes after it. */
+async function* gunzip(
+  input: AsyncIterable<Uint8Array>,
+  stream: zlib.Gunzip,
+): AsyncGenerator<Uint8Array> {
+  const parts = input[Symbol.asyncIterator]();
+  let [readBytes, dataEnd] = [0, 0];
+  const next = async (): Promise<Uint8Array | undefined> => {
+    const { done, value } = await parts.next();
+    if (done) return undefined;
+    const last = value.findLastIndex((byte) => byte !== 0);
+    if (last >= 0) dataEnd = readBytes + last + 1;
+    readBytes += value.length;
+    return value;
+  };
+  async function* whileTaken(): AsyncGenerator<Uint8Array> {
+    for (let part; stream.bytesWritten === readBytes && (part = await next());) yield part;
+  }
+  try {
+    yield* pump(whileTaken(), stream);
+    while (dataEnd <= stream.bytesWritten) if (!await next()) return;
+    throw new Error("bytes that are no gzip member follow the data");
+  } finally {
+    await parts.return?.();
   }
 }
 

@@ -1,4 +1,4 @@
-import { messageOf, WeftError } from "../support/mod.ts";
+import { messageOf, visibleLines, WeftError } from "../support/mod.ts";
 import type { ByteReader } from "./byte_reader.ts";
 
 const SIGNATURES: [start: RegExp, format: string, advice: string][] = [
@@ -29,7 +29,10 @@ export async function wrongFormat(file: ByteReader, expected: string): Promise<W
 
 /** Turns what a decoder threw into an error that names the file. `place` narrows it down. */
 export function damagedFile(label: string, cause: unknown, place = ""): WeftError {
-  if (cause instanceof WeftError) return cause;
+  if (cause instanceof WeftError) {
+    if (cause.code === "io" || cause.message.includes(visibleLines(label))) return cause;
+    return new WeftError(cause.code, `${label}: ${cause.message}`, { cause });
+  }
   // Bounds are left to DataView and typed arrays, whose own messages say nothing of files.
   const reason = cause instanceof RangeError ? "a size or position is wrong" : messageOf(cause);
   return new WeftError(

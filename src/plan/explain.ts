@@ -1,4 +1,5 @@
 import { describeExpr, type Expr, type NamedExpr } from "../expr/mod.ts";
+import { visibleText } from "../support/mod.ts";
 import { displayName } from "../types/mod.ts";
 import type { JoinPlan, Plan, SortKey } from "./plan.ts";
 import { isShared } from "./shared.ts";
@@ -26,7 +27,7 @@ export function describeNode(plan: Plan): string {
     case "scan": {
       const { columns, filters, limit } = plan.request;
       return [
-        `Scan ${plan.source.format} ${plan.source.label}`,
+        `Scan ${plan.source.format} ${visibleText(plan.source.label)}`,
         `columns: ${columns.map(displayName).join(", ") || "none"}`,
         ...filters.map((filter) => `hint: ${describeExpr(filter)}`),
         ...limit === null ? [] : [`limit: ${limit}`],

@@ -1,6 +1,6 @@
 // A fault is thrown without the query's text. `withCaret` adds the line once it reaches the top.
 
-import { type ErrorCode, WeftError } from "../support/mod.ts";
+import { type ErrorCode, ioError, WeftError } from "../support/mod.ts";
 
 /** Characters shown on each side of the caret. */
 const CONTEXT_WIDTH = 60;
@@ -41,7 +41,10 @@ export function withCaret(error: unknown, text: string): unknown {
   const code = error.code === "schema" || error.code === "type" ? "sql" : error.code;
   const offset = offsets.get(error);
   const message = error.message + (offset === undefined ? "" : `\n${excerpt(text, offset)}`);
-  return new WeftError(code, message, error.cause === undefined ? {} : { cause: error.cause });
+  const options = error.cause === undefined ? {} : { cause: error.cause };
+  return code === "io"
+    ? ioError(error.reason, message, options)
+    : new WeftError(code, message, options);
 }
 
 /** Refuses whatever the tree holds beside the `known` members, so that no clause is ignored. */
@@ -89,7 +92,7 @@ function excerpt(text: string, offset: number): string {
   const head = (before.length > CONTEXT_WIDTH ? "…" : "") + before.slice(-CONTEXT_WIDTH).join("");
   const tail = after.slice(0, CONTEXT_WIDTH).join("") + (after.length > CONTEXT_WIDTH ? "…" : "");
   const padding = head.replace(/\p{M}/gu, "").replace(WIDE, "  ").replace(/./gsu, " ");
-  const line = (head + tail).replace(/\p{Cc}/gu, " ");
+  const line = (head + tail).replace(/[\p{Cc}\p{Bidi_Control}]/gu, " ");
   return `At line ${lines.length}, column ${before.length + 1}:\n  ${line}\n  ${padding}^`;
 }
 

@@ -5,5 +5,7 @@ export * from "./generated_code.ts";
 export * from "./options.ts";
 export * from "./plain_data.ts";
 export * from "./post_order.ts";
+export * from "./tallies.ts";
+export * from "./visible_text.ts";
 export * from "./waiting.ts";
 export * from "./wording.ts";

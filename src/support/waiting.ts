@@ -51,6 +51,10 @@ export async function sleepUntil(moment: number, signal: AbortSignal): Promise<v
   }
 }
 
+export function sleep(ms: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, ms));
+}
+
 /** Waits a short while for work that may never end, and tells whether it did. */
 export async function endsSoon(work: Promise<unknown>, graceMs = GRACE_MS): Promise<boolean> {
   const { promise, resolve } = Promise.withResolvers<boolean>();

@@ -1,11 +1,12 @@
 import { isPlainObject } from "./plain_data.ts";
+import { visibleText } from "./visible_text.ts";
 
 const MAX_LISTED_NAMES = 12;
 const MAX_PREVIEW_LENGTH = 60;
 
 /** A name or text in double quotes, with control characters escaped. */
 export function quote(text: string): string {
-  return JSON.stringify(text);
+  return visibleText(JSON.stringify(text));
 }
 
 /** A count with its noun: `1 row`, `2,000 rows`. */

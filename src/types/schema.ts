@@ -1,4 +1,4 @@
-import { isPlainObject, preview, quote, suggest, WeftError } from "../support/mod.ts";
+import { isPlainObject, preview, quote, suggest, visibleText, WeftError } from "../support/mod.ts";
 import { type DataType, toDataType } from "./data_type.ts";
 import type { Field, Type } from "./type.ts";
 import { resolveType } from "./type_like.ts";
@@ -27,7 +27,9 @@ export function toSchema(internal: readonly Field[]): Schema {
   const schema = { names: fields.map((field) => field.name), fields };
   return Object.defineProperties(schema, {
     get: { value: (name: string) => fields[fieldIndex(internal, name)] },
-    toString: { value: () => fields.map(({ name, dtype }) => `${name}: ${dtype}`).join("\n") },
+    toString: {
+      value: () => fields.map(({ name, dtype }) => `${visibleText(name)}: ${dtype}`).join("\n"),
+    },
   }) as unknown as Schema;
 }
 

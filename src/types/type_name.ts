@@ -1,4 +1,4 @@
-import { quote } from "../support/mod.ts";
+import { quote, visibleText } from "../support/mod.ts";
 import type { SimpleKind, Type } from "./type.ts";
 
 const SIMPLE_NAMES: Record<SimpleKind, string> = {
@@ -25,7 +25,7 @@ const SIMPLE_NAMES: Record<SimpleKind, string> = {
 
 /** How a type is shown: `Int64`, `List[String]`. */
 export function typeName(type: Type): string {
-  return spell(type, false);
+  return visibleText(spell(type, false));
 }
 
 /** Whether two types are the same. Field metadata does not count. */

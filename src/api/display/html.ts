@@ -1,7 +1,8 @@
 import { type Batch, type Column, isValid, presentValueReader } from "../../columns/mod.ts";
+import { visibleText } from "../../support/mod.ts";
 import { type Field, type ImageValue, isNumeric, typeName } from "../../types/mod.ts";
 import { cellReader } from "./cells.ts";
-import { firstRows, visibleText } from "./table.ts";
+import { firstRows } from "./table.ts";
 import { thumbnailUrl } from "./thumbnail.ts";
 
 const MAX_CELL_LENGTH = 160;

@@ -1,5 +1,6 @@
 import { type Batch, concatBatches, HEAP, sliceBatch } from "../../columns/mod.ts";
 import { terminalColumns } from "../../host/mod.ts";
+import { visibleText } from "../../support/mod.ts";
 import { type Field, isNumeric, typeName } from "../../types/mod.ts";
 import { cellReader } from "./cells.ts";
 import { graphemesOf, textWidth } from "./text_width.ts";
@@ -7,10 +8,6 @@ import { graphemesOf, textWidth } from "./text_width.ts";
 const MAX_CELL_WIDTH = 40;
 /** A column's padding and the line beside it. */
 const FRAME_WIDTH = 3;
-
-// Control characters could move the cursor, and direction marks could reorder a line.
-const UNSAFE = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
-const ESCAPES = new Map([["\n", "\\n"], ["\r", "\\r"], ["\t", "\\t"]]);
 
 /** The first `limit` rows as an aligned table, under each column's name and type. */
 export function formatTable(
@@ -59,13 +56,6 @@ function align(texts: string[], isNumber: boolean): string[] {
     const padding = " ".repeat(width - textWidth(cell));
     return isNumber ? padding + cell : cell + padding;
   });
-}
-
-export function visibleText(text: string): string {
-  return text.replace(
-    UNSAFE,
-    (char) => ESCAPES.get(char) ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
 }
 
 function shorten(text: string): string {

@@ -191,7 +191,7 @@ function tryAppend(builder: Builder, value: unknown): boolean {
   }
 }
 
-/** Members are matched by name. */
+/** Members are matched by name. None may be lost, and one that the source lacks is null. */
 function structCaster(
   from: Type & { kind: "struct" },
   to: Type & { kind: "struct" },
@@ -199,11 +199,14 @@ function structCaster(
   const sources = to.fields.map(({ name }) =>
     from.fields.findIndex((field) => field.name === name)
   );
-  if (from.fields.length !== to.fields.length || sources.includes(-1)) return null;
-  const casters = to.fields.map(({ type }, i) => findCaster(from.fields[sources[i]].type, type));
+  if (sources.filter((source) => source >= 0).length !== from.fields.length) return null;
+  const casters = to.fields.map(({ type }, i) =>
+    findCaster(from.fields[sources[i]]?.type ?? type, type)
+  );
   if (casters.includes(null)) return null;
   return ({ length, validity, children }, memory, onMisfit) => {
     const members = sources.map((source, i) => {
+      if (source < 0) return nullColumn(to.fields[i].type, length, memory);
       // What lies under a null struct is no value, and must not raise.
       const visible = intersectValidity(validity, children[source].validity, length, memory);
       return casters[i]!({ ...children[source], validity: visible }, memory, onMisfit);

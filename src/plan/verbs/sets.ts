@@ -1,8 +1,8 @@
 import { callOf, columnExpr, type Expr, literal, type NamedExpr } from "../../expr/mod.ts";
-import { castTo } from "../../functions/mod.ts";
+import { widenTo } from "../../functions/mod.ts";
 import { rowNumber, windowed } from "../../functions/window.ts";
 import { plural, quote, WeftError } from "../../support/mod.ts";
-import { commonType, type Field, typeName } from "../../types/mod.ts";
+import { type Field, mergeTypes, typeName } from "../../types/mod.ts";
 import { callBuiltin } from "../conditions.ts";
 import { keysOfPairs, nullSafeKeyPairs } from "../join_keys.ts";
 import {
@@ -80,7 +80,7 @@ function alignColumns(caller: string, plans: readonly Plan[]): Plan[] {
   return plans.map((plan) => {
     const columns = fields.map(({ name, type, metadata }, i): NamedExpr => ({
       name,
-      expr: castTo(columnExpr(plan.fields[i]), type),
+      expr: widenTo(columnExpr(plan.fields[i]), type),
       metadata,
     }));
     const isAligned = columns.every(({ name, expr }) =>
@@ -99,7 +99,7 @@ function commonFields(caller: string, a: readonly Field[], b: readonly Field[]):
     );
   }
   return a.map((field, i) => {
-    const type = commonType(field.type, b[i].type);
+    const type = mergeTypes(field.type, b[i].type);
     if (type) return { ...field, type };
     const [first, second] = [field, b[i]].map((one) =>
       `${quote(one.name)} (${typeName(one.type)})`

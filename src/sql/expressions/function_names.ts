@@ -16,7 +16,7 @@ export interface SqlFunction {
 }
 
 /** They take options that only the planner can give. */
-const INTERNAL = new Set(["cast", "tryCast", "raise", "keyBytes", "isInList", "isInSet"]);
+const INTERNAL = new Set(["cast", "tryCast", "widen", "raise", "keyBytes", "isInList", "isInSet"]);
 /** The built-ins that have effects, but reach no file or server. */
 const CONTAINED = new Set(["random", "uuid"]);
 

@@ -24,7 +24,6 @@ import { refuseUnreadable } from "../../../columns/apache/table_limits.ts";
 import { fromArrowData } from "../../../columns/arrow/mod.ts";
 import type { Batch } from "../../../columns/mod.ts";
 import type { ScanContext, Split } from "../../../plan/source.ts";
-import { WeftError } from "../../../support/mod.ts";
 import type { ByteReader } from "../../byte_reader.ts";
 import { damagedFile, wrongFormat } from "../../file_errors.ts";
 import type { FileDescription, FileRequest } from "../../file_format.ts";
@@ -194,8 +193,7 @@ export async function* read(
       }
     }
   } catch (cause) {
-    if (!(cause instanceof WeftError) || cause.code === "io") throw damagedFile(file.label, cause);
-    throw new WeftError(cause.code, `${file.label}: ${cause.message}`, { cause });
+    throw damagedFile(file.label, cause);
   } finally {
     lease.release();
   }

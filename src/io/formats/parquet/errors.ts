@@ -16,7 +16,9 @@ export function endsEarly(): Error {
 /** Turns what a decoder threw into an error that names the file and a place in it. */
 export function placed(cause: unknown, label: string, place: string): WeftError {
   const at = `${label}, ${place}`;
-  if (cause instanceof WeftError) return new WeftError(cause.code, `${at}: ${cause.message}`);
+  if (cause instanceof WeftError) {
+    return new WeftError(cause.code, `${at}: ${cause.message}`, { cause });
+  }
   if (cause instanceof InvalidText) {
     return new WeftError(
       "parse",

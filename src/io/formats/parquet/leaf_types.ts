@@ -25,6 +25,7 @@ export const ELEMENT = {
   converted: 6,
   scale: 7,
   precision: 8,
+  fieldId: 9,
   logical: 10,
 };
 export const LOGICAL = {

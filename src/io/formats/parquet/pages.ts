@@ -8,6 +8,11 @@ import type { Leaf } from "./nodes.ts";
 import type { Span } from "./runs.ts";
 import { required, type Struct } from "./thrift.ts";
 
+const MOST_SNAPPY_RATIO = 22;
+const MOST_DEFLATE_RATIO = 1032;
+/** Brotli and zstd have no such ratio, but a page of this size does no harm. */
+const SMALL_PAGE_BYTES = 16 << 20;
+
 export const PAGE = {
   type: 1,
   expandedBytes: 2,
@@ -163,8 +168,12 @@ export class PageReader {
   }
 
   #expand(stored: Span, sizeBytes: number, codec = this.chunk.codec): Span {
-    // Two places must agree on a size before that much memory is taken.
-    if (codec !== CODEC.none && (sizeBytes < 0 || sizeBytes > this.chunk.expandedBytes)) {
+    // A size must be credible before that much memory is taken. parquetjs gives a chunk's stored
+    // size as its expanded one, so the footer need not agree with a size that the codec can reach.
+    const ratio = codec === CODEC.snappy ? MOST_SNAPPY_RATIO : MOST_DEFLATE_RATIO;
+    const reachable = Math.max(SMALL_PAGE_BYTES, ratio * (stored.end - stored.start));
+    const mostBytes = Math.max(this.chunk.expandedBytes, reachable);
+    if (codec !== CODEC.none && (sizeBytes < 0 || sizeBytes > mostBytes)) {
       throw new Error("a page is larger than its column");
     }
     return this.expander.start(codec, stored, sizeBytes);

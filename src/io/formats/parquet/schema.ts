@@ -5,6 +5,7 @@ import {
 } from "../../../columns/apache/table_limits.ts";
 import { childTypes, type Field, type TimeUnit } from "../../../types/mod.ts";
 import { adopt, arrowFields } from "./arrow_schema.ts";
+import { withFieldId } from "./field_ids.ts";
 import { FILE, keyValues } from "./footer.ts";
 import { CONVERTED, describeLeaf, ELEMENT, LOGICAL, REPETITION, Unreadable } from "./leaf_types.ts";
 import type { ListNode, Node, StructNode } from "./nodes.ts";
@@ -46,7 +47,8 @@ export function readColumns(footer: Struct): FileColumn[] {
     const hint = hints.get(name);
     try {
       const node = hint ? adopt(toNode(element, top), hint.type) : toNode(element, top);
-      return { field: { ...hint, name, type: node.type }, node };
+      const id = element.thrift.int(ELEMENT.fieldId);
+      return { field: withFieldId({ ...hint, name, type: node.type }, id), node };
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;
       return { field: { name, type: unreadableType(error.message) }, node: null };
@@ -128,6 +130,8 @@ function listOf(levels: Levels, itemOf: (inner: Levels) => Node): ListNode {
 function structOf({ children }: Element, levels: Levels): StructNode {
   if (children.length === 0) throw new Unreadable("a struct without members");
   const members = children.map((child) => toNode(child, levels));
-  const fields = children.map(({ name }, i) => ({ name, type: members[i].type }));
+  const fields = children.map(({ name, thrift }, i) =>
+    withFieldId({ name, type: members[i].type }, thrift.int(ELEMENT.fieldId))
+  );
   return { kind: "struct", type: { kind: "struct", fields }, defined: levels.defined, members };
 }

@@ -8,7 +8,7 @@ import { CHUNK_METADATA } from "./footer.ts";
 import { type Leaf, PHYSICAL } from "./nodes.ts";
 import type { Struct } from "./thrift.ts";
 
-export const STATISTICS = { oldMost: 1, oldLeast: 2, nulls: 3, most: 5, least: 6 };
+export const STATISTICS = { oldMost: 1, oldLeast: 2, nulls: 3, most: 5, least: 6, nans: 9 };
 export const TYPE_DEFINED_ORDER = 1;
 
 /**

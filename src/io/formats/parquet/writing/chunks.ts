@@ -13,7 +13,7 @@ import { DATA, ENCODING, PAGE, PAGE_TYPE } from "../pages.ts";
 import type { Struct } from "../thrift.ts";
 import { physicalOf } from "./elements.ts";
 import type { Levels, ShreddedLeaf } from "./shredding.ts";
-import { inStoredUnit, storedBounds, storedBytes } from "./stored_values.ts";
+import { countNans, inStoredUnit, storedBounds, storedBytes } from "./stored_values.ts";
 import { ints, writeStruct } from "./thrift_writer.ts";
 
 export type Compression = Exclude<keyof typeof CODEC, "lzo">;
@@ -22,6 +22,8 @@ export type Compression = Exclude<keyof typeof CODEC, "lzo">;
 export interface ChunkNote {
   readonly count: number;
   readonly nulls: number;
+  /** Only floats have it. */
+  readonly nans?: number;
   readonly bounds: readonly (readonly number[])[] | null;
   /** Zero if it has no dictionary. */
   readonly dictionaryBytes: number;
@@ -77,10 +79,12 @@ export class ChunkWriter {
       [DATA.repetitionEncoding]: ENCODING.runs,
     });
     expandedBytes += this.#endPage("data", header);
+    const bounds = storedBounds(dictionary ?? values, this.memory);
     return {
       count,
       nulls: count - values.length,
-      bounds: storedBounds(dictionary ?? values, this.memory),
+      nans: countNans(values, bounds !== null),
+      bounds,
       dictionaryBytes,
       sizeBytes: this.output.at - start,
       expandedBytes,

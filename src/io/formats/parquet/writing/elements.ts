@@ -11,6 +11,7 @@ import {
   type TimeUnit,
   type Type,
 } from "../../../../types/mod.ts";
+import { fieldIdOf } from "../field_ids.ts";
 import { CONVERTED, ELEMENT, LOGICAL, REPETITION, UNITS } from "../leaf_types.ts";
 import { PHYSICAL } from "../nodes.ts";
 import { Struct } from "../thrift.ts";
@@ -48,13 +49,23 @@ export function parquetSchema(fields: readonly Field[]): ParquetSchema {
       add(storage.item, [...path, "list", "element"]);
     } else if (storage.kind === "struct") {
       push(group(storage.fields.length), path, repetition);
-      for (const { name, type } of storage.fields) add(type, [...path, name]);
+      for (const member of storage.fields) addField(member, path);
     } else {
       push(leafElement(type), path, repetition);
       leaves.push({ path, physical: physicalOf(storage) });
     }
   };
-  for (const { name, type } of fields) add(type, [name]);
+  const ids: [element: Struct, id: number][] = [];
+  const addField = (field: Field, path: readonly string[]): void => {
+    const [place, id] = [elements.length, fieldIdOf(field)];
+    add(field.type, [...path, field.name]);
+    if (id !== undefined) ids.push([elements[place], id]);
+  };
+  for (const field of fields) addField(field, []);
+  // After a join, the ids of two tables may clash, and then they identify nothing.
+  if (new Set(ids.map(([, id]) => id)).size === ids.length) {
+    for (const [element, id] of ids) element.set(ELEMENT.fieldId, Wire.I32, id);
+  }
   return { elements, leaves };
 }
 
@@ -136,12 +147,16 @@ function leafElement(type: Type): Struct {
         ints({ 1: scale, 2: precision }),
       );
     }
-    case "time":
-      return annotated(element, LOGICAL.time, undefined, clockDetails(type.unit, false));
+    // The specification asks for the older annotations on local times too.
+    case "time": {
+      const converted = type.unit === "us" ? CONVERTED.timeUs : CONVERTED.timeMs;
+      const older = type.unit === "ns" ? undefined : converted;
+      return annotated(element, LOGICAL.time, older, clockDetails(type.unit, false));
+    }
     case "timestamp": {
       const isInstant = type.zone !== null;
       const converted = type.unit === "us" ? CONVERTED.timestampUs : CONVERTED.timestampMs;
-      const older = isInstant && type.unit !== "ns" ? converted : undefined;
+      const older = type.unit === "ns" ? undefined : converted;
       return annotated(element, LOGICAL.timestamp, older, clockDetails(type.unit, isInstant));
     }
     default:

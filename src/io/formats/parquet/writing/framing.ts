@@ -80,13 +80,13 @@ function fileMetadata(
 }
 
 function chunkMetadata(
-  { count, nulls, bounds, dictionaryBytes, sizeBytes, expandedBytes }: ChunkNote,
+  { count, nulls, nans, bounds, dictionaryBytes, sizeBytes, expandedBytes }: ChunkNote,
   { path, physical }: ParquetSchema["leaves"][number],
   codec: number,
   position: number,
 ): Struct {
   const [least, most] = bounds?.map((bound) => Uint8Array.from(bound)) ?? [];
-  const statistics = ints({ [STATISTICS.nulls]: nulls }, Wire.I64)
+  const statistics = ints({ [STATISTICS.nulls]: nulls, [STATISTICS.nans]: nans }, Wire.I64)
     .set(STATISTICS.most, Wire.BINARY, most)
     .set(STATISTICS.least, Wire.BINARY, least);
   const encodings = [

@@ -61,3 +61,14 @@ export function storedBounds(column: Column, memory: Allocator): number[][] | nu
   }
   return [least, most];
 }
+
+/** Undefined unless the values are floats. Those with bounds have no NaN. */
+export function countNans(
+  { type, values, length }: Column,
+  hasBounds: boolean,
+): number | undefined {
+  if (!storageOf(type).kind.startsWith("float")) return undefined;
+  let count = 0;
+  for (let row = 0; !hasBounds && row < length; row++) if (Number.isNaN(values[row])) count++;
+  return count;
+}
