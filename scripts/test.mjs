@@ -2,7 +2,13 @@
 // Python or Rust instead. With --package, those that install Weft, which start each runtime themselves.
 
 import process from "node:process";
-import { installLance, installPackages, installPeers, installPython } from "./support/install.mjs";
+import {
+  installLance,
+  installPackages,
+  installPeers,
+  installPython,
+  installSeaweed,
+} from "./support/install.mjs";
 import { runSuite } from "./support/suites.mjs";
 
 const args = process.argv.slice(2);
@@ -13,6 +19,7 @@ if (suite === "interop") {
   installPython();
   installPeers();
   installLance();
+  installSeaweed();
 }
 
 const { passed, failed } = await runSuite(suite, args.filter((arg) => arg !== `--${suite}`));

@@ -40,5 +40,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - uses: mamba-org/setup-micromamba@v2
+        if: contains(matrix.command, 'interop')
       - run: npm ci
       - run: ${{ matrix.command }}

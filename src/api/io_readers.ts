@@ -35,6 +35,12 @@ export interface ReadOptions {
   readonly hivePartitioning?: boolean;
   /** Credentials, endpoints, headers and retries for URLs. */
   readonly io?: IoOptions;
+  /**
+   * What to do about bad rows and corrupt files. With `"skip"` they are left out, and a warning
+   * counts them. With `"list"` the frame has those instead, as the columns `file`, `line`, `reason`
+   * and `text`. The default is `"raise"`.
+   */
+  readonly onError?: "raise" | "skip" | "list";
 }
 
 /** The options of {@link readCsv}. */
@@ -125,7 +131,8 @@ export async function fromGlobPath(
   options: Pick<ReadOptions, "io"> = {},
 ): Promise<DataFrame<{ path: string; size: number }>> {
   checkOptionNames("fromGlobPath", options, ["io"]);
-  const { found } = await (await import("../io/mod.ts")).findSources(glob, options.io, null);
+  const { findSources } = await import("../io/mod.ts");
+  const found = await (await findSources(glob, options.io, null)).list();
   return fromColumns(
     { path: found.map((file) => file.path), size: found.map((file) => file.sizeBytes) },
     { schema: { path: String, size: "BIGINT" } },

@@ -5,7 +5,7 @@ import type { CsvWriteSettings } from "../io/formats/csv/options.ts";
 import type { JsonWriteSettings } from "../io/formats/json/options.ts";
 import type { FormatName, IoOptions } from "../io/mod.ts";
 import { encodeNode, namesOf, type Plan, scanNode } from "../plan/mod.ts";
-import { checkOptionNames, messageOf, preview, WeftError } from "../support/mod.ts";
+import { checkOptionNames, messageOf, preview, Tallies, WeftError } from "../support/mod.ts";
 import { holdsObjects, type Schema, toSchema } from "../types/mod.ts";
 import type { DataFrame } from "./dataframe.ts";
 import { fromColumns } from "./from_memory.ts";
@@ -14,8 +14,11 @@ import { withoutObjects } from "./settle_objects.ts";
 
 /** The options that every writer takes. */
 export interface WriteOptions extends RunOptions {
-  /** The default is `"append"` for a folder, and `"overwrite"` for a file. */
-  readonly mode?: "append" | "overwrite" | "error";
+  /**
+   * The default is `"append"` for a folder, and `"overwrite"` for a file. `"overwrite-partitions"`
+   * replaces only the partitions for which the frame has rows.
+   */
+  readonly mode?: "append" | "overwrite" | "error" | "overwrite-partitions";
   /** Columns whose values name the folders, as in `year=2024/`. */
   readonly partitionBy?: string | readonly string[];
   /** Credentials, endpoints and retries for URLs. */
@@ -28,6 +31,8 @@ export interface WriteParquetOptions extends WriteOptions {
   readonly compression?: "snappy" | "zstd" | "gzip" | "brotli" | "none";
   /** The most rows of a row group. The default is 131,072; a group also ends at 32 MiB. */
   readonly rowGroupSize?: number;
+  /** The unit for every timestamp, whose finer digits are dropped. Spark 3 reads no nanoseconds. */
+  readonly timestampUnit?: "ms" | "us" | "ns";
 }
 
 /** The options of `writeIpc`. */
@@ -70,6 +75,7 @@ export async function write(
   const { writeFiles } = await import("../io/writing/mod.ts");
   const start = (some: Plan): Batches => run(some, caller, { signal: options.signal });
   const settings = currentSettings();
+  const tallies = new Tallies(settings.warn);
   let sampled: AsyncIterator<unknown> | undefined;
   try {
     const paths = await writeFiles({
@@ -85,11 +91,16 @@ export async function write(
         return plan.fields;
       },
       run: (sink) => start(encodeNode(plan, sink)),
-      writeElsewhere: () => settings.runner?.writer(plan, settings, { signal: options.signal }),
+      writeElsewhere: () =>
+        settings.runner?.writer(plan, { ...settings, warn: tallies.warn }, {
+          signal: options.signal,
+        }),
+      warn: tallies.warn,
     });
     return frameOfPaths(paths);
   } finally {
     await sampled?.return?.();
+    tallies.end();
   }
 }
 

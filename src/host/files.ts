@@ -1,5 +1,5 @@
 import type { Stats } from "node:fs";
-import { messageOf, WeftError } from "../support/mod.ts";
+import { ioError, messageOf, WeftError } from "../support/mod.ts";
 import { fs } from "./builtins.ts";
 
 /** What tells one state of a file from another. */
@@ -59,7 +59,8 @@ export function attempt<T>(action: "read" | "write", path: string, call: () => T
     const advice = needed
       ? `Deno has no ${needed} permission for it. Run with --allow-${needed}.`
       : ADVICE[String(errorCode(cause))] ?? ADVICE[named ?? ""] ?? messageOf(cause);
-    throw new WeftError("io", `Cannot ${action} ${path}: ${advice}`, { cause });
+    const reason = errorCode(cause) === "ENOENT" ? "not-found" : undefined;
+    throw ioError(reason, `Cannot ${action} ${path}: ${advice}`, { cause });
   }
 }
 

@@ -33,9 +33,20 @@ export function realPath(local: string): string {
   return attempt("read", local, () => toLocalPath(fs.realpathSync(local)));
 }
 
-export function folderEntries(folder: string): { name: string; isLink: boolean }[] {
+export interface FolderEntry {
+  readonly name: string;
+  /** Only a look at the entry itself tells what a link or anything "other" leads to. */
+  readonly kind: "file" | "folder" | "link" | "other";
+}
+
+export function folderEntries(folder: string): FolderEntry[] {
   return attempt("read", folder, () => fs.readdirSync(folder, { withFileTypes: true }))
-    .map((entry) => ({ name: entry.name, isLink: entry.isSymbolicLink() }));
+    .map((entry) => ({ name: entry.name, kind: kindOf(entry) }));
+}
+
+function kindOf(entry: fs.Dirent): FolderEntry["kind"] {
+  if (entry.isSymbolicLink()) return "link";
+  return entry.isFile() ? "file" : entry.isDirectory() ? "folder" : "other";
 }
 
 /** The bytes of a pipe or a device, which has no size and cannot be read twice. */

@@ -1,4 +1,4 @@
-import { WeftError } from "../support/mod.ts";
+import { ioError, type WeftError } from "../support/mod.ts";
 
 /** The bytes of one file, wherever it is kept. Failures are `WeftError`s that name the file. */
 export interface ByteReader {
@@ -45,8 +45,8 @@ export function readerOf(
 
 /** The error for a file that is no longer the one whose schema was read. */
 export function changedFile(label: string): WeftError {
-  return new WeftError(
-    "io",
+  return ioError(
+    "changed",
     `${label} has changed since its schema was read. Call the reader again for a fresh frame, ` +
       "or collect() a frame before its files are replaced.",
   );

@@ -19,8 +19,11 @@ export interface FileFormat<Layout = unknown, Piece extends Split = Split> {
   readonly readOptions: readonly string[];
   /** Finds a file's columns and whatever reading it needs. It runs once, on the calling thread. */
   inspect(file: ByteReader, request: InspectRequest): Promise<FileDescription<Layout>>;
-  /** The type for a column whose types in two files have no common type. Without it, an error. */
-  reconcile?(a: Type, b: Type): Type | null;
+  /**
+   * For a format whose types are guessed, it takes the place of `inspect` for a table of files.
+   * Text holds what no other type does, and `read` can leave bad rows out.
+   */
+  readonly guessing?: Guessing<Layout>;
   /** Cuts a file into pieces, in row order. It runs on the calling thread, once per query. */
   splits(
     file: ByteReader,
@@ -42,12 +45,34 @@ export interface FileFormat<Layout = unknown, Piece extends Split = Split> {
   loadWriter?(): Promise<FormatWriter>;
 }
 
+/** Inspecting in two halves, so that each column is decided once for the whole table. */
+export interface Guessing<Layout = unknown, Evidence = unknown> {
+  survey(file: ByteReader, request: InspectRequest): Promise<Evidence>;
+  /** A description for each file. */
+  decide(files: readonly Evidence[], request: InspectRequest): FileDescription<Layout>[];
+}
+
+/** The members of a format that guesses. One file is a table like any other. */
+export function guessingFormat<Layout, Evidence>(
+  guessing: Guessing<Layout, Evidence>,
+): Pick<FileFormat<Layout>, "guessing" | "inspect"> {
+  const { survey, decide } = guessing;
+  return {
+    guessing,
+    inspect: async (file, request) => decide([await survey(file, request)], request)[0],
+  };
+}
+
 export interface InspectRequest {
   readonly options: FormatOptions;
   /** The `schema` option. It may name columns that only other files have. */
   readonly types: ReadonlyMap<string, Type>;
   /** How many files the table has, for a format that shares a sampling budget among them. */
   readonly fileCount: number;
+  /** The columns that the file's path has values for. */
+  readonly pathColumns?: ReadonlySet<string>;
+  /** Whether bad rows will be left out, so that they are no fault and no evidence. */
+  readonly skipsBadRows?: boolean;
   warn(message: string): void;
 }
 
@@ -71,6 +96,18 @@ export interface FileRequest {
   readonly filters: readonly Expr[];
   /** No rows of this file are wanted after this many. A format may deliver more. */
   readonly limit: number | null;
+  /** With it, a bad row is no error: it is left out, whichever of its columns are wanted. */
+  readonly onBadRow?: (row: BadRow) => void;
+  /** Whether bad rows need their lines. The file is then one piece, and a batch may be empty. */
+  readonly countsLines?: boolean;
+}
+
+export interface BadRow {
+  /** Where it starts in the file's text. */
+  readonly position: number;
+  readonly line: number | null;
+  readonly reason: string;
+  readonly text: string;
 }
 
 /**

@@ -1,6 +1,6 @@
 import { Arena, type Batch, type Column, HEAP, nullColumn, repeatColumn } from "../columns/mod.ts";
-import { castColumn } from "../functions/mod.ts";
-import type { ScanRequest, Source, Split } from "../plan/source.ts";
+import { castColumn, isRounded, roundingWarning } from "../functions/mod.ts";
+import type { ScanContext, ScanRequest, Source, Split } from "../plan/source.ts";
 import { quote, WeftError } from "../support/mod.ts";
 import { type Field, sameType } from "../types/mod.ts";
 import type { FileFormat, FileRequest } from "./file_format.ts";
@@ -13,39 +13,61 @@ export interface FileSplit extends Split {
   readonly piece: Split;
 }
 
+export type FormatControls = Pick<FileRequest, "onBadRow" | "countsLines">;
+
 /** Reads a table's files through their format, and gives every batch the table's columns. */
 export function fileSource(format: FileFormat): Source<FileTable, FileSplit> {
   return {
     async *splits(table, request, context) {
-      for (const [fileIndex, entry] of table.files.entries()) {
-        if (!mayMatch(request.filters, (name) => constantRange(table, entry, name))) continue;
-        const file = await openFile(entry.file, table.io, context.signal);
-        try {
-          const wanted = fileRequest(wantedFields(table, request), entry, request);
-          for await (const piece of format.splits(file, entry.layout, wanted, context)) {
-            yield { fileIndex, piece, estimatedRows: piece.estimatedRows };
-          }
-        } finally {
-          file.close();
-        }
+      for (const index of table.files.keys()) {
+        yield* splitFile(format, table, index, request, context);
       }
     },
-
-    async *read(table, { fileIndex, piece }, request, context) {
-      const entry = table.files[fileIndex];
-      const fields = wantedFields(table, request);
-      const wanted = fileRequest(fields, entry, request);
-      const conform = conformer(fields, wanted.fields, entry);
-      const file = await openFile(entry.file, table.io, context.signal);
-      try {
-        for await (const batch of format.read(file, entry.layout, piece, wanted, context)) {
-          yield conform(batch);
-        }
-      } finally {
-        file.close();
-      }
-    },
+    read: (table, split, request, context) => readSplit(format, table, split, request, context),
   };
+}
+
+export async function* splitFile(
+  format: FileFormat,
+  table: FileTable,
+  fileIndex: number,
+  request: ScanRequest,
+  context: ScanContext,
+  controls?: FormatControls,
+): AsyncGenerator<FileSplit> {
+  const entry = table.files[fileIndex];
+  if (!mayMatch(request.filters, (name) => constantRange(table, entry, name))) return;
+  const file = await openFile(entry.file, table.io, context.signal);
+  try {
+    const wanted = { ...fileRequest(wantedFields(table, request), entry, request), ...controls };
+    for await (const piece of format.splits(file, entry.layout, wanted, context)) {
+      yield { fileIndex, piece, estimatedRows: piece.estimatedRows };
+    }
+  } finally {
+    file.close();
+  }
+}
+
+export async function* readSplit(
+  format: FileFormat,
+  table: FileTable,
+  { fileIndex, piece }: FileSplit,
+  request: ScanRequest,
+  context: ScanContext,
+  controls?: FormatControls,
+): AsyncGenerator<Batch> {
+  const entry = table.files[fileIndex];
+  const fields = wantedFields(table, request);
+  const wanted = { ...fileRequest(fields, entry, request), ...controls };
+  const conform = conformer(fields, wanted.fields, entry, table.declared, context);
+  const file = await openFile(entry.file, table.io, context.signal);
+  try {
+    for await (const batch of format.read(file, entry.layout, piece, wanted, context)) {
+      yield conform(batch);
+    }
+  } finally {
+    file.close();
+  }
 }
 
 function wantedFields(table: FileTable, { columns }: ScanRequest): Field[] {
@@ -70,6 +92,8 @@ function conformer(
   fields: readonly Field[],
   delivered: readonly Field[],
   { constants, file }: TableFile,
+  declared: ReadonlySet<string>,
+  { warn }: ScanContext,
 ): (batch: Batch) => Batch {
   const memory = new Arena();
   const positions = new Map(delivered.map(({ name }, i) => [name, i]));
@@ -79,8 +103,12 @@ function conformer(
       const constant = constants.get(name);
       return constant ? repeatColumn(constant, length, memory) : nullColumn(type, length, memory);
     }
+    if (sameType(own.type, type)) return own;
+    if (!declared.has(name) && isRounded(own, type)) {
+      warn(roundingWarning(quote(name), "Give it a type in the schema option, such as String."));
+    }
     try {
-      return sameType(own.type, type) ? own : castColumn(own, type, memory);
+      return castColumn(own, type, memory);
     } catch (cause) {
       if (!(cause instanceof WeftError)) throw cause;
       const message = `${file.path}, column ${quote(name)}: ${cause.message}`;

@@ -9,6 +9,11 @@ import type { StoredFile } from "./stores/store.ts";
 export interface FileTable extends SourceRef {
   readonly format: FormatName;
   readonly files: readonly TableFile[];
+  readonly onError: "raise" | "skip" | "list";
+  /** The files' columns, which are the table's own unless it lists what is skipped. */
+  readonly dataFields: readonly Field[];
+  /** The columns whose types the user chose. */
+  readonly declared: ReadonlySet<string>;
   /** It may hold credentials, so nothing shows it. */
   readonly io: IoOptions;
 }
@@ -18,6 +23,8 @@ export interface TableFile {
   /** The columns that are in the file. Files that agree share one list. */
   readonly fields: readonly Field[];
   readonly layout: unknown;
+  /** Why the whole file is skipped. */
+  readonly damage?: string;
   /** One row for each column that its path gives. Any other column that it lacks is null. */
   readonly constants: ReadonlyMap<string, Column>;
 }

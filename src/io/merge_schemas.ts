@@ -1,12 +1,10 @@
 import { quote, WeftError } from "../support/mod.ts";
-import { commonType, type Field, type Type, typeName } from "../types/mod.ts";
-import type { FileFormat } from "./file_format.ts";
+import { type Field, mergeTypes, type Type, typeName } from "../types/mod.ts";
 
 /** The columns of all files, matched by name and in order of first sight, with widened types. */
 export function mergeSchemas(
   files: readonly { path: string; fields: readonly Field[] }[],
   given: ReadonlyMap<string, Type>,
-  format: FileFormat,
 ): Field[] {
   const merged = new Map<string, { field: Field; path: string }>();
   const seen = new Set<readonly Field[]>();
@@ -16,8 +14,7 @@ export function mergeSchemas(
     for (const field of fields) {
       const { name } = field;
       const earlier = merged.get(name) ?? { field, path };
-      const type = given.get(name) ?? commonType(earlier.field.type, field.type) ??
-        format.reconcile?.(earlier.field.type, field.type);
+      const type = given.get(name) ?? mergeTypes(earlier.field.type, field.type);
       if (!type) {
         throw new WeftError(
           "schema",

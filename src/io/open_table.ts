@@ -1,13 +1,16 @@
 import { type Column, columnFromValues } from "../columns/mod.ts";
 import { findCaster } from "../functions/cast/cast_column.ts";
 import {
+  checkChoice,
   checkFlag,
   checkOptionNames,
+  hasReason,
   messageOf,
   plural,
   preview,
   quote,
   suggest,
+  visibleText,
   WeftError,
 } from "../support/mod.ts";
 import {
@@ -18,16 +21,31 @@ import {
   type Type,
   typeName,
 } from "../types/mod.ts";
-import { mapConcurrently } from "./concurrency.ts";
+import type { FileFormat } from "./file_format.ts";
 import type { FileTable, TableFile } from "./file_table.ts";
-import { findSources } from "./find_sources.ts";
-import { inferPartitionType, partitionsOf, partitionValue } from "./hive.ts";
+import { findSources } from "./folders/find_sources.ts";
+import {
+  mergePartitionTypes,
+  partitionsOf,
+  partitionTypes,
+  partitionValue,
+} from "./folders/hive.ts";
+import { type InspectedFile, inspectFiles } from "./inspecting.ts";
 import { mergeSchemas } from "./merge_schemas.ts";
 import { type FormatName, loadFormat } from "./registry.ts";
-import { withFile } from "./stores/mod.ts";
+import { SKIPPED_FIELDS } from "./skipping.ts";
 import type { IoOptions } from "./stores/options.ts";
+import type { ListedFile } from "./stores/store.ts";
 
-const SHARED_OPTIONS = ["schema", "filePathColumn", "hivePartitioning", "io"];
+const SHARED_OPTIONS = ["schema", "filePathColumn", "hivePartitioning", "io", "onError"];
+/** How often a table is listed, if a write keeps replacing its files before they are opened. */
+const MAX_OPENINGS = 4;
+
+interface PartitionedFile extends InspectedFile {
+  readonly path: string;
+  /** The columns that its path gives, as text. */
+  readonly partitions: ReadonlyMap<string, string | null>;
+}
 
 export interface OpenRequest {
   /** The public function, for errors. */
@@ -42,28 +60,55 @@ export interface OpenRequest {
 export async function openTable(request: OpenRequest): Promise<FileTable> {
   const format = await loadFormat(request.format);
   checkOptionNames(request.caller, request.options, [...SHARED_OPTIONS, ...format.readOptions]);
-  const { schema, filePathColumn, hivePartitioning, io: givenIo, ...options } = request
+  const {
+    schema,
+    filePathColumn,
+    hivePartitioning,
+    io: givenIo,
+    onError: givenOnError,
+    ...options
+  } = request
     .options as Record<string, unknown>;
   const types = resolveSchemaOption(schema);
   if (hivePartitioning !== undefined) checkFlag("hivePartitioning", hivePartitioning);
   if (filePathColumn !== undefined && typeof filePathColumn !== "string") {
     throw new WeftError("type", `filePathColumn is a column name, not ${preview(filePathColumn)}.`);
   }
-  const { found, io } = await findSources(request.source, givenIo as IoOptions, format.extensions);
-  const inspection = { options, types, fileCount: found.length, warn: request.warn };
+  const onError = checkChoice("onError", givenOnError ?? "raise", ["raise", "skip", "list"]);
+  const { io, list } = await findSources(request.source, givenIo as IoOptions, format.extensions);
+  const partitionsIn = (file: ListedFile): Map<string, string | null> =>
+    partitionsOf(hivePartitioning ? file.path : hivePartitioning === false ? "" : file.relative);
+  const all = await withCurrentFiles(list, request.warn, (found, warn) => {
+    const inspection = {
+      options,
+      types,
+      fileCount: found.length,
+      warn,
+      skipsBadRows: onError !== "raise",
+    };
+    return inspectFiles(
+      format,
+      found,
+      io,
+      inspection,
+      (file) => new Set(partitionsIn(file).keys()),
+    );
+  });
   const share = schemaSharer();
-  const inspected = await mapConcurrently(found, async (file) => {
-    const { fields, ...details } = await withFile(file, io, (r) => format.inspect(r, inspection));
-    const hivePath = hivePartitioning ? file.path : hivePartitioning === false ? "" : file.relative;
-    const partitions = partitionsOf(hivePath);
+  const described = all.map((one): PartitionedFile => {
+    const partitions = one.damage ? new Map() : partitionsIn(one.file);
     // A column that the file itself holds is read from there.
-    if (partitions.size > 0) { for (const { name } of fields) partitions.delete(name); }
-    return { file, path: file.path, fields: share(fields), ...details, partitions };
-  }, found[0].store === "local" ? 1 : undefined);
+    if (partitions.size > 0) { for (const { name } of one.fields) partitions.delete(name); }
+    return { ...one, path: one.file.path, fields: share(one.fields), partitions };
+  });
+  const inspected = described.filter(({ damage }) => !damage);
+  // Without a file there are no columns.
+  if (inspected.length === 0 && onError === "skip") throw all[0].damage;
 
-  const fields = mergeSchemas(inspected, types, format);
-  fields.push(...partitionFields(inspected.map((file) => file.partitions), fields, types));
-  checkGivenTypes(types, fields, inspected);
+  const fields = withPartitions(mergeSchemas(inspected, types), inspected, types, format);
+  if (inspected.length > 0) {
+    checkGivenTypes(types, fields, inspected);
+  }
   if (filePathColumn !== undefined) {
     if (fields.some(({ name }) => name === filePathColumn)) {
       const fault = `There is already a column ${quote(filePathColumn)}.`;
@@ -72,23 +117,49 @@ export async function openTable(request: OpenRequest): Promise<FileTable> {
     fields.push({ name: filePathColumn, type: STRING });
   }
   const typeOf = new Map(fields.map(({ name, type }) => [name, type]));
-  const files = inspected.map(({ file, fields, layout, partitions }): TableFile => {
+  const files = described.map(({ file, fields, layout, partitions, damage }): TableFile => {
     const constants = constantsOf(partitions, typeOf, file.path);
     if (filePathColumn !== undefined) {
       constants.set(filePathColumn, columnFromValues([file.path], "A path", STRING));
     }
-    return { file, fields, layout, constants };
+    return { file, fields, layout, constants, damage: damage?.message };
   });
-  const others = found.length > 1 ? ` and ${plural(found.length - 1, "more file")}` : "";
+  const others = all.length > 1 ? ` and ${plural(all.length - 1, "more file")}` : "";
   const estimatedRows = inspected.reduce((sum, file) => sum + file.estimatedRows, 0);
   return {
     format: request.format,
-    label: found[0].path + others,
-    fields,
+    label: all[0].file.path + others,
+    fields: onError === "list" ? SKIPPED_FIELDS : fields,
+    dataFields: fields,
+    declared: new Set(types.keys()),
+    onError,
     files,
     io,
     estimatedRows,
   };
+}
+
+/** Works on a table's files, and starts again if one is replaced meanwhile. Warns only once. */
+async function withCurrentFiles<Result>(
+  list: () => Promise<ListedFile[]>,
+  warn: (message: string) => void,
+  work: (files: ListedFile[], warn: (message: string) => void) => Promise<Result>,
+): Promise<Result> {
+  for (let openings = 1, lastFiles = "";; openings++) {
+    const files = await list();
+    const warnings: string[] = [];
+    try {
+      const result = await work(files, (message) => warnings.push(message));
+      for (const message of warnings) warn(visibleText(message));
+      return result;
+    } catch (error) {
+      const state = files.map(({ address, version }) => address + version).join();
+      if (!hasReason(error, "changed") || openings === MAX_OPENINGS || state === lastFiles) {
+        throw error;
+      }
+      lastFiles = state;
+    }
+  }
 }
 
 /** Gives files that agree with the one before the same list, which keeps a plan small. */
@@ -101,17 +172,24 @@ function schemaSharer(): (fields: readonly Field[]) => readonly Field[] {
   };
 }
 
-function partitionFields(
-  partitions: readonly ReadonlyMap<string, string | null>[],
-  existing: readonly Field[],
-  types: ReadonlyMap<string, Type>,
+/** Adds the columns that paths give. Some files may hold such a column themselves. */
+function withPartitions(
+  stored: readonly Field[],
+  files: readonly PartitionedFile[],
+  given: ReadonlyMap<string, Type>,
+  format: FileFormat,
 ): Field[] {
-  const names = new Set(partitions.flatMap((values) => [...values.keys()]));
-  for (const { name } of existing) names.delete(name);
-  return [...names].map((name) => ({
-    name,
-    type: types.get(name) ?? inferPartitionType(partitions.map((p) => p.get(name) ?? null)),
-  }));
+  const fields = new Map(stored.map((field) => [field.name, field]));
+  for (const [name, inPaths] of partitionTypes(files)) {
+    const own = fields.get(name);
+    const texts = (): string[] => files.flatMap(({ partitions }) => partitions.get(name) ?? []);
+    const type = given.get(name) ??
+      (own
+        ? mergePartitionTypes(own.type, inPaths, texts()) ?? (format.guessing ? STRING : own.type)
+        : inPaths);
+    fields.set(name, { ...own, name, type });
+  }
+  return [...fields.values()];
 }
 
 function constantsOf(

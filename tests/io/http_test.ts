@@ -133,3 +133,27 @@ test("http: a file that is replaced between requests is an error", async () => {
   etag = '"2"';
   await assertRefuses(() => frame.toRows(), "has changed since");
 });
+
+test("http: a change shows by a weak tag or by the date, too", async () => {
+  const dates = ["Mon, 01 Jan 2024 00:00:00 GMT", "Tue, 02 Jan 2024 00:00:00 GMT"];
+  const changes = [
+    (state) => ({ etag: `W/"${state}"` }),
+    (state) => ({ "last-modified": dates[state] }),
+    (state) => ({ "etag": 'W/"same"', "last-modified": dates[state] }),
+  ];
+  for (const headersAt of changes) {
+    let state = 0;
+    await using server = await serve((request, response) => {
+      const { etag = "", ...others } = headersAt(state);
+      for (const header of Object.entries(others)) response.setHeader(...header);
+      response.end(rangeOf(CSV, request, response, etag));
+    });
+    const frame = await readCsv(`${server.url}/a.csv`);
+    assertEquals(await frame.countRows(), ROWS);
+    state = 1;
+    assertEquals(
+      (await assertRefuses(() => frame.toRows(), "has changed since")).reason,
+      "changed",
+    );
+  }
+});

@@ -1,10 +1,10 @@
 import { test } from "node:test";
 import zlib from "node:zlib";
+import { readJson } from "../../mod.ts";
 import { format } from "../../src/io/formats/json/mod.ts";
 import { WeftError } from "../../src/support/mod.ts";
-import { resolveType, typeName } from "../../src/types/mod.ts";
 import { assert, assertEquals, assertRejects, assertStringIncludes } from "../support/assert.ts";
-import { readWith } from "./text_harness.ts";
+import { bytesOf, readWith } from "./text_harness.ts";
 
 const read = (input, options?) => readWith(format, input, options);
 
@@ -119,10 +119,11 @@ test("json: declared types, date formats and chosen columns", async () => {
   await assertRejects(run, WeftError, 'line 2, column 10: 300 in "a[]" does not fit Int8');
 });
 
-test("json: files of one table share the keys of their objects", () => {
-  const [a, b] = [[{ x: "INT", y: "INT" }], [{ y: Number, x: Boolean, z: "INT" }]].map(resolveType);
-  const expected = resolveType([{ x: String, y: Number, z: "INT" }]);
-  assertEquals(typeName(format.reconcile(a, b)), typeName(expected));
+test("json: files of one table share the keys of their objects", async () => {
+  const files = ['{"v":[{"x":1,"y":1}]}', '{"v":[{"y":0.5,"z":true}]}'].map(bytesOf);
+  assertEquals(await (await readJson(files)).toColumns(), {
+    v: [[{ x: 1, y: 1, z: null }], [{ x: null, y: 0.5, z: true }]],
+  });
 });
 
 test("json: errors give the line and the column", async () => {

@@ -1,14 +1,14 @@
-import { readdirSync } from "node:fs";
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { join, relative } from "node:path";
+import { dirname, join, relative } from "node:path";
 import process from "node:process";
 import { DataType as T, fromColumns, WeftError } from "../../mod.ts";
 import { planOf } from "../../src/api/internals.ts";
 import { Arena } from "../../src/columns/mod.ts";
 import { sourceOf } from "../../src/exec/sources.ts";
 import { assertRejects, assertStringIncludes } from "../support/assert.ts";
-import { ROOT } from "../support/programs.ts";
-import { ON_WORKERS } from "../support/settings.ts";
+import { ROOT, temporaryFolder } from "../support/programs.ts";
+import { ON_WORKERS, sessionWith } from "../support/settings.ts";
 
 export const TEST_DATA = process.env.WEFT_TEST_DATA ?? join(ROOT, "..", "shared", "data");
 export const THREAD_SETTINGS = { "one thread": { threads: 1 }, "two threads": ON_WORKERS };
@@ -89,6 +89,23 @@ export function everyType(repeats = 1, keeps = (_name) => true) {
 
 export function typesOf(frame) {
   return Object.fromEntries(frame.schema.fields.map(({ name, dtype }) => [name, String(dtype)]));
+}
+
+/** A temporary folder with these contents, by path. */
+export function folderWith(files) {
+  const folder = temporaryFolder();
+  for (const [name, contents] of Object.entries(files)) {
+    mkdirSync(dirname(folder.at(name)), { recursive: true });
+    writeFileSync(folder.at(name), contents);
+  }
+  return folder;
+}
+
+/** Gives what `work` does, and the warnings on the way. */
+export async function listening(work, settings = {}) {
+  const warnings = [];
+  using _session = sessionWith({ ...settings, warn: (message) => warnings.push(message) });
+  return [await work(), warnings];
 }
 
 /** Every file below a folder, hidden ones too. */

@@ -1,6 +1,5 @@
 // Finding files, and making one table of many.
-import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import {
@@ -20,7 +19,7 @@ import { heapOf, localHeap } from "../../src/kernels/mod.ts";
 import { assert, assertEquals, assertStringIncludes } from "../support/assert.ts";
 import { checked, IS_DENO, runScript, temporaryFolder, WEFT } from "../support/programs.ts";
 import { sessionWith } from "../support/settings.ts";
-import { assertRefuses, THREAD_SETTINGS, typesOf } from "./support.ts";
+import { assertRefuses, folderWith, THREAD_SETTINGS, typesOf } from "./support.ts";
 
 const FORMATS = [
   ["csv", "writeCsv", readCsv],
@@ -28,15 +27,6 @@ const FORMATS = [
   ["parquet", "writeParquet", readParquet],
   ["arrow", "writeIpc", readIpc],
 ];
-
-function folderWith(files) {
-  const folder = temporaryFolder();
-  for (const [name, text] of Object.entries(files)) {
-    mkdirSync(dirname(folder.at(name)), { recursive: true });
-    writeFileSync(folder.at(name), text);
-  }
-  return folder;
-}
 
 for (const [ending, write, read] of FORMATS) {
   test(`${ending}: columns are matched by name, widened, and null where a file lacks them`, async () => {

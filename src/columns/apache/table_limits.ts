@@ -20,8 +20,12 @@ export function unreadableType(what: string): Type {
   return { kind: "extension", name: UNREADABLE, storage: BINARY, metadata: what };
 }
 
+export function isUnreadable(type: Type): boolean {
+  return type.kind === "extension" && type.name === UNREADABLE;
+}
+
 export function refuseUnreadable({ name, type }: Field, label: string): void {
-  if (type.kind !== "extension" || type.name !== UNREADABLE) return;
+  if (type.kind !== "extension" || !isUnreadable(type)) return;
   throw new WeftError(
     "type",
     `Column ${quote(name)} of ${label} holds ${type.metadata}, which Weft cannot read. ` +

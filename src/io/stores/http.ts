@@ -1,7 +1,7 @@
-import { WeftError } from "../../support/mod.ts";
+import { ioError, WeftError } from "../../support/mod.ts";
 import { readerOf } from "../byte_reader.ts";
 import type { IoOptions } from "./options.ts";
-import { contentRange, fetchRange, rangeHeaders, strongTag } from "./ranges.ts";
+import { contentRange, fetchRange, rangeHeaders, validatorsOf } from "./ranges.ts";
 import { getFollowing } from "./redirects.ts";
 import { type Reply, type Send, withRetries } from "./requests.ts";
 import { spool } from "./spool.ts";
@@ -27,7 +27,7 @@ export function httpStore(io: IoOptions, signal?: AbortSignal): Store {
               path,
               address,
               sizeBytes: range.total,
-              version: strongTag(reply),
+              ...validatorsOf(reply),
             };
           }
           if (range?.start === 0) {
@@ -42,6 +42,8 @@ export function httpStore(io: IoOptions, signal?: AbortSignal): Store {
     },
 
     list: () => Promise.resolve(null),
+
+    resolve: (folder) => folder,
 
     open: (file) =>
       readerOf(file.path, file.sizeBytes, (target, position) => {
@@ -77,10 +79,12 @@ async function get(
 }
 
 function refusal(path: string, status: number): WeftError {
+  const isMissing = status === 404 || status === 410;
   const advice = status === 401 || status === 403
     ? "Pass credentials in io.http.headers, or check those that you passed."
-    : status === 404 || status === 410
+    : isMissing
     ? "There is no such file. Check the URL; over HTTP there are no globs or folders."
     : "Check the URL.";
-  return new WeftError("io", `Cannot read ${path}: the server answered ${status}. ${advice}`);
+  const message = `Cannot read ${path}: the server answered ${status}. ${advice}`;
+  return ioError(isMissing ? "not-found" : undefined, message);
 }

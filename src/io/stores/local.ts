@@ -10,7 +10,7 @@ import {
 } from "../../host/file_writing.ts";
 import { statusOf } from "../../host/files.ts";
 import { absolutePath, folderEntries, readPipe, realPath } from "../../host/folders.ts";
-import { WeftError } from "../../support/mod.ts";
+import { hasReason, WeftError } from "../../support/mod.ts";
 import { openLocalFile } from "./local_file.ts";
 import { spool } from "./spool.ts";
 import {
@@ -23,6 +23,8 @@ import {
 } from "./store.ts";
 
 export const localStore: WritableStore = {
+  mayIgnoreCase: true,
+
   async find(path) {
     const status = statusOf(path);
     if (!status || status.kind === "folder") return null;
@@ -33,9 +35,11 @@ export const localStore: WritableStore = {
 
   list: (folder, options) => Promise.resolve(listFolder(folder, options)),
 
+  resolve: (folder) => unlessGone(() => statusOf(folder || ".") && realPath(folder || ".")) ?? "",
+
   open: ({ address, version, path }) => openLocalFile(address, version, path),
 
-  create: (path, { writeId }) => Promise.resolve(new LocalDraft(path, startDraft(path, writeId))),
+  create: (path, { writeId }) => Promise.resolve(new LocalDraft(path, placeDraft(path, writeId))),
 
   adopt(path, handed) {
     const place = handed as DraftPlace;
@@ -49,12 +53,14 @@ export const localStore: WritableStore = {
 
   async sweep(folder, writeId) {
     try {
-      const files = listFolder(folder, { enters: (at) => at.includes("="), followLinks: false });
+      const enters = (at: string): boolean => at.includes("=");
+      const files = listFolder(folder, { enters, followLinks: false, describes: () => false });
       const left = (files ?? []).map(({ relative }) => relative)
         .filter((relative) => splitPath(relative)[1].startsWith(draftPrefix(writeId)));
       await this.remove(folder, left);
+      return true;
     } catch {
-      // No reader picks up what is left.
+      return false;
     }
   },
 
@@ -70,30 +76,42 @@ export const localStore: WritableStore = {
   },
 };
 
-function listFolder(folder: string, { enters, followLinks }: ListOptions): ListedFile[] | null {
+function unlessGone<Result>(call: () => Result): Result | undefined {
+  try {
+    return call();
+  } catch (error) {
+    if (hasReason(error, "not-found")) return undefined;
+    throw error;
+  }
+}
+
+function listFolder(folder: string, options: ListOptions): ListedFile[] | null {
   if (statusOf(folder || ".")?.kind !== "folder") return null;
+  const { enters, followLinks, prefix = "", describes = () => true } = options;
   const root = absolutePath(folder);
   const files: ListedFile[] = [];
-  const walk = (prefix: string, ancestors: readonly string[]): void => {
-    const real = realPath(joinPath(root, prefix));
+  const walk = (below: string, real: string, ancestors: readonly string[]): void => {
     // A link back to a folder above would give its files again and again.
     if (ancestors.includes(real)) return;
-    for (const { name, isLink } of folderEntries(joinPath(folder, prefix) || ".")) {
-      const relative = prefix + name;
+    const entries = unlessGone(() => folderEntries(joinPath(folder, below) || ".")) ?? [];
+    for (const { name, kind } of entries) {
+      const relative = below + name;
+      if (!relative.startsWith(prefix)) continue;
       const [path, address] = [joinPath(folder, relative), joinPath(root, relative)];
-      const status = statusOf(address, path);
+      const isKnown = kind === "folder" || (kind === "file" && !describes(relative));
+      const status = isKnown ? { kind, sizeBytes: 0, version: undefined } : statusOf(address, path);
       if (status?.kind === "folder") {
-        if ((followLinks || !isLink) && enters(relative)) {
-          walk(`${relative}/`, [...ancestors, real]);
-        }
-      } else if (status?.kind === "file" || isLink) {
+        if ((!followLinks && kind === "link") || !enters(relative)) continue;
+        const target = kind === "link" ? realPath(address) : joinPath(real, name);
+        walk(`${relative}/`, target, [...ancestors, real]);
+      } else if (status?.kind === "file" || kind === "link") {
         // A broken link is listed, so that reading it fails instead of dropping its rows.
         const { sizeBytes = 0, version } = status ?? {};
         files.push({ store: "local", path, address, relative, sizeBytes, version });
       }
     }
   };
-  walk("", []);
+  walk("", realPath(root), []);
   return files;
 }
 
@@ -107,6 +125,12 @@ interface DraftPlace {
 
 function draftPrefix(writeId: string | undefined): string {
   return writeId === undefined ? ".weft-" : `.weft-${writeId}-`;
+}
+
+/** Another write removes the folders that it empties, perhaps just as a draft is about to use one. */
+function placeDraft(path: string, writeId: string | undefined): DraftPlace {
+  const start = (): DraftPlace => startDraft(path, writeId);
+  return unlessGone(start) ?? unlessGone(start) ?? start();
 }
 
 function startDraft(path: string, writeId: string | undefined): DraftPlace {
@@ -157,13 +181,13 @@ class LocalDraft implements Draft {
     return Promise.resolve(moved);
   }
 
-  discard(): Promise<void> {
+  discard(): Promise<boolean> {
     try {
       removeFile(this.place.temporary, this.path);
       this.place.madeFolders.every(removeEmptyFolder);
     } catch {
       // The error that ended the write matters more, and no reader picks up what is left.
     }
-    return Promise.resolve();
+    return Promise.resolve(true);
   }
 }

@@ -1,5 +1,6 @@
 // Reading parts of a file over HTTP, for plain servers and for S3.
 
+import { hasReason } from "../../support/mod.ts";
 import { changedFile } from "../byte_reader.ts";
 import {
   type Exchange,
@@ -24,10 +25,21 @@ export function contentRange(reply: Reply): { start: number; total: number } | n
     : null;
 }
 
-/** The entity tag, unless it is a weak one, which may differ between copies of the same bytes. */
-export function strongTag({ headers }: Reply): string | undefined {
-  const tag = headers.get("etag");
-  return tag && !tag.startsWith("W/") ? tag : undefined;
+/** What tells this state of a file from others. A weak tag may stay when the bytes change. */
+export function validatorsOf({ headers }: Reply): Pick<StoredFile, "version" | "modified"> {
+  const tag = headers.get("etag") || undefined;
+  const isStrong = tag !== undefined && !tag.startsWith("W/");
+  return {
+    version: tag?.replace(/^W\//, ""),
+    modified: isStrong ? undefined : headers.get("last-modified") ?? undefined,
+  };
+}
+
+function hasChanged(file: StoredFile, reply: Reply): boolean {
+  const now = validatorsOf(reply);
+  return (["version", "modified"] as const).some((key) =>
+    file[key] && now[key] && file[key] !== now[key]
+  );
 }
 
 /** Fills `target` with a file's bytes from `position`. A repeated request resumes where it broke. */
@@ -43,13 +55,15 @@ export async function fetchRange(
     // A server may give less than was asked for.
     while (done < target.length) {
       const before = done;
-      const reply = await get(send, rangeHeaders(position + done, target.length - done));
+      const reply = await get(send, rangeHeaders(position + done, target.length - done))
+        .catch((error) => {
+          throw hasReason(error, "not-found") ? changedFile(file.path) : error;
+        });
       const length = reply.headers.get("content-length");
       const range = reply.status === 200 && !isEncoded(reply)
         ? { start: 0, total: length === null ? file.sizeBytes : Number(length) }
         : contentRange(reply);
-      const tag = strongTag(reply);
-      if (range?.total !== file.sizeBytes || (tag && file.version && tag !== file.version)) {
+      if (range?.total !== file.sizeBytes || hasChanged(file, reply)) {
         throw changedFile(file.path);
       }
       let skip = position + done - range.start;

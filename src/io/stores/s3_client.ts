@@ -1,24 +1,14 @@
 import { AwsV4Signer } from "aws4fetch";
+import { toBase64 } from "../../host/byte_text.ts";
+import { md5 } from "../../host/digests.ts";
 import { WeftError } from "../../support/mod.ts";
 import type { IoOptions } from "./options.ts";
 import { type Exchange, type Reply, type Send, Transient, withRetries } from "./requests.ts";
+import { s3Refusal } from "./s3_errors.ts";
 import { isRegion } from "./s3_settings.ts";
 
 const MAX_XML_LENGTH = 16 << 20;
 const ENTITIES = new Map([["lt", "<"], ["gt", ">"], ["amp", "&"], ["quot", '"'], ["apos", "'"]]);
-const TRANSIENT_CODES = [
-  "InternalError",
-  "ServiceUnavailable",
-  "SlowDown",
-  "RequestTimeout",
-  "ConditionalRequestConflict",
-];
-const ADVICE = new Map([
-  ["NoSuchBucket", "Check the bucket's name and the endpoint."],
-  ["NoSuchKey", "Check the path."],
-  ["ExpiredToken", "Renew the session's credentials."],
-  ["RequestTimeTooSkewed", "Correct this machine's clock."],
-]);
 
 /** The regions that buckets have named as their own, by endpoint and bucket. */
 const regions = new Map<string, string>();
@@ -30,8 +20,10 @@ export interface S3Request {
   readonly body?: Uint8Array<ArrayBuffer>;
   /** Statuses besides success that the caller handles. */
   readonly accepts?: readonly number[];
-  /** The element that says the request succeeded. A success without the whole of it is retried. */
-  readonly expects?: string;
+  /** Whether an answer says that the request succeeded. A status of success without that is retried. */
+  readonly succeeded?: (answer: S3Answer) => boolean;
+  /** Hears of each attempt that may have taken effect without saying so. */
+  readonly onDoubt?: () => void;
 }
 
 export interface S3Answer {
@@ -60,15 +52,22 @@ export class S3Client {
 
   /** A request whose answer is small, with retries. */
   call(action: string, path: string, request: S3Request): Promise<S3Answer> {
+    // Buckets with Object Lock refuse an upload without a checksum.
+    const digest = request.method === "PUT" && { "content-md5": toBase64(md5(request.body!)) };
+    const sent = { ...request, headers: { ...request.headers, ...digest } };
     return withRetries(this.exchange(action), async (send) => {
-      const reply = await this.send(send, action, path, request);
-      const xml = await readText(reply);
-      // Completing an upload can fail after its status has been sent.
-      if (reply.status === 200 && /<Error>/.test(xml)) throw this.#refusal(action, 200, xml);
-      if (reply.status < 300 && request.expects && !endsWithElement(xml, request.expects)) {
-        throw new Transient(`the server's answer stops short of its ${request.expects}`);
+      try {
+        const reply = await this.send(send, action, path, sent);
+        const answer = { status: reply.status, headers: reply.headers, xml: await readText(reply) };
+        if (answer.status >= 300) return answer;
+        // Completing an upload can fail after its status has been sent.
+        if (/<Error[\s>]/.test(answer.xml)) throw this.#refusal(action, answer.status, answer.xml);
+        if (request.succeeded?.(answer) ?? true) return answer;
+        throw new Transient("the server's answer is cut short, or is not S3's");
+      } catch (error) {
+        if (!(error instanceof WeftError)) request.onDoubt?.();
+        throw error;
       }
-      return { status: reply.status, headers: reply.headers, xml };
     });
   }
 
@@ -76,40 +75,38 @@ export class S3Client {
   async send(send: Send, action: string, path: string, request: S3Request): Promise<Reply> {
     const { bucket, key } = parseS3Path(path);
     const { method = "GET", query = {}, body, accepts = [] } = request;
+    // Front ends rewrite this header, so a signature must not cover it.
+    const { "accept-encoding": encoding, ...own } = request.headers ?? {};
     const { endpoint, accessKeyId, secretAccessKey, sessionToken } = this.io.s3!;
     const place = `${endpoint} ${bucket}`;
     for (let moved = false;; moved = true) {
       const region = regions.get(place) ?? this.io.s3!.region!;
       const url = objectUrl(endpoint, region, bucket, key, query);
-      let headers: HeadersInit = request.headers ?? {};
+      let headers = new Headers(own);
       if (accessKeyId && secretAccessKey) {
         const keys = { accessKeyId, secretAccessKey, sessionToken, cache: this.#signingKeys };
         const signed = { method, url: url.href, headers, service: "s3", region };
         ({ headers } = await new AwsV4Signer({ ...keys, ...signed }).sign());
       }
+      if (encoding) headers.set("accept-encoding", encoding);
       const reply = await send(url, { method, headers, body });
       if (reply.status < 300 || accepts.includes(reply.status)) return reply;
       const xml = await readText(reply);
       const named = reply.headers.get("x-amz-bucket-region") ?? xmlValues(xml, "Region")[0];
       if (moved || !named || named === region || !isRegion(named)) {
+        // An answer to HEAD has no body, which is where S3 names the cause.
+        if (method === "HEAD") {
+          const probe = { ...request, method: "GET", headers: { range: "bytes=0-0" } };
+          await this.send(send, action, path, { ...probe, accepts: [...accepts, 416] });
+        }
         throw this.#refusal(action, reply.status, xml);
       }
       regions.set(place, named);
     }
   }
 
-  // The server's own message is left out: it may quote the key id or the signed request.
   #refusal(action: string, status: number, xml: string): Error {
-    const code = /<Code>([A-Za-z]{1,64})</.exec(xml)?.[1] ?? "";
-    const answer = `S3 answered ${status}${code && ` ${code}`}`;
-    if (TRANSIENT_CODES.includes(code)) return new Transient(answer);
-    const denied = this.io.s3!.accessKeyId
-      ? "Check the credentials and what they are allowed to do."
-      : "No credentials were sent. Give them in io.s3, in AWS_ACCESS_KEY_ID and " +
-        "AWS_SECRET_ACCESS_KEY (Deno needs --allow-env), or as keys in a profile.";
-    const advice = ADVICE.get(code) ??
-      (status === 401 || status === 403 ? denied : "Check the path, the endpoint and the region.");
-    return new WeftError("io", `Cannot ${action}: ${answer}. ${advice}`);
+    return s3Refusal(action, status, xml, Boolean(this.io.s3!.accessKeyId));
   }
 }
 
@@ -149,7 +146,7 @@ async function readText({ body }: Reply): Promise<string> {
   return text;
 }
 
-function endsWithElement(xml: string, name: string): boolean {
+export function endsWithElement(xml: string, name: string): boolean {
   return new RegExp(`(</${name}\\s*|<${name}(\\s[^<>]*)?/)>$`).test(xml.trimEnd());
 }
 

@@ -1,5 +1,13 @@
-import { WeftError } from "../../support/mod.ts";
-import { type S3Answer, S3Client, type S3Request, xmlValues } from "./s3_client.ts";
+import { fromHex, toHex } from "../../host/byte_text.ts";
+import { md5 } from "../../host/digests.ts";
+import { hasReason, ioError, messageOf, WeftError } from "../../support/mod.ts";
+import {
+  endsWithElement,
+  type S3Answer,
+  S3Client,
+  type S3Request,
+  xmlValues,
+} from "./s3_client.ts";
 import type { Draft } from "./store.ts";
 
 /** Some services want every part but the last to have the same size. */
@@ -7,10 +15,24 @@ const PART_BYTES = 8 << 20;
 const MAX_PARTS = 10_000;
 const PARTS_AT_ONCE = 3;
 const PRECONDITION_FAILED = 412;
+/** Metadata by which a draft knows its own object, when the answer to its upload is lost. */
+const MARK_HEADER = "x-amz-meta-weft-upload";
 
 export interface FinishedUpload {
   readonly uploadId: string;
   readonly tags: readonly string[];
+  readonly mark: string;
+}
+
+/** An upload that is "gone" has been completed or aborted before. */
+export async function abortUpload(
+  client: S3Client,
+  path: string,
+  uploadId: string,
+): Promise<"aborted" | "gone" | "failed"> {
+  const request = { method: "DELETE", query: { uploadId }, accepts: [404] };
+  const answer = await client.call(`write ${path}`, path, request).catch(() => null);
+  return answer === null ? "failed" : answer.status === 404 ? "gone" : "aborted";
 }
 
 /** A multipart upload, which S3 shows to nobody until it is completed. */
@@ -18,6 +40,9 @@ export class S3Draft implements Draft {
   heldBytes = 0;
   readonly #held: Uint8Array[] = [];
   #uploadId: string | null = null;
+  #mark: string = crypto.randomUUID();
+  /** Whether a request to publish it may have taken effect unseen, or may yet. */
+  #isInDoubt = false;
   /** Each part's entity tag. */
   readonly #parts: Promise<string>[] = [];
 
@@ -28,15 +53,16 @@ export class S3Draft implements Draft {
     readonly publishedAtOnce: boolean,
   ) {}
 
-  static adopt(client: S3Client, path: string, { uploadId, tags }: FinishedUpload): S3Draft {
+  static adopt(client: S3Client, path: string, { uploadId, tags, mark }: FinishedUpload): S3Draft {
     const draft = new S3Draft(client, path, false);
     draft.#uploadId = uploadId;
+    draft.#mark = mark;
     draft.#parts.push(...tags.map((tag) => Promise.resolve(tag)));
     return draft;
   }
 
   async handOver(): Promise<FinishedUpload> {
-    return { uploadId: this.#uploadId!, tags: await Promise.all(this.#parts) };
+    return { uploadId: this.#uploadId!, tags: await Promise.all(this.#parts), mark: this.#mark };
   }
 
   async write(parts: readonly Uint8Array[]): Promise<void> {
@@ -54,26 +80,82 @@ export class S3Draft implements Draft {
   }
 
   async publish(replace: boolean): Promise<boolean> {
-    const condition = replace
-      ? {}
-      : { headers: { "if-none-match": "*" }, accepts: [PRECONDITION_FAILED] };
-    const { status } = await this.#call({ ...await this.#lastRequest(), ...condition });
-    if (status === PRECONDITION_FAILED) return false;
+    const request = await this.#lastRequest();
+    let failure: unknown;
+    try {
+      const { status } = await this.#call({
+        ...request,
+        headers: { ...request.headers, ...!replace && { "if-none-match": "*" } },
+        accepts: replace ? [] : [PRECONDITION_FAILED],
+        onDoubt: () => this.#isInDoubt = true,
+      });
+      if (status !== PRECONDITION_FAILED) return this.#published();
+    } catch (error) {
+      if (request.method === "PUT" && !this.#isInDoubt) throw error;
+      failure = error;
+    }
+    // A request that is sent again fails if the first copy worked: the key is taken, or the upload
+    // is gone. Aborting first makes sure that what is then seen is final.
+    const mayHaveWorked = this.#isInDoubt || !failure || hasReason(failure, "not-found");
+    const isFinal = await this.discard();
+    const holder = await this.#holder(mayHaveWorked ? await this.#expectedTag(request) : undefined);
+    if (holder === "this") return this.#published();
+    if (!replace && holder === "another") return false;
+    const isCertain = holder === "unknown" ? !mayHaveWorked : isFinal;
+    if (failure && (isCertain || this.client.signal?.aborted)) throw failure;
+    if (!failure && !this.#isInDoubt) return false;
+    const fault = failure ? messageOf(failure) : `Cannot write ${this.path}.`;
+    throw ioError("unconfirmed", `${fault} The store has not said whether it took the file.`);
+  }
+
+  async discard(): Promise<boolean> {
+    await Promise.allSettled(this.#parts);
+    if (this.#uploadId === null) return !this.#isInDoubt;
+    const outcome = await abortUpload(this.#cleaner(), this.path, this.#uploadId);
+    if (outcome !== "failed") this.#uploadId = null;
+    if (outcome === "aborted") this.#isInDoubt = false;
+    return !this.#isInDoubt;
+  }
+
+  #published(): true {
     this.#uploadId = null;
+    this.#isInDoubt = false;
     return true;
   }
 
-  async discard(): Promise<void> {
-    await Promise.allSettled(this.#parts);
-    if (this.#uploadId === null) return;
-    // Without the query's signal, which may be the very reason for giving up.
-    const cleaner = new S3Client({ ...this.client.io, retries: 1 });
-    const request = { method: "DELETE", query: { uploadId: this.#uploadId } };
-    await Promise.allSettled([cleaner.call(`write ${this.path}`, this.path, request)]);
+  /** Without the query's signal, which may be the very reason for giving up. */
+  #cleaner(): S3Client {
+    return new S3Client({ ...this.client.io, retries: 1 });
+  }
+
+  /** Whose object is at the path. Where metadata is not kept, an equal entity tag has to do. */
+  async #holder(tag: string | undefined): Promise<"this" | "another" | "none" | "unknown"> {
+    const request = { method: "HEAD", accepts: [404] };
+    const head = await this.#cleaner().call("look", this.path, request).catch(() => null);
+    if (head === null) return "unknown";
+    if (head.status === 404) return "none";
+    const mark = head.headers.get(MARK_HEADER);
+    const isOwn = mark ? mark === this.#mark : tag && head.headers.get("etag")?.includes(tag);
+    return isOwn ? "this" : "another";
+  }
+
+  /** The entity tag that S3 gives an object that it does not encrypt with a key of the user's. */
+  async #expectedTag({ method, body }: S3Request): Promise<string | undefined> {
+    if (method === "PUT") return toHex(md5(body!));
+    const digests = (await Promise.all(this.#parts)).map((tag) => /[\da-f]{32}/.exec(tag)?.[0]);
+    if (digests.includes(undefined)) return undefined;
+    return `${toHex(md5(fromHex(digests.join(""))))}-${digests.length}`;
   }
 
   async #lastRequest(): Promise<S3Request> {
-    if (this.#uploadId === null) return { method: "PUT", body: this.#take(this.heldBytes) };
+    if (this.#uploadId === null) {
+      return {
+        method: "PUT",
+        headers: { [MARK_HEADER]: this.#mark },
+        body: this.#take(this.heldBytes),
+        succeeded: ({ headers, xml }) => headers.has("etag") || xml === "",
+      };
+    }
     const parts = (await Promise.all(this.#parts)).map((tag, i) => {
       const text = tag.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
       return `<Part><PartNumber>${i + 1}</PartNumber><ETag>${text}</ETag></Part>`;
@@ -81,8 +163,9 @@ export class S3Draft implements Draft {
     const xml = `<CompleteMultipartUpload>${parts.join("")}</CompleteMultipartUpload>`;
     const body = new TextEncoder().encode(xml);
     // S3 sends 200 at once, and blanks while it joins the parts: only the result means success.
-    const expects = "CompleteMultipartUploadResult";
-    return { method: "POST", query: { uploadId: this.#uploadId }, body, expects };
+    const succeeded = ({ xml }: S3Answer): boolean =>
+      endsWithElement(xml, "CompleteMultipartUploadResult");
+    return { method: "POST", query: { uploadId: this.#uploadId }, body, succeeded };
   }
 
   async #sendPart(sizeBytes: number): Promise<void> {
@@ -90,13 +173,12 @@ export class S3Draft implements Draft {
       const fault = "would be over 78 GiB, the most for one S3 object. Write to a folder instead.";
       throw new WeftError("limit", `${this.path} ${fault}`);
     }
-    this.#uploadId ??= this.#given(
-      xmlValues((await this.#call({ method: "POST", query: { uploads: "" } })).xml, "UploadId")[0],
-    );
+    this.#uploadId ??= await this.#start();
     await this.#parts.at(-PARTS_AT_ONCE);
     const query = { partNumber: String(this.#parts.length + 1), uploadId: this.#uploadId };
-    const sent = this.#call({ method: "PUT", query, body: this.#take(sizeBytes) })
-      .then(({ headers }) => this.#given(headers.get("etag")));
+    const succeeded = ({ headers }: S3Answer): boolean => headers.has("etag");
+    const sent = this.#call({ method: "PUT", query, body: this.#take(sizeBytes), succeeded })
+      .then(({ headers }) => headers.get("etag")!);
     // Its failure is reported when a later part or `finish` waits for it.
     sent.catch(() => {});
     this.#parts.push(sent);
@@ -119,11 +201,13 @@ export class S3Draft implements Draft {
     return this.client.call(`write ${this.path}`, this.path, request);
   }
 
-  #given(value: string | null | undefined): string {
-    if (value) return value;
-    throw new WeftError(
-      "io",
-      `Cannot write ${this.path}: the answer is not S3's. Check the endpoint.`,
-    );
+  async #start(): Promise<string> {
+    const { xml } = await this.#call({
+      method: "POST",
+      query: { uploads: "" },
+      headers: { [MARK_HEADER]: this.#mark },
+      succeeded: ({ xml }) => /<UploadId>[^<]+<\/UploadId>/.test(xml),
+    });
+    return xmlValues(xml, "UploadId")[0];
   }
 }

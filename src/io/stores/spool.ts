@@ -18,6 +18,7 @@ export function holdBytes(parts: readonly Uint8Array[], path: string): StoredFil
 export async function spool(
   stream: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   path: string,
+  memoryBytes = MAX_MEMORY_BYTES,
 ): Promise<StoredFile> {
   const parts: Uint8Array[] = [];
   let sizeBytes = 0;
@@ -25,7 +26,7 @@ export async function spool(
   for await (const part of stream) {
     parts.push(part);
     sizeBytes += part.length;
-    if (sizeBytes <= MAX_MEMORY_BYTES) continue;
+    if (sizeBytes <= Math.min(memoryBytes, MAX_MEMORY_BYTES)) continue;
     appendToFile(address ??= temporaryPath(), parts.splice(0), `a temporary copy of ${path}`);
   }
   return address ? { store: "local", path, address, sizeBytes } : holdBytes(parts, path);

@@ -1,3 +1,4 @@
+import { WeftError } from "../../support/mod.ts";
 import type { OpenFile } from "../byte_reader.ts";
 
 export type StoreName = "local" | "http" | "s3";
@@ -11,6 +12,8 @@ export interface StoredFile {
   readonly address: string;
   readonly sizeBytes: number;
   readonly version?: string;
+  /** When it last changed, from a server that gives no strong entity tag. */
+  readonly modified?: string;
   /** The contents, for a file that is held in memory. */
   readonly bytes?: Uint8Array;
 }
@@ -24,6 +27,10 @@ export interface ListOptions {
   /** Whether to look into a subfolder. A store that lists by prefix may ignore it. */
   enters(relative: string): boolean;
   readonly followLinks: boolean;
+  /** What the wanted paths start with, below the folder. */
+  readonly prefix?: string;
+  /** Whether a file's size and version are needed. By default they are. */
+  readonly describes?: (relative: string) => boolean;
 }
 
 /** A place that keeps files, bound to one call's options and signal. */
@@ -32,16 +39,28 @@ export interface Store {
   find(path: string): Promise<StoredFile | null>;
   /** The files below a folder, in any order, or null if there is no such folder. */
   list(folder: string, options: ListOptions): Promise<ListedFile[] | null>;
+  /** A folder's path in full, which shows the folders above it. */
+  resolve(folder: string): string;
+  /** Reading fails with {@link NeedsDownload} if the listing could not tell that it has no ranges. */
   open(file: StoredFile): OpenFile;
 }
 
+/** The file can only be decoded from its start. `download` gives a copy that has ranges. */
+export class NeedsDownload extends WeftError {
+  constructor(path: string, readonly download: (memoryBytes: number) => Promise<StoredFile>) {
+    super("io", `Cannot read ${path} in ranges: it is stored with a Content-Encoding.`);
+  }
+}
+
 export interface WritableStore extends Store {
+  /** Whether two names that differ only in letter case might be one. */
+  readonly mayIgnoreCase: boolean;
   /** Starts a file that no reader can see until it is published. */
   create(path: string, options: { publishedAtOnce: boolean; writeId?: string }): Promise<Draft>;
   /** Takes over a draft that another process has finished and handed over. */
   adopt(path: string, handed: unknown): Draft;
-  /** Throws away whatever drafts of one write are left below a folder. It never fails. */
-  sweep(folder: string, writeId: string): Promise<void>;
+  /** Throws away whatever drafts of one write are left below a folder. False if some may remain. */
+  sweep(folder: string, writeId: string): Promise<boolean>;
   /** Removes files below a folder, and any subfolders that this leaves empty. */
   remove(folder: string, relatives: readonly string[]): Promise<void>;
 }
@@ -58,8 +77,8 @@ export interface Draft {
   handOver(): Promise<unknown>;
   /** Makes it appear in one step. Without `replace`, it gives false if the path is taken. */
   publish(replace: boolean): Promise<boolean>;
-  /** Throws it away, unless it has been published. It never fails. */
-  discard(): Promise<void>;
+  /** Throws it away, unless it has been published. It never fails, but gives false if it may yet be. */
+  discard(): Promise<boolean>;
 }
 
 /** Writes a whole file, which appears in one step and replaces any other at its path. */
@@ -67,8 +86,9 @@ export async function putFile(
   store: WritableStore,
   path: string,
   bytes: Uint8Array,
+  options = { publishedAtOnce: true },
 ): Promise<void> {
-  const draft = await store.create(path, { publishedAtOnce: true });
+  const draft = await store.create(path, options);
   try {
     await draft.write([bytes]);
     await draft.finish();

@@ -1,81 +1,241 @@
-import { WeftError } from "../../support/mod.ts";
-import { encodeNote, isNote, noteName, withoutIgnored } from "../commit_notes.ts";
+// Makes finished drafts part of a folder: all of them or, if it is cut short, none.
+//
+//   1. A note hides the new files.        3. The folder is listed, to see what they replace.
+//   2. They are published.                4. The note changes to hide those instead: the commit.
+//                                         5. They are removed, and then the note.
+//
+// There is no lock, which a killed writer would never give back. Each writer leaves its note before
+// it lists, so of two that overlap at least one sees the other. It gives way if the other has a
+// higher rank and would replace its files, and else it replaces the other's, published or not. A
+// writer outranks every note that it finds when it starts, so a dead one never stands in its way.
+
+import { hasReason, ioError, messageOf, quote, sleep, WeftError } from "../../support/mod.ts";
 import { mapConcurrently } from "../concurrency.ts";
-import { hasEnding, isHidden } from "../finding.ts";
-import { joinPath, type ListedFile, putFile, type WritableStore } from "../stores/store.ts";
+import { partitionsOf } from "../folders/hive.ts";
+import { isDataFile, isPlaceholder, writeIdOf } from "../folders/names.ts";
+import { encodeNote, type Note, noteName, type WriteMode } from "../folders/notes.ts";
+import { isConfirmed, type Listing, unlessForbidden, untilSettled } from "../folders/snapshot.ts";
+import { joinPath, type ListedFile, putFile, splitPath } from "../stores/store.ts";
+import { alreadyThere, dataFiles, type Dataset, isInPartitions, listDataset } from "./dataset.ts";
 import type { Output } from "./outputs.ts";
 
-export type WriteMode = "append" | "overwrite" | "error";
+/** A write that shows no progress for this long is taken for dead. If it is not, it is refused. */
+const STALLED_MS = 250;
+const MAX_WAIT_MS = 10_000;
 
-/** A folder of one format's files. */
-export interface Dataset {
-  readonly store: WritableStore;
-  readonly folder: string;
-  readonly extensions: readonly string[];
+export interface CommitRequest {
+  readonly dataset: Dataset;
+  readonly outputs: readonly Output[];
+  readonly mode: WriteMode;
+  readonly writeId: string;
+  readonly signal?: AbortSignal;
+  /** Spells a path's partitions so that equal values give equal text. */
+  partitionKey(relative: string): string;
+  /** Throws unless the new files can stand beside what the folder holds. */
+  check(listing: Listing, staying: readonly ListedFile[]): Promise<void>;
+  warn(message: string): void;
 }
 
-export function alreadyThere(path: string): WeftError {
-  return new WeftError(
-    "io",
-    `${path} already holds data, and the mode is "error". Use another path or another mode.`,
-  );
-}
+export class Commit {
+  readonly #request: CommitRequest;
+  readonly #dataset: Dataset;
+  readonly #fresh: readonly string[];
+  readonly #partitions: ReadonlySet<string>;
+  #rank = 0;
 
-/**
- * The dataset's own files: those of its format and the notes of unfinished writes, in its folder
- * and in partition folders. No other folder is entered, and no link to one is followed.
- */
-async function ownFiles({ store, folder, extensions }: Dataset): Promise<ListedFile[]> {
-  const isPartition = (relative: string): boolean =>
-    !isHidden(relative) && relative.split("/").every((name) => name.indexOf("=") > 0);
-  const listed = await store.list(folder, { enters: isPartition, followLinks: false }) ?? [];
-  return listed.filter(({ relative }) => {
-    const cut = relative.lastIndexOf("/");
-    if (cut >= 0 && !isPartition(relative.slice(0, cut))) return false;
-    return isNote(relative) || (!isHidden(relative) && hasEnding(relative, extensions));
-  });
-}
-
-export async function refuseExisting(dataset: Dataset): Promise<void> {
-  const files = await withoutIgnored(dataset.store, await ownFiles(dataset));
-  if (files.some(({ relative }) => !isNote(relative))) throw alreadyThere(dataset.folder);
-}
-
-/** Makes finished drafts part of a dataset: all of them or, if it is cut short, none. */
-export async function commit(
-  dataset: Dataset,
-  outputs: readonly Output[],
-  mode: WriteMode,
-  writeId: string,
-): Promise<void> {
-  const { store, folder } = dataset;
-  if (mode === "error") await refuseExisting(dataset);
-  const old = mode === "overwrite" ? (await ownFiles(dataset)).map((file) => file.relative) : [];
-  const fresh = outputs.map((output) => output.relative);
-  const note = noteName(writeId);
-  const ignore = (relatives: readonly string[]): Promise<void> =>
-    putFile(store, joinPath(folder, note), encodeNote(relatives));
-  if (fresh.length <= 1 && old.length === 0) return void await outputs[0]?.draft.publish(true);
-
-  try {
-    await ignore(fresh);
-    await mapConcurrently(outputs, ({ draft }) => draft.publish(true));
-  } catch (error) {
-    // The note goes last, so whatever cannot be removed stays ignored.
-    await store.remove(folder, fresh).then(() => store.remove(folder, [note])).catch(() => {});
-    throw error;
+  constructor(request: CommitRequest) {
+    this.#request = request;
+    this.#dataset = request.dataset;
+    this.#fresh = request.outputs.map((output) => output.relative);
+    this.#partitions = new Set(this.#fresh.map(request.partitionKey));
   }
-  // From here on nothing new is taken back: whether this request took effect may be unknown.
-  if (old.length > 0) await ignore(old);
-  try {
-    await store.remove(folder, old.filter((relative) => !isNote(relative)));
-  } catch (cause) {
-    throw new WeftError(
-      "io",
-      `The new data in ${folder} is complete, but an old file is still there, which Weft ignores ` +
-        `and other tools do not. ${(cause as Error).message}`,
-      { cause },
+
+  async run(): Promise<void> {
+    const { mode, outputs, check, signal } = this.#request;
+    const before = mode === "append"
+      ? await unlessForbidden(() => this.#list())
+      : await this.#listWhenQuiet(() => true);
+    const present = dataFiles(this.#dataset, before?.files ?? []);
+    if (before) await check(before, present.filter(({ relative }) => !this.#replaces(relative)));
+    const placeholders = present.map(({ relative }) => relative).filter(isPlaceholder);
+    // One file appears in one step. But only a listing shows that a disk ignores letter case.
+    const mayFold = this.#dataset.store.mayIgnoreCase && this.#fresh[0].includes("/");
+    if (mode === "append" && outputs.length === 1 && placeholders.length === 0 && !mayFold) {
+      return void await outputs[0].draft.publish(true);
+    }
+
+    this.#rank = 1 + Math.max(0, ...before?.notes.map(({ rank }) => rank) ?? []);
+    let [listing, old] = [before, placeholders];
+    try {
+      await this.#putNote(this.#fresh, false);
+      await this.#publish();
+      if (before) listing = await this.#listForCommit();
+      if (mode !== "append") old = this.#replaced(listing!);
+      signal?.throwIfAborted();
+    } catch (error) {
+      throw await this.#takeBack(error);
+    }
+    try {
+      await this.#putNote(old, true);
+    } catch (error) {
+      if (!hasReason(error, "unconfirmed")) throw await this.#takeBack(error);
+      const fault = `${this.#dataset.folder} now holds either all the old data or all the new.`;
+      throw ioError("unconfirmed", `${error.message} ${fault}`, { cause: error });
+    }
+    await this.#tidy(old, mode === "append" ? [] : listing!.notes);
+  }
+
+  #replaces(relative: string): boolean {
+    const { mode, partitionKey } = this.#request;
+    if (isPlaceholder(relative)) return true;
+    if (mode !== "overwrite-partitions") return mode !== "append";
+    return this.#partitions.has(partitionKey(relative));
+  }
+
+  #list(): Promise<Listing> {
+    const { folder } = this.#dataset;
+    return untilSettled(folder, () => listDataset(this.#dataset, this.#request.writeId));
+  }
+
+  /** Lets commits that are under way finish first, or else writers in a loop would starve. */
+  async #listWhenQuiet(waitsFor: (note: Note) => boolean): Promise<Listing> {
+    const start = performance.now();
+    for (let [state, changedAt] = ["", start];; await sleep(STALLED_MS / 10)) {
+      this.#request.signal?.throwIfAborted();
+      const now = performance.now();
+      const listing = await this.#list();
+      const pending = listing.notes.filter((note) => !note.isCommitted && waitsFor(note));
+      if (pending.length === 0 || now - start > MAX_WAIT_MS) return listing;
+      const seen = `${listing.stored.length} ${pending.map(({ writeId }) => writeId)}`;
+      if (seen !== state) [state, changedAt] = [seen, performance.now()];
+      else if (now - changedAt > STALLED_MS) return listing;
+    }
+  }
+
+  /** Unlike a plain upload, a draft cannot be stored twice, so no late copy can undo step 4. */
+  #putNote(paths: readonly string[], isCommitted: boolean): Promise<void> {
+    const { mode, writeId } = this.#request;
+    const bytes = encodeNote({ mode, rank: this.#rank, isCommitted }, paths);
+    const { store, folder } = this.#dataset;
+    return putFile(store, joinPath(folder, noteName(writeId)), bytes, { publishedAtOnce: false });
+  }
+
+  async #publish(): Promise<void> {
+    try {
+      await mapConcurrently(this.#request.outputs, ({ draft }) => draft.publish(true));
+    } catch (error) {
+      // A write that has replaced this one throws its drafts away.
+      throw hasReason(error, "not-found") ? this.#overtaken(error) : error;
+    }
+  }
+
+  /** Step 3. It throws if this write must give way. */
+  async #listForCommit(): Promise<Listing> {
+    const { mode, writeId } = this.#request;
+    const { folder } = this.#dataset;
+    if (mode === "error") await this.#listWhenQuiet((note) => !this.#isOutranked(note));
+    const [first, last] = await untilSettled(folder, async () => {
+      const first = await listDataset(this.#dataset, writeId);
+      const second = mode === "append" ? first : await listDataset(this.#dataset, writeId);
+      const [a, b] = [first, second].map(({ files }) => dataFiles(this.#dataset, files));
+      return isConfirmed(a, b) ? [first, second] : undefined;
+    });
+    const others = dataFiles(this.#dataset, last.files)
+      .filter(({ relative }) => writeIdOf(relative) !== writeId);
+    if (mode === "error" && others.length > 0) throw alreadyThere(folder);
+    const rivals = [...first.notes, ...last.notes].filter((note) => !note.isCommitted);
+    if (mode !== "append" && rivals.some((note) => this.#givesWayTo(note))) throw this.#overtaken();
+    await this.#checkOwnFiles(last);
+    return first;
+  }
+
+  #isOutranked({ rank, writeId }: Note): boolean {
+    return rank > this.#rank || (rank === this.#rank && writeId > this.#request.writeId);
+  }
+
+  #givesWayTo(note: Note): boolean {
+    if (!this.#isOutranked(note)) return false;
+    if (note.mode === "append") return this.#request.mode === "error";
+    return note.mode !== "overwrite-partitions" || note.paths.some((path) => this.#replaces(path));
+  }
+
+  async #checkOwnFiles({ files, stored }: Listing): Promise<void> {
+    const { store, folder } = this.#dataset;
+    const visible = new Set(files.map(({ relative }) => relative));
+    for (const relative of this.#fresh.filter((relative) => !visible.has(relative))) {
+      const twin = stored.find((file) => splitPath(file.relative)[1] === splitPath(relative)[1]);
+      if (twin && twin.relative !== relative) throw sameFolder(folder, relative, twin.relative);
+      // A partition that is a link is written through, but not listed.
+      if (twin || !await store.find(joinPath(folder, relative))) throw this.#overtaken();
+    }
+  }
+
+  /** What this write replaces, and what earlier ones replaced but did not get to remove. */
+  #replaced({ stored, notes }: Listing): string[] {
+    const leftOver = new Set(notes.flatMap((note) => note.isCommitted ? note.paths : []));
+    const listed = dataFiles(this.#dataset, stored).map(({ relative }) => relative);
+    const announced = notes.flatMap(({ paths, writeId, isCommitted }) =>
+      isCommitted ? [] : paths.filter((path) => isInPartitions(path) && writeIdOf(path) === writeId)
+    );
+    return [...new Set([...listed, ...announced])].filter((path) =>
+      writeIdOf(path) !== this.#request.writeId && isDataFile(path, this.#dataset.extensions) &&
+      (this.#replaces(path) || leftOver.has(path))
     );
   }
-  await store.remove(folder, [...old.filter(isNote), note]);
+
+  /** Gives the error to report. The note goes last, so whatever cannot be removed stays ignored. */
+  async #takeBack(error: unknown): Promise<unknown> {
+    const { store, folder } = this.#dataset;
+    const { outputs, writeId } = this.#request;
+    const ended = await mapConcurrently(outputs, ({ draft }) => draft.discard());
+    try {
+      await store.remove(folder, this.#fresh);
+      if (ended.every(Boolean)) await store.remove(folder, [noteName(writeId)]);
+    } catch {
+      // The error that ended the write matters more.
+    }
+    if (!hasReason(error, "unconfirmed")) return error;
+    return new WeftError("io", `${error.message} The data in ${folder} is as it was.`);
+  }
+
+  /** Step 5. The write has taken effect, so nothing here may fail it. */
+  async #tidy(old: readonly string[], notes: Listing["notes"]): Promise<void> {
+    const { store, folder, extensions } = this.#dataset;
+    const isOld = new Set(old);
+    try {
+      const spent = [];
+      for (const { relative, paths, writeId, isCommitted } of notes) {
+        if (relative === null || !paths.every((path) => isDataFile(path, extensions))) continue;
+        // A pending note is needed for as long as its writer might publish another file.
+        const isSpent = isCommitted ||
+          (paths.every((path) => isOld.has(path)) && await store.sweep(folder, writeId));
+        if (isSpent) spent.push(relative);
+      }
+      await store.remove(folder, old);
+      await store.remove(folder, spent);
+      await store.remove(folder, [noteName(this.#request.writeId)]);
+    } catch (error) {
+      const left = old.length > 0
+        ? "old files may be left, which Weft ignores and other tools do not"
+        : "its note is left, which does no harm";
+      this.#request.warn(`The write to ${folder} is complete, but ${left}. ${messageOf(error)}`);
+    }
+  }
+
+  #overtaken(cause?: unknown): WeftError {
+    const fault = `Another write to ${this.#dataset.folder} got in the way, so this one has ` +
+      "changed nothing. Run it again if it is still wanted.";
+    return ioError("conflict", fault, cause ? { cause } : {});
+  }
+}
+
+function sameFolder(folder: string, ours: string, theirs: string): WeftError {
+  const [a, b] = [ours, theirs].map((path) =>
+    [...partitionsOf(path)].map(([name, text]) => `${name}=${text}`).join("/")
+  );
+  return new WeftError(
+    "io",
+    `Cannot write ${folder}: its disk ignores letter case, so ${quote(a)} and ${quote(b)} would ` +
+      "be one partition. Give the values one case, or partition by another column.",
+  );
 }

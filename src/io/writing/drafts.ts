@@ -2,7 +2,10 @@
 
 import type { Batch } from "../../columns/mod.ts";
 import { type SinkRef, storedFields } from "../../plan/sink.ts";
+import { fieldIndex } from "../../types/mod.ts";
 import type { Encoder } from "../file_format.ts";
+import { typesToRecord } from "../folders/hive.ts";
+import { partName } from "../folders/names.ts";
 import { type FormatName, loadWriter } from "../registry.ts";
 import { loadWritableStore } from "../stores/mod.ts";
 import type { IoOptions } from "../stores/options.ts";
@@ -39,12 +42,13 @@ export async function outputsOf(
   part?: number,
 ): Promise<Outputs> {
   const writer = await loadWriter(sink.format as FormatName);
+  const keyTypes = sink.partitionBy.map((name) => sink.fields[fieldIndex(sink.fields, name)].type);
   return new Outputs({
     rolls: !isFile,
     framer: () => writer.framer(storedFields(sink), sink.settings),
     async create(folder, number) {
-      const numbers = [part ?? [], number].flat().map((one) => String(one).padStart(6, "0"));
-      const relative = `${folder}part-${writeId}-${numbers.join("-")}${extension}`;
+      const name = partName(writeId, [part ?? [], number].flat(), typesToRecord(folder, keyTypes));
+      const relative = folder + name + extension;
       const target = isFile ? path : joinPath(path, relative);
       return { relative, draft: await store.create(target, { publishedAtOnce: isFile, writeId }) };
     },

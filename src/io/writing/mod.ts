@@ -3,19 +3,21 @@ import { absolutePath } from "../../host/folders.ts";
 import { type SinkRef, storedFields } from "../../plan/sink.ts";
 import { checkChoice, checkOptionNames, preview, quote, WeftError } from "../../support/mod.ts";
 import { childTypes, type Field, fieldIndex, typeName } from "../../types/mod.ts";
-import { hasEnding } from "../finding.ts";
+import { hasEnding, newWriteId } from "../folders/names.ts";
+import type { WriteMode } from "../folders/notes.ts";
 import { type FormatName, loadFormat, loadWriter } from "../registry.ts";
 import { completeIo, loadWritableStore, locate } from "../stores/mod.ts";
 import { checkIoOptions, type IoOptions } from "../stores/options.ts";
 import { joinPath, splitPath } from "../stores/store.ts";
-import { alreadyThere, commit, refuseExisting, type WriteMode } from "./commit.ts";
+import { alreadyThere } from "./dataset.ts";
 import { outputsOf, receive, type WriteDrafts } from "./drafts.ts";
+import { finishFolder, refuseExisting } from "./folder_write.ts";
 
 export { type HandedOutput, type WriteDrafts, type WriteJob, writePart } from "./drafts.ts";
 export { openEncoding } from "./encoding.ts";
 
 const SHARED_OPTIONS = ["mode", "partitionBy", "io", "signal"];
-const MODES: WriteMode[] = ["append", "overwrite", "error"];
+const MODES: WriteMode[] = ["append", "overwrite", "error", "overwrite-partitions"];
 
 export interface WriteRequest {
   /** The public method, for errors. */
@@ -29,6 +31,7 @@ export interface WriteRequest {
   run(sink: SinkRef): AsyncIterable<Batch>;
   /** Used for a folder in place of `run`, if the query runs on other machines. */
   writeElsewhere?(): WriteDrafts | undefined;
+  warn(message: string): void;
 }
 
 /** Writes a query's rows, and gives the paths of the new files. They appear only at the end. */
@@ -44,8 +47,11 @@ export async function writeFiles(request: WriteRequest): Promise<string[]> {
   const mode = checkChoice("mode", givenMode ?? (isFile ? "overwrite" : "append"), MODES);
   const completed = await completeIo(checkIoOptions(io), [storeName]);
   const store = await loadWritableStore(storeName, completed, signal);
-  const dataset = { store, folder: path, extensions };
-  if (!isFile && mode === "error") await refuseExisting(dataset);
+  if (mode === "overwrite-partitions" && [givenKeys ?? []].flat().length === 0) {
+    const advice = 'Name the partitions\' columns, or use the mode "overwrite".';
+    throw new WeftError("type", `The mode "overwrite-partitions" needs partitionBy. ${advice}`);
+  }
+  if (!isFile && mode === "error") await refuseExisting({ store, folder: path, extensions });
   if (isFile && mode !== "overwrite" && await store.find(path)) throw takenFile(path, mode);
 
   const fields = await request.fields();
@@ -79,7 +85,7 @@ export async function writeFiles(request: WriteRequest): Promise<string[]> {
     if (partitionBy.length === 0 && outputs.all.length === 0) await outputs.open("");
     await outputs.finish();
     signal?.throwIfAborted();
-    if (!isFile) await commit(dataset, outputs.all, mode, writeId);
+    if (!isFile) await finishFolder(job, outputs.all, { mode, signal, warn: request.warn });
     else if (!await outputs.all[0].draft.publish(mode === "overwrite")) throw takenFile(path, mode);
   } catch (error) {
     await outputs.discard();
@@ -125,13 +131,4 @@ function takenFile(path: string, mode: WriteMode): WeftError {
   if (mode === "error") return alreadyThere(path);
   const advice = "Write to a folder, where each append adds a file.";
   return new WeftError("io", `Cannot append to the single file ${path}. ${advice}`);
-}
-
-let lastWriteMs = 0;
-
-/** It starts with the time, so that appended files sort, and so are read, in the order written. */
-function newWriteId(): string {
-  lastWriteMs = Math.max(Date.now(), lastWriteMs + 1);
-  const time = new Date(lastWriteMs).toISOString().replace(/\D/g, "");
-  return `${time}-${crypto.randomUUID().slice(0, 8)}`;
 }

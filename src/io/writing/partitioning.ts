@@ -2,7 +2,7 @@ import { Arena, type Batch, isValid, takeBatch, textReader } from "../../columns
 import { castColumn } from "../../functions/mod.ts";
 import type { SinkRef } from "../../plan/sink.ts";
 import { fieldIndex, STRING } from "../../types/mod.ts";
-import { partitionFolder } from "../hive.ts";
+import { partitionFolder } from "../folders/hive.ts";
 import type { Rows } from "./row_groups.ts";
 
 /** Gives a function that shares a batch's rows among their folders, each valid until the next. */

@@ -1,3 +1,4 @@
+import { writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { createViews, generate, QUERIES, tablePath, TABLES } from "../../../bench/tpch/tpch.ts";
 import { col, count, fromIterable, range, readCsv, readParquet } from "../../../mod.ts";
@@ -82,6 +83,23 @@ test("ray: rows keep their order through scans, windows, stable sorts and limits
   assertEquals(lists.id, numbers(7).map((k) => all.filter((id) => id % 7 === k)));
   const sizes = await Array.fromAsync(keyed.intoBatches(700).batches(), ({ numRows }) => numRows);
   assertEquals(sizes, [700, 700, 700, 700, 200]);
+});
+
+test("ray: bad rows are skipped, counted and listed, and partitions are replaced", async () => {
+  using folder = temporaryFolder();
+  const warnings = [];
+  using _ = await onRay({ ...MANY_TASKS, warn: (message) => warnings.push(message) });
+  writeFileSync(folder.at("a.csv"), "n,k\n1,a\nbad\n");
+  writeFileSync(folder.at("b.csv"), "n,k\nbad\n2,b\n");
+  writeFileSync(folder.at("c.csv"), "PAR1\x15");
+  const read = (onError) => readCsv(folder.at("*.csv"), { onError });
+  assertEquals((await (await read("list")).toColumns()).line, [3, 2, null]);
+  const [out, kept] = [folder.at("out"), await read("skip")];
+  await kept.writeParquet(out, { partitionBy: "k" });
+  assertEquals(warnings.map((text) => text.split(" of ")[0]), ["2 bad rows and 1 corrupt file"]);
+  await kept.where(col("n").eq(2)).withColumn("n", col("n").add(1))
+    .writeParquet(out, { partitionBy: "k", mode: "overwrite-partitions", timestampUnit: "us" });
+  assertEquals(await (await readParquet(out)).toColumns(), { n: [1, 3], k: ["a", "b"] });
 });
 
 test("ray: a limit ends a source that never does", async () => {

@@ -42,6 +42,8 @@ export interface Spelling {
   /** Whether the user chose the type. If so, `007` is 7 and long numbers may be rounded. */
   readonly declared: boolean;
   readonly dates: DatePattern | null;
+  /** Whether an integer is only ever digits, so that `1.000` and `1e3` may mean something else. */
+  readonly isStrict?: boolean;
 }
 
 export const PLAIN_SPELLING: Spelling = {

@@ -18,10 +18,21 @@ const PAST_DECIMAL = 64;
 export const PAST_FLOAT = 128;
 /** What separates its groups could also be a decimal mark, or the gap between two numbers. */
 export const DOUBTFUL_GROUPS = 256;
+/** It is digits alone. */
+export const PLAIN_INTEGER = 512;
+/** It has a decimal mark that could be a thousands separator, and with the next flag ends in 0. */
+export const THREE_PLACES = 1024;
+export const TRAILING_ZERO = 2048;
+/** It is digits, an `e` and digits, as a hash may be. With the next flag, several come first. */
+export const BARE_EXPONENT = 4096;
+export const LONG_MANTISSA = 8192;
+/** It is fractional, and no code would be spelt so. */
+export const SURELY_FLOAT = 16_384;
 
 /** With a plus sign, so many digits are a telephone number. */
 const PHONE_DIGITS = 8;
 const SPECIAL_FLOAT = /^[+-]?(inf|infinity|nan)$/i;
+const ADDRESS = /^\d+(\.[0-2]\d\d){3}$/;
 const GROUPS_BEFORE_POINT = /^[+-]?[1-9]\d{0,2}([,'’ \u00a0\u202f])\d{3}(\1\d{3})*(\.\d+)?$/;
 const GROUPS_BEFORE_COMMA = /^[+-]?[1-9]\d{0,2}([.'’ \u00a0\u202f])\d{3}(\1\d{3})*(,\d+)?$/;
 
@@ -34,14 +45,15 @@ export function numberShape(bytes: Uint8Array, start: number, end: number, mark:
   if (whole > 1 && bytes[first] === ZERO) return NO_NUMBER;
   if (at === end) {
     if (whole === 0 || (bytes[start] === PLUS && whole >= PHONE_DIGITS)) return NO_NUMBER;
-    if (whole > 15) return longIntegerShape(decodeText(bytes, start, end));
-    return bytes[start] === MINUS ? NEGATIVE : 0;
+    if (whole > 15) return PLAIN_INTEGER | longIntegerShape(decodeText(bytes, start, end));
+    return PLAIN_INTEGER | (bytes[start] === MINUS ? NEGATIVE : 0);
   }
-  let shape = FRACTIONAL;
+  let shape = FRACTIONAL | SURELY_FLOAT;
   let places = 0;
   if (bytes[at] === mark) {
     for (at++; at < end && isDigit(bytes[at]); at++) places++;
     if (places !== 3 || whole > 3 || whole === 0 || bytes[first] === ZERO) shape |= SETTLES_MARK;
+    else shape |= THREE_PLACES | (bytes[at - 1] === ZERO ? TRAILING_ZERO : 0);
     if (mark === COMMA && (places === 0 || whole === 0)) return NO_NUMBER;
   }
   if (whole + places > 0 && at === end) return shape;
@@ -80,7 +92,7 @@ function groupSeparator(text: string, mark: number): string | undefined {
 }
 
 function unusualShape(text: string, mark: number): number {
-  if (SPECIAL_FLOAT.test(text)) return FRACTIONAL;
+  if (SPECIAL_FLOAT.test(text)) return FRACTIONAL | SURELY_FLOAT;
   const ascii = withAsciiDigits(text);
   if (ascii !== text) {
     const bytes = new TextEncoder().encode(ascii);
@@ -89,9 +101,16 @@ function unusualShape(text: string, mark: number): number {
   const plain = plainNumber(text, mark, true);
   if (plain === null || !Number.isFinite(Number(plain))) return NO_NUMBER;
   const separator = groupSeparator(text, mark);
-  if (!separator) return FRACTIONAL;
+  if (!separator) {
+    if (!/^\d+e\d+$/i.test(text)) return FRACTIONAL | SURELY_FLOAT;
+    return FRACTIONAL | BARE_EXPONENT | (/^\d\d/.test(text) ? LONG_MANTISSA : 0);
+  }
   const grouping = GROUPED | ("., ".includes(separator) ? DOUBTFUL_GROUPS : 0);
-  return grouping | (plain.includes(".") ? FRACTIONAL | SETTLES_MARK : longIntegerShape(plain));
+  if (plain.includes(".")) return grouping | FRACTIONAL | SURELY_FLOAT | SETTLES_MARK;
+  // No number has two decimal marks.
+  const settles = ".,".includes(separator) && text.split(separator).length > 2 &&
+    !ADDRESS.test(text);
+  return grouping | longIntegerShape(plain) | (settles ? SETTLES_MARK : 0);
 }
 
 function longIntegerShape(text: string): number {

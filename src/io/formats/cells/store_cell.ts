@@ -26,7 +26,14 @@ import {
 } from "./cell_column.ts";
 import { DatePattern, ISO_DATE } from "./date_pattern.ts";
 import { scanFloat, scanInteger, storeWords } from "./number_scan.ts";
-import { NO_NUMBER, numberShape, PAST_FLOAT, plainNumber } from "./number_shape.ts";
+import {
+  BARE_EXPONENT,
+  NO_NUMBER,
+  numberShape,
+  PAST_FLOAT,
+  plainNumber,
+  THREE_PLACES,
+} from "./number_shape.ts";
 import { valueOfText } from "./text_values.ts";
 
 const isoDates = new DatePattern(ISO_DATE);
@@ -96,6 +103,9 @@ function numberText(
   if (!spelling.declared) {
     const shape = numberShape(bytes, start, end, spelling.mark);
     if (shape === NO_NUMBER || (kind === FLOAT && shape & PAST_FLOAT)) return null;
+    if (spelling.isStrict && kind === INTEGER && shape & (THREE_PLACES | BARE_EXPONENT)) {
+      return null;
+    }
   }
   return plainNumber(decodeText(bytes, start, end), spelling.mark, spelling.grouped);
 }

@@ -14,7 +14,7 @@ export interface Dialect {
   readonly spaced: boolean;
 }
 
-class OpenQuote extends Fault {
+export class OpenQuote extends Fault {
   constructor(at: number) {
     super(
       at,

@@ -11,6 +11,7 @@ import {
 } from "../lines/ascii.ts";
 import type { Cutter } from "../lines/pieces.ts";
 import { firstHit, matches, repeated } from "../lines/word_search.ts";
+import { lastRowEndSkipping } from "./bad_rows.ts";
 import type { Dialect } from "./cursor.ts";
 
 export const TOO_LONG_ADVICE =
@@ -25,7 +26,7 @@ const SEARCH_WINDOW_BYTES = 32 << 10;
  * Whether a line break ends a row depends on every quote before it, so the cutter follows them all,
  * by the rules of the cursor. Unless `keepBlankLines`, empty rows at the end of the file are left out.
  */
-export function csvCutter(dialect: Dialect, keepBlankLines: boolean): Cutter {
+export function csvCutter(dialect: Dialect, keepBlankLines: boolean, skipsBadRows = false): Cutter {
   const finish = (bytes: Uint8Array): number => {
     const end = bytes.length - (bytes[bytes.length - 1] === END_OF_FILE_MARK ? 1 : 0);
     return keepBlankLines ? end : withoutEmptyRows(bytes, end, dialect.delimiter);
@@ -35,7 +36,7 @@ export function csvCutter(dialect: Dialect, keepBlankLines: boolean): Cutter {
     usesKernels: true,
     tooLongAdvice: TOO_LONG_ADVICE,
     // Empty rows wait for the next cut, since only what follows tells whether they are the last.
-    cut: (bytes) => finish(bytes.subarray(0, lastRowEnd(bytes, dialect))),
+    cut: (bytes) => finish(bytes.subarray(0, lastRowEnd(bytes, dialect, skipsBadRows))),
     finish,
   };
 }
@@ -52,9 +53,12 @@ function withoutEmptyRows(bytes: Uint8Array, end: number, delimiter: number): nu
 }
 
 /** The position after the last line break that is outside quotes. */
-export function lastRowEnd(bytes: Uint8Array, dialect: Dialect): number {
+export function lastRowEnd(bytes: Uint8Array, dialect: Dialect, skipsBadRows: boolean): number {
   const { delimiter, quote, escape, comment } = dialect;
   const { length } = bytes;
+  if (skipsBadRows && quote !== NO_BYTE && searchFar(bytes, quote) < length) {
+    return lastRowEndSkipping(bytes, dialect);
+  }
   const view = viewOf(bytes);
   let rowStart = 0;
   for (let at = 0; at < length;) {

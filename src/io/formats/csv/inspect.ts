@@ -1,17 +1,20 @@
 import { decodeText } from "../../../columns/mod.ts";
 import { plural, WeftError } from "../../../support/mod.ts";
-import { isNumeric, NULL, STRING } from "../../../types/mod.ts";
 import type { ByteReader } from "../../byte_reader.ts";
-import type { FileDescription, InspectRequest } from "../../file_format.ts";
+import type { InspectRequest } from "../../file_format.ts";
 import { afterLineBreak, BACKSLASH, lineEnd, NO_BYTE, TAB } from "../lines/ascii.ts";
+import { faultOf } from "../lines/bad_records.ts";
 import { type Block, toBlock } from "../lines/block.ts";
 import { Fault, shifted } from "../lines/fault.ts";
 import { MAX_COLUMNS } from "../lines/limits.ts";
 import { estimateRows, PIECE_BYTES } from "../lines/pieces.ts";
 import { inspectSample, type Sample, wholeLines } from "../lines/sample.ts";
+import { ColumnGuess } from "./column_guess.ts";
 import { Cursor, type Dialect, TextAfterQuote } from "./cursor.ts";
 import { csvCutter, lastRowEnd, TOO_LONG_ADVICE } from "./cutter.ts";
-import type { CsvColumn, CsvLayout } from "./layout.ts";
+import { distinctNames, looksLikeData } from "./header.ts";
+import type { CsvLayout } from "./layout.ts";
+import { NullSpellings } from "./null_spellings.ts";
 import { type CheckedOptions, checkReadOptions } from "./options.ts";
 import { sniff } from "./sniff.ts";
 import { Survey } from "./survey.ts";
@@ -28,37 +31,54 @@ interface Table {
   readonly bytesPerRow: number;
 }
 
-export async function inspectCsv(
-  file: ByteReader,
-  request: InspectRequest,
-): Promise<FileDescription<CsvLayout>> {
+/** What one file shows: its dialect, which is its own, and evidence of the table's types. */
+export interface CsvEvidence {
+  readonly label: string;
+  readonly layout: Omit<CsvLayout, "columns" | "keepsLastBlankLines">;
+  readonly firstLine: string;
+  readonly names: readonly string[];
+  readonly guesses: readonly ColumnGuess[];
+  readonly sawAll: boolean;
+  readonly estimatedRows: number;
+}
+
+export async function surveyCsv(file: ByteReader, request: InspectRequest): Promise<CsvEvidence> {
   const options = checkReadOptions(request.options);
+  const { skipsBadRows = false } = request;
   return await inspectSample(file, request, TOO_LONG_ADVICE, async (sample, warn) => {
     if (options.delimiter === undefined) refuseOtherText(sample, file.label);
     const found = sniff(toBlock(sample.head), sample.start, options, warn);
-    const table = surveyWithQuoting(sample, found, options, warn);
+    const table = (skipsBadRows ? surveySkipping : surveyWithQuoting)(sample, found, options, warn);
     if (table === null) return null;
-    const cutter = csvCutter(table.dialect, false);
-    await sample.readAll?.(table.start, cutter, (block) => table.survey.addRows(block));
+    const { dialect, start, survey, header } = table;
+    const cutter = csvCutter(dialect, false, skipsBadRows);
+    await sample.readAll?.(start, cutter, (block) => survey.addRows(block));
     const sawAll = sample.complete || sample.readAll !== null;
-    const columns = decideColumns(table, sawAll, request, options, warn);
-    const layout: CsvLayout = {
+    const nulls = new NullSpellings(options.nullValues ?? null);
+    const newGuess = (): ColumnGuess => new ColumnGuess(options);
+    if (options.header === undefined && looksLikeData(header, survey.guesses, nulls, newGuess)) {
+      warn("its first row is taken as the header but looks like data. Pass header: false or true.");
+    }
+    const layout = {
       decoding: sample.decoding,
-      start: table.start,
+      start,
       bytesPerRow: table.bytesPerRow,
       pieceBytes: PIECE_BYTES,
-      dialect: table.dialect,
-      columns,
-      width: table.survey.width,
+      dialect,
+      width: survey.width,
       nullValues: options.nullValues ?? null,
       allowVariableColumns: options.allowVariableColumns,
-      keepsBlankLines: table.survey.width === 1,
-      keepsLastBlankLines: table.survey.width === 1 &&
-        (table.survey.guesses[0].isText || !table.survey.guesses[0].hasContent ||
-          columns[0].type.kind === "string"),
+      keepsBlankLines: survey.width === 1,
     };
-    const fields = columns.map(({ name, type }) => ({ name, type }));
-    return { fields, layout, estimatedRows: estimateRows(file, layout) };
+    return {
+      label: file.label,
+      layout,
+      firstLine: decodeText(sample.head, found.start, Math.min(start, found.start + 256)),
+      names: sawAll && options.header !== false ? namesWithoutPadding(table, request) : table.names,
+      guesses: survey.guesses,
+      sawAll,
+      estimatedRows: estimateRows(file, layout),
+    };
   });
 }
 
@@ -102,24 +122,48 @@ function surveyWithQuoting(
   }
 }
 
+/** With bad rows to skip, the habit of quoting is the one that leaves the fewest. */
+function surveySkipping(
+  sample: Sample,
+  found: { dialect: Dialect; start: number },
+  options: CheckedOptions,
+  warn: Warn,
+): Table | null {
+  let { dialect } = found;
+  const isSound = !faultOf(() =>
+    dialect = surveyWithQuoting(sample, found, options, warn)?.dialect ?? dialect
+  );
+  const plain = surveyTable(sample, dialect, found.start, options, true);
+  if (isSound || !plain || options.escape !== undefined) return plain;
+  const escaped = surveyTable(
+    sample,
+    { ...dialect, escape: BACKSLASH },
+    found.start,
+    options,
+    true,
+  );
+  return escaped && escaped.survey.badRows < plain.survey.badRows ? escaped : plain;
+}
+
 /** Null if the head is too short to hold the header and a row. */
 function surveyTable(
   sample: Sample,
   dialect: Dialect,
   firstRow: number,
   options: CheckedOptions,
+  skipsBadRows = false,
 ): Table | null {
   const { complete } = sample;
   const text = sample.head.subarray(firstRow);
   const cutter = csvCutter(dialect, false);
-  const rows = text.subarray(0, complete ? text.length : lastRowEnd(text, dialect));
+  const rows = text.subarray(0, complete ? text.length : lastRowEnd(text, dialect, skipsBadRows));
   let offset = firstRow;
   try {
     const { cells: header, end } = readFirstRow(toBlock(rows), dialect);
     const skipped = options.header === false ? 0 : Math.min(end, rows.length);
     const body = rows.subarray(skipped, skipped + cutter.finish(rows.subarray(skipped)));
     const names = distinctNames(options.header === false ? header.map(() => "") : header);
-    const survey = new Survey(names, dialect, options);
+    const survey = new Survey(names, dialect, options, skipsBadRows);
     offset += skipped;
     survey.addRows(toBlock(body));
     if (!complete && survey.rows === 0) return null;
@@ -169,60 +213,14 @@ function readFirstRow(block: Block, dialect: Dialect): { cells: string[]; end: n
   return { cells, end: cursor.at };
 }
 
-/** An empty name becomes `column_3`, the second `a` becomes `a_2`, and no given name is displaced. */
-function distinctNames(header: readonly string[]): string[] {
-  const taken = new Set(header);
-  const counts = new Map<string, number>();
-  return header.map((given, index) => {
-    const base = given === "" ? `column_${index + 1}` : given;
-    let count = (counts.get(base) ?? 0) + 1;
-    let name = base;
-    if (count > 1 || (given === "" && taken.has(base))) {
-      for (count = Math.max(count, 2); taken.has(`${base}_${count}`);) count++;
-      name = `${base}_${count}`;
-    }
-    if (given !== "" || name === base) counts.set(base, count);
-    taken.add(name);
-    return name;
-  });
-}
-
-function decideColumns(
-  { header, names, survey, dialect }: Table,
-  complete: boolean,
-  request: InspectRequest,
-  options: CheckedOptions,
-  warn: Warn,
-): CsvColumn[] {
-  const { guesses } = survey;
-  const settledMarks = new Set(guesses.flatMap((guess) => guess.settledMark() ?? []));
-  const around = { options, delimiter: dialect.delimiter, settledMarks, warn };
-  const columns = names.map((name, index) => {
-    const declared = request.types.get(name) ?? (options.inferTypes ? undefined : STRING);
-    const column = guesses[index].decide(name, declared, around);
-    // Other files may have values here, and their type should not have to widen to text.
-    const isOpen = !declared && !guesses[index].hasContent && complete && request.fileCount > 1;
-    return isOpen ? { ...column, type: NULL } : column;
-  });
-  // A delimiter at the end of every line makes no column.
+/** The names, without those that only a delimiter at the end of every line makes. */
+function namesWithoutPadding(
+  { header, names, survey }: Table,
+  { types }: InspectRequest,
+): readonly string[] {
   const isPadding = (index: number): boolean =>
-    header[index] === "" && !guesses[index].hasContent && !request.types.has(names[index]);
-  while (
-    complete && options.header !== false && columns.length > 1 && isPadding(columns.length - 1)
-  ) {
-    columns.pop();
-  }
-  if (options.header === undefined && looksLikeData(header, columns)) {
-    warn("its first row is taken as the header but looks like data. Pass header: false or true.");
-  }
-  return columns;
-}
-
-/** Whether every column of numbers has a number for a name, and not all of those are years. */
-function looksLikeData(header: readonly string[], columns: readonly CsvColumn[]): boolean {
-  const names = header.filter((_, index) =>
-    index < columns.length && isNumeric(columns[index].type)
-  );
-  return names.every((name) => /^[+-]?\d+([.,]\d+)?$/.test(name)) &&
-    names.some((name) => !/^(19|20)\d\d$/.test(name));
+    header[index] === "" && !survey.guesses[index].hasContent && !types.has(names[index]);
+  let count = names.length;
+  while (count > 1 && isPadding(count - 1)) count--;
+  return names.slice(0, count);
 }

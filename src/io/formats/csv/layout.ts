@@ -13,6 +13,8 @@ export interface CsvColumn {
   /** Whether the type is from the `schema` option. */
   readonly declared: boolean;
   readonly datePattern: string | null;
+  /** Whether it is text only because the samples had no value. */
+  readonly isUnsampled: boolean;
 }
 
 export interface CsvLayout extends TextLayout {

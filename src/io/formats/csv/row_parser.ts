@@ -1,4 +1,4 @@
-import type { Batch } from "../../../columns/mod.ts";
+import { type Allocator, type Batch, HEAP } from "../../../columns/mod.ts";
 import { HeapArena } from "../../../kernels/mod.ts";
 import type { ScanContext } from "../../../plan/source.ts";
 import { preview, quote } from "../../../support/mod.ts";
@@ -6,44 +6,43 @@ import { type Field, isNumeric, STRING, typeName } from "../../../types/mod.ts";
 import { CellColumn, PLAIN_SPELLING, SKIPPED, TEXT } from "../cells/cell_column.ts";
 import { DatePattern } from "../cells/date_pattern.ts";
 import { storeCell } from "../cells/store_cell.ts";
+import { type BadRecord, encodingFault, faultOf } from "../lines/bad_records.ts";
 import type { Block } from "../lines/block.ts";
 import { Fault } from "../lines/fault.ts";
 import { rowsToReserve } from "../lines/pieces.ts";
+import { findBadRows } from "./bad_rows.ts";
 import { Cursor } from "./cursor.ts";
 import { columnLabel, type CsvLayout, raggedRow } from "./layout.ts";
 import { NullSpellings } from "./null_spellings.ts";
 import { kernelFor, ShortCuts } from "./short_cuts.ts";
+import { unsampledWarning } from "./unsampled.ts";
 
 /** Parses a block of whole rows into the wanted columns. */
 export function* parseRows(
   block: Block,
   layout: CsvLayout,
   fields: readonly Field[],
-  { batchSize }: ScanContext,
+  { batchSize, warn }: Pick<ScanContext, "batchSize" | "warn">,
 ): Generator<Batch> {
   const capacity = Math.min(batchSize, rowsToReserve(block, layout));
   const shortCuts = new ShortCuts(block, layout);
   const memory = new HeapArena();
-  const wanted = new Map(fields.map(({ name, type }) => [name, type]));
-  const unused = new CellColumn(STRING, PLAIN_SPELLING, memory, SKIPPED);
-  const byName = new Map<string, CellColumn>();
-  const columns = Array.from({ length: layout.width }, (_, index) => {
-    const own = layout.columns[index];
-    const type = own && wanted.get(own.name);
-    if (!type) return unused;
-    const dates = own.datePattern === null ? null : new DatePattern(own.datePattern);
-    const { mark, grouped, declared } = own;
-    const column = new CellColumn(type, { mark, grouped, declared, dates }, memory);
-    byName.set(own.name, column);
-    return column;
-  });
-  const outputs = fields.map(({ name }) => byName.get(name)!);
-  for (const column of outputs) column.reserve(capacity);
-  const parser = new RowParser(block, layout, columns, shortCuts);
   try {
+    const columns = columnsFor(layout, fields, memory, capacity);
+    const places = new Map(layout.columns.map(({ name }, index) => [name, index]));
+    const outputs = fields.map(({ name }) => columns[places.get(name)!]);
+    const unsampled = new Set(
+      [...fields.keys()].filter((i) => layout.columns[places.get(fields[i].name)!].isUnsampled),
+    );
+    const parser = new RowParser(block, layout, columns, shortCuts);
     for (let length; (length = parser.parse(capacity)) > 0;) {
-      yield { length, columns: outputs.map((column) => column.finish(length)) };
-      const isHeld = memory.isHeld;
+      const batch = { length, columns: outputs.map((column) => column.finish(length)) };
+      for (const i of unsampled) {
+        const warning = unsampledWarning(fields[i].name, batch.columns[i]);
+        if (warning && unsampled.delete(i)) warn(warning);
+      }
+      yield batch;
+      const { isHeld } = memory;
       if (isHeld) memory.release();
       for (const column of outputs) column.clear(isHeld);
     }
@@ -53,10 +52,51 @@ export function* parseRows(
   }
 }
 
+/** Most blocks have none, which one quick pass shows. Only the others are read row by row. */
+export function findUnreadableRows(
+  block: Block,
+  layout: CsvLayout,
+  batchSize: number,
+): BadRecord[] {
+  // Text takes any cell.
+  const fields = layout.columns.filter(({ type }) => type.kind !== "string");
+  const fault = encodingFault(block, 0, block.end) ?? faultOf(() => {
+    for (const _ of parseRows(block, layout, fields, { batchSize, warn() {} }));
+  });
+  if (!fault) return [];
+  const columns = columnsFor(layout, fields, HEAP, 1);
+  const parser = new RowParser(block, layout, columns, null);
+  return findBadRows(block, layout.dialect, (start) => {
+    for (const column of columns) if (column.builder) column.clear();
+    parser.checkRow(start);
+  });
+}
+
+/** A column for each cell of a row. */
+function columnsFor(
+  layout: CsvLayout,
+  fields: readonly Field[],
+  memory: Allocator,
+  capacity: number,
+): CellColumn[] {
+  const wanted = new Map(fields.map(({ name, type }) => [name, type]));
+  const unused = new CellColumn(STRING, PLAIN_SPELLING, memory, SKIPPED);
+  return Array.from({ length: layout.width }, (_, index) => {
+    const own = layout.columns[index];
+    const type = own && wanted.get(own.name);
+    if (!type) return unused;
+    const dates = own.datePattern === null ? null : new DatePattern(own.datePattern);
+    const { mark, grouped, declared } = own;
+    const column = new CellColumn(type, { mark, grouped, declared, dates, isStrict: true }, memory);
+    column.reserve(capacity);
+    return column;
+  });
+}
+
 class RowParser {
   readonly #layout: CsvLayout;
   readonly #columns: readonly CellColumn[];
-  readonly #shortCuts: ShortCuts;
+  readonly #shortCuts: ShortCuts | null;
   readonly #cursor: Cursor;
   readonly #nulls: NullSpellings;
   readonly #kernels: readonly (number | null)[];
@@ -66,7 +106,7 @@ class RowParser {
     block: Block,
     layout: CsvLayout,
     columns: readonly CellColumn[],
-    shortCuts: ShortCuts,
+    shortCuts: ShortCuts | null,
   ) {
     this.#layout = layout;
     this.#columns = columns;
@@ -82,16 +122,22 @@ class RowParser {
   parse(most: number): number {
     let row = 0;
     while (row < most) {
-      const end = this.#shortCuts.findRows(this.#at, row, most);
+      const end = this.#shortCuts!.findRows(this.#at, row, most);
       if (end > row) {
         for (let index = 0; index < this.#columns.length; index++) {
           this.#readColumn(index, row, end);
         }
-        this.#at = this.#shortCuts.cellStart(row = end, 0);
+        this.#at = this.#shortCuts!.cellStart(row = end, 0);
       } else if (this.#readRow(row)) row++;
       else break;
     }
     return row;
+  }
+
+  /** Throws the fault of the row at `start`, if it has one. */
+  checkRow(start: number): void {
+    this.#at = start;
+    this.#readRow(0);
   }
 
   /** Reads one column of the rows that have just been found. */
@@ -99,7 +145,7 @@ class RowParser {
     const [column, kernel, shortCuts] = [
       this.#columns[index],
       this.#kernels[index],
-      this.#shortCuts,
+      this.#shortCuts!,
     ];
     if (column.kind === SKIPPED && index < this.#layout.columns.length) return;
     for (; row < end; row++) {

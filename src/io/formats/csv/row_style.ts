@@ -9,6 +9,8 @@ export interface CellStyle {
   readonly delimiter: number;
   readonly nullValue: string;
   readonly spreadsheet: boolean;
+  /** Further characters for which a cell is quoted. */
+  readonly quoted?: string;
 }
 
 const APOSTROPHE = 39;
@@ -32,7 +34,11 @@ export class CsvStyle implements RowStyle {
   readonly #nested = new Output();
 
   /** With `cautious`, a cell is quoted for any character that a reader might take for the delimiter. */
-  constructor({ delimiter, nullValue, spreadsheet }: CellStyle, width: number, cautious: boolean) {
+  constructor(
+    { delimiter, nullValue, spreadsheet, quoted = "" }: CellStyle,
+    width: number,
+    cautious: boolean,
+  ) {
     const separator = String.fromCharCode(delimiter);
     // A spreadsheet in another locale splits at those, and a formula could start after the cut.
     const others = cautious || spreadsheet ? ",;\t|" : "";
@@ -41,7 +47,7 @@ export class CsvStyle implements RowStyle {
     this.plainText = others ? null : { special: delimiter, isQuoted: false };
     this.#null = encoder.encode(nullValue);
     this.#spreadsheet = spreadsheet;
-    this.#needsQuotes = byteSet(`"\r\n${separator}${others}`);
+    this.#needsQuotes = byteSet(`"\0\r\n${separator}${others}${quoted}`);
   }
 
   printCell(output: Output, column: Printable, row: number): void {

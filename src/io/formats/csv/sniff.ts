@@ -16,6 +16,7 @@ const DELIMITERS = [TAB, SEMICOLON, COMMA, 124];
 const SNIFFED_ROWS = 200;
 const SNIFFED_BYTES = 256 << 10;
 const MAX_TITLE_ROWS = 64;
+const REMARK = /^(#|\/\/|% )/;
 const NUMBER_OR_DATE = /^[+-]?[\d.,:/-]*\d[\d.,:/ TZ-]*$/;
 
 interface Row {
@@ -23,6 +24,14 @@ interface Row {
   /** Trimmed. */
   readonly cells: readonly string[];
   readonly afterBlankLine: boolean;
+  /** Whether it starts as comments do, outside quotes. */
+  readonly isRemark: boolean;
+  /** Whether a cell without quotes holds another of the usual delimiters. */
+  readonly hasOtherDelimiter: boolean;
+  /** Whether a cell holds a quote that does not enclose it. */
+  readonly hasStrayQuote: boolean;
+  /** How many lines before it were no rows, since their quotes did not enclose cells. */
+  readonly faultsBefore: number;
   /** Whether a space follows every delimiter that has a value after it, quoted data aside. */
   readonly spaced: boolean;
 }
@@ -64,19 +73,35 @@ export function sniff(
     };
     const rows = readRows(block, start, dialect);
     const findsTitles = options.skipRows === undefined && options.header !== false;
-    const header = findsTitles ? headerIndex(rows, options.allowVariableColumns) : 0;
+    const remarks = findsTitles && options.comment === undefined ? remarkCount(rows) : 0;
+    const header = remarks || (findsTitles ? headerIndex(rows, options) : 0);
     return toReading(dialect, rows.slice(0, header), rows.slice(header));
   });
-  const best = readings.reduce((a, b) => b.score > a.score ? b : a);
-  if (best.score === 0 && given === null) return { dialect: oneColumn(readings, warn), start };
+  let best = readings.reduce((a, b) => b.score > a.score ? b : a);
+  if (best.score === 0 && given === null) best = oneColumn(readings, warn);
   const spaced = options.delimiter === undefined && best.rows.every((row) => row.spaced) &&
     best.rows[0]?.cells.some((name, index) => index > 0 && name !== "") === true;
   const dialect = { ...best.dialect, spaced };
-  if (best.titles.length === 0) return { dialect, start };
+  if (best.titles.length === 0) {
+    const isOpen = [options.header, options.skipRows, options.comment].every((one) =>
+      one === undefined
+    );
+    if (
+      isOpen && best.rows.length > 1 && best.rows[0].isRemark && isHeaderLike(best.rows[1]) &&
+      !best.rows[1].isRemark && best.rows[0].cells[0].length > 1
+    ) {
+      warn(
+        "its first row is taken as the header but looks like a comment. Pass comment, or header: true.",
+      );
+    }
+    return { dialect, start };
+  }
   warn(
     `${plural(best.titles.length, "title line")} above the header, from ` +
       `${preview(best.titles[0].cells.join(" ").trim())} on, skipped. ` +
-      "Pass skipRows to say how many lines precede the header.",
+      `Pass ${
+        best.titles[0].isRemark ? "comment, or " : ""
+      }skipRows to say how many lines precede the header.`,
   );
   return { dialect, start: best.rows[0].start };
 }
@@ -85,6 +110,7 @@ function readRows(block: Block, start: number, dialect: Dialect): Row[] {
   const cursor = new Cursor(block, dialect);
   const rows: Row[] = [];
   cursor.at = start;
+  let faults = 0;
   while (rows.length < SNIFFED_ROWS && (rows.length < 3 || cursor.at < start + SNIFFED_BYTES)) {
     const previousEnd = cursor.at;
     if (!cursor.findRow(false)) break;
@@ -92,21 +118,30 @@ function readRows(block: Block, start: number, dialect: Dialect): Row[] {
       start: cursor.at,
       cells: [] as string[],
       afterBlankLine: cursor.at > previousEnd,
+      isRemark: REMARK.test(String.fromCharCode(...block.bytes.subarray(cursor.at, cursor.at + 2))),
+      hasOtherDelimiter: false,
+      hasStrayQuote: false,
+      faultsBefore: faults,
       spaced: true,
     };
     try {
       do {
         const first = block.bytes[cursor.at];
         cursor.readCell();
-        cursor.trim();
+        // Blanks in quotes are a name.
+        if (!cursor.quoted || rows.length > 0) cursor.trim();
         row.spaced &&= row.cells.length === 0 || first === SPACE || cursor.start === cursor.end ||
           (cursor.quoted && rows.length > 0);
         row.cells.push(cursor.text());
+        row.hasStrayQuote ||= !cursor.quoted &&
+          cursor.source.subarray(cursor.start, cursor.end).includes(dialect.quote);
+        row.hasOtherDelimiter ||= !cursor.quoted && /[;\t|]/.test(row.cells.at(-1)!);
       } while (cursor.nextCell() && row.cells.length <= MAX_COLUMNS);
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
       // Either the delimiter is another, or the full parse will report this row.
       cursor.at = afterLineBreak(block.bytes, lineEnd(block.bytes, row.start, block.end));
+      if (++faults > SNIFFED_ROWS) break;
       continue;
     }
     rows.push(row);
@@ -121,9 +156,13 @@ function toReading(dialect: Dialect, titles: Row[], rows: Row[]): Reading {
   const agreeing = rows.filter(({ cells }) => widthMatches(cells, width)).length;
   // `1,5;2,5` lines up by its commas too, but leaves cells that no one would write.
   const torn = dialect.delimiter === COMMA && rows.length > 1 &&
-    rows.every(({ cells }) => cells.some((cell) => /[;\t|]/.test(cell)));
-  const weight = (torn ? 0.9 : 1) * (titles.length > 0 ? 0.95 : 1);
-  const score = width < 2 ? 0 : weight * agreeing / rows.length + 0.01 * (1 - 1 / width);
+    rows.every((row) => row.hasOtherDelimiter);
+  // Quotes that do not enclose cells speak against a delimiter, and most of all in the header.
+  const faults = rows.at(-1)?.faultsBefore ?? 0;
+  const strays = rows.filter((row) => row.hasStrayQuote).length / rows.length;
+  const weight = (1 - 0.2 * strays) * (torn ? 0.9 : 1) * (titles.length > 0 ? 0.95 : 1) *
+    (rows[0]?.faultsBefore ? 0.5 : 1);
+  const score = width < 2 ? 0 : weight * agreeing / (rows.length + faults) + 0.01 * (1 - 1 / width);
   return { dialect, titles, rows, score };
 }
 
@@ -135,8 +174,37 @@ function filled({ cells }: Row): number {
   return cells.filter((cell) => cell !== "").length;
 }
 
+function isWord(cell: string): boolean {
+  return cell !== "" && !NUMBER_OR_DATE.test(cell);
+}
+
+function isHeaderLike({ cells }: Row): boolean {
+  return cells.every((cell, index) =>
+    isWord(cell) || (index > 0 && index === cells.length - 1 && cell === "")
+  );
+}
+
+/** How many comments lie above the header. The last line that looks like one may be the header. */
+function remarkCount(rows: readonly Row[]): number {
+  const count = rows.findIndex((row) => !row.isRemark);
+  if (count <= 0) return 0;
+  const headsValues = (index: number): boolean =>
+    isHeaderLike(rows[index]) &&
+    rows.slice(index + 1).some(({ cells }) => cells.some((cell) => NUMBER_OR_DATE.test(cell)));
+  if (!isHeaderLike(rows[count])) {
+    return headsValues(count - 1) && rows[count - 1].cells.length === rows[count].cells.length
+      ? count - 1
+      : 0;
+  }
+  const isOtherWidth = rows[0].cells.length !== rows[count].cells.length;
+  // A header may start with a `#`, above a row of words.
+  const isProse = /^\S+ /.test(rows[0].cells[0]) && (count > 1 || headsValues(count));
+  return count + 1 < rows.length && (isOtherWidth || isProse) ? count : 0;
+}
+
 /** The first row, unless the rows before some later one are plainly no part of the table. */
-function headerIndex(rows: readonly Row[], widthsVary: boolean): number {
+function headerIndex(rows: readonly Row[], options: CheckedOptions): number {
+  const widthsVary = options.allowVariableColumns;
   const counts = new Map<number, number>();
   for (const row of rows) {
     if (filled(row) > 0) counts.set(row.cells.length, (counts.get(row.cells.length) ?? 0) + 1);
@@ -149,12 +217,13 @@ function headerIndex(rows: readonly Row[], widthsVary: boolean): number {
   if (index <= 0 || index > MAX_TITLE_ROWS || width < 2) return 0;
   const [titles, header, body] = [rows.slice(0, index), rows[index], rows.slice(index + 1)];
   const names = header.cells.slice(0, header.cells.findLastIndex((cell) => cell !== "") + 1);
-  const isWord = (cell: string): boolean => cell !== "" && !NUMBER_OR_DATE.test(cell);
   const setApart = header.afterBlankLine || filled(titles[index - 1]) === 0;
   const allWords = names.every((name, i) => isWord(name) || (i === 0 && name === ""));
   const headsNumbers = allWords &&
     names.some((_, i) => body.some(({ cells }) => NUMBER_OR_DATE.test(cells[i] ?? "")));
-  if (body.length === 0) return 0;
+  // Told that there is a header, only a row that cannot be one is passed over.
+  const mayBeFirst = titles[0].cells.length === width && filled(titles[0]) > 0 && !setApart;
+  if (body.length === 0 || (options.header && mayBeFirst)) return 0;
   if (titles.every((row) => filled(row) === 0)) return headsNumbers ? index : 0;
   if (headsNumbers) return index;
   if (titles.every((row) => filled(row) <= 1)) {
@@ -169,14 +238,14 @@ function headerIndex(rows: readonly Row[], widthsVary: boolean): number {
 }
 
 /** A comma, unless the only column holds numbers with decimal commas. */
-function oneColumn(readings: readonly Reading[], warn: (message: string) => void): Dialect {
+function oneColumn(readings: readonly Reading[], warn: (message: string) => void): Reading {
   const by = (delimiter: number): Reading =>
     readings.find(({ dialect }) => dialect.delimiter === delimiter) ?? readings[0];
   const values = by(SEMICOLON).rows.slice(1).map(({ cells }) => cells.join(";"));
   const split = by(COMMA).rows.filter(({ cells }) => cells.length > 1).length;
   if (split * 2 <= values.length || !values.every((text) => /^[+-]?\d+(,\d+)?$/.test(text))) {
-    return by(COMMA).dialect;
+    return by(COMMA);
   }
   warn("the header has one name, so the commas are read as decimal marks. Pass delimiter if not.");
-  return by(SEMICOLON).dialect;
+  return by(SEMICOLON);
 }

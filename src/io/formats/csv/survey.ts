@@ -1,6 +1,8 @@
+import { faultOf, withoutRecords } from "../lines/bad_records.ts";
 import type { Block } from "../lines/block.ts";
 import { Fault } from "../lines/fault.ts";
-import { ColumnGuess, datePatterns } from "./column_guess.ts";
+import { findBadRows } from "./bad_rows.ts";
+import { ColumnGuess } from "./column_guess.ts";
 import { Cursor, type Dialect } from "./cursor.ts";
 import { columnLabel, raggedRow } from "./layout.ts";
 import { NullSpellings } from "./null_spellings.ts";
@@ -13,16 +15,23 @@ const MAX_WINDOW_STARTS = 16;
 export class Survey {
   readonly guesses: readonly ColumnGuess[];
   rows = 0;
+  badRows = 0;
   /** The cells of a row: one more than the names if a delimiter ends every row but the header. */
   width: number;
   readonly #names: readonly string[];
   readonly #dialect: Dialect;
   readonly #nulls: NullSpellings;
   readonly #widthsVary: boolean;
+  readonly #skipsBadRows: boolean;
 
-  constructor(names: readonly string[], dialect: Dialect, options: CheckedOptions) {
-    const patterns = datePatterns(options.dateFormat);
-    this.guesses = names.map(() => new ColumnGuess(patterns, options.decimal));
+  constructor(
+    names: readonly string[],
+    dialect: Dialect,
+    options: CheckedOptions,
+    skipsBadRows: boolean,
+  ) {
+    this.#skipsBadRows = skipsBadRows;
+    this.guesses = names.map(() => new ColumnGuess(options));
     this.width = names.length;
     this.#names = names;
     this.#dialect = dialect;
@@ -30,9 +39,9 @@ export class Survey {
     this.#widthsVary = options.allowVariableColumns;
   }
 
-  /** Takes a block that starts with a row. A malformed one is a fault. */
+  /** Takes a block that starts with a row. A malformed one is a fault, unless such are skipped. */
   addRows(block: Block): void {
-    this.#walk(block, true);
+    this.#walk(this.#skipsBadRows ? this.#soundRows(block) : block, true);
   }
 
   /**
@@ -41,16 +50,39 @@ export class Survey {
    */
   addWindow(readings: Iterable<Block>): void {
     let tries = 0;
+    let first: Block | undefined;
     for (const block of readings) {
-      if (++tries > MAX_WINDOW_STARTS) return;
-      try {
-        this.#walk(block, false);
-      } catch (error) {
-        if (error instanceof Fault) continue;
-        throw error;
-      }
-      return this.#walk(block, true);
+      if (++tries > MAX_WINDOW_STARTS) break;
+      first ??= block;
+      if (!faultOf(() => this.#walk(block, false))) return this.#walk(block, true);
     }
+    if (first && this.#skipsBadRows) this.addRows(first);
+  }
+
+  #soundRows(block: Block): Block {
+    const cursor = new Cursor(block, this.#dialect);
+    const widthAt = (start: number): number => {
+      let cells = 1;
+      for (cursor.at = start; cursor.readCell(), cursor.nextCell();) cells++;
+      return cells;
+    };
+    if (this.rows === 0) {
+      // The first row may be a bad one, so most rows must agree that a delimiter ends each.
+      let surplus = 0;
+      findBadRows(block, this.#dialect, (start) => {
+        const extra = widthAt(start) - this.#names.length;
+        surplus += extra === 0 ? -1 : extra === 1 && cursor.start === cursor.end ? 1 : 0;
+      });
+      if (surplus > 0) this.width = this.#names.length + 1;
+    }
+    const bad = findBadRows(block, this.#dialect, (start) => {
+      const cells = widthAt(start);
+      if (cells !== this.#names.length || cells !== this.width) {
+        this.#checkWidth(cells, cursor, start, false);
+      }
+    });
+    this.badRows += bad.length;
+    return withoutRecords(block, bad);
   }
 
   #walk(block: Block, observe: boolean): void {

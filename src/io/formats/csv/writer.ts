@@ -3,18 +3,21 @@ import type { StreamCompression } from "../../../host/compression.ts";
 import { checkFlag, preview, WeftError } from "../../../support/mod.ts";
 import { type Field, isNumeric, STRING } from "../../../types/mod.ts";
 import type { FormatWriter } from "../../file_format.ts";
-import { LF, TAB } from "../lines/ascii.ts";
+import { LF, QUOTE, TAB } from "../lines/ascii.ts";
 import { chooseCompression, chunkEncoder, packed } from "../printing/chunks.ts";
 import { Output } from "../printing/output.ts";
 import { Printable } from "../printing/printable.ts";
 import { checkCharacter, WRITE_OPTIONS } from "./options.ts";
 import { type CellStyle, CsvStyle } from "./row_style.ts";
 
+const QUOTED_NULL = '""';
+
 /** What the end of a file must know of its last chunk. */
 interface CsvNote {
   /** Whether the last row has only nulls. If so, its line break is left to the framer. */
   readonly endsInEmptyRow: boolean;
-  readonly hasValues: boolean;
+  /** In a file of one column, how many rows it stands for if all are null. Those are left out. */
+  readonly nullRows: number;
 }
 
 interface Settings extends CellStyle {
@@ -48,43 +51,61 @@ export const writer: FormatWriter<Settings, CsvNote> = {
     return { settings, extension: `${delimiter === TAB ? ".tsv" : ".csv"}${ending}` };
   },
 
-  encoder({ length: width }, settings) {
-    const style = new CsvStyle(settings, width, width === 1);
+  encoder(fields, settings) {
+    const width = fields.length;
+    const quotesNulls = hasQuotedNulls(fields, settings);
+    const style = new CsvStyle(
+      quotesNulls ? { ...settings, nullValue: QUOTED_NULL } : settings,
+      width,
+      width === 1,
+    );
     return chunkEncoder(style, settings.compression, (output, rows) => {
-      const hasValues = output.at > rows * width;
+      if (quotesNulls) {
+        const isAllNull = output.at === 3 * rows &&
+          output.bytes.every((byte, at) => at >= output.at || byte === QUOTE || byte === LF);
+        if (isAllNull) output.at = 0;
+        return { endsInEmptyRow: false, nullRows: isAllNull ? rows : 0 };
+      }
       const start = output.at - width;
-      const endsInEmptyRow = (start === 0 || output.bytes[start - 1] === LF) &&
+      const endsInEmptyRow = width > 1 && (start === 0 || output.bytes[start - 1] === LF) &&
         output.bytes.subarray(start, output.at - 1).every((byte) => byte === settings.delimiter);
       if (endsInEmptyRow) output.at--;
-      return { endsInEmptyRow, hasValues };
+      return { endsInEmptyRow, nullRows: 0 };
     });
   },
 
   framer(fields, settings) {
+    const pack = (text: string): Uint8Array =>
+      text ? packed(text, settings.compression) : new Uint8Array(0);
+    // Readers take empty rows at the end for padding, so a last one that is data has no line break.
     let lineIsOpen = false;
-    let hasValues = false;
+    // A column of nothing but quotes would read as empty text, so nulls wait for the first value.
+    let waitingNulls: number | null = 0;
     return {
       header: () => packed(headerLine(fields, settings), settings.compression),
       frame({ bytes, note }) {
-        const parts = lineIsOpen ? [packed("\n", settings.compression), bytes] : [bytes];
-        lineIsOpen = note!.endsInEmptyRow;
-        hasValues ||= note!.hasValues;
-        return parts;
+        const { endsInEmptyRow, nullRows } = note!;
+        if (nullRows > 0 && waitingNulls !== null) return (waitingNulls += nullRows, []);
+        const before = lineIsOpen ? "\n" : `${QUOTED_NULL}\n`.repeat(waitingNulls ?? nullRows);
+        [lineIsOpen, waitingNulls] = [endsInEmptyRow, null];
+        return [pack(before), bytes];
       },
-      // Readers take empty rows at the end for padding. A last one that is data goes without its
-      // line break, or, as the only cell of its row, in quotes.
-      footer() {
-        if (!lineIsOpen || fields.length > 1) return new Uint8Array(0);
-        return packed(hasValues && isNeverText(fields[0]) ? '""\n' : "\n", settings.compression);
-      },
+      footer: () => pack("\n".repeat(waitingNulls ?? 0)),
     };
   },
 };
 
+/** Many readers skip blank lines. Outside text, a pair of quotes is a null to all of them. */
+function hasQuotedNulls(fields: readonly Field[], { nullValue }: Settings): boolean {
+  return fields.length === 1 && nullValue === "" && isNeverText(fields[0]);
+}
+
 function headerLine(fields: readonly Field[], settings: Settings): Uint8Array {
   const output = new Output();
   if (settings.spreadsheet) output.text("\ufeff");
-  const style = new CsvStyle(settings, fields.length, true);
+  // Without quotes, such a first line could be taken for a comment or for another format.
+  const [start = ""] = /^([#%<]|\/\/|(PAR1|PK)[^ -~]|BZh\d|GIF8)/.exec(fields[0].name) ?? [];
+  const style = new CsvStyle({ ...settings, quoted: start.slice(0, 1) }, fields.length, true);
   const names = new Printable(buildColumn(STRING, fields.map(({ name }) => name.toWellFormed())));
   for (let index = 0; settings.header && index <= fields.length; index++) {
     output.text(style.marks[index]);

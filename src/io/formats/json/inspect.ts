@@ -1,5 +1,6 @@
 import type { ByteReader } from "../../byte_reader.ts";
-import type { FileDescription, InspectRequest } from "../../file_format.ts";
+import type { InspectRequest } from "../../file_format.ts";
+import { givenPatterns } from "../cells/date_guess.ts";
 import { checkDatePattern } from "../cells/date_pattern.ts";
 import { OPEN_BRACKET } from "../lines/ascii.ts";
 import { toBlock } from "../lines/block.ts";
@@ -11,19 +12,30 @@ import type { JsonLayout } from "./layout.ts";
 import type { Framing } from "./records.ts";
 import { Scanner } from "./scanner.ts";
 import { Survey } from "./survey.ts";
+import type { ValueGuess } from "./value_guess.ts";
 
 /** A line of this length, or less, may be an array that is one record of many. */
 const FIRST_LINE_BYTES = 1 << 20;
 
-export async function inspectJson(
+/** What one file shows: its framing, which is its own, and evidence of the table's types. */
+export interface JsonEvidence {
+  readonly label: string;
+  readonly layout: Omit<JsonLayout, "columns">;
+  readonly guesses: ReadonlyMap<string, ValueGuess>;
+  readonly sawAll: boolean;
+  readonly pathColumns?: ReadonlySet<string>;
+  readonly estimatedRows: number;
+}
+
+export async function surveyJson(
   file: ByteReader,
   request: InspectRequest,
-): Promise<FileDescription<JsonLayout>> {
+): Promise<JsonEvidence> {
   const given = request.options.dateFormat;
   const dateFormat = given === undefined ? null : checkDatePattern(given);
-  return await inspectSample(file, request, TOO_LONG_ADVICE, async (sample, warn) => {
+  return await inspectSample(file, request, TOO_LONG_ADVICE, async (sample) => {
     const { framing, start } = findFraming(sample);
-    const survey = new Survey(framing, dateFormat);
+    const survey = new Survey(framing, givenPatterns(dateFormat), request.skipsBadRows ?? false);
     const text = sample.head.subarray(start);
     const cutter = CUTTERS[framing];
     let end: number;
@@ -38,19 +50,23 @@ export async function inspectJson(
     const bytesPerRow = Math.max(1, end / Math.max(1, survey.records));
     for (const window of sample.windows) survey.addWindow(toBlock(window));
     await sample.readAll?.(start, cutter, (block) => survey.addRecords(block));
-    const columns = survey.decide(request.types, sample.complete || sample.readAll !== null, warn);
-    const layout: JsonLayout = {
+    const layout = {
       decoding: sample.decoding,
       start,
       bytesPerRow,
       pieceBytes: PIECE_BYTES,
       framing,
       recordsAreObjects: survey.recordsAreObjects ?? true,
-      columns,
       dateFormat,
     };
-    const fields = [...columns].map(([name, { type }]) => ({ name, type }));
-    return { fields, layout, estimatedRows: estimateRows(file, layout) };
+    return {
+      label: file.label,
+      layout,
+      guesses: survey.guesses(),
+      sawAll: sample.complete || sample.readAll !== null,
+      pathColumns: request.pathColumns,
+      estimatedRows: estimateRows(file, layout),
+    };
   });
 }
 

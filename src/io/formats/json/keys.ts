@@ -35,8 +35,9 @@ export class Keys {
     return index;
   }
 
-  has(name: string): boolean {
-    return this.#indexes.has(name);
+  /** Or -1. */
+  indexOf(name: string): number {
+    return this.#indexes.get(name) ?? -1;
   }
 
   startObject(): void {

@@ -12,6 +12,8 @@ export interface Shape {
   readonly declared?: boolean;
   /** For text: whether it is the JSON of every value, or the content of strings and nothing else. */
   readonly holds?: "json" | "strings";
+  /** Whether it is text only because the samples had nothing but nulls. */
+  readonly isUnsampled?: boolean;
   readonly item?: Shape;
   readonly members?: ReadonlyMap<string, Shape>;
 }

@@ -1,6 +1,6 @@
-import { type Batch, decodeText } from "../../../columns/mod.ts";
+import { type Allocator, Arena, type Batch, decodeText, HEAP } from "../../../columns/mod.ts";
 import type { ScanContext } from "../../../plan/source.ts";
-import { quote } from "../../../support/mod.ts";
+import { quote, tallied } from "../../../support/mod.ts";
 import { type Field, isFloat, typeName } from "../../../types/mod.ts";
 import {
   BUILT,
@@ -28,10 +28,12 @@ import {
   POINT,
   QUOTE,
 } from "../lines/ascii.ts";
+import { type BadRecord, encodingFault, faultOf } from "../lines/bad_records.ts";
 import type { Block } from "../lines/block.ts";
 import { Fault } from "../lines/fault.ts";
 import { rowsToReserve } from "../lines/pieces.ts";
 import { firstHit, stringStops } from "../lines/word_search.ts";
+import { findBadRecords } from "./bad_records.ts";
 import type { JsonLayout } from "./layout.ts";
 import { firstRecord, nextRecord, oddRecord } from "./records.ts";
 import { isSpace, Scanner } from "./scanner.ts";
@@ -48,16 +50,9 @@ export function* parseRecords(
   layout: JsonLayout,
   fields: readonly Field[],
   { batchSize, memory, warn }: Pick<ScanContext, "batchSize" | "memory" | "warn">,
+  label: string,
 ): Generator<Batch> {
-  const dates = layout.dateFormat === null ? null : new DatePattern(layout.dateFormat);
-  const wanted = new Map(fields.map(({ name, type }) => [name, type]));
-  const slots = new Map([...layout.columns].map(([name, own]) => {
-    return [name, new Slot(name, wanted.get(name) ?? null, own, { memory, dates })];
-  }));
-  let root = new Slot("", { kind: "struct", fields: [] }, undefined, { memory, dates });
-  if (layout.recordsAreObjects) slots.forEach((slot, name) => root.addMember(name, slot));
-  else [root] = slots.values();
-  const outputs = fields.map(({ name }) => slots.get(name)!);
+  const { root, outputs } = slotsFor(layout, fields, memory);
   const capacity = Math.min(
     batchSize,
     rowsToReserve(block, layout),
@@ -67,11 +62,61 @@ export function* parseRecords(
   const scanner = new Scanner(block);
   const position = { at: firstRecord(scanner, layout.framing) };
   for (let length; (length = readRecords(scanner, layout, root, position, capacity)) > 0;) {
-    if (scanner.replacedSurrogate) warn("half a surrogate pair in a string is read as U+FFFD.");
+    if (scanner.replacedSurrogate) {
+      warn(`${label}: half a surrogate pair in a string is read as U+FFFD.`);
+    }
     scanner.replacedSurrogate = false;
+    for (const path of scanner.unsampledPaths.splice(0)) {
+      const text = `${quote(path)} is null in all sampled records, so it is read as text, but ` +
+        'later values are not strings. Pass { inferFrom: "all" }, or give its type in schema.';
+      warn(tallied({ text }));
+    }
     yield { length, columns: outputs.map((slot) => slot.finish(length)) };
     root.clear();
   }
+}
+
+/** Most blocks have none, which one quick pass shows. Only the others are read record by record. */
+export function findUnreadableRecords(
+  block: Block,
+  layout: JsonLayout,
+  batchSize: number,
+): BadRecord[] {
+  const fields = [...layout.columns].map(([name, { type }]) => ({ name, type }));
+  const fault = encodingFault(block, 0, block.end) ?? faultOf(() => {
+    for (
+      const _ of parseRecords(
+        block,
+        layout,
+        fields,
+        { batchSize, memory: new Arena(), warn() {} },
+        "",
+      )
+    );
+  });
+  if (!fault) return [];
+  const { root } = slotsFor(layout, fields, HEAP);
+  root.reserve(1);
+  return findBadRecords(block, layout.framing, (scanner, at) => {
+    root.clear();
+    readRecords(scanner, layout, root, { at }, 1);
+  });
+}
+
+function slotsFor(
+  layout: JsonLayout,
+  fields: readonly Field[],
+  memory: Allocator,
+): { root: Slot; outputs: Slot[] } {
+  const dates = layout.dateFormat === null ? null : new DatePattern(layout.dateFormat);
+  const wanted = new Map(fields.map(({ name, type }) => [name, type]));
+  const slots = new Map([...layout.columns].map(([name, own]) => {
+    return [name, new Slot(name, wanted.get(name) ?? null, own, { memory, dates })];
+  }));
+  let root = new Slot("", { kind: "struct", fields: [] }, undefined, { memory, dates });
+  if (layout.recordsAreObjects) slots.forEach((slot, name) => root.addMember(name, slot));
+  else [root] = slots.values();
+  return { root, outputs: fields.map(({ name }) => slots.get(name)!) };
 }
 
 function countLeaves(slots: readonly Slot[]): number {
@@ -198,7 +243,11 @@ function store(scanner: Scanner, slot: Slot, at: number, end: number, row: numbe
     if (isString && slot.copiesStrings) {
       column.setText(row, scanner.source, scanner.start, scanner.end);
     } else if (slot.holds === "strings") return false;
-    else setCompactJson(column, row, bytes, at, end);
+    else {
+      if (slot.isUnsampled) scanner.unsampledPaths.push(slot.path);
+      slot.isUnsampled = false;
+      setCompactJson(column, row, bytes, at, end);
+    }
     return true;
   }
   if (kind === LIST || kind === STRUCT) return false;

@@ -60,6 +60,8 @@ export class Scanner {
   end = 0;
   /** Whether some string had half a surrogate pair, which UTF-8 cannot hold. */
   replacedSurrogate = false;
+  /** The paths at which a value other than a string has become text for want of samples. */
+  readonly unsampledPaths: string[] = [];
   #unescaped = new Uint8Array(0);
 
   constructor({ bytes, view, end }: Block) {

@@ -20,6 +20,8 @@ export class Slot {
   /** Whether a plain string's content is the value. */
   readonly copiesStrings: boolean;
   readonly keys: Keys;
+  /** Whether it is text for want of samples, and has yet to meet a value that is not. */
+  isUnsampled: boolean;
   /** A list's item, or a struct's members in the order of `keys`. */
   readonly children: Slot[] = [];
 
@@ -31,6 +33,7 @@ export class Slot {
     const kind = type === null ? SKIPPED : kinds[type.kind];
     this.path = path;
     this.column = new CellColumn(type ?? STRING, spelling, context.memory, kind);
+    this.isUnsampled = own?.isUnsampled ?? false;
     this.holds = own?.holds;
     this.copiesStrings = type?.kind === "string" && own?.holds !== "json";
     this.keys = kind === STRUCT ? new Keys() : NO_KEYS;

@@ -1,9 +1,9 @@
-import type { InspectRequest } from "../../file_format.ts";
-import { DatePattern, ISO_DATE } from "../cells/date_pattern.ts";
+import type { DatePattern } from "../cells/date_pattern.ts";
 import { OPEN_BRACE } from "../lines/ascii.ts";
 import type { Block } from "../lines/block.ts";
 import { Fault } from "../lines/fault.ts";
-import { type Shape, VALUE_COLUMN } from "./layout.ts";
+import { findBadRecords } from "./bad_records.ts";
+import { VALUE_COLUMN } from "./layout.ts";
 import { firstRecord, type Framing, nextRecord, oddRecord } from "./records.ts";
 import { Scanner } from "./scanner.ts";
 import { ValueGuess } from "./value_guess.ts";
@@ -16,17 +16,16 @@ export class Survey {
   recordsAreObjects: boolean | null = null;
   readonly #framing: Framing;
   readonly #root: ValueGuess;
+  readonly #skipsBadRows: boolean;
 
-  constructor(framing: Framing, dateFormat: string | null) {
-    const patterns = dateFormat === null ? [ISO_DATE] : [dateFormat, ISO_DATE];
+  constructor(framing: Framing, datePatterns: readonly DatePattern[], skipsBadRows: boolean) {
+    this.#skipsBadRows = skipsBadRows;
     this.#framing = framing;
-    this.#root = new ValueGuess({
-      datePatterns: patterns.map((p) => new DatePattern(p)),
-      keyCount: 0,
-    });
+    this.#root = new ValueGuess({ datePatterns, keyCount: 0 });
   }
 
   addRecords(block: Block): void {
+    if (this.#skipsBadRows) return this.#addSound(block);
     const scanner = new Scanner(block);
     for (let at = firstRecord(scanner, this.#framing); at < block.end; this.records++) {
       at = nextRecord(scanner, this.#framing, this.#add(scanner, at));
@@ -45,25 +44,24 @@ export class Survey {
     }
   }
 
-  decide(
-    types: InspectRequest["types"],
-    sawAll: boolean,
-    warn: (message: string) => void,
-  ): Map<string, Shape> {
+  /** What has been gathered for each column. */
+  guesses(): Map<string, ValueGuess> {
     const root = this.#root;
-    const found: [string, ValueGuess][] = this.recordsAreObjects === false
-      ? [[VALUE_COLUMN, root]]
-      : root.keys.names.map((name, index) => [name, root.members[index]]);
-    const columns = new Map<string, Shape>();
-    for (const [name, guess] of found) {
-      const type = types.get(name);
-      columns.set(name, type ? { type, declared: true } : guess.decide(name, sawAll, warn));
+    if (this.recordsAreObjects === false) return new Map([[VALUE_COLUMN, root]]);
+    return new Map(root.keys.names.map((name, index) => [name, root.members[index]]));
+  }
+
+  /** One record that is an object makes a table, and the others bad rows. */
+  #addSound(block: Block): void {
+    if (this.recordsAreObjects === null) {
+      findBadRecords(block, this.#framing, ({ bytes }, at) => {
+        if (bytes[at] === OPEN_BRACE) this.recordsAreObjects = true;
+      });
     }
-    // A key that the samples lack may occur later, and a file without records has any column.
-    if ((!sawAll || this.records === 0) && this.recordsAreObjects !== false) {
-      for (const [name, type] of types) columns.set(name, { type, declared: true });
-    }
-    return columns;
+    findBadRecords(block, this.#framing, (scanner, at) => {
+      this.#add(scanner, at);
+      this.records++;
+    });
   }
 
   #add(scanner: Scanner, at: number): number {

@@ -79,6 +79,25 @@ export class ValueGuess {
     return end;
   }
 
+  /** Adds what another file has shown at this path. The other guess is used up. */
+  merge(other: ValueGuess): this {
+    this.#kinds |= other.#kinds;
+    this.#numbers |= other.#numbers;
+    this.#hasSpecialFloats ||= other.#hasSpecialFloats;
+    this.#dates.merge(other.#dates);
+    if (other.#item) this.#item = this.#item?.merge(other.#item) ?? other.#item;
+    this.#objectCount += other.#objectCount;
+    this.#memberCount += other.#memberCount;
+    if ((this.#keysAreData ||= other.#keysAreData)) return this;
+    other.keys.names.forEach((name, index) => {
+      const own = this.keys.indexOf(name);
+      if (own >= 0) this.members[own].merge(other.members[index]);
+      else this.members[this.keys.add(name)] = other.members[index];
+    });
+    this.#keysAreData = this.members.length > this.#mostKeys();
+    return this;
+  }
+
   /** Without `sawAll`, a path with only nulls becomes text, which holds whatever comes later. */
   decide(path: string, sawAll: boolean, warn: (message: string) => void): Shape {
     const asJson = (reason: string): Shape => {
@@ -90,7 +109,7 @@ export class ValueGuess {
     const kinds = special && this.#kinds !== NUMBERS ? this.#kinds | STRINGS : this.#kinds;
     switch (kinds) {
       case 0:
-        return { type: sawAll ? NULL : STRING };
+        return sawAll ? { type: NULL } : { type: STRING, isUnsampled: true };
       case BOOLEANS:
         return { type: BOOL };
       case NUMBERS: {
@@ -125,11 +144,10 @@ export class ValueGuess {
     if (isSpecialFloat(scanner)) this.#hasSpecialFloats = true;
     else this.#kinds |= STRINGS;
     const dates = this.#dates;
-    if (dates.patterns.length === 0) return after;
+    if (!dates.isPossible) return after;
     const { source, start, end } = scanner;
-    if (end - start < ISO_DATE_BYTES && this.#context.datePatterns.length === 1) {
-      dates.patterns = [];
-    } else dates.observe(source, start, end);
+    if (end - start < ISO_DATE_BYTES && this.#context.datePatterns.length === 0) dates.ruleOut();
+    else dates.observe(source, start, end);
     return after;
   }
 
@@ -143,8 +161,7 @@ export class ValueGuess {
     for (let index = -1; scanner.bytes[at] !== CLOSE_BRACE; this.#memberCount++) {
       index = keys.read(scanner, at, index);
       if (index < 0) {
-        const isSparse = this.#memberCount * 10 < this.#objectCount * members.length;
-        if (depth > 0 && members.length >= (isSparse ? MANY_KEYS : MANY_KEYS * 10)) {
+        if (depth > 0 && members.length >= this.#mostKeys()) {
           this.#keysAreData = true;
           return scanner.skipValue(start, depth);
         }
@@ -156,6 +173,11 @@ export class ValueGuess {
       );
     }
     return at + 1;
+  }
+
+  #mostKeys(): number {
+    const isSparse = this.#memberCount * 10 < this.#objectCount * this.members.length;
+    return isSparse ? MANY_KEYS : MANY_KEYS * 10;
   }
 
   #addMember(name: string, at: number): number {

@@ -63,6 +63,6 @@ function* objectsAfterCommas(scanner: Scanner, keys: Keys): Generator<number> {
       if (error instanceof Fault) continue;
       throw error;
     }
-    if (keys.has(scanner.text())) yield at;
+    if (keys.indexOf(scanner.text()) >= 0) yield at;
   }
 }

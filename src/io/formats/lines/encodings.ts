@@ -1,6 +1,7 @@
 import type { StreamCompression } from "../../../host/compression.ts";
 import { isUtf8 } from "../../../host/utf8.ts";
 import { preview, WeftError } from "../../../support/mod.ts";
+import { LF, TAB } from "./ascii.ts";
 import { Fault } from "./fault.ts";
 
 const OTHER_FORMATS: [RegExp, string][] = [
@@ -63,7 +64,22 @@ export function unmarkedUtf16(head: Uint8Array): string | null {
   for (let i = 0; i < length; i++) if (head[i] === 0) zeros[i & 1]++;
   const [fewer, more] = [Math.min(...zeros), Math.max(...zeros)];
   if (more < 2 || more < length / 6 || fewer > more / 16) return null;
-  return zeros[1] > zeros[0] ? "utf-16le" : "utf-16be";
+  const start = head.subarray(0, length);
+  if (startsWithPlainLine(start) && isUtf8(start)) return null;
+  // Text in UTF-8 may have zeros too, but not beside its line feeds.
+  const zeroSide = zeros[1] > zeros[0] ? 1 : 0;
+  const endsLine = (byte: number, i: number): boolean =>
+    byte === LF && (i & 1) !== zeroSide && start[i ^ 1] === 0;
+  if (head.subarray(0, length + 1).includes(LF) && !start.some(endsLine) && isUtf8(start)) {
+    return null;
+  }
+  return zeroSide === 1 ? "utf-16le" : "utf-16be";
+}
+
+/** Whether the first line has text, and neither a zero nor another sign of binary data. */
+export function startsWithPlainLine(head: Uint8Array): boolean {
+  const end = head.findIndex((byte) => byte < TAB || byte === LF);
+  return end > 0 && head[end] === LF;
 }
 
 /** How many characters of several bytes are well-formed UTF-8, and how many bytes are not. */

@@ -2,11 +2,13 @@ import type { Batch } from "../../../columns/mod.ts";
 import { HeapArena } from "../../../kernels/mod.ts";
 import type { ScanContext, Split } from "../../../plan/source.ts";
 import type { ByteReader } from "../../byte_reader.ts";
+import type { FileRequest } from "../../file_format.ts";
+import { type BadRecord, describeRecord, withoutRecords } from "./bad_records.ts";
 import { allocateBlock, type Block, toBlock } from "./block.ts";
 import { checkUtf8 } from "./encodings.ts";
 import { recordTooLong, shifted } from "./fault.ts";
 import { MAX_RECORD_BYTES } from "./limits.ts";
-import { placed } from "./place.ts";
+import { advance, placed, placeOf } from "./place.ts";
 import { type Decoding, isSeekable, openText } from "./text_stream.ts";
 
 /** What every text format knows of a file once it has been inspected. */
@@ -44,6 +46,14 @@ export interface Cutter {
 /** Turns a block of whole records into batches, in buffers from the context's memory. */
 export type BlockParser = (block: Block) => Iterable<Batch>;
 
+/** How a piece is read. */
+export interface PieceReading extends Pick<FileRequest, "onBadRow" | "countsLines"> {
+  readonly cutter: Cutter;
+  readonly parse: BlockParser;
+  /** The records that cannot be read with all their columns. `onBadRow` needs it. */
+  readonly findBad?: (block: Block) => BadRecord[];
+}
+
 export const PIECE_BYTES = 4 << 20;
 
 const PROBE_BYTES = 16 << 10;
@@ -70,10 +80,13 @@ export async function* splitText(
   layout: TextLayout,
   cutter: Cutter,
   { signal }: ScanContext,
+  isOnePiece = false,
 ): AsyncGenerator<TextPiece> {
   const rows = (sizeBytes: number): number => Math.ceil(sizeBytes / layout.bytesPerRow);
   const textBytes = estimateTextBytes(file, layout);
-  if (textBytes <= layout.pieceBytes) return yield { kind: "file", estimatedRows: rows(textBytes) };
+  if (isOnePiece || textBytes <= layout.pieceBytes) {
+    return yield { kind: "file", estimatedRows: rows(textBytes) };
+  }
   const seekable = isSeekable(layout.decoding);
   try {
     if (seekable && !cutter.sequential) {
@@ -98,14 +111,30 @@ export async function* readPiece(
   file: ByteReader,
   layout: TextLayout,
   piece: TextPiece,
-  { cutter, parse }: { cutter: Cutter; parse: BlockParser },
+  { cutter, parse, findBad, onBadRow, countsLines }: PieceReading,
   context: ScanContext,
 ): AsyncGenerator<Batch> {
   const arena = cutter.usesKernels ? new HeapArena() : null;
   const { signal } = context;
   const memory = arena ?? context.memory;
+  const place = countsLines ? await placeOf(layout.start, file, layout.decoding) : null;
+  const withoutBad = (block: Block, start: number): Block => {
+    const bad = findBad!(block);
+    let counted = 0;
+    for (const record of bad) {
+      if (place) advance(place, block.bytes.subarray(counted, counted = record.start));
+      const position = start + record.start;
+      onBadRow!({ position, line: place?.line ?? null, ...describeRecord(block, record) });
+    }
+    if (place) advance(place, block.bytes.subarray(counted, block.end));
+    return withoutRecords(block, bad);
+  };
   function* batches(block: Block, start: number): Generator<Batch> {
     try {
+      if (onBadRow && findBad) {
+        const sound = withoutBad(block, start);
+        return yield* countsLines ? [{ length: 0, columns: [] }] : parse(sound);
+      }
       checkUtf8(block.bytes.subarray(0, block.end));
       yield* parse(block);
     } catch (error) {

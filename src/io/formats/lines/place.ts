@@ -7,6 +7,9 @@ import { type Decoding, openText } from "./text_stream.ts";
 
 const COUNT_CHUNK_BYTES = 1 << 20;
 
+/** `previous` is the byte before it. */
+export type Place = Record<"line" | "column" | "previous", number>;
+
 /**
  * Turns a {@link Fault} into an error with file, line and column; other errors pass unchanged. No
  * thread knows how many lines precede its piece, so they are counted here, when one is needed.
@@ -17,22 +20,33 @@ export async function placed(
   decoding: Decoding,
 ): Promise<unknown> {
   if (!(error instanceof Fault)) return error;
+  const place = await placeOf(error.at, file, decoding);
+  const where = `${file.label}, line ${place.line}, column ${error.column ?? place.column}`;
+  return new WeftError(error.code, `${where}: ${error.message}`);
+}
+
+/** The place of a position in a file's text. */
+export async function placeOf(
+  position: number,
+  file: ByteReader,
+  decoding: Decoding,
+): Promise<Place> {
   const place = { line: 1, column: 1, previous: 0 };
   const text = openText(file, decoding);
   try {
-    const buffer = new Uint8Array(Math.min(COUNT_CHUNK_BYTES, error.at));
-    for (let at = 0; at < error.at; at += buffer.length) {
-      const count = await text.read(buffer.subarray(0, error.at - at));
+    const buffer = new Uint8Array(Math.min(COUNT_CHUNK_BYTES, position));
+    for (let at = 0; at < position; at += buffer.length) {
+      const count = await text.read(buffer.subarray(0, position - at));
       advance(place, buffer.subarray(at === 0 ? markBytes(buffer) : 0, count));
     }
   } finally {
     await text.close();
   }
-  const where = `${file.label}, line ${place.line}, column ${error.column ?? place.column}`;
-  return new WeftError(error.code, `${where}: ${error.message}`);
+  return place;
 }
 
-function advance(place: Record<"line" | "column" | "previous", number>, bytes: Uint8Array): void {
+/** Moves a place past some text. */
+export function advance(place: Place, bytes: Uint8Array): void {
   let { line, column, previous } = place;
   for (let i = 0; i < bytes.length; i++) {
     const byte = bytes[i];

@@ -1,6 +1,6 @@
 import { Arena } from "../../../columns/mod.ts";
 import { isUtf8 } from "../../../host/utf8.ts";
-import { checkChoice, WeftError } from "../../../support/mod.ts";
+import { checkChoice, plural, WeftError } from "../../../support/mod.ts";
 import type { ByteReader } from "../../byte_reader.ts";
 import type { InspectRequest } from "../../file_format.ts";
 import { afterLineBreak, lastLineStart, lineEnd } from "./ascii.ts";
@@ -13,6 +13,7 @@ import {
   markBytes,
   markedEncoding,
   refuseOtherFormats,
+  startsWithPlainLine,
   unmarkedUtf16,
 } from "./encodings.ts";
 import { recordTooLong, shifted } from "./fault.ts";
@@ -83,7 +84,7 @@ export async function inspectSample<Description>(
         : encoder.encode(new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes));
     try {
       const head = convert(raw);
-      checkUtf8(complete ? head : wholeCharacters(head));
+      if (!request.skipsBadRows) checkUtf8(complete ? head : wholeCharacters(head));
       const readsAll = !complete && inferFrom === "all";
       const sample: Sample = {
         decoding,
@@ -102,6 +103,11 @@ export async function inspectSample<Description>(
       throw await placed(error, file, decoding);
     }
   }
+}
+
+/** Names some files in a warning. */
+export function tableLabel(files: readonly { readonly label: string }[]): string {
+  return files[0].label + (files.length > 1 ? ` and ${plural(files.length - 1, "more file")}` : "");
 }
 
 /** The complete lines of a window. The last window ends with the file, and so with a line. */
@@ -167,7 +173,10 @@ function guessEncoding(
   const utf8 = parts.every(isUtf8);
   const start = parts[0].subarray(0, 4096);
   const controls = start.filter((byte) => byte < 9 && byte !== 1).length;
-  if (start.includes(0) && (!utf8 || controls > 16 + start.length / 4)) {
+  if (
+    start.includes(0) && !(utf8 && startsWithPlainLine(start)) &&
+    (!utf8 || controls > 16 + start.length / 4)
+  ) {
     throw new WeftError(
       "parse",
       `${label} holds binary data, not text. Check the path, or name its encoding with encoding.`,

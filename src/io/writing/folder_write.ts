@@ -1,0 +1,93 @@
+// The end of a write to a folder, once its drafts are finished.
+
+import { storedFields } from "../../plan/sink.ts";
+import { fieldIndex } from "../../types/mod.ts";
+import { canonicalText, partitionsOf } from "../folders/hive.ts";
+import { placeholderName } from "../folders/names.ts";
+import type { WriteMode } from "../folders/notes.ts";
+import { type Listing, unlessForbidden, untilSettled } from "../folders/snapshot.ts";
+import { type FormatName, loadFormat, loadWriter } from "../registry.ts";
+import { loadWritableStore } from "../stores/mod.ts";
+import { joinPath, splitPath } from "../stores/store.ts";
+import { Commit } from "./commit.ts";
+import { alreadyThere, dataFiles, type Dataset, listDataset } from "./dataset.ts";
+import type { WriteJob } from "./drafts.ts";
+import { refuseHiding, refuseMisfits, refuseOtherLayout } from "./fitting.ts";
+import type { Output } from "./outputs.ts";
+
+/** Commits the outputs. If there are none, it may add one that keeps the columns. */
+export async function finishFolder(
+  job: WriteJob,
+  outputs: Output[],
+  controls: { mode: WriteMode; signal?: AbortSignal; warn(message: string): void },
+): Promise<void> {
+  const { sink, writeId } = job;
+  const { mode } = controls;
+  const format = await loadFormat(sink.format as FormatName);
+  // Without the signal: a commit looks at that itself, at the points where it can still stop.
+  const store = await loadWritableStore(job.store, job.io);
+  const dataset = { store, folder: job.path, extensions: format.extensions };
+  if (outputs.length === 0) {
+    if (mode === "append" || mode === "overwrite-partitions") {
+      const listing = await unlessForbidden(() => listOnce(dataset));
+      if (!listing || dataFiles(dataset, listing.files).length > 0) return;
+    }
+    await addPlaceholder(job, dataset, outputs);
+  }
+  await new Commit({
+    ...controls,
+    dataset,
+    outputs,
+    writeId,
+    partitionKey: partitionKeys(job),
+    async check({ files }, staying) {
+      if (mode === "overwrite") return;
+      if (mode === "error" && dataFiles(dataset, files).length > 0) throw alreadyThere(job.path);
+      refuseHiding(dataset, files);
+      if (mode === "overwrite-partitions") refuseOtherLayout(sink, staying);
+      await unlessForbidden(() => refuseMisfits(dataset, format, sink, staying));
+    },
+  }).run();
+}
+
+export async function refuseExisting(dataset: Dataset): Promise<void> {
+  const { files } = await listOnce(dataset);
+  if (dataFiles(dataset, files).length > 0) throw alreadyThere(dataset.folder);
+  refuseHiding(dataset, files);
+}
+
+function listOnce(dataset: Dataset): Promise<Listing> {
+  return untilSettled(dataset.folder, () => listDataset(dataset));
+}
+
+/** No row names a partition, so the file lies in the folder itself and has the keys as columns. */
+async function addPlaceholder(
+  { sink, writeId, extension }: WriteJob,
+  { store, folder }: Dataset,
+  outputs: Output[],
+): Promise<void> {
+  const keys = sink.partitionBy.map((name) => sink.fields[fieldIndex(sink.fields, name)]);
+  const writer = await loadWriter(sink.format as FormatName);
+  const framer = await writer.framer([...storedFields(sink), ...keys], sink.settings);
+  const relative = placeholderName(writeId) + extension;
+  const draft = await store.create(joinPath(folder, relative), { publishedAtOnce: false, writeId });
+  outputs.push({ relative, draft });
+  await draft.write([framer.header(), framer.footer()]);
+  await draft.finish();
+}
+
+/** Other tools may spell a value differently, as in `month=01`. */
+function partitionKeys({ sink }: WriteJob): (relative: string) => string {
+  const types = new Map(sink.fields.map(({ name, type }) => [name, type]));
+  const known = new Map<string, string>();
+  return (relative) => {
+    const [folder] = splitPath(relative);
+    if (!known.has(folder)) {
+      const values = [...partitionsOf(folder)].map((
+        [name, text],
+      ) => [name, types.has(name) ? canonicalText(text, types.get(name)!) : text]);
+      known.set(folder, JSON.stringify(values));
+    }
+    return known.get(folder)!;
+  };
+}
