@@ -4,6 +4,7 @@ export * from "./builders/mod.ts";
 export * from "./calendar.ts";
 export * from "./column.ts";
 export * from "./concat.ts";
+export * from "./copy_array.ts";
 export * from "./decimal_text.ts";
 export type { Deferral, FetchedRows } from "./deferred.ts";
 export { type Dictionary, dictionaryOf } from "./dictionary.ts";

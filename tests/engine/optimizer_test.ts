@@ -173,7 +173,7 @@ test("a part that is reached twice runs once, unless it is a plain scan", async 
   assertEquals(await endless.limit(2).concat(endless.limit(1)).toColumns(), { id: [0, 1, 0] });
 });
 
-test("a window of ranks under a filter keeps only its leaders", () => {
+test("a window of ranks under a filter keeps only each partition's first rows", () => {
   const place = rowNumber().over({ partitionBy: "a", orderBy: "b" });
   assertStringIncludes(table.where(place.lt(3)).explain(), "top: 2");
   assertEquals(occurrences(table.where(place.gt(3)).explain(), "top:"), 0);

@@ -24,6 +24,10 @@ const CALLS = [
   "nth_value(v, 3) over (@order by k, id rows between 4 preceding and 1 following)",
   "sum(v) over (@order by k, id rows between 100 preceding and 2 preceding)",
   "min(v) over (@order by k, id rows between 1 following and 20 following)",
+  "max(v) over (@order by k, id rows between 5000 preceding and 9000 following)",
+  "sum(v) over (@order by k, id rows between unbounded preceding and 3 preceding)",
+  "sum(v) over (@order by k, id rows between 2 following and unbounded following)",
+  "length(max(repeat('x', 20 + k % 30)) over (@order by k, id rows between 90 preceding and current row))",
   "rank() over (@order by v nulls first)",
   "dense_rank() over (@order by v nulls first)",
   "floor(percent_rank() over (@order by v nulls first) * 1024)",
@@ -70,6 +74,32 @@ test("a range reaches past the ends of its key's type without wrapping", async (
         )
       );
       assertEquals(rows.map(Object.values), expected, `${type} ${direction}`);
+    }
+  }
+});
+
+test("aggregates of whole partitions agree with DuckDB, also once the table is full", async () => {
+  const query = digest(["sum(v) over (@)", "length(min(repeat('y', k % 40)) over (@))"], "partition by p, k % 3");
+  const expected = await duckRows(query);
+  for (const memoryLimit of [undefined, 1_500_000]) {
+    using _ = sessionWith({ batchSize: 5000, memoryLimit });
+    assertEquals(await (await sql(query)).toRows(), expected);
+  }
+});
+
+test("each partition's first rows are those that a whole window gives", async () => {
+  const keys = ["v", "v desc", "v nulls first", "k % 3", "cast(v as double) / 7", "'some text ' || v"]
+    .concat(["cast(v - 250 as decimal(38,0)) * 100000000000000000 desc", "k % 3, v"]);
+  using _ = sessionWith({ threads: 2, forceWorkers: true, batchSize: 1000 });
+  for (const key of keys) {
+    const order = key.includes("desc") ? `${key} nulls first` : key;
+    // Weft numbers equal rows in the order of the input, which DuckDB must be told.
+    for (const [call, ties, limit] of [["row_number()", ", id", 3], ["rank()", "", 70]]) {
+      const query = (more) =>
+        `select count(*) as n, sum(id * place) as total from (
+          select id, ${call} over (partition by k % 40 order by ${order}${more}) as place
+          from ${ROWS} where id < 20000) w where place <= ${limit}`;
+      assertEquals(await (await sql(query(""))).toRows(), await duckRows(query(ties)), query(""));
     }
   }
 });

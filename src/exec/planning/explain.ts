@@ -80,7 +80,7 @@ export function describeStep(step: Step): string | null {
       return `Encode ${step.sink.format}`;
     case "top":
       return `Keep candidates for the top ${step.limit}`;
-    case "leaders":
+    case "partitionTop":
       return `Keep candidates for each partition's top ${step.limit}`;
     case "scatter":
       return "Partition for a join";
@@ -140,7 +140,7 @@ function kernelsOf(step: Step): KernelName[] {
       const mayBeDense = step.keys.length === 1 && suitsDenseIndex(step.keys[0].type);
       return [...mayBeDense ? ["searchDenseKeys"] as const : [], ...HASHING, "matchedBits"];
     }
-    case "leaders":
+    case "partitionTop":
       return HASHING;
     default:
       return [];

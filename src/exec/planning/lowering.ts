@@ -1,5 +1,4 @@
 import { type CallExpr, columnExpr, describeExpr, type Expr, isHarmless } from "../../expr/mod.ts";
-import { isMeasurable } from "../../functions/window.ts";
 import {
   type AggregatePlan,
   type EncodePlan,
@@ -24,7 +23,8 @@ import { wire } from "./wiring.ts";
 
 /** A sort keeps only its first rows if no more than this many are wanted. */
 const MAX_TOP_ROWS = 100_000;
-const MAX_LEADERS = 32;
+/** Every partition gets room for this many scores, however few rows it has. */
+const MAX_PARTITION_TOP_ROWS = 128;
 
 /** Turns a plan into pipelines, cut at sorts, limits, aggregations and the held sides of joins. */
 export function lower(plan: Plan): Physical {
@@ -161,7 +161,7 @@ function lowerWindow(plan: WindowPlan): Physical {
     ...partitionKeys,
     ...orderKeys.map(({ expr }) => expr),
     ...calls.flatMap(({ call }) => call.args),
-  ], (inputs) => leadersSteps(plan, inputs));
+  ], (inputs) => partitionTopSteps(plan, inputs));
   return {
     kind: "window",
     input: node,
@@ -173,19 +173,19 @@ function lowerWindow(plan: WindowPlan): Physical {
   };
 }
 
-function leadersSteps(plan: WindowPlan, inputs: readonly Field[]): Step[] {
-  const { input: { fields }, partitionKeys, orderKeys: [first], calls, rankLimit: limit } = plan;
+function partitionTopSteps(plan: WindowPlan, inputs: readonly Field[]): Step[] {
+  const { input: { fields }, partitionKeys, orderKeys, calls, rankLimit: limit } = plan;
+  const [first] = orderKeys;
+  const onlyNumbers = calls.every(({ call }) => isCallOf("rowNumber", call));
   // Without an order every row has the rank 1.
-  const canJudge = first
-    ? isMeasurable(first.expr.type)
-    : calls.every(({ call }) => isCallOf("rowNumber", call));
-  if (limit === undefined || limit > MAX_LEADERS || !canJudge) return [];
+  if (limit === undefined || limit > MAX_PARTITION_TOP_ROWS || !(first || onlyNumbers)) return [];
   const column = fields.length + partitionKeys.length;
   return [{
-    kind: "leaders",
+    kind: "partitionTop",
     partitionKeys: partitionKeys.map((_, i) => fields.length + i),
     order: first ? { column, desc: first.desc, nullsFirst: first.nullsFirst } : null,
     limit: Math.ceil(limit),
+    firstWins: onlyNumbers && orderKeys.length <= 1,
     inputs,
     outputs: inputs,
   }];

@@ -113,7 +113,7 @@ export type Step =
   | GenerateStep
   | EncodeStep
   | TopStep
-  | LeadersStep
+  | PartitionTopStep
   | SortStep
   | WindowStep
   | ScatterStep
@@ -202,10 +202,12 @@ export interface TopStep extends StepBase<"top"> {
 }
 
 /** Drops rows that cannot be among the first `limit` of their partition. */
-export interface LeadersStep extends StepBase<"leaders"> {
+export interface PartitionTopStep extends StepBase<"partitionTop"> {
   readonly partitionKeys: readonly number[];
-  /** The first order key, which has a measure. Null if rows go by their place. */
+  /** The first order key. Null if rows go by their place. */
   readonly order: SortColumn | null;
+  /** Of rows that are equal in that, the earlier has the better rank. */
+  readonly firstWins: boolean;
   readonly limit: number;
 }
 

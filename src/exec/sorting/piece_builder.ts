@@ -4,12 +4,13 @@ import {
   checkOffset,
   type Column,
   concatColumns,
+  copyArray,
   copyColumn,
   makeColumn,
   NUMBER_LAYOUTS,
   type Values,
 } from "../../columns/mod.ts";
-import { type HeapArena, heapOf, type Region } from "../../kernels/mod.ts";
+import type { HeapArena, Region } from "../../kernels/mod.ts";
 import { NULL, storageOf, type Type } from "../../types/mod.ts";
 
 /** Joins batches end to end in a heap. Numbers and text are copied only once, to where they stay. */
@@ -93,11 +94,10 @@ class FlatBuilder implements ColumnBuilder {
     const used = this.#offsets
       ? values.subarray(offsets[0], offsets[length])
       : values.subarray(0, length * this.#perRow);
-    const { from, to } = staged(used, this.#values, this.#sizeBytes);
-    if (from !== to) kernels.copyBytes(to, from, used.byteLength);
+    append(used, this.#values, this.#sizeBytes);
     if (this.#offsets) {
-      const { from, to } = staged(offsets.subarray(0, length + 1), this.#offsets, this.#length * 4);
-      kernels.shiftOffsets(from, length + 1, this.#sizeBytes - offsets[0], to);
+      const at = append(offsets.subarray(0, length + 1), this.#offsets, this.#length * 4);
+      kernels.shiftOffsets(at, length + 1, this.#sizeBytes - offsets[0], at);
     }
     this.#length += length;
     this.#sizeBytes = checkOffset(this.#sizeBytes + used.byteLength);
@@ -114,16 +114,9 @@ class FlatBuilder implements ColumnBuilder {
   }
 }
 
-/**
- * Makes room for the view behind a region's `usedBytes`, and gives that address and one at which a
- * kernel can read it. V8 copies shared memory fast only between places that are aligned alike, so a
- * view from outside the heap is put up to 7 bytes further on.
- */
-function staged(view: Values, region: Region, usedBytes: number): { from: number; to: number } {
-  const { buffer, byteOffset, byteLength } = view;
-  const to = region.reserve(usedBytes + byteLength, usedBytes) + usedBytes;
-  if (heapOf(view) === region.heap) return { from: byteOffset, to };
-  const from = to + (8 + byteOffset % 8 - to % 8) % 8;
-  region.heap.bytes.set(new Uint8Array(buffer, byteOffset, byteLength), from);
-  return { from, to };
+/** Copies the view behind a region's `usedBytes`, and gives the address that it has there. */
+function append(view: Values, region: Region, usedBytes: number): number {
+  const address = region.reserve(usedBytes + view.byteLength, usedBytes) + usedBytes;
+  copyArray(view, region.heap.view(view.constructor as ArrayClass<Values>, address, view.length), 0);
+  return address;
 }

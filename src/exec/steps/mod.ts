@@ -4,7 +4,7 @@ import { probeOperator } from "../joins/probe.ts";
 import type { Step } from "../planning/physical.ts";
 import { sortOperator } from "../sorting/sort_batch.ts";
 import { topOperator } from "../sorting/top_n.ts";
-import { leadersOperator } from "../windows/leaders.ts";
+import { partitionTopOperator } from "../windows/partition_top.ts";
 import { windowOperator } from "../windows/window_step.ts";
 import { branchOperator } from "./branch.ts";
 import { callOperator, constantOperator } from "./call.ts";
@@ -57,8 +57,8 @@ export async function openStep(
       return scatterOperator(step, context);
     case "top":
       return topOperator(step, context);
-    case "leaders":
-      return leadersOperator(step, context);
+    case "partitionTop":
+      return partitionTopOperator(step, context);
     case "sort":
       return sortOperator(step, context);
     case "window":

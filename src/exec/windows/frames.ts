@@ -1,9 +1,14 @@
-import type { Frames } from "./sliding_aggregate.ts";
 import type { WindowFrame } from "../../functions/window.ts";
 import { isFloat } from "../../types/mod.ts";
 import { storedDistance } from "../measures.ts";
 import { keyParts } from "../sorting/sort_keys.ts";
 import type { Chunk, OrderedRows } from "./chunk.ts";
+
+/** For each row, the rows from `starts[row]` up to `ends[row]`. Neither bound ever moves back. */
+export interface Frames {
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+}
 
 type Side = keyof Frames;
 

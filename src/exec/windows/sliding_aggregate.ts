@@ -1,72 +1,110 @@
-import {
-  type Allocator,
-  type Column,
-  concatColumns,
-  copyColumn,
-  sequence,
-  splitBatch,
-} from "../../columns/mod.ts";
-import type { Accumulator } from "../../expr/mod.ts";
-import { withScratch } from "../../kernels/mod.ts";
-import { accumulate } from "../grouping/accumulators.ts";
+// An accumulator's result for every frame, in time that does not depend on the frames' width.
+//
+// Each row is turned into a state of its own, a block of rows at a time, and the kernel `slideStates`
+// merges those. A state is kept only while a frame may still need it, so memory follows the width of
+// the frames, and frames that start with their partition need next to none.
 
-/** For each row, the rows from `starts[row]` up to `ends[row]`. Neither bound ever moves back. */
-export interface Frames {
-  readonly starts: Int32Array;
-  readonly ends: Int32Array;
+import { type Column, sequence } from "../../columns/mod.ts";
+import type { Accumulator } from "../../expr/mod.ts";
+import type { WindowFrame } from "../../functions/window.ts";
+import { type Region, withScratch } from "../../kernels/mod.ts";
+import { accumulate } from "../grouping/accumulators.ts";
+import type { Chunk, OrderedRows } from "./chunk.ts";
+import { framer } from "./frames.ts";
+import { type ChunkResults, rowsOf } from "./window_functions.ts";
+
+/** So many states fit the nearest caches but one. */
+const BLOCK_ROWS = 1 << 12;
+
+/** `region` is for this call alone. */
+export function slidingAggregate(
+  { accumulator, frame, region }: { accumulator: Accumulator; frame: WindowFrame | null; region: Region },
+  args: readonly Column[],
+  rows: OrderedRows,
+): ChunkResults {
+  const { family, size, stateBytes: stride } = accumulator;
+  const states = new RowStates(accumulator, args, rows, region);
+  const cursor = rows.memory.output(Int32Array, 2 + stride / 4).fill(0);
+  const onlyGrows = (frame?.from ?? null) === null;
+  const framesOf = framer(frame, rows);
+  const slide = (starts: number, ends: number, count: number, target: number): void =>
+    rows.memory.kernels.slideStates(family, size, states.origin, stride, starts, ends, count, cursor.byteOffset, target);
+
+  return (chunk: Chunk) => {
+    const { length, memory } = chunk;
+    const { starts, ends } = framesOf(chunk);
+    const results = memory.allocate(length * stride);
+    const partial = memory.output(Int32Array, 1);
+    for (let done = 0;;) {
+      const ready = countUpTo(ends, states.end);
+      const bounds = [starts.byteOffset + done * 4, ends.byteOffset + done * 4] as const;
+      slide(...bounds, ready - done, results + done * stride);
+      if ((done = ready) === length) break;
+      const start = Math.min(starts[done], states.end);
+      if (onlyGrows && start < states.end) {
+        // The next frame takes in what there is of it, and its result is written again later.
+        partial[0] = states.end;
+        slide(starts.byteOffset + done * 4, partial.byteOffset, 1, results + done * stride);
+      }
+      states.advance(onlyGrows ? states.end : start);
+    }
+    return accumulator.finish({ address: results, stride, texts: null }, length, memory);
+  };
 }
 
-const FRAMES_PER_PASS = 1 << 14;
+/** The states of single rows, from some row up to `end`. */
+class RowStates {
+  end = 0;
+  #first = 0;
+  readonly #accumulator: Accumulator;
+  readonly #args: readonly Column[];
+  readonly #rows: OrderedRows;
+  /** It starts with a spare state, to which nulls go. */
+  readonly #region: Region;
 
-/** The aggregate of every frame. `slideStates` in kernels/assembly/aggregates/merge.ts says how. */
-export function slideAggregate(
-  accumulator: Accumulator,
-  args: readonly Column[],
-  { starts, ends }: Frames,
-  memory: Allocator,
-): Column {
-  const { family, size, stateBytes: stride } = accumulator;
-  const { length } = starts;
-  return withScratch((lasting) => {
-    const { kernels } = lasting;
-    const zeros = (sizeBytes: number): number => {
-      const address = lasting.allocate(sizeBytes);
-      kernels.fillBytes(address, 0, sizeBytes);
-      return address;
-    };
-    const rows = zeros((length + 1) * stride) + stride;
-    let first = 0;
-    for (const part of splitBatch({ length, columns: args }, FRAMES_PER_PASS)) {
+  constructor(accumulator: Accumulator, args: readonly Column[], rows: OrderedRows, region: Region) {
+    this.#accumulator = accumulator;
+    this.#args = args;
+    this.#rows = rows;
+    this.#region = region;
+  }
+
+  /** Where row 0's state would be. Kernels' addresses wrap, so it may be below zero. */
+  get origin(): number {
+    return this.#region.address + (1 - this.#first) * this.#accumulator.stateBytes;
+  }
+
+  /** Adds a block of rows. Those before `neededFrom` may go. */
+  advance(neededFrom: number): void {
+    const [accumulator, { kernels }] = [this.#accumulator, this.#rows.memory];
+    const { stateBytes: stride } = accumulator;
+    if (neededFrom - this.#first >= this.end - neededFrom) {
+      const at = (row: number): number => this.origin + row * stride;
+      kernels.copyBytes(at(this.#first), at(neededFrom), (this.end - neededFrom) * stride);
+      this.#first = neededFrom;
+    }
+    const [held, length] = [this.end - this.#first, Math.min(BLOCK_ROWS, this.#rows.length - this.end)];
+    const address = this.#region.reserve((1 + held + length) * stride, (1 + held) * stride) + stride;
+    kernels.fillBytes(address - stride, 0, stride);
+    kernels.fillBytes(address + held * stride, 0, length * stride);
+    withScratch((scratch) => {
       // States keep the addresses of long text, so that must stay in the heap.
-      withScratch((scratch) => {
-        const states = { address: rows, stride, texts: null };
-        const groups = sequence(first, 1, part.length, scratch).byteOffset;
-        const memory = accumulator.holdsText ? lasting : scratch;
-        accumulate(accumulator, {
-          states,
-          groups,
-          args: part.columns,
-          length: part.length,
-          memory,
-        });
-      });
-      first += part.length;
-    }
+      const memory = accumulator.holdsText ? this.#rows.memory : scratch;
+      const args = this.#args.map((arg) => rowsOf(arg, this.end, length, memory));
+      const groups = sequence(held, 1, length, scratch).byteOffset;
+      accumulate(accumulator, { states: { address, stride, texts: null }, groups, args, length, memory });
+    });
+    this.end += length;
+  }
+}
 
-    const cursor = zeros(8 + stride);
-    const results: Column[] = [];
-    for (let first = 0; first < length; first += FRAMES_PER_PASS) {
-      withScratch((scratch) => {
-        const count = Math.min(length - first, FRAMES_PER_PASS);
-        const [from, to] = [starts, ends].map((all) =>
-          scratch.address(all.subarray(first, first + count))
-        );
-        const address = scratch.allocate(count * stride);
-        kernels.slideStates(family, size, rows, stride, from, to, count, cursor, address);
-        const column = accumulator.finish({ address, stride, texts: null }, count, scratch);
-        results.push(copyColumn(column, lasting));
-      });
-    }
-    return concatColumns(results[0].type, results, memory);
-  });
+/** How many of the ascending numbers are at most `most`. */
+function countUpTo(numbers: Int32Array, most: number): number {
+  let [low, high] = [0, numbers.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (numbers[middle] <= most) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

@@ -1,34 +1,47 @@
-import { type Column, concatColumns, HEAP, takeColumn } from "../../columns/mod.ts";
+import { type Column, concatColumns, HEAP, sliceColumn, takeColumn } from "../../columns/mod.ts";
 import type { AggregateKernel, CallExpr } from "../../expr/mod.ts";
+import type { WindowFrame } from "../../functions/window.ts";
 import { pause } from "../context.ts";
 import { definitionOf } from "../definitions.ts";
 import { accumulatorOf } from "../grouping/accumulators.ts";
 import type { StepContext } from "../steps/operator.ts";
-import { type Frames, slideAggregate } from "./sliding_aggregate.ts";
-import type { WindowFunction } from "./window_functions.ts";
+import { Chunk, type OrderedRows } from "./chunk.ts";
+import { framer, type Frames } from "./frames.ts";
+import { slidingAggregate } from "./sliding_aggregate.ts";
+import { rowsOf, type WindowFunction } from "./window_functions.ts";
 
 /** Frames are copied out for a kernel until they have this many rows together. */
 const ROWS_PER_CALL = 1 << 18;
 
-/** Any aggregate, over each row's frame. */
+/** Any aggregate, over each row's frame. One without an accumulator takes each frame on its own. */
 export async function windowAggregate(
   call: CallExpr,
+  frame: WindowFrame | null,
   context: StepContext,
 ): Promise<WindowFunction> {
   const accumulator = accumulatorOf(call);
   if (accumulator) {
-    return (args, { memory }, frames) => slideAggregate(accumulator, args, frames(), memory);
+    const region = context.newArena().region();
+    return (args, rows) => slidingAggregate({ accumulator, frame, region }, args, rows);
   }
   const kernel = await (await definitionOf(call.fn)).openAggregate!(call, context);
   context.onClose(() => kernel.close?.());
-  return async (args, { length, memory }, frames) => {
+  const resultsOf = async (given: readonly Column[], rows: OrderedRows): Promise<Column> => {
+    const { length, memory } = rows;
+    const args = given.map((arg) => rowsOf(arg, 0, length, memory));
+    const frames = framer(frame, rows)(new Chunk(rows, 0, length, memory));
     const results: Column[] = [];
     const places = memory.array(Int32Array, length);
-    for (const some of distinctFrames(frames(), places)) {
+    for (const some of distinctFrames(frames, places)) {
       results.push(await aggregateFrames(kernel, args, some));
       await pause(context);
     }
     return takeColumn(concatColumns(call.type, results, memory), places, memory);
+  };
+  return (args, rows) => {
+    let all: Column | undefined;
+    return async ({ first, length }) =>
+      sliceColumn(all ??= await resultsOf(args, rows), first, first + length);
   };
 }
 

@@ -7,25 +7,18 @@ import {
   sliceColumn,
   takeColumn,
 } from "../../columns/mod.ts";
-import type { Frames } from "./sliding_aggregate.ts";
 import type { CallExpr } from "../../expr/mod.ts";
 import type { WindowFrame } from "../../functions/window.ts";
+import type { HeapArena } from "../../kernels/mod.ts";
 import { FLOAT64, INT64 } from "../../types/mod.ts";
 import type { Chunk, OrderedRows } from "./chunk.ts";
-import { clampedRows, framer } from "./frames.ts";
+import { clampedRows, framer, type Frames } from "./frames.ts";
 
 /** Gives a call's results, for chunks that come in order. */
 export type ChunkResults = (chunk: Chunk) => Column | Promise<Column>;
 
 /** Starts a call on some partitions. An argument that is a literal has only one row. */
-export type ChunkedFunction = (args: readonly Column[], rows: OrderedRows) => ChunkResults;
-
-/** Computes a call for all rows at once. */
-export type WindowFunction = (
-  args: readonly Column[],
-  rows: OrderedRows,
-  frames: () => Frames,
-) => Column | Promise<Column>;
+export type WindowFunction = (args: readonly Column[], rows: OrderedRows) => ChunkResults;
 
 /** Those that go by the place of a row alone, whatever its peers are. */
 const POSITIONAL = ["rowNumber", "ntile", "lag", "lead"];
@@ -36,7 +29,7 @@ export function readsPeers({ fn: { name } }: CallExpr, frame: WindowFrame | null
 }
 
 /** The window functions that are no aggregates. */
-export function windowFunction(call: CallExpr, frame: WindowFrame | null): ChunkedFunction {
+export function windowFunction(call: CallExpr, frame: WindowFrame | null): WindowFunction {
   const count = call.options as number;
   switch (call.fn.name) {
     case "rowNumber":
@@ -74,6 +67,11 @@ export function integers(
   const values = memory.output(Int32Array, 2 * length);
   write(values.byteOffset);
   return makeColumn(INT64, length, { values });
+}
+
+/** Some rows of an argument, which may be a literal's one row. */
+export function rowsOf(arg: Column, first: number, length: number, memory: HeapArena): Column {
+  return arg.length === 1 ? repeatColumn(arg, length, memory) : sliceColumn(arg, first, first + length);
 }
 
 function placesFromOne(rows: Int32Array, chunk: Chunk): Column {
@@ -117,15 +115,13 @@ function shifted([values, fallback]: readonly Column[], offset: number, chunk: C
   const sources = rowsWithin(chunk.rowNumbers(), offset, chunk.partitionAddresses(), chunk);
   const found = valuesAt(values, sources, chunk);
   if (fallback.length === 1 && !isValid(fallback, 0)) return found;
-  const fallbacks = fallback.length === 1
-    ? repeatColumn(fallback, length, memory)
-    : sliceColumn(fallback, first, first + length);
+  const fallbacks = rowsOf(fallback, first, length, memory);
   memory.kernels.rowsOrFallbacks(sources.byteOffset, length, sources.byteOffset);
   return takeColumn(concatColumns(values.type, [found, fallbacks], memory), sources, memory);
 }
 
 /** The value that is `offset` rows from one side of each frame. */
-function picker(frame: WindowFrame | null, side: keyof Frames, offset: number): ChunkedFunction {
+function picker(frame: WindowFrame | null, side: keyof Frames, offset: number): WindowFunction {
   return ([values], rows) => {
     const framesOf = framer(frame, rows);
     return (chunk) => {

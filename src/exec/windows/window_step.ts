@@ -7,7 +7,6 @@ import {
   copyColumn,
   HEAP,
   makeColumn,
-  repeatColumn,
   sequence,
   sliceBatch,
   sliceColumn,
@@ -15,7 +14,7 @@ import {
 import type { LiteralExpr } from "../../expr/mod.ts";
 import { type HeapArena, withScratch } from "../../kernels/mod.ts";
 import type { Type } from "../../types/mod.ts";
-import type { Batches } from "../context.ts";
+import { type Batches, pause } from "../context.ts";
 import { PARTITION_COUNT, scatter } from "../memory/partitions.ts";
 import { LOCAL_BLOCKS, PooledMemory } from "../memory/pooled_memory.ts";
 import type { WindowStep } from "../planning/physical.ts";
@@ -25,9 +24,9 @@ import { sortedRows } from "../sorting/sorted_rows.ts";
 import type { Operator, StepContext } from "../steps/operator.ts";
 import { Groups, type Marks, marksOf } from "./boundaries.ts";
 import { Chunk, type OrderedRows } from "./chunk.ts";
-import { framer, isMeasured } from "./frames.ts";
+import { isMeasured } from "./frames.ts";
 import { windowAggregate } from "./window_aggregates.ts";
-import { type ChunkedFunction, readsPeers, windowFunction } from "./window_functions.ts";
+import { readsPeers, type WindowFunction, windowFunction } from "./window_functions.ts";
 
 /** Longer chunks leave the cache. Shorter ones cut the results into more slices to put together. */
 const CHUNK_ROWS = 1 << 16;
@@ -49,8 +48,11 @@ export function hasKeys({ partitionKeys, orderKeys }: WindowStep): boolean {
 
 /** Computes the calls for whole partitions, and scatters the results by their rows' places. */
 export async function windowOperator(step: WindowStep, context: StepContext): Promise<Operator> {
-  const functions: ChunkedFunction[] = [];
-  for (const one of step.calls) functions.push(await openCall(one, context));
+  const functions: WindowFunction[] = [];
+  for (const { call, frame } of step.calls) {
+    const isAggregate = call.traits.role === "aggregate";
+    functions.push(isAggregate ? await windowAggregate(call, frame, context) : windowFunction(call, frame));
+  }
   const [memory, chunkMemory] = [context.newArena(), context.newArena()];
 
   async function* resultsOf(piece: Piece): Batches {
@@ -71,6 +73,7 @@ export async function windowOperator(step: WindowStep, context: StepContext): Pr
         ? scatteredByPlace(columns, places, step.rowCount ?? rows.length, chunkMemory)
         : { length: chunk.length, columns };
       first += places.length;
+      await pause(context);
     }
   }
 
@@ -86,23 +89,6 @@ export async function windowOperator(step: WindowStep, context: StepContext): Pr
       memory.reset();
       yield* resultsOf(sortedPiece(batch, step, memory));
     }
-  };
-}
-
-async function openCall(
-  { call, frame }: WindowStep["calls"][number],
-  context: StepContext,
-): Promise<ChunkedFunction> {
-  if (call.traits.role !== "aggregate") return windowFunction(call, frame);
-  const aggregate = await windowAggregate(call, context);
-  return (args, rows) => {
-    const { length, memory } = rows;
-    const columns = args.map((arg) =>
-      arg.length === length ? arg : repeatColumn(arg, length, memory)
-    );
-    const frames = () => framer(frame, rows)(new Chunk(rows, 0, length, memory));
-    const all = aggregate(columns, rows, frames);
-    return async ({ first, length }) => sliceColumn(await all, first, first + length);
   };
 }
 

@@ -253,7 +253,7 @@ export const VERBS = {
     };
   },
 
-  leaders({ frame, from, columns }, random) {
+  partitionTop({ frame, from, columns }, random) {
     const [partitionBy, limit] = [namesOf(random.some(columns, 2)), 1 + random.below(3)];
     const [place, call, order] = random.pick([
       [rank(), "rank()", randomOrder(random, random.some(columns, 2))],

@@ -10,12 +10,12 @@ import {
   type KeyPart,
   lengthAt,
   partAt,
+  textWord,
+  WORD_BYTES,
   wordOf,
 } from "../support/sort_keys.ts";
 import { rowOf } from "./items.ts";
 
-/** A word of text is this many bytes, and then how many are left, counted up to one more. */
-const WORD_BYTES = 7;
 const HIGH_NIBBLES: u64 = 0xf0f0f0f0f0f0f0f0;
 /** Fewer bits of a further part would split too few ties to pay for reading it. */
 const MIN_USEFUL_BITS = 4;
@@ -177,33 +177,6 @@ function setRange(range: WordRange, least: u64, most: u64, varying: u64, continu
   range.most = most;
   range.varying = varying;
   range.continues = continues;
-}
-
-// @inline
-function textWord(bytes: usize, length: i32): u64 {
-  const loaded = v128.load64_zero(bytes);
-  const reversed = i8x16.shuffle(
-    loaded,
-    loaded,
-    7,
-    6,
-    5,
-    4,
-    3,
-    2,
-    1,
-    0,
-    8,
-    9,
-    10,
-    11,
-    12,
-    13,
-    14,
-    15,
-  );
-  const beyond = <u64> ~0 >> <u64> (8 * min(length, WORD_BYTES));
-  return (<u64> i64x2.extract_lane(reversed, 0) & ~beyond) | <u64> min(length, WORD_BYTES + 1);
 }
 
 /** The depth at which the values first differ, or -1 if they are all equal. */

@@ -22,6 +22,8 @@ import { get, isValid } from "./arrays.ts";
 
 const SIGN: u64 = 0x8000000000000000;
 const NAN_BITS: i64 = 0x7ff8000000000000;
+/** A word of text is this many bytes, and then how many are left, counted up to one more. */
+export const WORD_BYTES = 7;
 
 /** Written by src/exec/sorting/sort_keys.ts. */
 // @unmanaged
@@ -87,6 +89,33 @@ export function bytesAt(part: KeyPart, row: i32): usize {
 export function lengthAt(part: KeyPart, row: i32): i32 {
   const offsets = part.offsets;
   return offsets ? get<i32>(offsets + 4, row) - get<i32>(offsets, row) : <i32> part.strideBytes;
+}
+
+// @inline
+export function textWord(bytes: usize, length: i32): u64 {
+  const loaded = v128.load64_zero(bytes);
+  const reversed = i8x16.shuffle(
+    loaded,
+    loaded,
+    7,
+    6,
+    5,
+    4,
+    3,
+    2,
+    1,
+    0,
+    8,
+    9,
+    10,
+    11,
+    12,
+    13,
+    14,
+    15,
+  );
+  const beyond = <u64> ~0 >> <u64> (8 * min(length, WORD_BYTES));
+  return (<u64> i64x2.extract_lane(reversed, 0) & ~beyond) | <u64> min(length, WORD_BYTES + 1);
 }
 
 /** How many of their first `most` bytes two values have in common. */
