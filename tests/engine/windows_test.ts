@@ -79,7 +79,10 @@ test("a range reaches past the ends of its key's type without wrapping", async (
 });
 
 test("aggregates of whole partitions agree with DuckDB, also once the table is full", async () => {
-  const query = digest(["sum(v) over (@)", "length(min(repeat('y', k % 40)) over (@))"], "partition by p, k % 3");
+  const query = digest(
+    ["sum(v) over (@)", "length(min(repeat('y', k % 40)) over (@))"],
+    "partition by p, k % 3",
+  );
   const expected = await duckRows(query);
   for (const memoryLimit of [undefined, 1_500_000]) {
     using _ = sessionWith({ batchSize: 5000, memoryLimit });
@@ -88,7 +91,14 @@ test("aggregates of whole partitions agree with DuckDB, also once the table is f
 });
 
 test("each partition's first rows are those that a whole window gives", async () => {
-  const keys = ["v", "v desc", "v nulls first", "k % 3", "cast(v as double) / 7", "'some text ' || v"]
+  const keys = [
+    "v",
+    "v desc",
+    "v nulls first",
+    "k % 3",
+    "cast(v as double) / 7",
+    "'some text ' || v",
+  ]
     .concat(["cast(v - 250 as decimal(38,0)) * 100000000000000000 desc", "k % 3, v"]);
   using _ = sessionWith({ threads: 2, forceWorkers: true, batchSize: 1000 });
   for (const key of keys) {

@@ -140,8 +140,10 @@ function kernelsOf(step: Step): KernelName[] {
       const mayBeDense = step.keys.length === 1 && suitsDenseIndex(step.keys[0].type);
       return [...mayBeDense ? ["searchDenseKeys"] as const : [], ...HASHING, "matchedBits"];
     }
+    case "top":
+      return ["selectBefore", "sortRows"];
     case "partitionTop":
-      return HASHING;
+      return [...HASHING, "scoreRows", "selectPartitionTops"];
     default:
       return [];
   }

@@ -117,6 +117,10 @@ class FlatBuilder implements ColumnBuilder {
 /** Copies the view behind a region's `usedBytes`, and gives the address that it has there. */
 function append(view: Values, region: Region, usedBytes: number): number {
   const address = region.reserve(usedBytes + view.byteLength, usedBytes) + usedBytes;
-  copyArray(view, region.heap.view(view.constructor as ArrayClass<Values>, address, view.length), 0);
+  copyArray(
+    view,
+    region.heap.view(view.constructor as ArrayClass<Values>, address, view.length),
+    0,
+  );
   return address;
 }

@@ -50,7 +50,9 @@ export async function* hashedWindow(node: WindowNode, input: Batches, query: Que
       const { length, columns } = next.value;
       memory.reset();
       const ids = makeColumn(INT32, length, { values: states.add(next.value, memory) });
-      waiting.push(shelf.put({ length, columns: [...distinct.map((source) => columns[source]), ids] }));
+      waiting.push(
+        shelf.put({ length, columns: [...distinct.map((source) => columns[source]), ids] }),
+      );
       if (states.sizeBytes <= maxBytes || node.partitionCount === 0) continue;
       memory.release();
       const fromStart = async function* (): Batches {
@@ -109,7 +111,13 @@ class PartitionStates {
     this.#members.forEach(({ accumulator, offset }, i) => {
       const args = rest.splice(0, calls[i].call.args.length);
       const states = { ...this.#table.rows(0, offset), texts: this.#table.texts };
-      accumulate(accumulator, { states, groups: isKeyed ? ids.byteOffset : 0, args, length, memory });
+      accumulate(accumulator, {
+        states,
+        groups: isKeyed ? ids.byteOffset : 0,
+        args,
+        length,
+        memory,
+      });
     });
     return isKeyed ? ids : memory.array(Int32Array, length);
   }

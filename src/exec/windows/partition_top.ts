@@ -41,9 +41,17 @@ export function partitionTopOperator(step: PartitionTopStep, context: StepContex
       }
       memory.reset();
       const { length, columns } = batch;
-      const ids = cache.idsOf({ length, columns: partitionKeys.map((key) => columns[key]) }, memory);
-      const key = order ? keyParts([columns[order.column]], [order], memory) : { address: 0, count: 0 };
-      const [scores, rows] = [memory.allocate(length * SCORE_BYTES), memory.output(Int32Array, length)];
+      const ids = cache.idsOf(
+        { length, columns: partitionKeys.map((key) => columns[key]) },
+        memory,
+      );
+      const key = order
+        ? keyParts([columns[order.column]], [order], memory)
+        : { address: 0, count: 0 };
+      const [scores, rows] = [
+        memory.allocate(length * SCORE_BYTES),
+        memory.output(Int32Array, length),
+      ];
       memory.kernels.scoreRows(key.address, key.count, length, scores);
       const heaps = table.rows(0, layout.sizeBytes);
       const count = memory.kernels.selectPartitionTops(

@@ -18,7 +18,11 @@ const BLOCK_ROWS = 1 << 12;
 
 /** `region` is for this call alone. */
 export function slidingAggregate(
-  { accumulator, frame, region }: { accumulator: Accumulator; frame: WindowFrame | null; region: Region },
+  { accumulator, frame, region }: {
+    accumulator: Accumulator;
+    frame: WindowFrame | null;
+    region: Region;
+  },
   args: readonly Column[],
   rows: OrderedRows,
 ): ChunkResults {
@@ -28,7 +32,17 @@ export function slidingAggregate(
   const onlyGrows = (frame?.from ?? null) === null;
   const framesOf = framer(frame, rows);
   const slide = (starts: number, ends: number, count: number, target: number): void =>
-    rows.memory.kernels.slideStates(family, size, states.origin, stride, starts, ends, count, cursor.byteOffset, target);
+    rows.memory.kernels.slideStates(
+      family,
+      size,
+      states.origin,
+      stride,
+      starts,
+      ends,
+      count,
+      cursor.byteOffset,
+      target,
+    );
 
   return (chunk: Chunk) => {
     const { length, memory } = chunk;
@@ -62,7 +76,12 @@ class RowStates {
   /** It starts with a spare state, to which nulls go. */
   readonly #region: Region;
 
-  constructor(accumulator: Accumulator, args: readonly Column[], rows: OrderedRows, region: Region) {
+  constructor(
+    accumulator: Accumulator,
+    args: readonly Column[],
+    rows: OrderedRows,
+    region: Region,
+  ) {
     this.#accumulator = accumulator;
     this.#args = args;
     this.#rows = rows;
@@ -83,8 +102,12 @@ class RowStates {
       kernels.copyBytes(at(this.#first), at(neededFrom), (this.end - neededFrom) * stride);
       this.#first = neededFrom;
     }
-    const [held, length] = [this.end - this.#first, Math.min(BLOCK_ROWS, this.#rows.length - this.end)];
-    const address = this.#region.reserve((1 + held + length) * stride, (1 + held) * stride) + stride;
+    const [held, length] = [
+      this.end - this.#first,
+      Math.min(BLOCK_ROWS, this.#rows.length - this.end),
+    ];
+    const address = this.#region.reserve((1 + held + length) * stride, (1 + held) * stride) +
+      stride;
     kernels.fillBytes(address - stride, 0, stride);
     kernels.fillBytes(address + held * stride, 0, length * stride);
     withScratch((scratch) => {
@@ -92,7 +115,13 @@ class RowStates {
       const memory = accumulator.holdsText ? this.#rows.memory : scratch;
       const args = this.#args.map((arg) => rowsOf(arg, this.end, length, memory));
       const groups = sequence(held, 1, length, scratch).byteOffset;
-      accumulate(accumulator, { states: { address, stride, texts: null }, groups, args, length, memory });
+      accumulate(accumulator, {
+        states: { address, stride, texts: null },
+        groups,
+        args,
+        length,
+        memory,
+      });
     });
     this.end += length;
   }

@@ -71,7 +71,9 @@ export function integers(
 
 /** Some rows of an argument, which may be a literal's one row. */
 export function rowsOf(arg: Column, first: number, length: number, memory: HeapArena): Column {
-  return arg.length === 1 ? repeatColumn(arg, length, memory) : sliceColumn(arg, first, first + length);
+  return arg.length === 1
+    ? repeatColumn(arg, length, memory)
+    : sliceColumn(arg, first, first + length);
 }
 
 function placesFromOne(rows: Int32Array, chunk: Chunk): Column {

@@ -51,7 +51,9 @@ export async function windowOperator(step: WindowStep, context: StepContext): Pr
   const functions: WindowFunction[] = [];
   for (const { call, frame } of step.calls) {
     const isAggregate = call.traits.role === "aggregate";
-    functions.push(isAggregate ? await windowAggregate(call, frame, context) : windowFunction(call, frame));
+    functions.push(
+      isAggregate ? await windowAggregate(call, frame, context) : windowFunction(call, frame),
+    );
   }
   const [memory, chunkMemory] = [context.newArena(), context.newArena()];
 

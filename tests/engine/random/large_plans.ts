@@ -33,7 +33,18 @@ export async function largePlan(random, rowCount) {
   const newName = nameMaker();
   const { where, withColumn, sort, aggregate, distinct, setOperation, partitionTop } = VERBS;
   const join = (plan) => joinByKey(plan, random, newName, rowCount);
-  const heavy = [sort, sort, aggregate, aggregate, distinct, window, window, partitionTop, join, join];
+  const heavy = [
+    sort,
+    sort,
+    aggregate,
+    aggregate,
+    distinct,
+    window,
+    window,
+    partitionTop,
+    join,
+    join,
+  ];
   const verbs = [
     ...random.chance(0.5) ? [random.pick([...heavy, where, withColumn, setOperation])] : [],
     random.pick(heavy),

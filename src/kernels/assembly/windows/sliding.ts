@@ -25,8 +25,9 @@ export function slideStates(
   target: usize,
 ): void {
   if (family == COUNT) slide(true, COUNT, 8, rows, 8, starts, ends, count, cursor, target);
-  else if (family == FLOAT_SUM) slide(true, FLOAT_SUM, 24, rows, 24, starts, ends, count, cursor, target);
-  else if (family == INTEGER_SUM && size == 24) {
+  else if (family == FLOAT_SUM) {
+    slide(true, FLOAT_SUM, 24, rows, 24, starts, ends, count, cursor, target);
+  } else if (family == INTEGER_SUM && size == 24) {
     slide(true, INTEGER_SUM, 24, rows, 24, starts, ends, count, cursor, target);
   } else if (family == EXTREME && size == 8) {
     slide(true, EXTREME, 8, rows, 8, starts, ends, count, cursor, target);
