@@ -108,6 +108,13 @@ for (const from of EXACT) {
   });
 }
 
+test("Booleans become 0 and 1 of every type", async () => {
+  for (const type of ["TINYINT", "INTEGER", "BIGINT", "REAL", "DOUBLE", "DECIMAL(9,2)"]) {
+    const build = (x) => x.cast(type).cast("DOUBLE");
+    await agreesWithModel(build, [["BOOLEAN", fc.boolean()]], Number, { runs: 4 });
+  }
+});
+
 test("floats go to text and back as they do in JS", async () => {
   await agreesWithModel((x) => x.cast(String), [FLOATS], String);
   await agreesWithModel((x) => x.cast("DOUBLE"), [["VARCHAR", FLOATS[1].map(String)]], Number);

@@ -150,17 +150,22 @@ export function bitsToNumbers(
   width: usize,
   target: usize,
 ): void {
-  if (width == 4) {
-    const places = i32x4(1, 2, 4, 8), ones = i32x4.splat(<i32> one);
-    for (let row = 0; row < count; row += 8, target += 32) {
-      const byte = i32x4.splat(<i32> get<u8>(bits, row >> 3));
-      v128.store(target, v128.and(i32x4.eq(v128.and(byte, places), places), ones));
-      const high = i32x4.shr_u(byte, 4);
-      v128.store(target, v128.and(i32x4.eq(v128.and(high, places), places), ones), 16);
-    }
-  } else {
+  if (width != 4 && width != 8) {
     for (let row = 0; row < count; row++, target += width) {
       storeInteger(target, one & -<i64> getBit(bits, row), 0);
     }
+    return;
+  }
+  // Each lane tests the bit of the row that it belongs to.
+  const places = width == 4 ? i32x4(1, 2, 4, 8) : i32x4(1, 1, 2, 2), perVector = 16 / <i32> width;
+  const ones = width == 4 ? i32x4.splat(<i32> one) : i64x2.splat(one);
+  const places2 = i32x4.shl(places, perVector), places3 = i32x4.shl(places2, perVector);
+  const places4 = i32x4.shl(places3, perVector);
+  for (let row = 0; row < count; row += 4 * perVector, target += 64) {
+    const word = i32x4.splat(<i32> load<u16>(bits + (<usize> row >> 3)));
+    v128.store(target, v128.and(i32x4.eq(v128.and(word, places), places), ones));
+    v128.store(target, v128.and(i32x4.eq(v128.and(word, places2), places2), ones), 16);
+    v128.store(target, v128.and(i32x4.eq(v128.and(word, places3), places3), ones), 32);
+    v128.store(target, v128.and(i32x4.eq(v128.and(word, places4), places4), ones), 48);
   }
 }
