@@ -17,10 +17,10 @@ let turnStartedAt = 0;
 
 /** Call between batches. It raises if the query has been cancelled. */
 export async function pause({ signal }: CallContext): Promise<void> {
-  if (performance.now() - turnStartedAt > TURN_MS) {
-    await nextTurn();
-    turnStartedAt = performance.now();
-  }
+  const isTurnOver = performance.now() - turnStartedAt > TURN_MS;
+  // It always waits, so that no message is handled inside the call of whoever asked for a batch.
+  await (isTurnOver ? nextTurn() : undefined);
+  if (isTurnOver) turnStartedAt = performance.now();
   // A worker that has run out of tasks must not wait for this thread's turn to end.
   deliverMessages();
   signal.throwIfAborted();
