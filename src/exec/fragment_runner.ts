@@ -1,11 +1,12 @@
-import { Arena, splitBatch } from "../columns/mod.ts";
+import { Arena, type Batch, copyColumn, splitBatch } from "../columns/mod.ts";
 import type { Expr } from "../expr/mod.ts";
-import { HeapArena } from "../kernels/mod.ts";
+import { type Heap, HeapArena } from "../kernels/mod.ts";
 import type { Source } from "../plan/mod.ts";
 import { runCleanups } from "../support/mod.ts";
 import { type Batches, pause, type RunContext } from "./context.ts";
 import { Aggregation } from "./grouping/aggregation.ts";
 import type { JoinTable } from "./joins/join_table.ts";
+import { decodeBatch, type Dictionaries } from "./memory/coded_text.ts";
 import { recycle } from "./memory/parcels.ts";
 import { describeGrouping, describeScan, describeStep } from "./planning/explain.ts";
 import type { Fragment } from "./planning/physical.ts";
@@ -18,8 +19,10 @@ import { batchesOf, type Task } from "./tasks.ts";
 /** How every thread runs a fragment. */
 export interface RunnerSettings {
   readonly isMetered: boolean;
-  /** An aggregation hands its groups on once they take this much memory. */
+  /** An aggregation flushes its groups once they take this much memory. */
   readonly maxGroupBytes: number;
+  /** Those of the table in memory that the fragment scans, whose tasks have codes. */
+  readonly dictionaries: Dictionaries;
 }
 
 /** Runs a fragment on this thread, over one task after another, in the same buffers. */
@@ -36,6 +39,8 @@ export class FragmentRunner {
   readonly #operators: Operator[] = [];
   readonly #scanFilters: (() => readonly Expr[])[] = [];
   #source: Source | null = null;
+  /** The dictionaries in this thread's heap, and memory for a batch's text. */
+  #decoding: { entries: Dictionaries; memory: HeapArena } | null = null;
   #scanMeter: Meter | null = null;
 
   constructor(fragment: Fragment, context: RunContext, settings: RunnerSettings) {
@@ -115,7 +120,7 @@ export class FragmentRunner {
       ...this.#context,
       tables,
       onClose: (cleanup) => this.#cleanups.push(cleanup),
-      newArena: (heap) => this.#arenas[this.#arenas.push(new HeapArena(heap)) - 1],
+      newArena: (heap) => this.#newArena(heap),
       scanColumn: (input) => scanColumnOf(this.#fragment, stepIndex, input, tables),
       filterScan: (conditions) => this.#scanFilters.push(conditions),
       count: meter ? (name, amount) => count(meter, name, amount) : undefined,
@@ -141,10 +146,24 @@ export class FragmentRunner {
         // Another step's batches are as it means them to be.
         for (const batch of splitBatch(whole, scan ? context.batchSize : Infinity)) {
           await pause(context);
-          yield batch;
+          yield this.#settings.dictionaries.length > 0 ? this.#decode(batch) : batch;
         }
       }
     }
+  }
+
+  #decode(batch: Batch): Batch {
+    if (!this.#decoding) {
+      const [lasting, memory] = [this.#newArena(), this.#newArena()];
+      const entries = this.#settings.dictionaries.map((one) => one && copyColumn(one, lasting));
+      this.#decoding = { entries, memory };
+    }
+    this.#decoding.memory.reset();
+    return decodeBatch(batch, this.#decoding.entries, this.#decoding.memory);
+  }
+
+  #newArena(heap?: Heap): HeapArena {
+    return this.#arenas[this.#arenas.push(new HeapArena(heap)) - 1];
   }
 }
 

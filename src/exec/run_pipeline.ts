@@ -8,6 +8,7 @@ import { type JoinTable, readBuildSide } from "./joins/join_table.ts";
 import { joinInParts } from "./joins/join_in_parts.ts";
 import type { Parcel } from "./memory/parcels.ts";
 import { Partitions } from "./memory/partitions.ts";
+import { scannedDictionaries } from "./memory/table_scan.ts";
 import type { Fragment, Pipeline, ProbeStep, Step } from "./planning/physical.ts";
 import { isPinned } from "./planning/pipelines.ts";
 import { callsOfFragment } from "./planning/step_calls.ts";
@@ -96,6 +97,7 @@ export function mapParcels(
 
 async function* runFragment(job: FragmentJob, outer: Query): Batches {
   const { fragment, tables } = job;
+  const { scan } = fragment;
   const controller = childController(outer.signal);
   const query = { ...fragment.grouping ? wantingAll(outer) : outer, signal: controller.signal };
   const { batchSize, signal, warn, rowsWanted, forceWorkers, profile, budget } = query;
@@ -103,6 +105,7 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
   const settings = {
     isMetered: profile !== null,
     maxGroupBytes: budget.reserveBytes / query.threads / 2,
+    dictionaries: scan ? scannedDictionaries(scan.source, scan.request) : [],
   };
   const runner = new FragmentRunner(fragment, context, settings);
   const cleanups: (() => unknown)[] = [

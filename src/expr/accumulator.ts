@@ -17,6 +17,8 @@ export interface Update {
   readonly states: States;
   /** The address of each row's group, or 0 if all are in group 0. */
   readonly groups: number;
+  /** How many groups there are, if rows may share one. */
+  readonly groupCount?: number;
   readonly args: readonly Column[];
   readonly length: number;
   readonly memory: HeapArena;

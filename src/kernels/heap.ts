@@ -62,6 +62,9 @@ export class Heap {
   bytes!: Uint8Array;
   /** What this thread has allocated and not freed. */
   usedBytes = 0;
+  /** Those of `bytes`, whose own getters are slow on shared memory. */
+  #buffer!: ArrayBufferLike;
+  #sizeBytes = 0;
   /** This thread's blocks, each with its holders: its owner, and native code that kept a view. */
   readonly #holders = new Map<Block, number>();
 
@@ -69,7 +72,7 @@ export class Heap {
     this.memory = memory ??
       new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true });
     this.kernels = instantiateKernels(this.memory);
-    this.#reach(0);
+    this.#reach(1);
   }
 
   /** A block with arbitrary contents, or null if there is no room. */
@@ -114,15 +117,16 @@ export class Heap {
 
   view<Array>(Class: ArrayClass<Array>, address: number, length: number): Array {
     this.#reach(address + length * Class.BYTES_PER_ELEMENT);
-    return new Class(this.bytes.buffer, address, length);
+    return new Class(this.#buffer, address, length);
   }
 
   #reach(end: number): void {
-    if (end <= this.bytes?.length) return;
+    if (end <= this.#sizeBytes) return;
     // If another thread grew the memory, this one may not have heard of it yet.
     if (end > this.memory.buffer.byteLength) this.memory.grow(0);
-    this.bytes = new Uint8Array(this.memory.buffer);
-    heapsByBuffer.set(this.bytes.buffer, this);
+    this.bytes = new Uint8Array(this.#buffer = this.memory.buffer);
+    this.#sizeBytes = this.bytes.length;
+    heapsByBuffer.set(this.#buffer, this);
   }
 }
 

@@ -90,7 +90,7 @@ export class GroupTable {
         const own = scope.temporary(memory);
         const args = member.args.map((arg) => own.column(arg));
         const update = { states: this.#statesOf(member), groups: ids?.byteOffset ?? 0, args };
-        accumulate(member.accumulator, { ...update, length, memory });
+        accumulate(member.accumulator, { ...update, groupCount: this.count, length, memory });
       });
     }
     return ids;

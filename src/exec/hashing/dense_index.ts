@@ -19,6 +19,8 @@ export interface DenseIndex {
 const NUMBERED_PLACES_PER_ROW = 4;
 const RANKED_PLACES_PER_ROW = 512;
 const MIN_NUMBERED_PLACES = 1 << 16;
+/** Two megabytes take less time to set up than a batch or two take to hash. */
+const MIN_RANKED_PLACES = 1 << 23;
 const MAX_RANKED_PLACES = 1 << 27;
 
 export function suitsDenseIndex(type: Type): boolean {
@@ -56,9 +58,8 @@ export function buildDenseIndex(
   });
   const placeCount = Math.max(0, Number(most - least) + 1);
   const isRanked = placeCount > Math.max(MIN_NUMBERED_PLACES, ids.length * NUMBERED_PLACES_PER_ROW);
-  if (isRanked && placeCount > Math.min(MAX_RANKED_PLACES, ids.length * RANKED_PLACES_PER_ROW)) {
-    return null;
-  }
+  const rankedPlaces = Math.min(MAX_RANKED_PLACES, ids.length * RANKED_PLACES_PER_ROW);
+  if (isRanked && placeCount > Math.max(MIN_RANKED_PLACES, rankedPlaces)) return null;
 
   const zeros = (sizeBytes: number): number => {
     const address = owner.region().reserve(sizeBytes);

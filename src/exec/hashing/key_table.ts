@@ -7,16 +7,8 @@ import type { KeyLayout } from "./key_layout.ts";
 import { encodeKeys } from "./key_records.ts";
 
 /** The members of the kernels' `Table`. */
-const [COUNT, CAPACITY, SLOTS, SLOT_BITS, ROWS, STRIDE, KEY_BYTES, TEXT_BYTES] = [
-  0,
-  1,
-  2,
-  3,
-  4,
-  5,
-  6,
-  7,
-];
+const [COUNT, CAPACITY, SLOTS, SLOT_BITS, ROWS, STRIDE] = [0, 1, 2, 3, 4, 5];
+const [KEY_BYTES, TEXT_BYTES, FILTER, FILTER_BITS, MEMBER_COUNT] = [6, 7, 8, 9, 10];
 /** What `searchKeys` needs for itself. */
 const WORKSPACE_BYTES = 257 * 4;
 const FIRST_CAPACITY = 16;
@@ -48,11 +40,11 @@ export class KeyTable {
     this.layout = layout;
     this.stride = layout.sizeBytes + extraBytes;
     this.texts = new TextStore(owner);
-    this.header = owner.region().reserve(32);
+    this.header = owner.region().reserve(MEMBER_COUNT * 4);
     this.#workspace = owner.region().reserve(WORKSPACE_BYTES);
     this.#owner = owner;
     [this.#slots, this.#rows] = [owner.region(), owner.region()];
-    this.#members = owner.heap.view(Uint32Array, this.header, 8).fill(0);
+    this.#members = owner.heap.view(Uint32Array, this.header, MEMBER_COUNT).fill(0);
     this.#members[STRIDE] = this.stride;
     this.#members[KEY_BYTES] = layout.sizeBytes;
     this.#members[TEXT_BYTES] = layout.textBytes;
@@ -119,6 +111,14 @@ export class KeyTable {
     if (this.#hasAppended) return;
     this.#clearSlots();
     this.#owner.kernels.fillSlots(this.header);
+  }
+
+  /** Makes searches for absent keys quicker, at 16 bits or more for each key. No key may follow. */
+  addFilter(): void {
+    const bits = this.#members[FILTER_BITS] = Math.ceil(Math.log2(Math.max(4, this.count) / 2));
+    const address = this.#members[FILTER] = this.#owner.region().reserve(4 * 2 ** bits);
+    this.#owner.kernels.fillBytes(address, 0, 4 * 2 ** bits);
+    this.#owner.kernels.fillFilter(this.header);
   }
 
   /** Forgets every key, and keeps the memory. */

@@ -18,6 +18,9 @@ export type JoinIndex =
 /** If most of this many first rows differ, the table gets room for all at once, and never grows. */
 const SAMPLED_ROWS = 1 << 15;
 
+/** A larger filter misses the caches too, and takes long to fill, perhaps for nothing. */
+const MAX_FILTERED_KEYS = 1 << 21;
+
 /** About what a row adds to an index, apart from its long text. */
 export function indexBytesPerRow(types: readonly Type[]): number {
   return keyLayout(types, { withNulls: false }).sizeBytes + 16;
@@ -40,6 +43,7 @@ export function buildIndex(
     withScratch((scratch) => ids.set(table.add(keys, scratch), done));
     done += keys.length;
   }
+  if (table.count <= MAX_FILTERED_KEYS) table.addFilter();
   return { header: table.header, layout: table.layout, count: table.count };
 }
 

@@ -1,17 +1,39 @@
-import { type Batch, batchSizeBytes, copyBatch, HEAP } from "../../columns/mod.ts";
+import {
+  type Allocator,
+  type Batch,
+  batchSizeBytes,
+  type Column,
+  copyColumn,
+  HEAP,
+} from "../../columns/mod.ts";
+import { withScratch } from "../../kernels/mod.ts";
 import type { SourceRef } from "../../plan/mod.ts";
 import { plural } from "../../support/mod.ts";
-import type { Field } from "../../types/mod.ts";
-import type { PooledMemory } from "./pooled_memory.ts";
+import { type Field, storageOf } from "../../types/mod.ts";
+import { decodeBatch, type Dictionaries, TextCoder } from "./coded_text.ts";
 import { releaseWith, sharedMemory, SHARING_THRESHOLD_BYTES } from "./shared_memory.ts";
 
-/** Rows in memory, by the ref that stands for them in plans. They live as long as the ref does. */
-const tables = new WeakMap<SourceRef, readonly Batch[]>();
+/** Rows in memory. A column that has a dictionary is its codes. */
+export interface Table {
+  readonly batches: readonly Batch[];
+  readonly dictionaries: Dictionaries;
+}
+
+/** A table that starts with a shorter batch is taken to be too small to gain from codes. */
+const MIN_CODED_ROWS = 2048;
+
+/** By the ref that stands for them in plans. They live as long as the ref does. */
+const tables = new WeakMap<SourceRef, Table>();
 
 /** A table that holds copies of the batches. */
 export function tableOf(fields: readonly Field[], batches: Iterable<Batch>): SourceRef {
-  const memory = sharedMemory();
-  return register(fields, Array.from(batches, holder(memory)), memory);
+  const builder = new TableBuilder(fields);
+  try {
+    for (const batch of batches) builder.add(batch);
+    return builder.finish();
+  } finally {
+    builder.close();
+  }
 }
 
 /** A table that holds copies of a stream's batches. */
@@ -19,44 +41,87 @@ export async function collectTable(
   fields: readonly Field[],
   batches: AsyncIterable<Batch>,
 ): Promise<SourceRef> {
-  const memory = sharedMemory();
+  const builder = new TableBuilder(fields);
   try {
-    return register(fields, await holdBatches(batches, memory), memory);
-  } catch (error) {
-    memory.release();
-    throw error;
+    for await (const batch of batches) builder.add(batch);
+    return builder.finish();
+  } finally {
+    builder.close();
   }
 }
 
-/** The rows of a table in memory, or undefined for any other source. Hold the ref while using them. */
-export function tableBatches(ref: SourceRef): readonly Batch[] | undefined {
+/** A table in memory, or undefined for any other source. Hold the ref while using it. */
+export function storedTable(ref: SourceRef): Table | undefined {
   return tables.get(ref);
 }
 
-/** Copies of a stream's batches. */
-async function holdBatches(
-  batches: AsyncIterable<Batch>,
-  memory: PooledMemory,
-): Promise<Batch[]> {
-  const hold = holder(memory);
-  const held: Batch[] = [];
-  for await (const batch of batches) held.push(hold(batch));
-  return held;
+/** The same as plain batches, whose text is gathered when it is read. */
+export function tableBatches(ref: SourceRef): readonly Batch[] | undefined {
+  const table = tables.get(ref);
+  return table?.batches.map((batch) => decodeBatch(batch, table.dictionaries, HEAP));
 }
 
-/** Copies batches: to the heap while they add up to little, and then to shared memory. */
-function holder(memory: PooledMemory): (batch: Batch) => Batch {
-  let sizeBytes = 0;
-  return (batch) => {
-    sizeBytes += batchSizeBytes(batch);
-    return copyBatch(batch, sizeBytes > SHARING_THRESHOLD_BYTES ? memory : HEAP);
-  };
-}
+class TableBuilder {
+  readonly #fields: readonly Field[];
+  readonly #shared = sharedMemory();
+  readonly #batches: { length: number; columns: Column[] }[] = [];
+  readonly #coders = new Map<number, TextCoder>();
+  #sizeBytes = 0;
+  #isFinished = false;
 
-function register(fields: readonly Field[], batches: Batch[], memory: PooledMemory): SourceRef {
-  const rows = batches.reduce((total, { length }) => total + length, 0);
-  const ref = { format: "memory", label: `(${plural(rows, "row")})`, fields, estimatedRows: rows };
-  tables.set(ref, batches);
-  releaseWith(ref, memory);
-  return ref;
+  constructor(fields: readonly Field[]) {
+    this.#fields = fields;
+  }
+
+  add(batch: Batch): void {
+    if (this.#batches.length === 0 && batch.length >= MIN_CODED_ROWS) {
+      batch.columns.forEach(({ type }, i) => {
+        if (storageOf(type).kind === "binary") this.#coders.set(i, new TextCoder(type));
+      });
+    }
+    this.#sizeBytes += batchSizeBytes(batch);
+    const columns = batch.columns.map((column, i) => {
+      const codes = this.#coders.get(i)?.encode(column, this.#memory);
+      if (codes === null) this.#stopCoding(i);
+      return codes ?? copyColumn(column, this.#memory);
+    });
+    this.#batches.push({ length: batch.length, columns });
+  }
+
+  finish(): SourceRef {
+    for (const [i, coder] of this.#coders) if (!coder.pays) this.#stopCoding(i);
+    const [fields, batches] = [this.#fields, this.#batches];
+    const dictionaries = fields.map((_, i) => this.#coders.get(i)?.entries(this.#memory) ?? null);
+    const rows = batches.reduce((total, { length }) => total + length, 0);
+    const label = `(${plural(rows, "row")})`;
+    const ref = { format: "memory", label, fields, estimatedRows: rows };
+    tables.set(ref, { batches, dictionaries });
+    releaseWith(ref, this.#shared);
+    this.#isFinished = true;
+    return ref;
+  }
+
+  close(): void {
+    for (const coder of this.#coders.values()) coder.release();
+    if (!this.#isFinished) this.#shared.release();
+  }
+
+  /** Ordinary buffers while the rows add up to little, and then shared memory. */
+  get #memory(): Allocator {
+    return this.#sizeBytes > SHARING_THRESHOLD_BYTES ? this.#shared : HEAP;
+  }
+
+  /** Turns a column's codes back into text. */
+  #stopCoding(index: number): void {
+    const coder = this.#coders.get(index)!;
+    withScratch((scratch) => {
+      const dictionaries = [coder.entries(scratch)];
+      for (const { length, columns } of this.#batches) {
+        const coded = decodeBatch({ length, columns: [columns[index]] }, dictionaries, HEAP);
+        columns[index] = copyColumn(coded.columns[0], this.#memory);
+      }
+    });
+    coder.release();
+    this.#coders.delete(index);
+  }
 }

@@ -4,11 +4,19 @@
 // remembered. Even then a few rows are tried first: if their range may match, so may the whole
 // piece's. That spares the pass wherever the rows are in no useful order.
 
-import { type Batch, type Column, sliceBatch, sliceColumn, takeColumn } from "../../columns/mod.ts";
+import {
+  type Allocator,
+  type Batch,
+  type Column,
+  sliceBatch,
+  sliceColumn,
+  takeColumn,
+} from "../../columns/mod.ts";
 import { currentFilters, mayMatch, rangeOfRows, type ValueRange } from "../../io/pruning.ts";
 import { withScratch } from "../../kernels/mod.ts";
 import type { ScanContext, ScanRequest, SourceRef } from "../../plan/mod.ts";
-import { tableBatches } from "./table.ts";
+import { decodeBatch, type Dictionaries } from "./coded_text.ts";
+import { storedTable } from "./table.ts";
 
 const SAMPLE_ROWS = 16;
 /** A shorter piece is filtered in less time than its bounds take to compare. */
@@ -17,7 +25,15 @@ const LEAST_BOUNDED_ROWS = 1024;
 /** By a table's column, and then by the rows of it that were looked at. */
 const knownRanges = new WeakMap<Column, Map<string, ValueRange | null>>();
 
-/** The requested columns, in pieces of at most `pieceRows`, without those that cannot match. */
+/** The dictionaries of the columns that {@link scanTable} gives. Any other source has none. */
+export function scannedDictionaries(source: SourceRef, { columns }: ScanRequest): Dictionaries {
+  const all = storedTable(source)?.dictionaries ?? [];
+  if (!all.some(Boolean)) return [];
+  const places = new Map(source.fields.map(({ name }, i) => [name, i]));
+  return columns.map((name) => all[places.get(name)!]);
+}
+
+/** The requested columns as they are stored, in pieces of at most `pieceRows`, without those that cannot match. */
 export function* scanTable(
   source: SourceRef,
   request: ScanRequest,
@@ -25,7 +41,8 @@ export function* scanTable(
   pieceRows: number,
 ): Generator<Batch> {
   const places = new Map(source.fields.map(({ name }, i) => [name, i]));
-  for (const { length, columns } of tableBatches(source)!) {
+  const { batches, dictionaries } = storedTable(source)!;
+  for (const { length, columns } of batches) {
     const picked = { length, columns: request.columns.map((name) => columns[places.get(name)!]) };
     for (let start = 0; start < length; start += pieceRows) {
       const end = Math.min(length, start + pieceRows);
@@ -33,8 +50,9 @@ export function* scanTable(
       const isRuledOut = filters.some((filter) =>
         [true, false].every((samples) =>
           !mayMatch([filter], (name) => {
-            const column = columns[places.get(name) ?? -1];
-            return column ? rangeOf(column, start, end, samples) : null;
+            const place = places.get(name) ?? -1;
+            const rows = { start, end, samples };
+            return place < 0 ? null : rangeOf(columns[place], dictionaries[place], rows);
           })
         )
       );
@@ -43,22 +61,29 @@ export function* scanTable(
   }
 }
 
-function rangeOf(column: Column, start: number, end: number, samples: boolean): ValueRange | null {
-  if (column.children.length > 0) return null;
-  const known = knownRanges.get(column) ?? new Map<string, ValueRange | null>();
-  knownRanges.set(column, known);
+function rangeOf(
+  stored: Column,
+  entries: Column | null,
+  { start, end, samples }: { start: number; end: number; samples: boolean },
+): ValueRange | null {
+  if (stored.children.length > 0) return null;
+  const known = knownRanges.get(stored) ?? new Map<string, ValueRange | null>();
+  knownRanges.set(stored, known);
   const key = `${start} ${end} ${samples}`;
   if (!known.has(key)) {
-    known.set(
-      key,
-      samples ? sampledRange(column, start, end) : rangeOfRows(sliceColumn(column, start, end)),
-    );
+    withScratch((scratch) => {
+      const rows = samples
+        ? sampleOf(stored, start, end, scratch)
+        : sliceColumn(stored, start, end);
+      const { columns } = decodeBatch({ length: rows.length, columns: [rows] }, [entries], scratch);
+      known.set(key, rangeOfRows(columns[0]));
+    });
   }
   return known.get(key)!;
 }
 
-function sampledRange(column: Column, start: number, end: number): ValueRange | null {
+function sampleOf(column: Column, start: number, end: number, memory: Allocator): Column {
   const step = (end - 1 - start) / (SAMPLE_ROWS - 1);
   const rows = Int32Array.from({ length: SAMPLE_ROWS }, (_, i) => start + Math.round(i * step));
-  return withScratch((scratch) => rangeOfRows(takeColumn(column, rows, scratch)));
+  return takeColumn(column, rows, memory);
 }

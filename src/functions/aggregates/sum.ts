@@ -4,6 +4,7 @@ import {
   makeColumn,
   numberKindOf,
   outputValues,
+  widthOfKind,
   writeWhole,
 } from "../../columns/mod.ts";
 import {
@@ -32,6 +33,9 @@ import { ANY, builtin } from "../builtin.ts";
 import { rangeChecker } from "../checked_wholes.ts";
 import { castTo, requireNumber } from "../coercion.ts";
 import { round } from "../math/rounding.ts";
+
+/** With this many rows for each group, `addToFewGroups` saves more than its last step costs. */
+const ROWS_PER_FEW_GROUP = 32;
 
 export const sum = builtin("sum", {
   traits: { role: "aggregate", fallible: true },
@@ -105,8 +109,30 @@ function totalOf(
     stateBytes,
     stateName: "total",
     kernel,
-    update({ states: { address, stride }, groups, args: [{ values }], length, memory }) {
-      memory.kernels[kernel](kind, address, stride, groups, memory.address(values), length);
+    update({ states: { address, stride }, groups, groupCount = Infinity, args, length, memory }) {
+      const { kernels } = memory;
+      const [values, width] = [memory.address(args[0].values), widthOfKind(kind)];
+      const from = (row: number) => [groups && groups + row * 4, values + row * width];
+      let done = 0;
+      while (
+        kernel === "addIntegers" && groups !== 0 && length - done >= groupCount * ROWS_PER_FEW_GROUP
+      ) {
+        const [[ids, rest], room] = [from(done), memory.allocate((groupCount + 1) * 32)];
+        const added = kernels.addToFewGroups(
+          kind,
+          address,
+          stride,
+          ids,
+          groupCount,
+          rest,
+          length - done,
+          room,
+        );
+        if (added === 0) break;
+        done += added;
+      }
+      const [ids, rest] = from(done);
+      kernels[kernel](kind, address, stride, ids, rest, length - done);
     },
     finish(states, length, memory) {
       const validity = decodeValidity(states, {}, length, memory);

@@ -30,6 +30,12 @@ export function mergeIntegerSum(state: usize, other: usize, isWide: bool): void 
 }
 
 // @inline
+export function addPartialSum(state: usize, count: i64, total: i64, isWide: bool): void {
+  addToCount(state, count);
+  addToTotal(state, <u64> total, total >> 63, isWide);
+}
+
+// @inline
 function addValue<T>(state: usize, value: T): void {
   addToTotal(state, <u64> value, isSigned<T>() ? <i64> value >> 63 : 0, false);
 }

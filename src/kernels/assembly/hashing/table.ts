@@ -11,6 +11,7 @@
 
 import { APPEND, FIND } from "../../constants/hashing.ts";
 import { get, isValid, set } from "../support/arrays.ts";
+import { fillExactly } from "../support/bytes.ts";
 import { hasRoom, isLong, keepText, type TextStore } from "../support/cells.ts";
 import { sameBytes } from "../support/text.ts";
 
@@ -25,6 +26,9 @@ export class Table {
   stride: usize = 0;
   keyBytes: usize = 0;
   textBytes: usize = 0;
+  /** A Bloom filter of 2 ** `filterBits` words, or 0. A key has two bits in one word. */
+  filter: usize = 0;
+  filterBits: u32 = 0;
 }
 
 /** What the first pass has read must still be in the nearest caches for the second. */
@@ -89,7 +93,7 @@ function sameRecord(a: usize, b: usize, size: usize): bool {
 
 /** The first pass. It lists the rows that it leaves at `rest`, and gives the end of that list. */
 // @inline
-function tryFirstSlots(
+function tryFirstSlotsOf(
   table: Table,
   size: usize,
   inserts: bool,
@@ -111,6 +115,54 @@ function tryFirstSlots(
     store<i32>(rest, row);
     rest += <usize> ((isAbsent | <i32> sameRecord(rows + <usize> id * stride, record, size)) ^ 1) <<
       2;
+  }
+  return rest;
+}
+
+function tryFirstSlots(
+  table: Table,
+  inserts: bool,
+  records: usize,
+  step: usize,
+  first: i32,
+  end: i32,
+  ids: usize,
+  rest: usize,
+): usize {
+  const size = table.keyBytes;
+  if (size == 8) return tryFirstSlotsOf(table, 8, inserts, records, step, first, end, ids, rest);
+  if (size == 16) return tryFirstSlotsOf(table, 16, inserts, records, step, first, end, ids, rest);
+  if (size == 24) return tryFirstSlotsOf(table, 24, inserts, records, step, first, end, ids, rest);
+  return tryFirstSlotsOf(table, size, inserts, records, step, first, end, ids, rest);
+}
+
+// @inline
+function filterWordOf(filter: usize, filterBits: u32, hash: u32): usize {
+  return filter + <usize> (hash >> (32 - filterBits)) * 4;
+}
+
+/** Shifts count modulo 32. The lowest bits of a hash are left out, since a partition's are all alike. */
+// @inline
+function filterMaskOf(hash: u32): u32 {
+  return (1 << (hash >> 8)) | (1 << ((hash * 0x9e3779b1) >> 27));
+}
+
+/** In place of the first pass, if few keys are in the table: lists those that the filter lets by. */
+function tryFilter(
+  table: Table,
+  hashes: usize,
+  step: usize,
+  first: i32,
+  end: i32,
+  ids: usize,
+  rest: usize,
+): usize {
+  const filter = table.filter, filterBits = table.filterBits;
+  fillExactly(ids + <usize> first * 4, 255, <usize> (end - first) * 4);
+  for (let row = first; row < end; row++, hashes += step) {
+    const hash = load<u32>(hashes), mask = filterMaskOf(hash);
+    store<i32>(rest, row);
+    rest += <usize> ((load<u32>(filterWordOf(filter, filterBits, hash)) & mask) == mask) << 2;
   }
   return rest;
 }
@@ -205,20 +257,20 @@ export function searchKeys(
     }
     return count;
   }
+  let triesFilter = !inserts && table.filter != 0;
   for (; first < count; first += ROWS_PER_PASS) {
-    const end = min(count, first + ROWS_PER_PASS),
-      hashes = records + <usize> first * step + size - 4;
+    const end = min(count, first + ROWS_PER_PASS);
+    const hashes = records + <usize> first * step + size - 4;
     let last = rest;
-    if (table.slotBits > CACHED_SLOT_BITS) touchSlots(table, hashes, step, end - first, rest);
-    if (table.count == 0) {
+    if (triesFilter) {
+      last = tryFilter(table, hashes, step, first, end, ids, rest);
+      // The filter pays only while it drops most rows.
+      triesFilter = last - rest < <usize> (end - first) * 4 / 3;
+    } else if (table.count == 0) {
       for (let row = first; row < end; row++, last += 4) set<i32>(last, 0, row);
     } else {
-      if (size == 8) last = tryFirstSlots(table, 8, inserts, records, step, first, end, ids, rest);
-      else if (size == 16) {
-        last = tryFirstSlots(table, 16, inserts, records, step, first, end, ids, rest);
-      } else if (size == 24) {
-        last = tryFirstSlots(table, 24, inserts, records, step, first, end, ids, rest);
-      } else last = tryFirstSlots(table, size, inserts, records, step, first, end, ids, rest);
+      if (table.slotBits > CACHED_SLOT_BITS) touchSlots(table, hashes, step, end - first, rest);
+      last = tryFirstSlots(table, inserts, records, step, first, end, ids, rest);
       if (textBytes > 0) touchTexts(table, ids, rest, last, last);
     }
     const stopped = textBytes == 0
@@ -239,5 +291,16 @@ export function fillSlots(header: usize): void {
     let at = load<u32>(hashes) >> (32 - bits);
     while (get<u32>(slots, at) != 0) at = (at + 1) & mask;
     set<u32>(slots, at, (load<u32>(hashes) << bits) | <u32> id);
+  }
+}
+
+/** Fills an empty filter from the rows. */
+// @kernel
+export function fillFilter(header: usize): void {
+  const table = changetype<Table>(header);
+  let hashes = table.rows + table.keyBytes - 4;
+  for (let id = 0, count = table.count; id < count; id++, hashes += table.stride) {
+    const word = filterWordOf(table.filter, table.filterBits, load<u32>(hashes));
+    store<u32>(word, load<u32>(word) | filterMaskOf(load<u32>(hashes)));
   }
 }
