@@ -70,7 +70,7 @@ export interface InspectRequest {
   /** How many files the table has, for a format that shares a sampling budget among them. */
   readonly fileCount: number;
   /** The columns that the file's path has values for. */
-  readonly pathColumns?: ReadonlySet<string>;
+  readonly pathColumns?: ReadonlyMap<string, unknown>;
   /** Whether bad rows will be left out, so that they are no fault and no evidence. */
   readonly skipsBadRows?: boolean;
   warn(message: string): void;

@@ -22,17 +22,17 @@ export function isDamage(error: unknown): error is WeftError {
   return error instanceof WeftError && error.code === "parse";
 }
 
-/** Describes each file. `pathColumns` gives the columns that a file's path has values for. */
+/** Describes each file. `partitionsOf` gives the columns that a file's path has values for. */
 export async function inspectFiles(
   format: FileFormat,
   files: readonly ListedFile[],
   io: IoOptions,
   request: InspectRequest,
-  pathColumns: (file: ListedFile) => ReadonlySet<string>,
+  partitionsOf: (file: ListedFile) => ReadonlyMap<string, unknown>,
 ): Promise<InspectedFile[]> {
   const { guessing } = format;
   const look = async (file: ListedFile): Promise<Look> => {
-    const own = { ...request, pathColumns: pathColumns(file) };
+    const own = { ...request, pathColumns: partitionsOf(file) };
     const use = (reader: ByteReader): Promise<unknown> =>
       guessing ? guessing.survey(reader, own) : format.inspect(reader, own);
     try {

@@ -35,7 +35,7 @@ import { mergeSchemas } from "./merge_schemas.ts";
 import { type FormatName, loadFormat } from "./registry.ts";
 import { SKIPPED_FIELDS } from "./skipping.ts";
 import type { IoOptions } from "./stores/options.ts";
-import type { ListedFile } from "./stores/store.ts";
+import { type ListedFile, splitPath } from "./stores/store.ts";
 
 const SHARED_OPTIONS = ["schema", "filePathColumn", "hivePartitioning", "io", "onError"];
 /** How often a table is listed, if a write keeps replacing its files before they are opened. */
@@ -76,8 +76,14 @@ export async function openTable(request: OpenRequest): Promise<FileTable> {
   }
   const onError = checkChoice("onError", givenOnError ?? "raise", ["raise", "skip", "list"]);
   const { io, list } = await findSources(request.source, givenIo as IoOptions, format.extensions);
-  const partitionsIn = (file: ListedFile): Map<string, string | null> =>
-    partitionsOf(hivePartitioning ? file.path : hivePartitioning === false ? "" : file.relative);
+  const partitionsByFolder = new Map<string, ReadonlyMap<string, string | null>>();
+  const partitionsIn = ({ path, relative }: ListedFile): ReadonlyMap<string, string | null> => {
+    const [folder] = splitPath(
+      hivePartitioning ? path : hivePartitioning === false ? "" : relative,
+    );
+    if (!partitionsByFolder.has(folder)) partitionsByFolder.set(folder, partitionsOf(folder));
+    return partitionsByFolder.get(folder)!;
+  };
   const all = await withCurrentFiles(list, request.warn, (found, warn) => {
     const inspection = {
       options,
@@ -86,19 +92,17 @@ export async function openTable(request: OpenRequest): Promise<FileTable> {
       warn,
       skipsBadRows: onError !== "raise",
     };
-    return inspectFiles(
-      format,
-      found,
-      io,
-      inspection,
-      (file) => new Set(partitionsIn(file).keys()),
-    );
+    return inspectFiles(format, found, io, inspection, partitionsIn);
   });
   const share = schemaSharer();
   const described = all.map((one): PartitionedFile => {
-    const partitions = one.damage ? new Map() : partitionsIn(one.file);
+    let partitions = partitionsIn(one.file);
     // A column that the file itself holds is read from there.
-    if (partitions.size > 0) { for (const { name } of one.fields) partitions.delete(name); }
+    if (one.damage || one.fields.some(({ name }) => partitions.has(name))) {
+      const isInPath = (key: string): boolean =>
+        !one.damage && one.fields.every(({ name }) => name !== key);
+      partitions = new Map([...partitions].filter(([key]) => isInPath(key)));
+    }
     return { ...one, path: one.file.path, fields: share(one.fields), partitions };
   });
   const inspected = described.filter(({ damage }) => !damage);
@@ -117,10 +121,15 @@ export async function openTable(request: OpenRequest): Promise<FileTable> {
     fields.push({ name: filePathColumn, type: STRING });
   }
   const typeOf = new Map(fields.map(({ name, type }) => [name, type]));
+  const constantsByFolder = new Map<object, Map<string, Column>>();
   const files = described.map(({ file, fields, layout, partitions, damage }): TableFile => {
-    const constants = constantsOf(partitions, typeOf, file.path);
+    let constants = constantsByFolder.get(partitions) ?? constantsOf(partitions, typeOf, file.path);
+    constantsByFolder.set(partitions, constants);
     if (filePathColumn !== undefined) {
-      constants.set(filePathColumn, columnFromValues([file.path], "A path", STRING));
+      constants = new Map(constants).set(
+        filePathColumn,
+        columnFromValues([file.path], "A path", STRING),
+      );
     }
     return { file, fields, layout, constants, damage: damage?.message };
   });

@@ -58,6 +58,12 @@ const CASES = [
   ["// made by x\nlevel\n2.5\n", { level: [2.5] }, [["comment"]]],
   ["# made, by x\n# a,b\n1,2\n", { "# a": [1], b: [2] }, [["comment"]]],
   ["# a, b\nname,town\nAnn,Oslo\n", {}, [["comment"]]],
+  ["-- a, b\nx,y\n1,2\n", { x: [1] }, [["comment"]]],
+  ["#a,b\n#c,d\nx,y\n1,2\n", { x: [1] }, [["comment"]]],
+  ["site: north, upper\nday,level\n1,2.5\n", {}, [["skipRows"]]],
+  ["06075,a\n10001,b\n", {}, [["header: false"]]],
+  ["k|n\nA|1.234\nB|980\n", { n: [1.234, 980] }, [['"n"', "decimal"]]],
+  [["v\n1,5\n", "v\n2.000\n"], { v: [1.5, 2000] }, [["delimiter"]]],
   ["#,name\n1,Ann\n", { "#": [1] }, []],
   ["# of cats,name\n1,Ann\n", { "# of cats": [1] }, []],
   ["commit\n4821937\n55031e2\n", { commit: ["4821937", "55031e2"] }, [['"commit"', "schema"]]],
@@ -105,6 +111,13 @@ test("a column with no value in the samples warns if its later values are not te
     assertEquals(await most(9, { inferFrom: "all" }), [[{ v: 9 }], []]);
     assertEquals(await most("word"), [[{ v: "word" }], []]);
   }
+});
+
+test("json: digits are no date in an unlikely year, unless the schema says so", async () => {
+  const [{ columns }, warnings] = await tableOf('{"day":"20240102","order":"10231105"}', {
+    dateFormat: "%Y%m%d",
+  }, readJson);
+  assertEquals([columns, warnings.length], [{ day: [day("2024-01-02")], order: ["10231105"] }, 1]);
 });
 
 test("a partition that the schema option types is not hidden by a file without records", async () => {

@@ -69,7 +69,7 @@ export function partitionTypes(
     for (const [name, text] of partitions) {
       const found = evidence.get(name) ?? { texts: [] };
       evidence.set(name, found);
-      const type = recorded.get(name);
+      const type = recorded?.get(name);
       if (type) found.recorded = mergeTypes(found.recorded ?? type, type) ?? STRING;
       else if (text !== null) found.texts.push(text);
     }
@@ -109,10 +109,11 @@ function respelt(text: string, type: Type): string | undefined {
   }
 }
 
-function recordedPartitions(path: string): Map<string, Type> {
+function recordedPartitions(path: string): Map<string, Type> | null {
   const types = recordedTypes(path);
-  const names = types ? [...partitionsOf(path).keys()].slice(-types.length) : [];
-  return new Map(names.map((name, i) => [name, types!.at(i - names.length)!]));
+  if (!types) return null;
+  const names = [...partitionsOf(path).keys()].slice(-types.length);
+  return new Map(names.map((name, i) => [name, types.at(i - names.length)!]));
 }
 
 function inferPartitionType(texts: readonly (string | null)[]): Type {

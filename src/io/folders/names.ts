@@ -12,7 +12,7 @@ const PLAIN_KINDS = ["null", "bool", "float32", "float64", "string", "uuid", "da
 
 /** Spark, Hive and Weft keep their bookkeeping under such names. `_key=1` is a partition, though. */
 export function isHidden(relative: string): boolean {
-  return relative.split("/").some((name) => /^[._]/.test(name) && !/^[^.].*=/.test(name));
+  return /(^|\/)(\.|_(?![^/]*=))/.test(relative);
 }
 
 export function hasEnding(path: string, extensions: readonly string[]): boolean {

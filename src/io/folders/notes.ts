@@ -33,6 +33,7 @@ export function noteName(writeId: string): string {
 
 /** The write whose note a file is, if it is one. */
 export function noteIdOf(path: string): string | undefined {
+  if (!path.endsWith(".ignore")) return undefined;
   return /(?:^|\/)\.weft-([\w-]+)\.ignore$/.exec(path)?.[1];
 }
 

@@ -111,10 +111,14 @@ export async function untilSettled<T>(
 }
 
 /**
- * Whether the files of a listing are one version, given those of the next. A folder that only
- * grows must stay readable, so that one may have more: other programs' files, and later writes.
+ * Whether the files of a listing are one version, given those of the next in the same order. A
+ * folder that only grows must stay readable, so the next may have more: other programs' files, and
+ * later writes.
  */
 export function isConfirmed(first: readonly ListedFile[], second: readonly ListedFile[]): boolean {
+  if (first.length === second.length) {
+    return first.every((file, i) => file.address === second[i].address);
+  }
   const unseen = new Set(first.map((file) => file.address));
   const known = new Set(unseen);
   const added = second.filter(({ address }) => (unseen.delete(address), !known.has(address)));

@@ -37,7 +37,7 @@ export async function listDataset({ store, folder }: Dataset, ownWrite?: string)
     isInPartitions(relative) && !isHidden(relative);
   return {
     stored: stored.filter(isOwn),
-    files: files.filter(isOwn),
+    files: files.filter(isOwn).sort((a, b) => a.relative < b.relative ? -1 : 1),
     notes: notes.filter(({ relative }) => relative === null || isInPartitions(relative)),
   };
 }

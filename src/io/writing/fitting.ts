@@ -7,7 +7,7 @@ import { mapConcurrently } from "../concurrency.ts";
 import type { FileFormat } from "../file_format.ts";
 import { partitionsOf, partitionTypes } from "../folders/hive.ts";
 import { hasNoEnding, isDocument, writeIdOf } from "../folders/names.ts";
-import type { ListedFile } from "../stores/store.ts";
+import { type ListedFile, NeedsDownload } from "../stores/store.ts";
 import { dataFiles, type Dataset } from "./dataset.ts";
 
 /** A job that appends in a loop would otherwise read every earlier footer each time. */
@@ -94,9 +94,8 @@ async function schemaOf(
     if (file.version) knownSchemas.set(key, fields);
     return fields;
   } catch (error) {
-    if (hasReason(error, "changed") || (error instanceof WeftError && error.code !== "io")) {
-      return [];
-    }
+    const isRefused = error instanceof WeftError && error.code !== "io";
+    if (isRefused || error instanceof NeedsDownload || hasReason(error, "changed")) return [];
     throw error;
   }
 }

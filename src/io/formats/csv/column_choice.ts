@@ -169,8 +169,10 @@ function chooseMark(guess: ColumnGuess, around: Surroundings): Choice | null {
   if (isPlain(point)) {
     if (!(point & THREE_PLACES) || comma === NO_NUMBER) return spelt(POINT);
     if (hasCommas) return null;
-    // Whoever pads 12.5 to 12.500 would not write 980 without its places.
-    const looksGrouped = (point & TRAILING_ZERO) !== 0 && (point & PLAIN_INTEGER) !== 0;
+    // Whoever pads 12.5 to 12.500 would not write 980 without its places. And only commas as
+    // delimiters are a reason to expect a decimal point.
+    const looksGrouped = (point & PLAIN_INTEGER) !== 0 &&
+      (delimiter !== COMMA || (point & TRAILING_ZERO) !== 0);
     return spelt(POINT, delimiter !== SEMICOLON && !looksGrouped);
   }
   if (!isPlain(comma)) return null;

@@ -32,12 +32,14 @@ export function decideCsv(
       [delimiter, byDelimiter.size === 1 ? whole : poolOf(some, options)] as const
     ),
   );
+  // A file of one column has no delimiter to tell its dialect by.
+  const hasDialects = dialects.size > 1 && files.every(({ layout }) => layout.width > 1);
   const unread = new Set(files.flatMap(({ sawAll, names }) => sawAll ? [] : names));
   const columns = new Map<string, Map<number, CsvColumn>>();
   for (const [name, guess] of whole.guesses) {
     const declared = request.types.get(name) ?? (options.inferTypes ? undefined : STRING);
     const pooled = chooseColumn(guess, name, declared, whole.around);
-    const apart = dialects.size > 1 ? chooseApart(name, declared, dialects) : null;
+    const apart = hasDialects ? chooseApart(name, declared, dialects) : null;
     if (!apart && pooled.doubt) {
       const sources = files.filter(({ names }) => names.includes(name));
       request.warn(`${tableLabel(sources)}: column ${quote(name)} ${pooled.doubt}`);

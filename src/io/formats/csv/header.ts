@@ -37,6 +37,11 @@ export function looksLikeData(
     if (name === "" || column.isText) continue;
     const bytes = encoder.encode(name);
     if (nulls.has(bytes, 0, bytes.length)) continue;
+    // With a leading zero, a number would make its column text.
+    if (column.isNumber && /^0\d+$/.test(name)) {
+      hasValue = true;
+      continue;
+    }
     const withName = newGuess().merge(column);
     withName.observe(bytes, 0, bytes.length);
     if (withName.isText && column.example !== null) return false;

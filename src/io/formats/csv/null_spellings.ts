@@ -15,6 +15,7 @@ const USUAL = [
   "-",
 ];
 const encoder = new TextEncoder();
+const USUAL_BYTES = USUAL.map((text) => encoder.encode(text));
 
 /** The texts that stand for null: the user's, exactly, or else the usual ones in any letter case. */
 export class NullSpellings {
@@ -25,7 +26,7 @@ export class NullSpellings {
 
   constructor(given: readonly string[] | null) {
     this.given = given !== null;
-    this.#spellings = (given ?? USUAL).map((text) => encoder.encode(text));
+    this.#spellings = given?.map((text) => encoder.encode(text)) ?? USUAL_BYTES;
   }
 
   has(bytes: Uint8Array, start: number, end: number): boolean {

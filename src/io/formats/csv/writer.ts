@@ -104,7 +104,8 @@ function headerLine(fields: readonly Field[], settings: Settings): Uint8Array {
   const output = new Output();
   if (settings.spreadsheet) output.text("\ufeff");
   // Without quotes, such a first line could be taken for a comment or for another format.
-  const [start = ""] = /^([#%<]|\/\/|(PAR1|PK)[^ -~]|BZh\d|GIF8)/.exec(fields[0].name) ?? [];
+  const [start = ""] = /^([#%<]|--|[*!] |\/\/|(PAR1|PK)[^ -~]|BZh\d|GIF8)/.exec(fields[0].name) ??
+    [];
   const style = new CsvStyle({ ...settings, quoted: start.slice(0, 1) }, fields.length, true);
   const names = new Printable(buildColumn(STRING, fields.map(({ name }) => name.toWellFormed())));
   for (let index = 0; settings.header && index <= fields.length; index++) {

@@ -23,7 +23,7 @@ export interface JsonEvidence {
   readonly layout: Omit<JsonLayout, "columns">;
   readonly guesses: ReadonlyMap<string, ValueGuess>;
   readonly sawAll: boolean;
-  readonly pathColumns?: ReadonlySet<string>;
+  readonly pathColumns?: InspectRequest["pathColumns"];
   readonly estimatedRows: number;
 }
 

@@ -3,6 +3,21 @@ import { Fault } from "../lines/fault.ts";
 import type { Scanner } from "./scanner.ts";
 
 const encoder = new TextEncoder();
+/** The files and pieces of a table have the same keys, again and again. */
+const spellings = new Map<string, { words: Int32Array; length: number }>();
+const MAX_KEPT_SPELLINGS = 4096;
+const MAX_KEPT_BYTES = 128;
+
+function spellingOf(name: string): { words: Int32Array; length: number } {
+  const known = spellings.get(name);
+  if (known) return known;
+  const bytes = encoder.encode(`${JSON.stringify(name)}:`);
+  const spelling = { words: new Int32Array((bytes.length >> 2) + 1), length: bytes.length };
+  new Uint8Array(spelling.words.buffer).set(bytes);
+  if (spellings.size === MAX_KEPT_SPELLINGS) spellings.clear();
+  if (bytes.length <= MAX_KEPT_BYTES) spellings.set(name, spelling);
+  return spelling;
+}
 
 /**
  * Numbers the keys of one kind of object. It remembers which key followed which, so that the usual
@@ -24,12 +39,10 @@ export class Keys {
 
   add(name: string): number {
     const index = this.names.push(name) - 1;
-    const bytes = encoder.encode(`${JSON.stringify(name)}:`);
-    const words = new Int32Array((bytes.length >> 2) + 1);
-    new Uint8Array(words.buffer).set(bytes);
+    const { words, length } = spellingOf(name);
     this.#indexes.set(name, index);
     this.#spellings.push(words);
-    this.#lengths.push(bytes.length);
+    this.#lengths.push(length);
     this.#followers.push(index + 1);
     this.#seenIn.push(this.#object);
     return index;

@@ -118,7 +118,14 @@ export class ValueGuess {
         return type ? { type } : asJson("has numbers that no number type would keep unchanged");
       }
       case STRINGS: {
-        const type = special ? null : this.#dates.type();
+        let type = special ? null : this.#dates.type();
+        if (type && this.#dates.hasUnlikelyYear && /^(%\w)+$/.test(this.#dates.patterns[0])) {
+          warn(
+            `${quote(path)} has digits that dateFormat reads as unlikely years, so it stays ` +
+              "text. The schema option can give it a type.",
+          );
+          type = null;
+        }
         return type ? { type } : { type: STRING, holds: "strings" };
       }
       case ARRAYS: {

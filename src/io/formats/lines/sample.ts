@@ -61,7 +61,10 @@ export async function inspectSample<Description>(
     "sample",
     "all",
   ]);
-  const compression = compressionOf(await file.slice(0, 4));
+  // One read serves a small file, which counts when there are thousands, or each is a request.
+  const first = await file.slice(0, file.sizeBytes <= WINDOW_BYTES ? WINDOW_BYTES : 4);
+  const compression = compressionOf(first);
+  const isRead = compression === null && first.length === file.sizeBytes;
   const share = Math.max(LEAST_BUDGET_BYTES, Math.floor(TABLE_BUDGET_BYTES / request.fileCount));
   const budget = Math.min(WHOLE_FILE_BYTES, share);
   const spread = compression === null && file.sizeBytes > budget;
@@ -69,7 +72,9 @@ export async function inspectSample<Description>(
   for (let headBytes = spread ? budget >> 4 : budget;; headBytes *= 4) {
     const warnings: string[] = [];
     const warn = (message: string): void => void warnings.push(`${file.label}: ${message}`);
-    const raw = await readHead(file, compression, Math.min(headBytes, MAX_RECORD_BYTES) + 1);
+    const raw = isRead
+      ? first
+      : await readHead(file, compression, Math.min(headBytes, MAX_RECORD_BYTES) + 1);
     const complete = raw.length <= Math.min(headBytes, MAX_RECORD_BYTES);
     refuseOtherFormats(raw, file.label);
     const encoding = markedEncoding(raw) ?? given ?? unmarkedUtf16(raw) ??
