@@ -14,6 +14,7 @@ import { residentColumn } from "./resident.ts";
 
 /** A bitmap or a text up to this size is copied into the heap, if many of its rows are wanted. */
 const MAX_COPIED_BYTES = 8 << 20;
+const SHORT_TEXT_BYTES = 32;
 
 /** Each row is `perRow` elements of `source`. */
 export function gatherFixed<Array extends Values>(
@@ -62,7 +63,9 @@ export function gatherText(
     const offsets = takeOffsets(column.offsets, rows, memory, starts);
     return { offsets, values: takeBytes(column.values as Uint8Array, starts, offsets, memory) };
   }
-  return withScratch((scratch) => {
+  const short = memory instanceof HeapArena && memory.heap === localHeap() &&
+    gatherShortTexts(column, rows, memory);
+  return short || withScratch((scratch) => {
     const { kernels } = scratch;
     const source = residentColumn(column, scratch);
     const [listed, starts] = [scratch.address(rows), scratch.allocate(rows.length * 4)];
@@ -79,6 +82,35 @@ export function gatherText(
     });
     return { offsets, values };
   });
+}
+
+/** For a few short values that are each wanted many times, as a dictionary's are. Else null. */
+function gatherShortTexts(
+  column: Column,
+  rows: Int32Array,
+  memory: HeapArena,
+): Pick<Column, "offsets" | "values"> | null {
+  const { length } = rows;
+  if (length === 0 || column.length * 4 > length || length * SHORT_TEXT_BYTES > MAX_COPIED_BYTES) {
+    return null;
+  }
+  const source = residentColumn(column, memory);
+  const longest = memory.kernels.longestText(source.offsets.byteOffset, source.length);
+  if (longest > SHORT_TEXT_BYTES) return null;
+  const [offsets, bytes] = [
+    memory.output(Int32Array, length + 1),
+    memory.allocate(length * longest),
+  ];
+  memory.kernels.gatherShortTexts(
+    source.values.byteOffset,
+    source.offsets.byteOffset,
+    memory.address(rows),
+    length,
+    longest,
+    bytes,
+    offsets.byteOffset,
+  );
+  return { offsets, values: memory.heap.view(Uint8Array, bytes, offsets[length]) };
 }
 
 function paysToCopy(source: Values, leastRows: number, rows: Int32Array): boolean {

@@ -10,6 +10,7 @@ import {
   HEAP,
   readValues,
   residentView,
+  takeColumn,
 } from "../../src/columns/mod.ts";
 import { withScratch } from "../../src/kernels/mod.ts";
 import { STRING } from "../../src/types/mod.ts";
@@ -54,6 +55,25 @@ test("gather: a dictionary column reads, copies, spreads and clones as its rows"
       }
     }),
     { seed: 6, numRuns: 50 },
+  );
+});
+
+test("gather: text of any length comes from the listed rows, and -1 gives null", () => {
+  const texts = fc.constantFrom(0, 16, 17, 32, 33).chain((maxLength) =>
+    fc.array(fc.string({ maxLength, size: "max" }), { minLength: 1, maxLength: 6 })
+  );
+  fc.assert(
+    fc.property(
+      texts,
+      fc.array(fc.nat(), { maxLength: 60, size: "max" }),
+      (texts, picks) =>
+        withScratch((arena) => {
+          const rows = Int32Array.from(picks, (pick) => pick % (texts.length + 1) - 1);
+          const taken = takeColumn(columnFromValues(texts, "texts", STRING), rows, arena, true);
+          assertEquals(readValues(taken), Array.from(rows, (row) => texts[row] ?? null));
+        }),
+    ),
+    { seed: 6, numRuns: 200 },
   );
 });
 

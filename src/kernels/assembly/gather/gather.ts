@@ -141,6 +141,38 @@ export function gatherBytes(
   }
 }
 
+// @kernel
+export function longestText(offsets: usize, count: i32): i32 {
+  let longest = 0;
+  for (let i = 0; i < count; i++) {
+    longest = max(longest, get<i32>(offsets + 4, i) - get<i32>(offsets, i));
+  }
+  return longest;
+}
+
+/** Writes offsets and bytes in one pass, if no value has more than 32 bytes. */
+// @kernel
+export function gatherShortTexts(
+  source: usize,
+  offsets: usize,
+  rows: usize,
+  count: i32,
+  longest: i32,
+  target: usize,
+  targetOffsets: usize,
+): void {
+  let used = 0;
+  store<i32>(targetOffsets, 0);
+  for (let i = 0; i < count; i++) {
+    const isPresent = ~(get<i32>(rows, i) >> 31), at = offsets + <usize> rowAt(rows, i) * 4;
+    const start = load<i32>(at), from = source + <usize> start, to = target + <usize> used;
+    used += (load<i32>(at, 4) - start) & isPresent;
+    v128.store(to, v128.load(from));
+    if (longest > 16) v128.store(to, v128.load(from, 16), 16);
+    set<i32>(targetOffsets + 4, i, used);
+  }
+}
+
 /** Moves each of `count` offsets by `shift`. The target may be the source. */
 // @kernel
 export function shiftOffsets(source: usize, count: i32, shift: i32, target: usize): void {
