@@ -1,7 +1,7 @@
 import { Arena, type Batch, copyColumn, splitBatch } from "../columns/mod.ts";
 import type { Expr } from "../expr/mod.ts";
 import { type Heap, HeapArena } from "../kernels/mod.ts";
-import type { Source } from "../plan/mod.ts";
+import type { ScanContext, Source } from "../plan/mod.ts";
 import { runCleanups } from "../support/mod.ts";
 import { type Batches, pause, type RunContext } from "./context.ts";
 import { Aggregation } from "./grouping/aggregation.ts";
@@ -66,6 +66,12 @@ export class FragmentRunner {
       const aggregation = this.aggregation = await Aggregation.open(grouping, context);
       return (input) => aggregation.consume(input, this.#settings.maxGroupBytes);
     });
+  }
+
+  /** What its steps have learnt on this thread. It holds for every task that has not begun. */
+  get runtimeFilters(): ScanContext["runtimeFilters"] {
+    const all = this.#scanFilters;
+    return all.length > 0 ? () => all.flatMap((conditions) => conditions()) : undefined;
   }
 
   /** The fragment's output for one task. If it aggregates, that is only groups it has no room for. */
@@ -133,9 +139,7 @@ export class FragmentRunner {
 
   async *#read(tasks: AsyncIterable<Task> | Iterable<Task>): Batches {
     const { scan } = this.#fragment;
-    const runtimeFilters = this.#scanFilters.length > 0
-      ? () => this.#scanFilters.flatMap((conditions) => conditions())
-      : undefined;
+    const { runtimeFilters } = this;
     const context = { ...this.#context, memory: this.#scanMemory, runtimeFilters };
     for await (const task of tasks) {
       this.#scanMemory.reset();

@@ -1,3 +1,4 @@
+import type { ScanContext } from "../plan/mod.ts";
 import { childController, runCleanups } from "../support/mod.ts";
 import { locateUdf, type UdfRef } from "../udf/mod.ts";
 import type { Batches } from "./context.ts";
@@ -25,7 +26,7 @@ export interface FragmentJob {
   readonly pinned: boolean;
   readonly givesStates?: boolean;
   /** Starts its input. The query that it gets ends with the fragment. */
-  tasks(query: Query): Tasks;
+  tasks(query: Query, runtimeFilters?: ScanContext["runtimeFilters"]): Tasks;
 }
 
 /** Reads the build side of each of the pipeline's joins, and then runs it. */
@@ -42,8 +43,10 @@ export async function* runPipeline(pipeline: Pipeline, query: Query): Batches {
     // Only this thread's groups are flushed.
     pinned: pinned || givesStates === true,
     givesStates,
-    tasks: (inner) =>
-      input ? streamTasks(inner.run(input)) : scanTasks(fragment.scan!, inner, isCheap),
+    tasks: (inner, runtimeFilters) =>
+      input
+        ? streamTasks(inner.run(input))
+        : scanTasks(fragment.scan!, inner, isCheap, runtimeFilters),
   };
   for (const step of fragment.steps) {
     if (step.kind !== "probe") continue;
@@ -114,7 +117,7 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
   ];
   try {
     await runner.open(tables);
-    const tasks = job.tasks(query);
+    const tasks = job.tasks(query, runner.runtimeFilters);
     const threads = threadsFor(job, tasks, query);
     if (threads > 1) await locateWorkerEntry();
     const open = { kind: "open", fragment, tables, batchSize, settings } as const;

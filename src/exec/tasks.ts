@@ -36,11 +36,16 @@ export function batchesOf(task: Exclude<Task, { split: Split }>): readonly Batch
 }
 
 /** With `bundles`, small batches of a table in memory share a task. */
-export function scanTasks(scan: Scan, query: Query, bundles: boolean): Tasks {
+export function scanTasks(
+  scan: Scan,
+  query: Query,
+  bundles: boolean,
+  runtimeFilters?: ScanContext["runtimeFilters"],
+): Tasks {
   const items = async function* (): AsyncIterable<Task> {
     const { batchSize, signal, warn, progress } = query;
     const source = await sourceOf(scan.source);
-    const context: ScanContext = { batchSize, signal, warn, memory: new Arena() };
+    const context: ScanContext = { batchSize, signal, warn, runtimeFilters, memory: new Arena() };
     const rows = batchSize * BATCHES_PER_TASK;
     const pieces = source?.splits(scan.source, scan.request, context) ??
       tableTasks(scanTable(scan.source, scan.request, context, rows), rows, bundles);

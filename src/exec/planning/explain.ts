@@ -85,6 +85,7 @@ export function describeStep(step: Step): string | null {
     case "scatter":
       return "Partition for a join";
     case "sort":
+      return "Make sorted runs";
     case "window":
     case "mergeGroups":
       return null;

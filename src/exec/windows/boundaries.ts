@@ -1,7 +1,7 @@
 // Where partitions, and groups of peers, begin among sorted rows.
 
 import type { Column } from "../../columns/mod.ts";
-import type { HeapArena } from "../../kernels/mod.ts";
+import { type HeapArena, withScratch } from "../../kernels/mod.ts";
 import { ANY_ORDER, keyParts } from "../sorting/sort_keys.ts";
 
 /** A byte for each row, which is 1 where a group begins. */
@@ -20,8 +20,12 @@ export function marksOf(
 ): Marks {
   const { kernels } = memory;
   const mark = (keys: readonly Column[], marks: Uint8Array): Uint8Array => {
-    const { address, count } = keyParts(keys, keys.map(() => ANY_ORDER), memory);
-    kernels.markChanges(address, count, memory.address(rows), rows.length, marks.byteOffset);
+    for (const key of keys) {
+      withScratch((scratch) => {
+        const { address, count } = keyParts([key], [ANY_ORDER], scratch);
+        kernels.markChanges(address, count, scratch.address(rows), rows.length, marks.byteOffset);
+      });
+    }
     return marks;
   };
   const partitions = memory.output(Uint8Array, rows.length);

@@ -94,8 +94,8 @@ export async function windowOperator(step: WindowStep, context: StepContext): Pr
   };
 }
 
-function sortedPiece(given: Batch, step: WindowStep, memory: HeapArena): Piece {
-  const batch = { ...given, columns: given.columns.map((column) => inHeap(column, memory)) };
+/** Each pass copies the column that it reads into the heap anew, which brings it into the cache. */
+function sortedPiece(batch: Batch, step: WindowStep, memory: HeapArena): Piece {
   const keys = [...step.partitionKeys, ...step.orderKeys];
   const { rows, isUnchanged } = sortedRows(keysOf(batch, keys), keys, memory);
   const sorted = (column: Column): Column => isUnchanged ? column : permuted(column, rows, memory);
