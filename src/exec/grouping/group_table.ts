@@ -11,6 +11,7 @@ import {
   type Column,
   makeColumn,
   residentView,
+  sliceBatch,
 } from "../../columns/mod.ts";
 import type { Scope } from "../../compile/mod.ts";
 import type { Accumulator, CallExpr, Expr, States } from "../../expr/mod.ts";
@@ -33,8 +34,10 @@ interface Member {
 
 /** How many columns {@link GroupTable.scatter} gives. */
 export const GROUP_COLUMN_COUNT = 2;
-/** Each state is a pass over the rows being merged, so this many must fit the nearest caches. */
-const MERGED_ROWS_PER_PASS = 2048;
+/** Each state is a pass over some groups, so this many must fit the nearest caches. */
+const ROWS_PER_PASS = 2048;
+/** A table of this size fits those caches as a whole. */
+const CACHED_BYTES = 1 << 20;
 
 export class GroupTable {
   readonly #keys: readonly Expr[];
@@ -84,14 +87,17 @@ export class GroupTable {
       : appends
       ? this.#table.add(keys, memory, { appends })
       : this.#cache.idsOf(keys, memory);
-    for (const member of this.#members) {
-      // Each argument is used while it is in the caches, and its memory then serves the next.
-      withScratch((memory) => {
-        const own = scope.temporary(memory);
-        const args = member.args.map((arg) => own.column(arg));
-        const update = { states: this.#statesOf(member), groups: ids?.byteOffset ?? 0, args };
-        accumulate(member.accumulator, { ...update, groupCount: this.count, length, memory });
-      });
+    const isLarge = !appends && this.#members.length > 1 && this.sizeBytes > CACHED_BYTES;
+    if (ids && isLarge) this.#updateInParts(scope, ids);
+    else {
+      for (const member of this.#members) {
+        // Each argument is used while it is in the caches, and its memory then serves the next.
+        withScratch((memory) => {
+          const own = scope.temporary(memory);
+          const columns = member.args.map((arg) => own.column(arg));
+          this.#update(member, { length, columns }, ids?.byteOffset ?? 0, memory);
+        });
+      }
     }
     return ids;
   }
@@ -138,9 +144,9 @@ export class GroupTable {
     const { stride } = table;
     const ids = memory.output(Int32Array, length);
     const cells = [memory.address(this.#cells), this.#cells.length] as const;
-    for (let first = 0; first < length; first += MERGED_ROWS_PER_PASS) {
+    for (let first = 0; first < length; first += ROWS_PER_PASS) {
       withScratch((scratch) => {
-        const count = Math.min(length - first, MERGED_ROWS_PER_PASS);
+        const count = Math.min(length - first, ROWS_PER_PASS);
         const address = scratch.address(
           rows.values.subarray(first * stride, (first + count) * stride),
         );
@@ -179,6 +185,26 @@ export class GroupTable {
     // Without keys there is one group, even if no row comes.
     if (this.#keys.length > 0) return;
     withScratch((memory) => this.#table.add({ length: 1, columns: [] }, memory));
+  }
+
+  /** All states of a few rows at a time, so that only the first has to wait for their groups. */
+  #updateInParts(scope: Scope, ids: Int32Array): void {
+    const { length, memory } = scope;
+    const inputs = this.#members.map(({ args }) => ({
+      length,
+      columns: args.map((arg) => scope.column(arg)),
+    }));
+    for (let first = 0; first < length; first += ROWS_PER_PASS) {
+      const end = Math.min(length, first + ROWS_PER_PASS);
+      this.#members.forEach((member, i) =>
+        this.#update(member, sliceBatch(inputs[i], first, end), ids.byteOffset + first * 4, memory)
+      );
+    }
+  }
+
+  #update(member: Member, { length, columns }: Batch, groups: number, memory: HeapArena): void {
+    const [states, groupCount] = [this.#statesOf(member), this.count];
+    accumulate(member.accumulator, { states, groups, groupCount, args: columns, length, memory });
   }
 
   #statesOf({ offset }: Member, first = 0): States {

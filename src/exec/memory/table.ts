@@ -25,9 +25,9 @@ const MIN_CODED_ROWS = 2048;
 /** By the ref that stands for them in plans. They live as long as the ref does. */
 const tables = new WeakMap<SourceRef, Table>();
 
-/** A table that holds copies of the batches. */
+/** A table that holds copies of the batches, laid out as they are. */
 export function tableOf(fields: readonly Field[], batches: Iterable<Batch>): SourceRef {
-  const builder = new TableBuilder(fields);
+  const builder = new TableBuilder(fields, { codesText: false });
   try {
     for (const batch of batches) builder.add(batch);
     return builder.finish();
@@ -36,12 +36,12 @@ export function tableOf(fields: readonly Field[], batches: Iterable<Batch>): Sou
   }
 }
 
-/** A table that holds copies of a stream's batches. */
+/** A table that holds copies of a stream's batches, with repetitive text as codes. */
 export async function collectTable(
   fields: readonly Field[],
   batches: AsyncIterable<Batch>,
 ): Promise<SourceRef> {
-  const builder = new TableBuilder(fields);
+  const builder = new TableBuilder(fields, { codesText: true });
   try {
     for await (const batch of batches) builder.add(batch);
     return builder.finish();
@@ -63,18 +63,20 @@ export function tableBatches(ref: SourceRef): readonly Batch[] | undefined {
 
 class TableBuilder {
   readonly #fields: readonly Field[];
+  readonly #codesText: boolean;
   readonly #shared = sharedMemory();
   readonly #batches: { length: number; columns: Column[] }[] = [];
   readonly #coders = new Map<number, TextCoder>();
   #sizeBytes = 0;
   #isFinished = false;
 
-  constructor(fields: readonly Field[]) {
+  constructor(fields: readonly Field[], { codesText }: { codesText: boolean }) {
     this.#fields = fields;
+    this.#codesText = codesText;
   }
 
   add(batch: Batch): void {
-    if (this.#batches.length === 0 && batch.length >= MIN_CODED_ROWS) {
+    if (this.#codesText && this.#batches.length === 0 && batch.length >= MIN_CODED_ROWS) {
       batch.columns.forEach(({ type }, i) => {
         if (storageOf(type).kind === "binary") this.#coders.set(i, new TextCoder(type));
       });

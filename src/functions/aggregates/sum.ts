@@ -75,8 +75,15 @@ export const mean: FunctionDefinition = builtin("mean", {
       if (isFloat(type)) {
         memory.kernels.finishFloatSums(true, address, stride, length, values.byteOffset);
       } else {
-        const [isWide, unit] = [type.kind === "decimal128", Number(`1e${scaleOf(type)}`)];
-        memory.kernels.finishIntegerMeans(isWide, address, stride, unit, length, values.byteOffset);
+        const unit = Number(`1e${scaleOf(type)}`);
+        memory.kernels.finishIntegerMeans(
+          totalBytes(type),
+          address,
+          stride,
+          unit,
+          length,
+          values.byteOffset,
+        );
       }
       return values;
     }),
@@ -102,7 +109,7 @@ function totalOf(
 ): Accumulator {
   const kind = numberKindOf(input.type)!;
   const kernel = isFloat(input.type) ? "addFloats" : "addIntegers";
-  const stateBytes = input.type.kind === "decimal128" ? 32 : 24;
+  const stateBytes = totalBytes(input.type);
   return {
     family: isFloat(input.type) ? FLOAT_SUM : INTEGER_SUM,
     size: stateBytes,
@@ -141,6 +148,12 @@ function totalOf(
   };
 }
 
+/** The size of a state, as in kernels/assembly/aggregates/integer_sums.ts. */
+function totalBytes(input: Type): number {
+  const width = widthOfKind(numberKindOf(input)!);
+  return width === 16 ? 32 : width === 8 || isFloat(input) ? 24 : 16;
+}
+
 function finishIntegers(
   call: CallExpr,
   { address, stride }: States,
@@ -148,19 +161,13 @@ function finishIntegers(
   length: number,
   { kernels, heap }: HeapArena,
 ): void {
-  const words = call.type.kind === "decimal128" ? 6 : 4;
+  const [kind, size] = [numberKindOf(call.type)!, totalBytes(call.args[0].type)];
   const resume = (first: number): number =>
-    kernels.finishIntegerSums(
-      numberKindOf(call.type)!,
-      address,
-      stride,
-      first,
-      length,
-      values.byteOffset,
-    );
+    kernels.finishIntegerSums(kind, size, address, stride, first, length, values.byteOffset);
   for (let group = resume(0); group < length; group = resume(group + 1)) {
-    const stored = heap.view(Int32Array, address + group * stride + 8, words);
-    const total = stored.reduceRight((high, word) => high << 32n | BigInt(word >>> 0), 0n);
-    writeWhole(values, group, words - 2, rangeChecker(call)(BigInt.asIntN(32 * words, total)));
+    const [count, ...words] = heap.view(BigInt64Array, address + group * stride, size / 8);
+    if (size === 16) words.push(count >> 48n);
+    const total = words.reduceRight((high, word) => high << 64n | BigInt.asUintN(64, word));
+    writeWhole(values, group, widthOfKind(kind) / 4, rangeChecker(call)(total));
   }
 }

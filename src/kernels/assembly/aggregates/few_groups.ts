@@ -60,9 +60,10 @@ export function addToFewGroups(
   else if (kind == Kind.INT64) excess = addRows<i64>(words, groups, values, 8, count);
   else if (kind == Kind.INT128) excess = addRows<i64>(words, groups, values, 16, count);
   if (excess != 0) return 0;
+  const size: usize = kind == Kind.INT128 ? 32 : kind == Kind.INT64 ? 24 : 16;
   for (let i = 0; i < groupCount * 4; i++) {
     const word = load<i64>(words + <usize> i * 8), state = states + <usize> (i >> 2) * stride;
-    addPartialSum(state, word & ((1 << COUNT_BITS) - 1), word >> COUNT_BITS, kind == Kind.INT128);
+    addPartialSum(state, size, word & ((1 << COUNT_BITS) - 1), word >> COUNT_BITS);
   }
   return count;
 }

@@ -1,43 +1,61 @@
-// Exact sums. A state is a count, and then a total of 128 bits, or for decimals 192, so that no
-// number of rows can overflow it. Most rows change only its lowest word.
+// Exact sums. A state is a count and a total that no number of rows can overflow. Most rows change
+// only the total's lowest word. A state's `size` goes by that of its values:
+//
+//   up to 32 bits   16   | count (6) | high (2) | low |
+//   64 bits         24   | count | low | high |
+//   128 bits        32   | count | low | middle | high |
 
 import * as Kind from "../../constants/number_kinds.ts";
 import { get, set } from "../support/arrays.ts";
 import { isDecimalHigh, nearestFloat } from "../support/wide.ts";
 import { addToCount, stateOf, stateOrOnly } from "./states.ts";
 
-/** Adds a 128-bit number. `isWide` says that the total has a third word. */
+const COUNT_MASK: i64 = (1 << 48) - 1;
+
 // @inline
-function addToTotal(state: usize, low: u64, high: i64, isWide: bool): void {
+function sizeOfSum(valueBytes: usize): usize {
+  return valueBytes <= 4 ? 16 : valueBytes == 8 ? 24 : 32;
+}
+
+/** The word above the lowest. */
+// @inline
+function secondWordOf(state: usize, size: usize): i64 {
+  return size == 16 ? <i64> load<i16>(state, 6) : load<i64>(state, 16);
+}
+
+/** Adds a 128-bit number. */
+// @inline
+function addToTotal(state: usize, size: usize, low: u64, high: i64): void {
   const sum = load<u64>(state, 8) + low, carry = <i64> (sum < low);
   store<u64>(state, sum, 8);
   if (high + carry == 0) return;
+  if (size == 16) return addToCount(state, (high + carry) << 48);
   const before = load<u64>(state, 16),
     partial = before + <u64> high,
     middle = partial + <u64> carry;
   store<u64>(state, middle, 16);
-  if (!isWide) return;
+  if (size == 24) return;
   const carries = <i64> (partial < before) + <i64> (middle < partial);
   store<i64>(state, load<i64>(state, 24) + (high >> 63) + carries, 24);
 }
 
 // @inline
-export function mergeIntegerSum(state: usize, other: usize, isWide: bool): void {
-  addToCount(state, load<i64>(other));
-  const high = load<i64>(other, 16);
-  addToTotal(state, load<u64>(other, 8), high, isWide);
-  if (isWide) store<i64>(state, load<i64>(state, 24) + load<i64>(other, 24) - (high >> 63), 24);
+export function mergeIntegerSum(state: usize, other: usize, size: usize): void {
+  const high = secondWordOf(other, size);
+  addToCount(state, load<i64>(other) & COUNT_MASK);
+  addToTotal(state, size, load<u64>(other, 8), high);
+  if (size == 32) store<i64>(state, load<i64>(state, 24) + load<i64>(other, 24) - (high >> 63), 24);
 }
 
 // @inline
-export function addPartialSum(state: usize, count: i64, total: i64, isWide: bool): void {
+export function addPartialSum(state: usize, size: usize, count: i64, total: i64): void {
   addToCount(state, count);
-  addToTotal(state, <u64> total, total >> 63, isWide);
+  addToTotal(state, size, <u64> total, total >> 63);
 }
 
 // @inline
 function addValue<T>(state: usize, value: T): void {
-  addToTotal(state, <u64> value, isSigned<T>() ? <i64> value >> 63 : 0, false);
+  addToTotal(state, sizeOfSum(sizeof<T>()), <u64> value, isSigned<T>() ? <i64> value >> 63 : 0);
 }
 
 // @inline
@@ -70,10 +88,10 @@ function addVectors<T>(state: usize, values: usize, count: i32): i32 {
   }
   const halves = isSigned<T>() ? (<i64> whole * <i64> sizeof<T>() / 8) << 31 : 0;
   const low = sumOfLanes(lows), high = sumOfLanes(highs) - halves;
-  if (sizeof<T>() < 8) addValue<i64>(state, low - halves + high);
+  if (sizeof<T>() < 8) addPartialSum(state, 16, 0, low - halves + high);
   else {
     addValue<i64>(state, low);
-    addToTotal(state, <u64> high << 32, high >> 32, false);
+    addToTotal(state, 24, <u64> high << 32, high >> 32);
   }
   return whole;
 }
@@ -114,7 +132,7 @@ export function addIntegers(
     for (let row = 0; row < count; row++, values += 16) {
       const state = stateOrOnly(states, stride, groups, row);
       addToCount(state, 1);
-      addToTotal(state, load<u64>(values), load<i64>(values, 8), true);
+      addToTotal(state, 32, load<u64>(values), load<i64>(values, 8));
     }
   }
 }
@@ -126,6 +144,7 @@ export function addIntegers(
 // @kernel
 export function finishIntegerSums(
   kind: i32,
+  size: usize,
   states: usize,
   stride: usize,
   first: i32,
@@ -134,7 +153,7 @@ export function finishIntegerSums(
 ): i32 {
   for (let group = first; group < count; group++) {
     const state = states + <usize> group * stride;
-    const low = load<i64>(state, 8), high = load<i64>(state, 16);
+    const low = load<i64>(state, 8), high = secondWordOf(state, size);
     if (kind == Kind.INT128) {
       if (load<i64>(state, 24) != high >> 63 || !isDecimalHigh(high)) return group;
       set<v128>(target, group, v128.load(state, 8));
@@ -147,7 +166,7 @@ export function finishIntegerSums(
 /** Each total is divided by `unit`, a decimal's power of ten, and then by its count. */
 // @kernel
 export function finishIntegerMeans(
-  isWide: bool,
+  size: usize,
   states: usize,
   stride: usize,
   unit: f64,
@@ -155,9 +174,9 @@ export function finishIntegerMeans(
   target: usize,
 ): void {
   for (let group = 0; group < count; group++, states += stride) {
-    const high = load<i64>(states, 16);
+    const high = secondWordOf(states, size);
     let total = nearestFloat(load<i64>(states, 8), high);
-    if (isWide) total += <f64> (load<i64>(states, 24) - (high >> 63)) * 3.402823669209385e38;
-    set<f64>(target, group, total / unit / <f64> load<i64>(states));
+    if (size == 32) total += <f64> (load<i64>(states, 24) - (high >> 63)) * 3.402823669209385e38;
+    set<f64>(target, group, total / unit / <f64> (load<i64>(states) & COUNT_MASK));
   }
 }

@@ -13,7 +13,7 @@ import { addToCount, stateOf } from "./states.ts";
 // @inline
 export function merge(family: i32, size: usize, state: usize, other: usize, store: usize): bool {
   if (family == Family.COUNT) addToCount(state, load<i64>(other));
-  else if (family == Family.INTEGER_SUM) mergeIntegerSum(state, other, size > 24);
+  else if (family == Family.INTEGER_SUM) mergeIntegerSum(state, other, size);
   else if (family == Family.FLOAT_SUM) mergeFloatSum(state, other);
   else if (family == Family.EXTREME) mergeExtreme(state, other, size);
   else if (family < Family.FIRST) mergeMoments(family, state, other);
