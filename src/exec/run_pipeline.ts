@@ -108,7 +108,7 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
   const settings = {
     isMetered: profile !== null,
     maxGroupBytes: budget.reserveBytes / query.threads / 2,
-    dictionaries: scan ? scannedDictionaries(scan.source, scan.request) : [],
+    dictionaries: scan ? scannedDictionaries(scan.source, scan.request, scan.asCodes) : [],
   };
   const runner = new FragmentRunner(fragment, context, settings);
   const cleanups: (() => unknown)[] = [

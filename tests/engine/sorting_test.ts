@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import fc from "fast-check";
-import { col, DataType, fromColumns, range } from "../../mod.ts";
+import { col, DataType, fromColumns, fromRows, range } from "../../mod.ts";
 import { columnFromValues, dictionaryColumn, HEAP, takeBatch } from "../../src/columns/mod.ts";
 import { keysOf } from "../../src/exec/sorting/sort_keys.ts";
 import { placesAmong, sortedRows } from "../../src/exec/sorting/sorted_rows.ts";
@@ -159,4 +159,29 @@ test("text that differs only ever deeper is sorted without recursion", async () 
   const texts = Array.from({ length: 1500 }, (_, i) => "a".repeat(8 * i) + "b");
   const { text } = await fromColumns({ text: texts }).sort("text").toColumns();
   assertEquals(text, texts.toReversed());
+});
+
+test("a collected frame's repetitive text sorts as text, as a key or carried along", async () => {
+  const texts = ["pear", "", null, "apple", "é", "a text too long to be kept in one cell", "Z"];
+  const rows = Array.from(
+    { length: 60_000 },
+    (_, id) => ({ id, a: texts[id * 3 % 7], b: `b${id % 13}` }),
+  );
+  const frame = await fromRows(rows).collect();
+  const byText = (x, y) => (y === null) - (x === null) || byValue(y, x);
+  const expected = rows.toSorted((x, y) => byText(x.a, y.a));
+  using _ = sessionWith({
+    threads: 2,
+    forceWorkers: true,
+    batchSize: 2000,
+    memoryLimit: 8_000_000,
+  });
+  assertEquals(await frame.sort("a", { desc: true }).toRows(), expected);
+  const filtered = frame.where(col("b").ne("b3")).withColumn("again", col("a")).sort("a", {
+    desc: true,
+  });
+  assertEquals(
+    await filtered.toRows(),
+    expected.filter(({ b }) => b !== "b3").map((row) => ({ ...row, again: row.a })),
+  );
 });

@@ -26,11 +26,15 @@ const LEAST_BOUNDED_ROWS = 1024;
 const knownRanges = new WeakMap<Column, Map<string, ValueRange | null>>();
 
 /** The dictionaries of the columns that {@link scanTable} gives. Any other source has none. */
-export function scannedDictionaries(source: SourceRef, { columns }: ScanRequest): Dictionaries {
+export function scannedDictionaries(
+  source: SourceRef,
+  { columns }: ScanRequest,
+  leftOut: readonly string[] = [],
+): Dictionaries {
   const all = storedTable(source)?.dictionaries ?? [];
   if (!all.some(Boolean)) return [];
   const places = new Map(source.fields.map(({ name }, i) => [name, i]));
-  return columns.map((name) => all[places.get(name)!]);
+  return columns.map((name) => leftOut.includes(name) ? null : all[places.get(name)!]);
 }
 
 /** The requested columns as they are stored, in pieces of at most `pieceRows`, without those that cannot match. */

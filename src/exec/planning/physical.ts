@@ -87,6 +87,8 @@ export interface JoinBuild {
 export interface Scan {
   readonly source: SourceRef;
   readonly request: ScanRequest;
+  /** Coded columns of a table in memory that it gives as their Int32 codes. */
+  readonly asCodes?: readonly string[];
 }
 
 /** What one thread does to one piece of input. It is plain data, and is sent to the workers. */
@@ -215,6 +217,8 @@ export interface PartitionTopStep extends StepBase<"partitionTop"> {
 export interface SortStep extends StepBase<"sort"> {
   /** A task's batches are joined up to this size. With 0, each is a piece. */
   readonly pieceBytes: number;
+  /** For each input that is codes and a key, the rank that replaces each code. */
+  readonly ranks?: readonly (Int32Array | null)[];
   readonly keys: readonly SortColumn[];
 }
 

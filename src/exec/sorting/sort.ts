@@ -10,9 +10,12 @@
 import { Arena, type Batch, copyBatch, splitBatch } from "../../columns/mod.ts";
 import { HeapArena, withScratch } from "../../kernels/mod.ts";
 import type { Batches } from "../context.ts";
+import { decodeBatch } from "../memory/coded_text.ts";
 import { pack, type Parcel, recycle } from "../memory/parcels.ts";
-import type { Pipeline, SortNode, Step } from "../planning/physical.ts";
+import type { Physical, Pipeline, SortNode, Step } from "../planning/physical.ts";
 import { type Query, wantingAll } from "../query.ts";
+import { withCodes } from "./coded_columns.ts";
+import { inHeap } from "./permute.ts";
 import { firstColumns, sortBatch, sortingBytes } from "./sort_batch.ts";
 import { keysOf } from "./sort_keys.ts";
 import { SortedRuns } from "./sorted_runs.ts";
@@ -25,22 +28,41 @@ const MIN_RUN_SHARE = 1 / 8;
 
 /** Sorts a stream, in memory or through disk. Equal rows keep their order. */
 export async function* sortBatches(node: SortNode, query: Query): Batches {
-  const makesRuns = node.limit === null && withSortStep(node, query);
-  const input = wantingAll(query).run(makesRuns || node.input);
-  const sorted = node.limit === null
-    ? sortAll(node, input, query, makesRuns ? "runs" : "rows")
-    : sortTop(node, input);
+  const { input, limit } = node;
+  const run = (from: Physical): Batches => wantingAll(query).run(from);
+  const sorted = limit !== null
+    ? sortTop(node, run(input))
+    : isScan(input)
+    ? sortScan(node, input, query)
+    : sortAll(node, run(input), query, "rows");
   for await (const batch of sorted) yield* splitBatch(batch, query.batchSize);
 }
 
-/** If the input is a scan, the thread that reads a task can sort it too, which saves moving it. */
-function withSortStep({ input, keys, fields }: SortNode, { budget }: Query): Pipeline | null {
-  if (input.kind !== "pipeline" || input.pinned) return null;
-  const { fragment } = input;
-  if (!fragment.scan || fragment.grouping) return null;
-  const pieceBytes = budget.pieceBytes * PIECES_PER_TASK;
-  const step: Step = { kind: "sort", keys, pieceBytes, inputs: fields, outputs: fields };
-  return { ...input, fragment: { ...fragment, steps: [...fragment.steps, step] } };
+function isScan(node: Physical): node is Pipeline {
+  return node.kind === "pipeline" && !node.pinned && node.fragment.scan !== null &&
+    !node.fragment.grouping;
+}
+
+/** The thread that reads a task sorts it too, which saves moving it. */
+async function* sortScan(node: SortNode, input: Pipeline, query: Query): Batches {
+  const { keys, width } = node;
+  const { fragment, fields, ranks, dictionaries } = withCodes(input.fragment, node);
+  const pieceBytes = query.budget.pieceBytes * PIECES_PER_TASK;
+  const step: Step = { kind: "sort", keys, pieceBytes, ranks, inputs: fields, outputs: fields };
+  const steps = [...fragment.steps, step];
+  const runs = wantingAll(query).run({ ...input, fragment: { ...fragment, steps } });
+  const [lasting, memory] = [new HeapArena(), new HeapArena()];
+  try {
+    const entries = dictionaries.map((one) => one && inHeap(one, lasting));
+    for await (const piece of sortAll({ keys, fields, width }, runs, query, "runs")) {
+      for (const batch of splitBatch(piece, query.batchSize)) {
+        memory.reset();
+        yield decodeBatch(batch, entries, memory);
+      }
+    }
+  } finally {
+    for (const arena of [lasting, memory]) arena.release();
+  }
 }
 
 async function* sortTop({ keys, limit, width }: SortNode, input: Batches): Batches {

@@ -1,11 +1,11 @@
-import { type Batch, batchSizeBytes } from "../../columns/mod.ts";
+import { type Batch, batchSizeBytes, residentView } from "../../columns/mod.ts";
 import type { HeapArena } from "../../kernels/mod.ts";
 import type { SortColumn, SortStep } from "../planning/physical.ts";
 import type { Operator, StepContext } from "../steps/operator.ts";
 import { permuted } from "./permute.ts";
 import { PieceBuilder } from "./piece_builder.ts";
 import { keysOf } from "./sort_keys.ts";
-import { sortedRows } from "./sorted_rows.ts";
+import { sortedRows, takeRows } from "./sorted_rows.ts";
 
 /** What sorting needs for each row, besides the row. */
 const WORK_BYTES_PER_ROW = 20;
@@ -40,9 +40,21 @@ export function sortOperator(step: SortStep, context: StepContext): Operator {
     memory.reset();
     return sortBatch(batch, keys, outputs.length, memory);
   };
+  const [lasting, rankMemory] = [context.newArena(), context.newArena()];
+  const ranks = step.ranks?.map((one) => one && residentView(one, lasting)) ?? [];
+  const withRanks = ({ length, columns }: Batch): Batch => {
+    rankMemory.reset();
+    const ranked = columns.map((column, i) =>
+      ranks[i]
+        ? { ...column, values: takeRows(ranks[i], column.values as Int32Array, rankMemory) }
+        : column
+    );
+    return { length, columns: ranked };
+  };
   return async function* (input) {
     let heldBytes = 0;
-    for await (const batch of input) {
+    for await (const given of input) {
+      const batch = withRanks(given);
       const sizeBytes = sortingBytes(batch);
       if (heldBytes + sizeBytes > pieceBytes && piece.length > 0) {
         yield sorted(piece.take());
