@@ -28,13 +28,15 @@ type Phase =
   | { readonly kind: "searching"; readonly judgedAtBytes: number }
   | { readonly kind: "appending"; readonly rowsLeft: number };
 
-/** A table is first judged when it is about to leave the caches. */
-const SEARCHING: Phase = { kind: "searching", judgedAtBytes: 3 << 20 };
-const MAX_TABLE_BYTES = 48 << 20;
-/** Above this share of new groups, searching is of no use. */
-const USELESS_SHARE = 0.95;
-/** Between these, a small table does about as well as a large one would, and is quicker. */
-const [RARE_SHARE, FAIR_SHARE] = [0.1, 0.5];
+/** A table is first judged when it is about to leave the processor's own cache. */
+const SEARCHING: Phase = { kind: "searching", judgedAtBytes: 1 << 20 };
+const MAX_TABLE_BYTES = 128 << 20;
+/** If a table of this size has had a higher share of new groups, searching is of no use. */
+const [TRIAL_BYTES, USELESS_SHARE] = [3 << 20, 0.95];
+/** Between these shares, a small table does about as well as a large one would, and is quicker. */
+const [RARE_SHARE, FAIR_SHARE] = [0.1, 0.6];
+/** But larger groups than this, as of long texts, take too much time and memory to flush often. */
+const MAX_FLUSHED_GROUP_BYTES = 100;
 /** New groups that come at less than this part of their mean rate will soon all have been met. */
 const STEADY_RATIO = 0.65;
 /** After this many rows searching is tried again, since the data may have changed. */
@@ -176,13 +178,12 @@ export class Aggregation {
       return { phase: rowsLeft > 0 ? { ...phase, rowsLeft } : SEARCHING, flushes: true };
     }
     const newShare = count / this.#addedRows;
-    if (newShare > USELESS_SHARE) {
+    if (newShare > USELESS_SHARE && (mustFlush || sizeBytes > TRIAL_BYTES)) {
       return { phase: { kind: "appending", rowsLeft: APPENDED_ROWS }, flushes: true };
     }
-    const keepsGrowing = lastShare > newShare * STEADY_RATIO;
-    if (mustFlush || (keepsGrowing && newShare > RARE_SHARE && newShare <= FAIR_SHARE)) {
-      return { phase: SEARCHING, flushes: true };
-    }
+    const staysSmall = newShare > RARE_SHARE && newShare <= FAIR_SHARE &&
+      lastShare > newShare * STEADY_RATIO && sizeBytes <= count * MAX_FLUSHED_GROUP_BYTES;
+    if (mustFlush || staysSmall) return { phase: SEARCHING, flushes: true };
     return { phase: { ...phase, judgedAtBytes: sizeBytes * 2 }, flushes: false };
   }
 

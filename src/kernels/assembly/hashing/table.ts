@@ -177,14 +177,14 @@ function touchSlots(table: Table, hashes: usize, step: usize, count: i32, sink: 
   store<u32>(sink, total);
 }
 
-/** The same for both ends of the first text of the listed rows' candidates. */
+/** The same for the first text of the listed rows' candidates. */
 function touchTexts(table: Table, ids: usize, listed: usize, end: usize, sink: usize): void {
   let total: u32 = 0;
   for (; listed < end; listed += 4) {
     const cell = table.rows + get<usize>(ids, load<i32>(listed)) * table.stride;
     const text = select(load<usize>(cell), cell, isLong(cell));
-    total ^= load<u32>(text) ^
-      load<u32>(text + select<usize>(load<usize>(cell, 4), 0, isLong(cell)));
+    const length = select<usize>(load<usize>(cell, 4), 0, isLong(cell));
+    total ^= load<u32>(text) ^ load<u32>(text + (length >> 1)) ^ load<u32>(text + length);
   }
   store<u32>(sink, total);
 }
