@@ -108,11 +108,12 @@ for (const from of EXACT) {
   });
 }
 
-test("Booleans become 0 and 1 of every type", async () => {
+test("Booleans become 0 and 1 of every type, and words", async () => {
   for (const type of ["TINYINT", "INTEGER", "BIGINT", "REAL", "DOUBLE", "DECIMAL(9,2)"]) {
     const build = (x) => x.cast(type).cast("DOUBLE");
     await agreesWithModel(build, [["BOOLEAN", fc.boolean()]], Number, { runs: 4 });
   }
+  await agreesWithModel((x) => x.cast(String), [["BOOLEAN", fc.boolean()]], String, { runs: 4 });
 });
 
 test("floats go to text and back as they do in JS", async () => {

@@ -69,6 +69,12 @@ const CASES = {
       Math.min(date.getUTCDate(), monthLength(next)) - 2,
     );
   }],
+  "a pattern with names": [(x) => fn("strftime", x, "%a, %d %b %y é %I%p"), (date) => {
+    const [weekday, day, month] = date.toUTCString().split(" ");
+    const two = (value) => String(value).padStart(2, "0");
+    const hour = `${two(date.getUTCHours() % 12 || 12)}${date.getUTCHours() < 12 ? "AM" : "PM"}`;
+    return `${weekday} ${day} ${month} ${two((date.getUTCFullYear() % 100 + 100) % 100)} é ${hour}`;
+  }],
   "a cast to text": [
     (x) => x.cast(String),
     (date) => date.toISOString().replace("T", " ").replace(/(\.000|0*)Z$/, ""),

@@ -158,7 +158,12 @@ function fromFloats(from: Type, to: Type): PartialFunction {
   const power = isInteger(to) ? 0 : Number(`1e${scaleOf(to)}`);
   // Twice what a float can differ from its shortest text, with the rounding of the product.
   const error = from.kind === "float32" ? 2 ** -22 : 2 ** -50;
-  const limit = isInteger(to) ? 2 ** 63 - 1024 : 2 ** 53;
+  return floatsAsIntegers(to, power, error);
+}
+
+/** Floats as the stored integers of a type, as `floatsToIntegers` makes them. */
+export function floatsAsIntegers(to: Type, power: number, error: number): PartialFunction {
+  const limit = to.kind === "decimal128" ? 2 ** 53 : 2 ** 63 - 1024;
   const [least, most] = wholeRange(to).map((end) => Math.max(-limit, Math.min(limit, Number(end))));
   const how = [power, error, least, most, widthOfType(to)] as const;
   return {

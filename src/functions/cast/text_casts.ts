@@ -1,6 +1,6 @@
 // Casts on kernels to and from text, in its usual forms.
 
-import { wholeRange } from "../../columns/mod.ts";
+import { buildColumn, dictionaryColumn, wholeRange } from "../../columns/mod.ts";
 import * as Part from "../../kernels/constants/time_parts.ts";
 import { FLOAT64, isFloat, isNumeric, scaleOf, STRING, type Type } from "../../types/mod.ts";
 import type { PartialFunction } from "../hard_rows.ts";
@@ -32,6 +32,7 @@ const [MAX_PRINTED_SCALE, MAX_NUMBER_BYTES] = [16, 22];
 const POWERS_OF_TEN = BigInt64Array.from({ length: 19 }, (_, i) => 10n ** BigInt(i));
 
 export function castToText(from: Type): PartialFunction | null {
+  if (from.kind === "bool") return PRINT_BOOLEANS;
   if (from.kind === "date") return timePrinter(from, DATE);
   if (from.kind === "timestamp" && zoneOf(from) === "UTC") {
     return timePrinter(from, from.zone === null ? TIMESTAMP : [...TIMESTAMP, "+00:00"]);
@@ -71,6 +72,17 @@ export function castFromText(to: Type): PartialFunction | null {
     },
   };
 }
+
+const BOOLEAN_NAMES = buildColumn(STRING, ["false", "true"]);
+
+const PRINT_BOOLEANS: PartialFunction = {
+  kernels: ["bitsToNumbers"],
+  run({ args: [{ values }], length, validity, memory }) {
+    const codes = memory.output(Int32Array, length);
+    memory.kernels.bitsToNumbers(memory.address(values), length, 1n, 4, codes.byteOffset);
+    return dictionaryColumn({ entries: BOOLEAN_NAMES, codes }, validity, memory);
+  },
+};
 
 const PARSE_FLOATS: PartialFunction = {
   kernels: ["parseFloats"],

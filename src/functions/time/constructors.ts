@@ -10,6 +10,7 @@ import {
 import type { FunctionDefinition } from "../../expr/mod.ts";
 import { WeftError } from "../../support/mod.ts";
 import { DATE, type Type } from "../../types/mod.ts";
+import { floatsAsIntegers } from "../cast/number_casts.ts";
 import { rangeChecker } from "../checked_wholes.ts";
 import { castTo } from "../coercion.ts";
 import type { PartialFunction } from "../hard_rows.ts";
@@ -82,12 +83,15 @@ export const makeTimestamp = fromParts(
   },
 );
 
+const INSTANT: Type = { kind: "timestamp", unit: "us", zone: "UTC" };
+
 /** The instant that many seconds after 1970. */
 export const toTimestamp = fromParts(
   "toTimestamp",
   [FLOAT],
-  { kind: "timestamp", unit: "us", zone: "UTC" },
+  INSTANT,
   (seconds) => Number.isFinite(seconds) ? toWhole(BigInt(Math.round(seconds * 1e6))) : null,
+  floatsAsIntegers(INSTANT, 1e6, 0),
 );
 
 export const date = shorthand("date", [DATED], ([input]) => castTo(input, DATE));

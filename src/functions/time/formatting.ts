@@ -118,7 +118,14 @@ const FIXED_STEPS: Record<string, Layout> = {
   "%": ["%"],
 };
 
-const FRACTION_STEPS: Record<string, Layout> = {
+const PRINTED_STEPS: Record<string, Layout> = {
+  y: [Part.YEAR_OF_CENTURY],
+  I: [Part.HOUR_OF_HALF],
+  p: [Part.HALF_NAME, { names: ["AM", "PM"] }],
+  a: [Part.WEEKDAY_NAME, { names: WEEKDAY_NAMES.map((name) => name.slice(0, 3)) }],
+  A: [Part.WEEKDAY_NAME, { names: WEEKDAY_NAMES }],
+  b: [Part.MONTH_NAME, { names: MONTH_NAMES.map((name) => name.slice(0, 3)) }],
+  B: [Part.MONTH_NAME, { names: MONTH_NAMES }],
   g: [Part.MILLISECONDS],
   f: [Part.MICROSECONDS],
   n: [Part.NANOSECONDS],
@@ -130,7 +137,7 @@ const FRACTION_STEPS: Record<string, Layout> = {
   ),
 };
 
-/** The pieces as a layout for kernels, or null if one of them has no fixed width. */
+/** The pieces as a layout for kernels, or null if one of them has no step. */
 export function layoutOf(pieces: readonly string[], others: Record<string, Layout>): Layout | null {
   const steps = pieces.map((piece, i) =>
     i % 2 === 0 ? [piece] : FIXED_STEPS[piece] ?? others[piece]
@@ -147,7 +154,7 @@ export const strftime = onStored("strftime", {
   onKernels({ args: [{ type }, pattern] }) {
     const layout = layoutOf(
       patternPieces(constantOf(pattern), Object.keys(PRINTERS)),
-      FRACTION_STEPS,
+      PRINTED_STEPS,
     );
     return layout && timePrinter(type, layout);
   },

@@ -10,11 +10,13 @@ import {
 } from "../../columns/mod.ts";
 import type { VectorInput } from "../../expr/mod.ts";
 import { INT64 } from "../../kernels/constants/number_kinds.ts";
-import { PLAIN } from "../../kernels/constants/time_parts.ts";
+import { NAME_STEPS, PLAIN } from "../../kernels/constants/time_parts.ts";
 import type { HeapArena } from "../../kernels/mod.ts";
 import { STRING, TICKS_PER_SECOND, type Type } from "../../types/mod.ts";
 import type { PartialFunction } from "../hard_rows.ts";
 import { numberResult, textResult, textRows, widthOfType } from "../kernel_columns.ts";
+
+const MAX_STEP_BYTES = 10;
 
 /** The zone whose clocks show a type's values. Wall-clock time reads as UTC does. */
 export function zoneOf(type: Type): string {
@@ -69,23 +71,29 @@ function zoneOffsets(column: Column, memory: HeapArena): Int32Array {
   return offsets;
 }
 
-/** Plain text, and the steps of kernels/constants/time_parts.ts. */
-export type Layout = readonly (string | number)[];
+/** Plain text, the steps of kernels/constants/time_parts.ts, and the lists of names that follow some. */
+export type Layout = readonly (string | number | { readonly names: readonly string[] })[];
 
 function stepsOf(layout: Layout): Uint16Array {
-  return Uint16Array.from(
-    layout.flatMap((piece) =>
-      typeof piece === "number"
-        ? [piece]
-        : Array.from(new TextEncoder().encode(piece), (byte) => PLAIN + byte)
-    ),
-  );
+  const encoder = new TextEncoder();
+  return Uint16Array.from(layout.flatMap((piece) => {
+    if (typeof piece === "number") return [piece];
+    if (typeof piece === "string") return Array.from(encoder.encode(piece), (byte) => PLAIN + byte);
+    return piece.names.flatMap((name) => {
+      const bytes = new Uint8Array(2 * NAME_STEPS);
+      bytes[bytes.length - 1] = encoder.encodeInto(name, bytes).written;
+      return [...new Uint16Array(bytes.buffer)];
+    });
+  }));
 }
 
 /** Prints a first argument of that type. */
 export function timePrinter(type: Type, layout: Layout): PartialFunction {
   const steps = stepsOf(layout);
-  const mostBytes = steps.reduce((total, step) => total + (step >= PLAIN ? 1 : 10), 0);
+  const mostBytes = layout.reduce<number>(
+    (total, piece) => total + (typeof piece === "string" ? 3 * piece.length : MAX_STEP_BYTES),
+    0,
+  );
   return {
     kernels: ["splitDays", "printTimes"],
     run(input: VectorInput, hard) {

@@ -24,5 +24,14 @@ export const MICROSECONDS = 18;
 export const NANOSECONDS = 19;
 /** A point and as many digits as are needed, or nothing. */
 export const FRACTION = 20;
+export const YEAR_OF_CENTURY = 21;
+/** From 1 to 12. */
+export const HOUR_OF_HALF = 22;
+// Each of these three is followed by a list of names to choose from, from January, Monday or AM.
+export const MONTH_NAME = 23;
+export const WEEKDAY_NAME = 24;
+export const HALF_NAME = 25;
+/** A name takes this many steps: its bytes, and in the last byte its length. */
+export const NAME_STEPS = 5;
 /** Added to a byte that stands for itself. */
 export const PLAIN = 256;

@@ -137,3 +137,9 @@ export function dayInMonth(monthIndex: i64, day: i64): i64 {
   const month = monthIndex - year * 12 + 1;
   return toEpochDays(year, month, day <= 28 ? day : min(day, daysInMonth(year, month)));
 }
+
+/** From 0 for Monday. */
+// @inline
+export function weekdayOf(days: i64): i64 {
+  return days + 3 - floorDivide(days + 3, 7) * 7;
+}

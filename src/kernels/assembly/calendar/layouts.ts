@@ -58,7 +58,21 @@ export function printTimes(
       else if (step == Part.HOUR) at = writeTwo(at, seconds / 3600);
       else if (step == Part.MINUTE) at = writeTwo(at, seconds / 60 % 60);
       else if (step == Part.SECOND) at = writeTwo(at, seconds % 60);
-      else if (step != Part.FRACTION) {
+      else if (step == Part.YEAR_OF_CENTURY) at = writeTwo(at, <u32> Days.yearOf(day) % 100);
+      else if (step == Part.HOUR_OF_HALF) at = writeTwo(at, (seconds / 3600 + 11) % 12 + 1);
+      else if (step >= Part.MONTH_NAME) {
+        let place = <i32> (seconds >= 43200), names = 2;
+        if (step != Part.HALF_NAME) {
+          const isMonth = step == Part.MONTH_NAME;
+          place =
+            <i32> (isMonth ? max(Days.monthOf(day) - 1, 0) : Days.weekdayOf(get<i64>(days, row)));
+          names = isMonth ? 12 : 7;
+        }
+        const name = layout + <usize> (i + 1 + place * Part.NAME_STEPS) * 2;
+        v128.store(at, v128.load(name));
+        at += <usize> load<u8>(name, 2 * Part.NAME_STEPS - 1);
+        i += names * Part.NAME_STEPS;
+      } else if (step != Part.FRACTION) {
         writeNine(at, nanoseconds);
         at += <usize> (3 * (step - Part.MILLISECONDS + 1));
       } else if (nanoseconds != 0) {

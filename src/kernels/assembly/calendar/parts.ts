@@ -2,7 +2,7 @@
 
 import * as Part from "../../constants/time_parts.ts";
 import { get, set } from "../support/arrays.ts";
-import { floorDivide, floorDivideAll } from "../support/division.ts";
+import { floorDivideAll } from "../support/division.ts";
 import * as Days from "./days.ts";
 
 /**
@@ -33,19 +33,13 @@ export function splitDays(
   }
 }
 
-/** From 0 for Monday. */
-// @inline
-function weekdayOf(days: i64): i64 {
-  return days + 3 - floorDivide(days + 3, 7) * 7;
-}
-
 // @inline
 function partOf(part: i32, days: i64): i64 {
   if (part == Part.EPOCH_DAYS) return days;
-  if (part == Part.ISO_DAY_OF_WEEK) return weekdayOf(days) + 1;
-  if (part == Part.DAY_OF_WEEK) return weekdayOf(days + 1);
+  if (part == Part.ISO_DAY_OF_WEEK) return Days.weekdayOf(days) + 1;
+  if (part == Part.DAY_OF_WEEK) return Days.weekdayOf(days + 1);
   // An ISO week belongs to the year of its Thursday.
-  if (part == Part.ISO_WEEK || part == Part.ISO_YEAR) days += 3 - weekdayOf(days);
+  if (part == Part.ISO_WEEK || part == Part.ISO_YEAR) days += 3 - Days.weekdayOf(days);
   const day = Days.toCalendarDay(days), year = Days.yearOf(day);
   switch (part) {
     case Part.QUARTER:

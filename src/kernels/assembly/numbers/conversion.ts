@@ -3,8 +3,9 @@
 
 import * as Rounding from "../../constants/roundings.ts";
 import { get, getBit, set, setBit } from "../support/arrays.ts";
-import { floorDivide } from "../support/division.ts";
+import { floorDivide, INTEGER_BIAS } from "../support/division.ts";
 import { isNarrow, storeInteger } from "../support/operands.ts";
+import { heldLongs } from "../support/splats.ts";
 import { highProduct } from "../support/wide.ts";
 
 /** Integers up to this size are exact as floats. */
@@ -84,7 +85,26 @@ export function integersToFloats(
   target: usize,
   hard: usize,
 ): void {
-  for (let row = 0; row < count; row++, source += isWide ? 16 : 8) {
+  const stride: usize = isWide ? 16 : 8, divisors = f64x2.splat(divisor);
+  const bias = heldLongs(reinterpret<i64>(INTEGER_BIAS), count);
+  let row = count & ~1, changed = i64x2.splat(0), highs = i64x2.splat(0);
+  for (let i = 0, at = source; i < row >> 1; i++, at += 2 * stride) {
+    let values = v128.load(at);
+    if (isWide) {
+      const next = v128.load(at, 16), signs = v128.shuffle<i32>(values, next, 1, 1, 5, 5);
+      highs = v128.or(
+        highs,
+        v128.xor(v128.shuffle<i64>(values, next, 1, 3), i32x4.shr_s(signs, 31)),
+      );
+      values = v128.shuffle<i64>(values, next, 0, 2);
+    }
+    const biased = i64x2.add(values, bias), floats = f64x2.sub(biased, bias);
+    changed = v128.or(changed, v128.xor(biased, bias));
+    set<v128>(target, i, divisor == 1 ? floats : f64x2.div(floats, divisors));
+  }
+  // That way holds only for integers below 2^51.
+  if (v128.any_true(v128.or(highs, i64x2.shr_u(changed, 52)))) row = 0;
+  for (source += <usize> row * stride; row < count; row++, source += stride) {
     const value = load<i64>(source);
     let result = <f64> value;
     if (!isNarrow(source, isWide)) {

@@ -9,7 +9,7 @@ export function floorDivide(value: i64, divisor: i64): i64 {
 }
 
 /** Added to a float below 2^51, it leaves the nearest integer in the low bits. */
-const INTEGER_BIAS: f64 = 6755399441055744;
+export const INTEGER_BIAS: f64 = 6755399441055744;
 
 /**
  * Divides Int64s by a positive divisor and rounds down, two at a time as floats. They are exact once
