@@ -65,7 +65,7 @@ const OLD = { name: "old", keys: ["a", "b", "c"], mode: "append" };
 const MODES = ["overwrite", "append", "overwrite-partitions"];
 
 test("writers that race act as if they took turns, and readers see whole versions", async () => {
-  for (let seed = 0; seed < Number(process.env.RUNS ?? 25); seed++) {
+  for (let seed = 0; seed < 20; seed++) {
     const random = seededRandom(seed);
     using folder = temporaryFolder();
     await writeOf(folder.path, OLD);

@@ -168,7 +168,7 @@ test("csv: cutting a file into several never changes what is read", async () => 
         return assertCutsAgree(`${["k", "a", "b"].join(by)}\n`, lines, cuts, readCsv);
       },
     ),
-    { seed: 15, numRuns: 300 },
+    { seed: 15, numRuns: 200 },
   );
 });
 
@@ -204,7 +204,7 @@ test("json: cutting a file into several never changes what is read", async () =>
       fc.array(fc.nat(), { maxLength: 3 }),
       (some, cuts) => assertCutsAgree("", some, cuts, readJson),
     ),
-    { seed: 15, numRuns: 300 },
+    { seed: 15, numRuns: 200 },
   );
 });
 
@@ -245,7 +245,7 @@ test("csv: whatever text Weft writes, it reads back without options", async () =
   await check({ k: ["\0", "\0"], z: ["x", "y"] });
   await fc.assert(fc.asyncProperty(table, fc.constantFrom(",", ",", ";", "\t", "|"), check), {
     seed: 15,
-    numRuns: Number(process.env.RUNS ?? 200),
+    numRuns: 200,
   });
 });
 

@@ -1,7 +1,7 @@
 import { test } from "node:test";
 import fc from "fast-check";
 import { searchFar } from "../../src/io/formats/csv/cutter.ts";
-import { READS_MICROS, READS_TEXTS } from "../../src/kernels/constants/csv.ts";
+import { QUOTE_OFFSET, READS_MICROS, READS_TEXTS } from "../../src/kernels/constants/csv.ts";
 import { SLACK_BYTES, withScratch } from "../../src/kernels/mod.ts";
 import { assert, assertEquals } from "../support/assert.ts";
 
@@ -44,9 +44,10 @@ test("text kernels: on any text, cells lie inside it and only the given buffers 
           assert(starts.every((at, i) => at >= (starts[i - 1] ?? text) && at <= end + 2));
           for (let kind = READS_TEXTS; kind <= READS_MICROS; kind++) {
             const places = [buffer(160), buffer(1), buffer(8 * ROWS)];
+            arena.heap.bytes[places[0] + QUOTE_OFFSET] = 34;
             const step = 4 * (width + 1);
             const done = arena.kernels
-              .readCsvColumn(kind, cells, step, 0, rows, 34, ...places, 46, buffer(20), 20);
+              .readCsvColumn(kind, cells, step, 0, rows, ...places, 46, buffer(20), 20);
             assert(done >= 0 && done <= rows);
           }
           assert(guarded.every((guard) => guard.every((byte) => byte === GUARD)));

@@ -5,6 +5,7 @@
 import {
   MOST_DIGITS,
   POWERS_OFFSET,
+  QUOTE_OFFSET,
   READS_DATES,
   READS_FLOATS,
   READS_INTEGERS,
@@ -56,6 +57,8 @@ export class ShortCuts {
     this.#cells = arena.output(Uint32Array, this.#rowsAtOnce * (layout.width + 1) + 1);
     this.#shared = arena.output(Uint8Array, POWERS_OFFSET + POWERS.byteLength);
     this.#shared.set(new Uint8Array(POWERS.buffer), POWERS_OFFSET);
+    arena.heap.view(Int32Array, this.#shared.byteOffset + QUOTE_OFFSET, 1)[0] =
+      layout.dialect.quote;
     this.#text = arena.address(block.bytes);
     this.#textEnd = this.#text + block.end;
   }
@@ -96,7 +99,6 @@ export class ShortCuts {
       4 * (this.#layout.width + 1),
       row,
       end,
-      this.#layout.dialect.quote,
       this.#shared.byteOffset,
       validity.byteOffset,
       values.byteOffset,

@@ -2,6 +2,7 @@
 
 import {
   POWERS_OFFSET,
+  QUOTE_OFFSET,
   READS_DATES,
   READS_FLOATS,
   READS_INTEGERS,
@@ -43,7 +44,6 @@ function readCells(
   stride: usize,
   row: i32,
   endRow: i32,
-  quote: i32,
   shared: usize,
   validity: usize,
   values: usize,
@@ -51,6 +51,7 @@ function readCells(
   text: usize,
   textRoom: i32,
 ): i32 {
+  const quote = load<i32>(shared, QUOTE_OFFSET);
   const powers = shared + POWERS_OFFSET;
   for (; row < endRow; row++, cells += stride) {
     let from = load<usize>(cells);
@@ -93,7 +94,6 @@ export function readCsvColumn(
   step: usize,
   row: i32,
   end: i32,
-  quote: i32,
   shared: usize,
   bits: usize,
   values: usize,
@@ -101,55 +101,16 @@ export function readCsvColumn(
   text: usize,
   room: i32,
 ): i32 {
-  switch (kind) {
-    case READS_TEXTS:
-      return readCells(
-        READS_TEXTS,
-        cells,
-        step,
-        row,
-        end,
-        quote,
-        shared,
-        bits,
-        values,
-        0,
-        text,
-        room,
-      );
-    case READS_INTEGERS:
-      return readCells(READS_INTEGERS, cells, step, row, end, quote, shared, bits, values, 0, 0, 0);
-    case READS_FLOATS:
-      return readCells(
-        READS_FLOATS,
-        cells,
-        step,
-        row,
-        end,
-        quote,
-        shared,
-        bits,
-        values,
-        mark,
-        0,
-        0,
-      );
-    case READS_DATES:
-      return readCells(READS_DATES, cells, step, row, end, quote, shared, bits, values, 0, 0, 0);
-    default:
-      return readCells(
-        READS_MICROS,
-        cells,
-        step,
-        row,
-        end,
-        quote,
-        shared,
-        bits,
-        values,
-        mark,
-        0,
-        0,
-      );
+  if (kind == READS_TEXTS) {
+    return readCells(READS_TEXTS, cells, step, row, end, shared, bits, values, 0, text, room);
   }
+  if (kind == READS_INTEGERS) {
+    return readCells(READS_INTEGERS, cells, step, row, end, shared, bits, values, 0, 0, 0);
+  }
+  if (kind == READS_FLOATS) {
+    return readCells(READS_FLOATS, cells, step, row, end, shared, bits, values, mark, 0, 0);
+  }
+  return kind == READS_DATES
+    ? readCells(READS_DATES, cells, step, row, end, shared, bits, values, 0, 0, 0)
+    : readCells(READS_MICROS, cells, step, row, end, shared, bits, values, mark, 0, 0);
 }
