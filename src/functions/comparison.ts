@@ -33,7 +33,7 @@ export function lessSource(
 }
 
 /** Source that is negative, zero or positive, as two ranges of bytes sort. */
-export function orderSource(
+function orderSource(
   code: InlineCode,
   a: InlineValue,
   b: InlineValue,
