@@ -70,8 +70,9 @@ export function integerFunction(
       const resume = (first: number): number =>
         kernels.integerArithmetic(kind, operator, ...operands, valid, first, length, target);
       for (let row = resume(0); row < length; row = resume(row + 1)) {
+        const result = settle(args, row);
         // Only a result of 128 bits can be too hard for the kernel, and yet fit.
-        writeWhole(heap.view(Int32Array, target + row * widthBytes, 4), 0, 4, settle(args, row));
+        writeWhole(heap.view(Int32Array, target + row * widthBytes, 4), 0, 4, result);
       }
       if (kind !== own) {
         const isWide = kind === INT128;

@@ -198,3 +198,13 @@ test("a wrong option is refused by name", () => {
   assertThrows(() => configure({ threads: 0 }), WeftError, "at least 1");
   assertThrows(() => configure({ thread: 2 }), WeftError, 'Did you mean "threads"');
 });
+
+test("a step that gets small batches from workers loses none of them", async () => {
+  using _ = sessionWith({ threads: 3, forceWorkers: true, batchSize: 3 });
+  const half = range(1500).select(col("id").mul(2));
+  const counts = half.concat(half).groupBy("id").agg({ n: col("id").count() });
+  assertEquals(await counts.agg(col("n").min(), col("id").sum()).toRows(), [{
+    n: 2,
+    id: 1499 * 1500,
+  }]);
+});
