@@ -1,5 +1,6 @@
 import type { FunctionDefinition } from "../expr/mod.ts";
 import * as collecting from "./aggregates/collecting.ts";
+import * as valueAtExtreme from "./aggregates/value_at_extreme.ts";
 import * as count from "./aggregates/count.ts";
 import * as extremes from "./aggregates/extremes.ts";
 import * as folds from "./aggregates/folds.ts";
@@ -96,6 +97,7 @@ const FAMILIES = [
   structs,
   sum,
   timeArithmetic,
+  valueAtExtreme,
   widening,
   zones,
 ];

@@ -8,6 +8,7 @@ import { orderJoins } from "./order_joins.ts";
 import { pruneColumns } from "./prune_columns.ts";
 import { pushFilters } from "./push_filters.ts";
 import { pushLimits } from "./push_limits.ts";
+import { separateDistinctCounts } from "./separate_distinct_counts.ts";
 import { shareSubexpressions } from "./share_subexpressions.ts";
 import { shareSubplans } from "./share_subplans.ts";
 import { sinkSemiJoins } from "./sink_semi_joins.ts";
@@ -16,7 +17,7 @@ import { unwrapCasts } from "./unwrap_casts.ts";
 
 /** A plan that gives the same rows with less work. `evaluate` computes a constant. */
 export function optimize(plan: Plan, evaluate: Evaluate): Plan {
-  return shareSubplans(plan, (part) => applyRules(part, evaluate));
+  return shareSubplans(separateDistinctCounts(plan), (part) => applyRules(part, evaluate));
 }
 
 function applyRules(plan: Plan, evaluate: Evaluate): Plan {

@@ -42,9 +42,10 @@ export function splitDistinctCounts(plan: Plan): Plan {
       isCallOf("countDistinct", call) && call.args.length === 1
     );
     const [value, ...others] = new Set(counts.map(({ args }) => intern(args[0])));
-    const isDivisible = (call: CallExpr): boolean =>
-      counts.includes(call) || DIVISIBLE.some((name) => isCallOf(name, call));
-    if (!value || others.length > 0 || !calls.every(isDivisible)) return node;
+    if (
+      !value || others.length > 0 ||
+      !calls.every((call) => counts.includes(call) || isDivisible(call))
+    ) return node;
 
     const newName = nameMaker(namesOf(node.fields));
     const [firsts, seconds]: NamedExpr[][] = [[], []];
@@ -63,6 +64,11 @@ export function splitDistinctCounts(plan: Plan): Plan {
     const keys = distinct.fields.slice(0, node.keys.length).map(passThrough);
     return projectNode(aggregateNode(distinct, keys, seconds), [...keys, ...results]);
   });
+}
+
+/** Whether an aggregate can be had from those of its group's parts. */
+export function isDivisible(expr: Expr): boolean {
+  return DIVISIBLE.some((name) => isCallOf(name, expr));
 }
 
 function inTwoSteps({ fn, args, options }: CallExpr, first: Aggregate, second: Aggregate): Expr {

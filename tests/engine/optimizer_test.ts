@@ -205,10 +205,26 @@ test("a join's keys filter an aggregation by them, unless the join keeps rows wi
   assertEquals(await plain.join(keys, { on: "k" }).toRows(), [{ k: 5, count: 100 }]);
 });
 
-test("distinct values are counted by two groupings, unless another aggregate needs the rows", async () => {
+test("distinct values are counted by two groupings, unless a function would be called twice", async () => {
   const distinct = col("b").countDistinct();
   assertEquals(steps(table.groupBy("a").agg(distinct)), "Aggregate Aggregate Scan");
-  assertEquals(steps(table.groupBy("a").agg(distinct, col("f").median())), "Aggregate Scan");
+  assertEquals(
+    steps(
+      table.groupBy("a").agg(
+        distinct,
+        func((b) => b, { returns: Number })(col("b")).median().alias("m"),
+      ),
+    ),
+    "Aggregate Scan",
+  );
+  const several = table.groupBy("a").agg(distinct, col("s").countDistinct(), col("f").median());
+  assertEquals(occurrences(steps(several), "Scan"), 3);
+  assertEquals(await several.sort("a").toRows(), [{ a: 1, b: 1, s: 1, f: 0 }, {
+    a: 2,
+    b: 1,
+    s: 1,
+    f: -0.5,
+  }]);
   const big = 2n ** 63n - 1n;
   const rows = fromColumns({ b: [1, 1, 2, 2, null], n: [big, big, -big, -big, 5n] });
   const n = col("n");

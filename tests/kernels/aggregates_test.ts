@@ -95,6 +95,22 @@ test("kernels: states hold text of any length, as it grows and shrinks", async (
   );
 });
 
+test("kernels: minBy and maxBy give the value at the best key that is not null", async () => {
+  const keys = Array.from({ length: ROWS }, (_, i) => i % 9 === 0 ? null : i * 7919 % 1009 - 500);
+  const textOf = (key) => key % 5 === 0 ? null : `${key}`.padEnd(Math.abs(key) % 40, ".");
+  for (const type of [T.int16(), T.float64(), T.decimal128(30, 0)]) {
+    const values = keys.map((key) => ({ key, text: textOf(key) }));
+    const input = { type: T.struct({ key: T.int32(), text: T.string() }), values };
+    const [key, text] = ["key", "text"].map((name) => col("v").struct.get(name));
+    const aggregates = { low: text.minBy(key.cast(type)), high: key.neg().maxBy(key.cast(type)) };
+    await check(values, input, aggregates, (row, all) => {
+      const present = all.map(({ key }) => key).filter((key) => key !== null);
+      const [low, high] = [least(present), greatest(present)];
+      assertEquals(row, { low: textOf(low), high: high === null ? null : 0 - high });
+    });
+  }
+});
+
 test("kernels: each of 300,000 groups keeps its greatest text", async () => {
   const id = col("id");
   const groups = range(600_000).groupBy(id.mod(300_000).alias("k")).agg({

@@ -1,4 +1,5 @@
 import {
+  type Allocator,
   Arena,
   batchSizeBytes,
   type Column,
@@ -8,6 +9,7 @@ import {
   takeColumn,
 } from "../../columns/mod.ts";
 import type { AggregateKernel, CallExpr, GroupedInput } from "../../expr/mod.ts";
+import { withScratch } from "../../kernels/mod.ts";
 import type { Type } from "../../types/mod.ts";
 import { groupRows } from "../grouped_rows.ts";
 
@@ -17,7 +19,9 @@ export interface NumberedRows {
   readonly columns: readonly Column[];
 }
 
-const MAX_BUFFERED_BYTES = 32 << 20;
+/** Rows are sorted by group while they fit the caches, unless there are too few for each group. */
+const CACHED_BYTES = 2 << 20;
+const BUFFERED_BYTES_PER_GROUP = 128;
 const MAX_STATE_PIECES = 8;
 
 /** Feeds an aggregate that wants whole groups. Rows are buffered, and reduced to states in bulk. */
@@ -28,6 +32,7 @@ export class GroupKernel {
   #buffered: NumberedRows[] = [];
   #bufferedBytes = 0;
   #states: NumberedRows[] = [];
+  #stateBytes = 0;
   /** Whether a group may have several states. */
   #hasRepeats = false;
 
@@ -37,7 +42,7 @@ export class GroupKernel {
   }
 
   get sizeBytes(): number {
-    return this.#states.reduce((total, piece) => total + sizeBytesOf(piece), this.#bufferedBytes);
+    return this.#stateBytes + this.#bufferedBytes;
   }
 
   async add({ ids, columns }: NumberedRows, groupCount: number, maxBytes: number): Promise<void> {
@@ -46,16 +51,17 @@ export class GroupKernel {
       columns: columns.map((column) => copyColumn(column, this.#bufferMemory)),
     });
     this.#bufferedBytes += sizeBytesOf({ ids, columns });
-    if (this.#bufferedBytes > Math.min(maxBytes, MAX_BUFFERED_BYTES)) {
-      await this.#reduce(groupCount);
-    }
-    if (this.#states.length > MAX_STATE_PIECES) await this.#combine(groupCount);
+    const enoughBytes = Math.max(CACHED_BYTES, groupCount * BUFFERED_BYTES_PER_GROUP);
+    if (this.#bufferedBytes > Math.min(maxBytes, enoughBytes)) await this.#reduce(groupCount);
+    if (this.#states.length <= MAX_STATE_PIECES) return;
+    // States that grow with the rows are combined again only when they have doubled.
+    if (this.sizeBytes >= 2 * sizeBytesOf(this.#states[0])) await this.#combine(groupCount);
   }
 
   /** Takes over another thread's states. Their ids are this thread's. */
   merge(states: NumberedRows): void {
     this.#hasRepeats = true;
-    this.#states.push(states);
+    this.#keep(states);
   }
 
   /** The result of every group, in order. */
@@ -77,7 +83,7 @@ export class GroupKernel {
 
   /** Forgets the states. Call it only after {@link combined}. */
   clear(): void {
-    [this.#states, this.#hasRepeats] = [[], false];
+    [this.#states, this.#stateBytes, this.#hasRepeats] = [[], 0, false];
   }
 
   async #reduce(groupCount: number): Promise<void> {
@@ -85,13 +91,19 @@ export class GroupKernel {
     [this.#buffered, this.#bufferedBytes] = [[], 0];
     this.#bufferMemory.reset();
     this.#hasRepeats ||= this.#states.length > 0;
-    this.#states.push({ ids: input.ids, columns: [await this.#kernel.reduce(input)] });
+    this.#keep({ ids: input.ids, columns: [await this.#kernel.reduce(input)] });
   }
 
   async #combine(groupCount: number): Promise<void> {
     const input = sortByGroup([this.#kernel.stateType], this.#states, groupCount);
-    this.#states = [{ ids: input.ids, columns: [await this.#kernel.combine(input)] }];
-    this.#hasRepeats = false;
+    const columns = [await this.#kernel.combine(input)];
+    this.clear();
+    this.#keep({ ids: input.ids, columns });
+  }
+
+  #keep(states: NumberedRows): void {
+    this.#states.push(states);
+    this.#stateBytes += sizeBytesOf(states);
   }
 }
 
@@ -105,7 +117,14 @@ function sortByGroup(
   pieces: readonly NumberedRows[],
   groupCount: number,
 ): GroupedInput & { ids: Int32Array } {
-  const all = new Int32Array(pieces.reduce((total, { ids }) => total + ids.length, 0));
+  const length = pieces.reduce((total, { ids }) => total + ids.length, 0);
+  const joined = (k: number, memory: Allocator): Column =>
+    concatColumns(types[k], pieces.map(({ columns }) => columns[k]), memory);
+  if (groupCount === 1) {
+    const args = types.map((_, k) => joined(k, HEAP));
+    return { ids: Int32Array.of(0), args, bounds: Int32Array.of(0, length), memory: HEAP };
+  }
+  const all = new Int32Array(length);
   pieces.reduce((at, { ids }) => (all.set(ids, at), at + ids.length), 0);
   const { starts, rows } = groupRows(all, groupCount, HEAP);
   const ids = new Int32Array(groupCount).map((_, id) => id).filter((id) =>
@@ -113,8 +132,8 @@ function sortByGroup(
   );
   const bounds = new Int32Array(ids.length + 1);
   ids.forEach((id, i) => bounds[i + 1] = starts[id + 1]);
-  const args = types.map((type, k) =>
-    takeColumn(concatColumns(type, pieces.map(({ columns }) => columns[k]), HEAP), rows, HEAP)
+  const args = types.map((_, k) =>
+    withScratch((scratch) => takeColumn(joined(k, scratch), rows, HEAP))
   );
   return { ids, args, bounds, memory: HEAP };
 }

@@ -1,6 +1,6 @@
 // Aggregates that need a group's values themselves. Their state is a list of those.
 
-import { type Allocator, type Column, makeColumn, takeColumn } from "../../columns/mod.ts";
+import type { Allocator, Column } from "../../columns/mod.ts";
 import type {
   AggregateKernel,
   CallExpr,
@@ -32,13 +32,7 @@ import {
   toListColumn,
   withoutNullItems,
 } from "../list_layout.ts";
-import {
-  extremeFinder,
-  fractionsOf,
-  joinTexts,
-  quantileOf,
-  reduceLists,
-} from "../nested/list_reductions.ts";
+import { fractionsOf, joinTexts, quantileOf, reduceLists } from "../nested/list_reductions.ts";
 import { distinctLists } from "../nested/lists.ts";
 import { distinctItems, rowOrder } from "../row_keys.ts";
 import { selectPair } from "./selection.ts";
@@ -188,31 +182,3 @@ export const mode = collecting("mode", {
     });
   },
 });
-
-/** The first argument in the row where the second is greatest, or with `sign` -1 least. */
-function valueAtExtreme(name: string, sign: number): FunctionDefinition {
-  return builtin(name, {
-    traits: { role: "aggregate" },
-    takes: [ANY, ANY],
-    resolve: ([{ type }]) => ({ type }),
-    openAggregate({ args }) {
-      const fields = args.map(({ type }, i) => ({ name: String(i), type }));
-      const stateType = { kind: "struct", fields } as const;
-      const pick = (columns: readonly Column[], { bounds, memory }: GroupedInput): Column => {
-        const find = extremeFinder(columns[1], sign, memory);
-        const rows = bounds.slice(1).map((end, group) => find(bounds[group], end));
-        const children = columns.map((column) => takeColumn(column, rows, memory, true));
-        return makeColumn(stateType, rows.length, { children });
-      };
-      return {
-        stateType,
-        reduce: (input) => pick(input.args, input),
-        combine: (input) => pick(input.args[0].children, input),
-        finalize: (states) => states.children[0],
-      };
-    },
-  });
-}
-
-export const argMin = valueAtExtreme("argMin", -1);
-export const argMax = valueAtExtreme("argMax", 1);

@@ -1,11 +1,11 @@
 // HyperLogLog. A state lists only the registers that are set, so a small group stays small.
 
 import { type Allocator, type Column, isValid, makeColumn } from "../../columns/mod.ts";
-import { withScratch } from "../../kernels/mod.ts";
+import { type HeapArena, withScratch } from "../../kernels/mod.ts";
 import { INT32, INT64 } from "../../types/mod.ts";
 import { hashRows } from "../hashing/hashes.ts";
 import { ANY, buildResult, builtin } from "../makers/mod.ts";
-import { listOf, RowList, toListColumn } from "../list_layout.ts";
+import { listOf, toListColumn } from "../list_layout.ts";
 
 /** This many registers give a standard error of 0.8 %. */
 const REGISTER_BITS = 14;
@@ -13,29 +13,48 @@ const REGISTER_COUNT = 1 << REGISTER_BITS;
 /** An entry is a register's number, and below it the register's rank in this many bits. */
 const RANK_BITS = 6;
 const RANK_MASK = (1 << RANK_BITS) - 1;
+const WEIGHTS = Float64Array.from(
+  { length: RANK_MASK + 1 },
+  (_, rank) => 2 ** -rank / REGISTER_COUNT,
+);
 const STATE = listOf(INT32);
 
 /** A state for each group, from the entries between its bounds. An entry of rank 0 is none. */
-function sketch(entries: ArrayLike<number>, bounds: Int32Array, memory: Allocator): Column {
-  const [ranks, kept] = [new Uint8Array(REGISTER_COUNT), new RowList(memory)];
+function sketch(entries: Int32Array, bounds: Int32Array, memory: Allocator): Column {
+  const [ranks, length] = [new Uint8Array(REGISTER_COUNT), bounds.length - 1];
   const offsets = memory.array(Int32Array, bounds.length);
-  for (let group = 0; group < bounds.length - 1; group++) {
-    const touched: number[] = [];
-    for (let i = bounds[group]; i < bounds[group + 1]; i++) {
-      const register = entries[i] >> RANK_BITS;
-      const rank = entries[i] & RANK_MASK;
-      if (rank <= ranks[register]) continue;
-      if (ranks[register] === 0) touched.push(register);
-      ranks[register] = rank;
+  const kept = new Int32Array(Math.min(entries.length, length * REGISTER_COUNT) + 1);
+  let count = 0;
+  for (let group = 0; group < length; group++) {
+    for (let i = bounds[group], end = bounds[group + 1]; i < end; i++) {
+      const register = entries[i] >> RANK_BITS,
+        rank = entries[i] & RANK_MASK,
+        held = ranks[register];
+      kept[count] = register;
+      count += +(held === 0) & +(rank > 0);
+      ranks[register] = held + ((rank - held) & ((held - rank) >> 31));
     }
-    for (const register of touched) {
-      kept.add((register << RANK_BITS) | ranks[register]);
+    for (let i = offsets[group]; i < count; i++) {
+      const register = kept[i];
+      kept[i] = (register << RANK_BITS) | ranks[register];
       ranks[register] = 0;
     }
-    offsets[group + 1] = kept.length;
+    offsets[group + 1] = count;
   }
-  const items = makeColumn(INT32, kept.length, { values: kept.finish() });
-  return toListColumn(STATE, { length: bounds.length - 1, validity: null, offsets, items });
+  const items = makeColumn(INT32, count, { values: kept.slice(0, count) });
+  return toListColumn(STATE, { length, validity: null, offsets, items });
+}
+
+/** Each row's register, and its rank there. */
+function entriesOf(input: Column, memory: HeapArena): Int32Array {
+  const [hashes, entries] = [hashRows([input], 0, memory), memory.array(Int32Array, input.length)];
+  for (let row = 0; row < entries.length; row++) {
+    const register = hashes[2 * row] & (REGISTER_COUNT - 1);
+    if (isValid(input, row)) {
+      entries[row] = (register << RANK_BITS) | (Math.clz32(hashes[2 * row + 1]) + 1);
+    }
+  }
+  return entries;
 }
 
 /** Ertl's estimator, which needs no switch between small and large counts. */
@@ -44,7 +63,7 @@ function estimate(entries: Column["values"]): number {
   let empty = 1 - entries.length / REGISTER_COUNT;
   let total = empty;
   for (let weight = 1; empty > 0; weight *= 2) total += (empty *= empty) * weight;
-  for (const entry of entries) total += 2 ** -(entry & RANK_MASK) / REGISTER_COUNT;
+  for (let i = 0; i < entries.length; i++) total += WEIGHTS[entries[i] & RANK_MASK];
   return Math.round(REGISTER_COUNT / (2 * Math.LN2 * total));
 }
 
@@ -54,18 +73,10 @@ export const approxCountDistinct = builtin("approxCountDistinct", {
   resolve: () => ({ type: INT64 }),
   openAggregate: (call) => ({
     stateType: STATE,
-    reduce({ args, bounds, memory }) {
-      const hashes = withScratch((scratch) => hashRows(args, 0, scratch).slice());
-      const entries = memory.array(Int32Array, args[0].length).map((_, row) => {
-        const register = hashes[2 * row] & (REGISTER_COUNT - 1);
-        return isValid(args[0], row)
-          ? (register << RANK_BITS) | (Math.clz32(hashes[2 * row + 1]) + 1)
-          : 0;
-      });
-      return sketch(entries, bounds, memory);
-    },
+    reduce: ({ args: [input], bounds, memory }) =>
+      withScratch((scratch) => sketch(entriesOf(input, scratch), bounds, memory)),
     combine: ({ args: [{ children, offsets }], bounds, memory }) =>
-      sketch(children[0].values, bounds.map((state) => offsets[state]), memory),
+      sketch(children[0].values as Int32Array, bounds.map((state) => offsets[state]), memory),
     finalize: ({ length, offsets, children: [{ values }] }, memory) =>
       buildResult(
         call,

@@ -58,6 +58,34 @@ export function mergeExtreme(state: usize, other: usize, size: usize): void {
   else offerWide(state, load<u64>(other), load<u64>(other, 8));
 }
 
+// @inline
+export function isBetter(other: usize, state: usize, size: usize): bool {
+  let at = size - 8;
+  while (at > 0 && load<u64>(other + at) == load<u64>(state + at)) at -= 8;
+  return load<u64>(other + at) > load<u64>(state + at);
+}
+
+/** Merges each row's own state, and lists and counts the rows that were better than all before. */
+// @kernel
+export function selectBetterRows(
+  states: usize,
+  stride: usize,
+  groups: usize,
+  own: usize,
+  size: usize,
+  count: i32,
+  target: usize,
+): i32 {
+  let kept = 0;
+  for (let row = 0; row < count; row++, own += size) {
+    const state = stateOrOnly(states, stride, groups, row);
+    if (!isBetter(own, state, size)) continue;
+    mergeExtreme(state, own, size);
+    set<i32>(target, kept++, row);
+  }
+  return kept;
+}
+
 function offerAs<T>(
   flip: i64,
   states: usize,

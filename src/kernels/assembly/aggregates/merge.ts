@@ -1,8 +1,8 @@
-// `size` is a state's size in bytes, or for `FIRST` and `LAST` that of its value.
+// `size` is a state's size in bytes, or for one that holds a value, that value's.
 
 import * as Family from "../../constants/aggregates.ts";
 import { lengthOf, textOf, type TextStore } from "../support/cells.ts";
-import { mergeExtreme } from "./extremes.ts";
+import { isBetter, mergeExtreme } from "./extremes.ts";
 import { mergeFloatSum } from "./float_sums.ts";
 import { offerText, offerValue } from "./held_values.ts";
 import { mergeIntegerSum } from "./integer_sums.ts";
@@ -17,11 +17,24 @@ export function merge(family: i32, size: usize, state: usize, other: usize, stor
   else if (family == Family.FLOAT_SUM) mergeFloatSum(state, other);
   else if (family == Family.EXTREME) mergeExtreme(state, other, size);
   else if (family < Family.FIRST) mergeMoments(family, state, other);
-  else if (family <= Family.LAST) offerValue(family, state, other, size, load<u8>(other + size));
+  else if (family < Family.KEYED) return mergeHeld(family, size, state, other, store);
   else {
-    const texts = changetype<TextStore>(store);
-    return offerText(family, state, textOf(other), lengthOf(other), load<u8>(other, 16), texts);
+    const keySize = size >> Family.KEY_SIZE_SHIFT,
+      valueSize = size - (keySize << Family.KEY_SIZE_SHIFT);
+    const key = (valueSize + 8) & ~7;
+    if (!isBetter(other + key, state + key, keySize)) return true;
+    if (!mergeHeld(family - Family.KEYED, valueSize, state, other, store)) return false;
+    mergeExtreme(state + key, other + key, keySize);
   }
+  return true;
+}
+
+function mergeHeld(family: i32, size: usize, state: usize, other: usize, store: usize): bool {
+  const status = <i32> load<u8>(other + size), texts = changetype<TextStore>(store);
+  if (family > Family.LAST) {
+    return offerText(family, state, textOf(other), lengthOf(other), status, texts);
+  }
+  offerValue(family, state, other, size, status);
   return true;
 }
 

@@ -159,6 +159,11 @@ export function compareText(
   count: i32,
   target: usize,
 ): void {
+  if (!isLess && aStep != 0 && bStep == 0) {
+    const size = load<i32>(b, 4) - load<i32>(b);
+    equalsConstant(a, aBytes, bBytes + load<usize>(b), size, flip, count, target);
+    return;
+  }
   for (let first = 0; first < count; first += 32, target += 4) {
     let bits = 0;
     for (
@@ -175,6 +180,33 @@ export function compareText(
         : <i32> (xLength == yLength) &
           <i32> sameBytes(x, y, select(xLength, 0, xLength == yLength));
       bits |= holds << i;
+    }
+    store<i32>(target, bits ^ flip);
+  }
+}
+
+/** Compares lengths four at a time, and bytes only where those are the same. */
+function equalsConstant(
+  offsets: usize,
+  bytes: usize,
+  other: usize,
+  size: i32,
+  flip: i32,
+  count: i32,
+  target: usize,
+): void {
+  const sizes = i32x4.splat(size);
+  for (let first = 0; first < count; first += 32, offsets += 128, target += 4) {
+    const rows = min(32, count - first);
+    let bits = 0;
+    for (let i = 0; i < rows; i += 4) {
+      const at = offsets + <usize> i * 4;
+      bits |= i32x4.bitmask(i32x4.eq(i32x4.sub(v128.load(at, 4), v128.load(at)), sizes)) << i;
+    }
+    bits &= -1 >>> (32 - rows);
+    for (let left = size == 0 ? 0 : bits; left != 0; left &= left - 1) {
+      const start = load<usize>(offsets + <usize> ctz(left) * 4);
+      bits ^= <i32> !sameBytes(bytes + start, other, size) << ctz(left);
     }
     store<i32>(target, bits ^ flip);
   }

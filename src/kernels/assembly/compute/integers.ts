@@ -193,6 +193,15 @@ export function integerArithmetic(
   if (kind == Kind.INT64) {
     return computeAs<i64>(operator, a, aStep, b, bStep, validity, first, count, target);
   }
+  if (first == 0 && operator <= Op.MULTIPLY) {
+    const aBits = mostBits(a, aStep ? count : 1), bBits = mostBits(b, bStep ? count : 1);
+    if ((operator == Op.MULTIPLY ? aBits + bBits : max(aBits, bBits)) < 63) {
+      if (operator == Op.ADD) smallLoop(Op.ADD, a, aStep, b, bStep, count, target);
+      else if (operator == Op.SUBTRACT) smallLoop(Op.SUBTRACT, a, aStep, b, bStep, count, target);
+      else smallLoop(Op.MULTIPLY, a, aStep, b, bStep, count, target);
+      return count;
+    }
+  }
   switch (operator) {
     case Op.ADD:
       return wideLoop(Op.ADD, a, aStep, b, bStep, validity, first, count, target);
@@ -202,5 +211,42 @@ export function integerArithmetic(
       return wideLoop(Op.MULTIPLY, a, aStep, b, bStep, validity, first, count, target);
     default:
       return wideLoop(operator, a, aStep, b, bStep, validity, first, count, target);
+  }
+}
+
+/** How many bits the largest of some 128-bit integers has, without its sign. It gives 64 for more. */
+function mostBits(source: usize, count: i32): i32 {
+  let bits = i64x2.splat(0);
+  for (const end = source + <usize> count * 16; source < end; source += 16) {
+    const value = v128.load(source);
+    bits = v128.or(
+      bits,
+      v128.xor(value, i32x4.shr_s(v128.shuffle<i32>(value, value, 3, 3, 3, 3), 31)),
+    );
+  }
+  return i64x2.extract_lane(bits, 1) != 0 ? 64 : 64 - <i32> clz(i64x2.extract_lane(bits, 0));
+}
+
+/** For 128-bit operands whose results are known to fit 64 bits, as those of most decimals do. */
+// @inline
+function smallLoop(
+  operator: i32,
+  a: usize,
+  aStep: i32,
+  b: usize,
+  bStep: i32,
+  count: i32,
+  target: usize,
+): void {
+  const aStride = <usize> aStep * 16, bStride = <usize> bStep * 16;
+  for (
+    const end = target + <usize> count * 16;
+    target < end;
+    target += 16, a += aStride, b += bStride
+  ) {
+    const x = load<i64>(a), y = load<i64>(b);
+    const result = operator == Op.ADD ? x + y : operator == Op.SUBTRACT ? x - y : x * y;
+    store<i64>(target, result);
+    store<i64>(target, result >> 63, 8);
   }
 }
