@@ -25,6 +25,8 @@ def main(folder: Path) -> None:
     # Without this file Ray asks the clouds' metadata services where it runs.
     (folder / "ray_bootstrap_config.yaml").write_text("{}")
     os.environ["HOME"] = str(folder)
+    # Ray notes the address in its default folder, which need not exist on a fresh machine.
+    os.environ["RAY_TMPDIR"] = str(folder)
     common = {"node_ip_address": "127.0.0.1", "object_store_memory": STORE_BYTES}
     cluster = Cluster(shutdown_at_exit=True)
     cluster.add_node(
