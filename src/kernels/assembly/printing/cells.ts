@@ -3,7 +3,6 @@
 // row at which it breaks off. `joinRows` then deals the cells of all columns out into rows.
 
 import { get, isValid, set } from "../support/arrays.ts";
-import { equalBytes, lowerBytes } from "../support/byte_masks.ts";
 import { copyLoosely } from "../support/bytes.ts";
 import { putFloat, putInteger } from "./digits.ts";
 
@@ -14,7 +13,9 @@ const MARK_START = 0xef;
 
 // @inline
 function put(to: usize, from: usize, length: usize): usize {
-  copyLoosely(to, from, length);
+  // Most cells and marks take one step, which then has no loop around it.
+  v128.store(to, v128.load(from));
+  if (length > 16) copyLoosely(to + 16, from + 16, length - 16);
   return to + length;
 }
 
@@ -69,6 +70,9 @@ export function printTextCells(
   special: i32,
   isQuoted: i32,
 ): i32 {
+  const quotes = i8x16.splat(<i8> QUOTE);
+  const specials = i8x16.splat(<i8> special);
+  const spaces = i8x16.splat(<i8> SPACE);
   let to = load<usize>(ends);
   for (let row = 0; row < rows; set<usize>(ends, ++row, to)) {
     if (!isValid(validity, row)) {
@@ -77,18 +81,21 @@ export function printTextCells(
     }
     const from = text + get<usize>(offsets, row);
     const length = text + get<usize>(offsets + 4, row) - from;
+    // It is copied as it is checked. If it is not plain, the copy is simply not counted.
+    store<u8>(to, QUOTE);
+    to += isQuoted;
     for (let at: usize = 0; at < length; at += 16) {
       const bytes = v128.load(from + at);
-      const stops = equalBytes(bytes, QUOTE) | equalBytes(bytes, special) |
-        lowerBytes(bytes, SPACE);
+      v128.store(to + at, bytes);
+      const marks = v128.or(i8x16.eq(bytes, quotes), i8x16.eq(bytes, specials));
+      const stops = i8x16.bitmask(v128.or(marks, i8x16.lt_u(bytes, spaces)));
       if (stops != 0 && at + ctz(stops) < length) return row;
     }
     if (!isQuoted) {
       if (length == 0 || length == nullLength || load<u8>(from + length - 1) == SPACE) return row;
       if (load<u8>(from) == SPACE || load<u8>(from) == MARK_START) return row;
     }
-    store<u8>(to, QUOTE);
-    to = put(to + isQuoted, from, length);
+    to += length;
     store<u8>(to, QUOTE);
     to += isQuoted;
   }

@@ -3,9 +3,3 @@
 export function equalBytes(bytes: v128, byte: i32): i32 {
   return i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(<i8> byte)));
 }
-
-/** A bit for each of 16 bytes, set where it is lower than `byte`, without sign. */
-// @inline
-export function lowerBytes(bytes: v128, byte: i32): i32 {
-  return i8x16.bitmask(i8x16.lt_u(bytes, i8x16.splat(<i8> byte)));
-}
