@@ -54,7 +54,7 @@ async function attempt(io, [target, options, before, after], { number, fault, re
 
 for (const [server, start] of Object.entries(SERVERS)) {
   for (const [name, write] of Object.entries(WRITES)) {
-    test(`${server}: each request of ${name} meets each fault`, async () => {
+    test(`${server}: each request of ${name} meets faults`, async () => {
       using _session = sessionWith({ threads: 1, warn() {} });
       const io = await start();
       const count = await attempt(io, write, { number: 0, retries: 1, label: "no fault" });
@@ -68,8 +68,8 @@ for (const [server, start] of Object.entries(SERVERS)) {
             turn: request + i + retries,
           }))).flat()
       );
-      // moto is slow, so each of its requests meets a share of the faults.
-      const share = process.env.WEFT_ALL_FAULTS ? 1 : server === "moto" ? 7 : 3;
+      // All of them take minutes, so by default each request meets a share of the faults.
+      const share = process.env.WEFT_ALL_FAULTS ? 1 : server === "moto" ? 9 : 5;
       await mapConcurrently(
         trials.filter(({ turn }) => turn % share === 0),
         (trial) => attempt(io, write, trial),
