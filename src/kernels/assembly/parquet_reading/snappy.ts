@@ -4,6 +4,9 @@
 // cannot be predicted, so the common ones take one path without branches: a table gives the length
 // and the distance, and a vector is copied from the input or from the output. The rest, and those
 // near either end, take a path that checks everything.
+//
+// Numbers have a path of their own. Each is most often a few low bytes as a literal, and then a match
+// for the high bytes that it shares with an earlier number. One word of input holds such a pair.
 
 import { copyExactly } from "../support/bytes.ts";
 import { copyMatch } from "./matches.ts";
@@ -33,6 +36,11 @@ export class Tag {
 const FARTHEST_SHORT_MATCH: usize = 0xffff;
 /** Two elements of the quick path read and write less than this. */
 const MARGIN: usize = 160;
+/** A shorter series of pairs does not repay the wrong guess that ends it. */
+const LEAST_PAIRED_BYTES: usize = 48;
+/** After this many short series in a row, no pairs are looked for in the next stretch of output. */
+const MAX_MISSES = 4;
+const UNPAIRED_BYTES: usize = 8 << 10;
 
 /** Fills the 256 `Tag`s that `expandSnappy` needs. */
 // @kernel
@@ -103,6 +111,32 @@ function expandQuickly(block: Snappy, tags: usize, stop: usize, isEarly: bool): 
   block.to = to;
 }
 
+/** Goes on while a literal of up to 4 bytes and a match make up to 16 bytes together. */
+function expandPairs(block: Snappy, tags: usize, stop: usize): void {
+  let from = block.from, to = block.to;
+  const start = block.start, last = block.ready - MARGIN;
+  while (from < last && to < stop) {
+    const word = load<u64>(from);
+    if (word & 0xf3) break;
+    // A shift takes only six bits of its count, which here are the literal's bits less eight.
+    const shift = word << 1, match = <usize> (word >> 16 >> shift);
+    const tag = changetype<Tag>(tags + (match & 0xff) * 8);
+    const distance = (match >> 8 & <usize> tag.mask) + <usize> tag.distance;
+    const literalBytes = (<usize> word >> 2 & 3) + 1, length = literalBytes + <usize> tag.length;
+    if (distance < 8) break;
+    if (distance > to - start) break;
+    if (length > 16) break;
+    // Storing whole words lets the next match take its bytes straight from the store.
+    const source = to - distance, literal = word >> 8;
+    store<u64>(to, literal ^ ((literal ^ load<u64>(source)) & (<u64> -256 << shift)));
+    store<u64>(to, load<u64>(source, 8), 8);
+    from += literalBytes + 2 + (match & 3);
+    to += length;
+  }
+  block.from = from;
+  block.to = to;
+}
+
 /** Expands one element of any kind. False if it is wrong, or not all there. */
 // @inline
 function expandCarefully(block: Snappy, tags: usize): bool {
@@ -145,9 +179,18 @@ export function expandSnappy(state: usize, tags: usize, ready: usize, wanted: us
   // No address of a heap is below the margin.
   const stop = min(wanted, block.limit - MARGIN);
   const lateStart = block.start + min(FARTHEST_SHORT_MATCH, block.limit - block.start);
+  let unpairedEnd: usize = 0, misses = 0;
   while (block.to < wanted) {
-    if (block.to < lateStart) expandQuickly(block, tags, min(stop, lateStart), true);
-    else expandQuickly(block, tags, stop, false);
+    const to = block.to;
+    if (to >= unpairedEnd) {
+      expandPairs(block, tags, stop);
+      misses = block.to - to < LEAST_PAIRED_BYTES ? misses + 1 : 0;
+      if (misses == MAX_MISSES) {
+        unpairedEnd = block.to + min(UNPAIRED_BYTES, block.limit - block.to);
+        misses = 0;
+      }
+    } else if (to < lateStart) expandQuickly(block, tags, min(stop, unpairedEnd), true);
+    else expandQuickly(block, tags, min(stop, unpairedEnd), false);
     if (!expandCarefully(block, tags)) return ready < block.end ? block.to : 0;
   }
   return block.to == block.limit && block.from != block.end ? 0 : block.to;
