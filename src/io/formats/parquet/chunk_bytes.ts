@@ -9,7 +9,7 @@ import { Cursor, readStruct, type Struct } from "./thrift.ts";
 const MAX_GAP_BYTES = 1 << 16;
 const MAX_REQUEST_BYTES = 16 << 20;
 /** Reading this much more costs about as much as one more call, and brings the next header. */
-const READ_AHEAD_BYTES = 16 << 10;
+const READ_AHEAD_BYTES = 4 << 10;
 
 /** Fills `target` with the file's bytes from `position`, without waiting. */
 export type Fill = (target: Uint8Array, position: number) => void;
@@ -30,9 +30,15 @@ export class ChunkBytes {
     if (position + sizeBytes > this.chunk.end) throw endsEarly();
     if (position < this.#start || position > this.#readEnd || position + sizeBytes > this.#end) {
       const length = Math.min(sizeBytes + READ_AHEAD_BYTES, this.chunk.end - position);
+      // What has been read ahead moves to the window's front.
+      const keptBytes = position < this.#start ? 0 : Math.max(0, this.#readEnd - position);
+      const keptAt = keptBytes && this.#origin + position - this.window.address;
+      const front = this.window.reserve(length + 8, keptAt + keptBytes);
       // V8 copies into shared memory quickly only between places that are aligned alike.
-      this.#origin = this.window.reserve(length + 8) + position % 8 - position;
-      this.#start = this.#readEnd = position;
+      this.#origin = front + position % 8 - position;
+      this.window.heap.kernels.copyBytes(this.#origin + position, front + keptAt, keptBytes);
+      this.#start = position;
+      this.#readEnd = position + keptBytes;
       this.#end = position + length;
     }
     return this.#origin + position;

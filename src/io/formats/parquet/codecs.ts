@@ -19,7 +19,7 @@ let snappyTags = 0;
 
 /** Expands one page after another. Snappy and uncompressed ones are read only as far as needed. */
 export class Expander {
-  readonly #output: Region;
+  #output: Region;
   readonly #snappy: number;
   /** Where the page is expanded up to, and where it ends. */
   #reached = 0;
@@ -59,6 +59,12 @@ export class Expander {
     else if (codec === HADOOP_LZ4) expandHadoopLz4(input, output, heap);
     else throw new Unsupported(codec === CODEC.lzo ? "LZO" : `compression ${codec}`);
     return { start, end };
+  }
+
+  /** Leaves the page where it is from now on, if it lies in memory of its own. Says whether it does. */
+  keepPage(): boolean {
+    if (this.#isCompressed) this.#output = this.memory.region();
+    return this.#isCompressed;
   }
 
   /** Expands the page at least up to an address or to its end, and gives how far it now reaches. */

@@ -49,22 +49,19 @@ export class ColumnReader {
   }
 
   /** Decodes a range around each cluster of rows. */
-  #fetchSparse(start: number, given: Int32Array): FetchedRows {
-    const rows = given.map((row) => Math.max(row, 0));
+  #fetchSparse(start: number, rows: Int32Array): FetchedRows {
     const ranges: [number, number][] = [];
-    /** Where each wanted row will be in what is decoded. */
-    const places = new Map<number, number>();
+    const places = this.group.memory.array(Int32Array, rows.length, "any");
     let length = 0;
-    for (const row of rows.toSorted()) {
-      if (ranges.length === 0 || start + row - ranges.at(-1)![1] > MAX_GAP_ROWS) {
-        ranges.push([start + row, start + row]);
-      }
-      const range = ranges.at(-1)!;
-      length += start + row + 1 - range[1];
-      range[1] = start + row + 1;
-      places.set(row, length - 1);
+    for (const i of ascendingOrder(rows)) {
+      const row = start + Math.max(rows[i], 0);
+      let range = ranges[ranges.length - 1];
+      if (!range || row - range[1] > MAX_GAP_ROWS) ranges.push(range = [row, row]);
+      length += row + 1 - range[1];
+      range[1] = row + 1;
+      places[i] = length - 1;
     }
-    return { column: this.#decode(start, ranges), rows: rows.map((row) => places.get(row)!) };
+    return { column: this.#decode(start, ranges), rows: places };
   }
 
   #decode(batchStart: number, ranges: readonly (readonly [number, number])[]): Column {
@@ -90,4 +87,15 @@ export class ColumnReader {
       throw this.failure = this.explain(error);
     }
   }
+}
+
+/** The places of the rows, from the least row's to the greatest's. A filter's are in order already. */
+function ascendingOrder(rows: Int32Array): number[] {
+  const order: number[] = [];
+  let isAscending = true;
+  for (let i = 0; i < rows.length; i++) {
+    order.push(i);
+    if (i > 0 && rows[i] < rows[i - 1]) isAscending = false;
+  }
+  return isAscending ? order : order.sort((a, b) => rows[a] - rows[b]);
 }

@@ -19,6 +19,8 @@ import { Cursor } from "./thrift.ts";
 
 /** Wide rows come in shorter batches, so that a batch stays near this size. */
 const BATCH_BYTES = 32 << 20;
+/** A batch is longer than the query's usual ones only up to this size, which the caches still hold. */
+const LONG_BATCH_BYTES = 4 << 20;
 
 /** Gives a split as batches of deferred columns. Each leaf in use holds a page and its dictionary. */
 export async function* readRowGroup(
@@ -55,7 +57,11 @@ export async function* readRowGroup(
     for (const { expandedBytes, values } of chunks.values()) {
       sizeBytes += expandedBytes + values * 8;
     }
-    const batchRows = Math.min(context.batchSize, Math.ceil(split.rows * BATCH_BYTES / sizeBytes));
+    const rowsIn = (bytes: number): number => Math.ceil(split.rows * bytes / sizeBytes);
+    const batchRows = Math.max(
+      Math.min(context.batchSize, rowsIn(BATCH_BYTES)),
+      Math.min(context.longBatchSize ?? 0, Math.floor(rowsIn(LONG_BATCH_BYTES) / 64) * 64),
+    );
     const last = Math.min(split.end, limit ?? Infinity);
     for (batchStart = split.start; batchStart < last; batchStart += batchRows) {
       const end = Math.min(batchStart + batchRows, last);

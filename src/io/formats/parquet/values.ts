@@ -54,16 +54,25 @@ export class ValueReader {
     const { dictionary: header, leaf } = this.#pages;
     if (this.#dictionary || !header || this.#isBool || !usesDictionary(encoding)) return;
     const { start, end } = this.#pages.read(header).values;
-    const buffer = this.#newBuffer();
     const { count } = header;
     if (count * (leaf.physical === PHYSICAL.bytes ? 4 : leaf.widthBytes) > end - start) {
       throw endsEarly();
     }
-    this.#startPlain({ start, end }, this.#pages.expander.reach(end), count);
-    this.#takePlain(count, (left) => buffer.appendPlain(this.#atHand, left));
-    const stored = buffer.finish(count, null);
+    const stored = this.#readEntries({ start, end }, count);
     const entries = toColumn(leaf, stored, { length: count, validity: null }, this.#memory);
     this.#dictionary = { stored, entries };
+  }
+
+  #readEntries(page: Span, count: number): StoredValues {
+    const { leaf, expander } = this.#pages;
+    const expandedEnd = expander.reach(page.end);
+    if (leaf.physical !== PHYSICAL.bytes && expander.keepPage()) {
+      return { bytes: this.#memory.heap.view(Uint8Array, page.start, count * leaf.widthBytes) };
+    }
+    const buffer = this.#newBuffer();
+    this.#startPlain(page, expandedEnd, count);
+    this.#takePlain(count, (left) => buffer.appendPlain(this.#atHand, left));
+    return buffer.finish(count, null);
   }
 
   startPage({ encoding, count }: PageHeader, values: Span): void {
