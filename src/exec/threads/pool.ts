@@ -24,6 +24,11 @@ export async function locateWorkerEntry(): Promise<void> {
   if (url !== import.meta.url) moveEntry("worker", new URL(url));
 }
 
+/** Whether that many workers have been started, so that calling them in costs little. */
+export function hasWorkers(count: number): boolean {
+  return workers.length >= count;
+}
+
 /** The first `count` workers, started if need be. If none can start, it warns once and gives none. */
 export function poolWorkers(count: number, warn: (message: string) => void): PoolWorker[] {
   const onStartFailure = (cause: unknown): void => {

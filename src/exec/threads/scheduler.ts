@@ -5,7 +5,7 @@ import type { FragmentRunner } from "../fragment_runner.ts";
 import { pack, type Parcel, recycle } from "../memory/parcels.ts";
 import { addToMeter, type Meter } from "../profile.ts";
 import { rowsOf, type Task, type Tasks } from "../tasks.ts";
-import { poolWorkers } from "./pool.ts";
+import { hasWorkers, poolWorkers } from "./pool.ts";
 import { MAX_UNREAD_BYTES, type Order, weightOf } from "./protocol.ts";
 import { type Job, RemoteLane } from "./remote_lane.ts";
 
@@ -21,6 +21,8 @@ export interface SchedulerOptions {
 /** Workers are called in for this many rows, or once this thread has worked this long. */
 const WORTHWHILE_ROWS = 200_000;
 const WORTHWHILE_MS = 10;
+/** Rows that must be read from a file cost more, so fewer repay workers that are running already. */
+const WORTHWHILE_FILE_ROWS = 50_000;
 /** Rows from another step are sent to a worker only if the work costs more than sending them. */
 const SENDING_MS_PER_BYTE = 1e-6;
 
@@ -225,7 +227,10 @@ export class Scheduler {
   #isWorthSharing(): boolean {
     const { rows, tasks, localBytes, localMs } = this.#seen;
     if (tasks < 2 || (this.#isExhausted && this.#upcoming.length === 0)) return false;
-    if (rows >= WORTHWHILE_ROWS && !this.#areFleeting && !this.#options.mayStopEarly) return true;
+    const isCheapToShare = this.#upcoming.some((task) => "split" in task) &&
+      hasWorkers(this.#options.threads - 1);
+    const enoughRows = isCheapToShare ? WORTHWHILE_FILE_ROWS : WORTHWHILE_ROWS;
+    if (rows >= enoughRows && !this.#areFleeting && !this.#options.mayStopEarly) return true;
     return localMs > WORTHWHILE_MS && localMs > localBytes * SENDING_MS_PER_BYTE;
   }
 
