@@ -3,6 +3,7 @@ import type { Expr } from "../expr/mod.ts";
 import { type Heap, HeapArena } from "../kernels/mod.ts";
 import type { ScanContext, Source } from "../plan/mod.ts";
 import { runCleanups } from "../support/mod.ts";
+import { BatchLength } from "./batch_length.ts";
 import { type Batches, pause, type RunContext } from "./context.ts";
 import { Aggregation } from "./grouping/aggregation.ts";
 import type { JoinTable } from "./joins/join_table.ts";
@@ -21,6 +22,8 @@ export interface RunnerSettings {
   readonly isMetered: boolean;
   /** An aggregation flushes its groups once they take this much memory. */
   readonly maxGroupBytes: number;
+  /** A later step may want only the first few rows. */
+  readonly mayStopEarly: boolean;
   /** Those of the table in memory that the fragment scans, whose tasks have codes. */
   readonly dictionaries: Dictionaries;
 }
@@ -39,6 +42,7 @@ export class FragmentRunner {
   readonly #operators: Operator[] = [];
   readonly #scanFilters: (() => readonly Expr[])[] = [];
   #source: Source | null = null;
+  #batchLength: BatchLength | null = null;
   /** The dictionaries in this thread's heap, and memory for a batch's text. */
   #decoding: { entries: Dictionaries; memory: HeapArena } | null = null;
   #scanMeter: Meter | null = null;
@@ -60,6 +64,10 @@ export class FragmentRunner {
         () => describeStep(step),
         (context) => openStep(step, context),
       );
+    }
+    if (BatchLength.suits(this.#fragment) && !this.#settings.mayStopEarly) {
+      const length = this.#batchLength = new BatchLength(this.#context.batchSize);
+      this.#operators.push((input) => length.restore(input));
     }
     if (!grouping) return;
     await this.#addOperator(tables, () => describeGrouping(grouping), async (context) => {
@@ -140,15 +148,17 @@ export class FragmentRunner {
   async *#read(tasks: AsyncIterable<Task> | Iterable<Task>): Batches {
     const { scan } = this.#fragment;
     const { runtimeFilters } = this;
-    const context = { ...this.#context, memory: this.#scanMemory, runtimeFilters };
     for await (const task of tasks) {
+      const longBatchSize = this.#batchLength?.longest ?? this.#context.batchSize;
+      const context = { ...this.#context, memory: this.#scanMemory, runtimeFilters, longBatchSize };
       this.#scanMemory.reset();
       const batches = "split" in task
         ? this.#source!.read(scan!.source, task.split, scan!.request, context)
         : batchesOf(task);
       for await (const whole of batches) {
         // Another step's batches are as it means them to be.
-        for (const batch of splitBatch(whole, scan ? context.batchSize : Infinity)) {
+        for (const batch of splitBatch(whole, scan ? longBatchSize : Infinity)) {
+          if (this.#batchLength) this.#batchLength.scannedRows += batch.length;
           await pause(context);
           yield this.#settings.dictionaries.length > 0 ? this.#decode(batch) : batch;
         }

@@ -105,7 +105,9 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
   const query = { ...fragment.grouping ? wantingAll(outer) : outer, signal: controller.signal };
   const { batchSize, signal, warn, rowsWanted, forceWorkers, profile, budget } = query;
   const context = { batchSize, signal, warn, rowsWanted, query: query.query };
+  const mayStopEarly = rowsWanted !== undefined;
   const settings = {
+    mayStopEarly,
     isMetered: profile !== null,
     maxGroupBytes: budget.reserveBytes / query.threads / 2,
     dictionaries: scan ? scannedDictionaries(scan.source, scan.request, scan.asCodes) : [],
@@ -121,7 +123,6 @@ async function* runFragment(job: FragmentJob, outer: Query): Batches {
     const threads = threadsFor(job, tasks, query);
     if (threads > 1) await locateWorkerEntry();
     const open = { kind: "open", fragment, tables, batchSize, settings } as const;
-    const mayStopEarly = rowsWanted !== undefined;
     const scheduler = threads === 1
       ? null
       : new Scheduler(runner, fineTasks(tasks, fragment, threads, context), {

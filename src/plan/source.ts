@@ -37,6 +37,8 @@ export interface ScanContext {
   readonly memory: Allocator & { reset(): void };
   /** Conditions like the request's, which the running query has learnt. Ask before each piece. */
   readonly runtimeFilters?: () => readonly Expr[];
+  /** The query drops most rows early, so batches of narrow rows may be this long. */
+  readonly longBatchSize?: number;
   readonly signal: AbortSignal;
   warn(message: string): void;
 }
