@@ -17,11 +17,20 @@ const check = (arbitraries, body, numRuns = 100) =>
     { seed: 6, numRuns },
   );
 
-const repetitive = fc.array(
+const phrases = fc.array(
   fc.tuple(fc.uint8Array({ minLength: 1, maxLength: 80 }), fc.constantFrom(1, 1, 2, 9, 300)),
 ).map((parts) =>
   Uint8Array.from(parts.flatMap(([some, times]) => Array(times).fill([...some]).flat()))
 );
+
+/** Numbers of any width that differ only in their first few bytes. */
+const numbers = fc.tuple(
+  fc.uint8Array({ minLength: 4, maxLength: 18 }),
+  fc.array(fc.uint8Array({ minLength: 1, maxLength: 4 }), { minLength: 80, maxLength: 300 }),
+).map(([common, lows]) =>
+  Uint8Array.from(lows.flatMap((low) => [...low, ...common.subarray(low.length)]))
+);
+const repetitive = fc.oneof(phrases, numbers);
 
 function compress(arena, bytes) {
   const [from, to] = [arena.address(bytes), arena.allocate(snappyBound(bytes.length))];

@@ -30,6 +30,7 @@ import type { JoinBuild } from "../planning/physical.ts";
 import type { Query } from "../query.ts";
 import { scatterByKeys } from "../steps/scatter.ts";
 import { buildIndex, indexBytesPerRow, type JoinIndex } from "./join_index.ts";
+import { boundsOf, type KeyBounds } from "./key_bounds.ts";
 
 /** The build side of a join, as plain data that every thread reads. */
 export interface JoinTable {
@@ -39,6 +40,7 @@ export interface JoinTable {
   readonly groups: GroupedRows | null;
   /** If the join has leftovers, 1 at each row that has found a partner. */
   readonly matched: Uint8Array | null;
+  readonly keyBounds: readonly KeyBounds[];
 }
 
 /** Gives the rows that a join adds once its other side has passed. */
@@ -118,6 +120,9 @@ export function buildTable(
       index,
       payload,
       groups: listsRows ? groupRows(ids, index.count, memory) : null,
+      keyBounds: keyTypes.map((type, i) =>
+        boundsOf(type, parts.map((part) => keysOf(build, part).columns[i]))
+      ),
       matched: build.leftovers ? shared.array(Uint8Array, length) : null,
     };
   } finally {

@@ -8,18 +8,19 @@ export interface Pairs {
 }
 
 /**
- * Each row with each of the build rows of its key, a batch at a time. With `pads`, a row that has no
- * key's number pairs with -1. A batch is valid until the next.
+ * Each listed row, or every row, with each of the build rows of its key, a batch at a time. A row
+ * that has no key's number pairs with -1. A batch is valid until the next.
  */
 export function* pairsOf(
   ids: Int32Array,
   groups: JoinTable["groups"],
-  { pads, batchSize, memory }: { pads: boolean; batchSize: number; memory: Allocator },
+  listed: Int32Array | null,
+  { batchSize, memory }: { batchSize: number; memory: Allocator },
 ): Generator<Pairs> {
-  const [rows, buildRows] = [0, 1].map(() => memory.array(Int32Array, batchSize));
-  const cursor = { row: 0, done: 0 };
-  while (cursor.row < ids.length) {
-    const count = fill(ids, groups, pads, cursor, { rows, buildRows });
+  const [rows, buildRows] = [0, 1].map(() => memory.array(Int32Array, batchSize, "any"));
+  const cursor = { at: 0, done: 0 };
+  while (cursor.at < (listed ?? ids).length) {
+    const count = fill(ids, groups, listed, cursor, { rows, buildRows });
     if (count > 0) yield { rows: rows.subarray(0, count), buildRows: buildRows.subarray(0, count) };
   }
 }
@@ -27,16 +28,15 @@ export function* pairsOf(
 function fill(
   ids: Int32Array,
   groups: JoinTable["groups"],
-  pads: boolean,
-  cursor: { row: number; done: number },
+  listed: Int32Array | null,
+  cursor: { at: number; done: number },
   { rows, buildRows }: Pairs,
 ): number {
-  let { row, done } = cursor;
+  let { at, done } = cursor;
   let count = 0;
-  for (; row < ids.length && count < rows.length; row++) {
-    const id = ids[row];
+  for (const { length } = listed ?? ids; at < length && count < rows.length; at++) {
+    const row = listed ? listed[at] : at, id = ids[row];
     if (id < 0 || groups === null) {
-      if (id < 0 && !pads) continue;
       rows[count] = row;
       buildRows[count++] = id;
       continue;
@@ -49,7 +49,7 @@ function fill(
     if (done < partners) break;
     done = 0;
   }
-  cursor.row = row;
+  cursor.at = at;
   cursor.done = done;
   return count;
 }

@@ -23,6 +23,7 @@ import type { ProbeStep } from "../planning/physical.ts";
 import { assembler, columnPicker, type Operator, type StepContext } from "../steps/operator.ts";
 import { openIndex } from "./join_index.ts";
 import type { JoinTable } from "./join_table.ts";
+import { filterScanByKeys } from "./key_bounds.ts";
 import { nearestFinder } from "./nearest.ts";
 import { type Pairs, pairsOf } from "./pairs.ts";
 
@@ -44,6 +45,7 @@ export function probeOperator(
   context: StepContext,
 ): Operator {
   const prober = new Prober(step, context);
+  filterScanByKeys(step, context);
   const join = prober.joiner(test);
   return async function* (input) {
     for await (const batch of input) {
@@ -104,7 +106,7 @@ class Prober {
       const pick = columnPicker(inputs, match.probing.name);
       return (found) => [this.#pair(found, null, find(pick(found), found.ids, this.#memory))];
     }
-    if (gives === "nothing") return ({ ids }) => (this.#markKeys(ids), []);
+    if (gives === "nothing") return ({ ids }) => (this.#markKeys(this.#hitsAmong(ids)), []);
     if (groups && (gives === "pairs" || gives === "padded")) {
       return (found) => this.#allPairs(found);
     }
@@ -155,19 +157,24 @@ class Prober {
   }
 
   *#pairsOf({ ids }: Found, pads: boolean): Generator<Pairs> {
-    const options = { pads, batchSize: this.#context.batchSize, memory: this.#inputMemory };
-    for (const pairs of pairsOf(ids, this.#table.groups, options)) {
+    const options = { batchSize: this.#context.batchSize, memory: this.#inputMemory };
+    const listed = pads ? null : this.#rowsWith(ids, true, this.#inputMemory);
+    for (const pairs of pairsOf(ids, this.#table.groups, listed, options)) {
       this.#memory.reset();
       yield pairs;
     }
   }
 
   /** The rows that have an id, or those that have none. */
-  #rowsWith(ids: Int32Array, hasId: boolean): Int32Array {
-    const memory = this.#memory;
+  #rowsWith(ids: Int32Array, hasId: boolean, memory = this.#memory): Int32Array {
     const bits = outputBits(ids.length, memory);
     memory.kernels.matchedBits(memory.address(ids), hasId ? 0 : -1, ids.length, bits.byteOffset);
     return selectionOf(bits, ids.length, memory);
+  }
+
+  /** The ids other than -1. Kernels find them without a branch for each row. */
+  #hitsAmong(ids: Int32Array): Int32Array {
+    return gatherFixed(ids, 1, this.#rowsWith(ids, true), this.#memory);
   }
 
   #pair(found: Batch, rows: Int32Array | null, buildRows: Int32Array): Batch {
@@ -202,7 +209,6 @@ class Prober {
     if (!groups) return this.#mark(ids);
     const { starts, rows } = groups;
     for (let i = 0; i < ids.length; i++) {
-      if (ids[i] < 0) continue;
       const start = starts[ids[i]], end = starts[ids[i] + 1];
       // Whoever has marked a key's last row has marked the others before.
       if (matched![rows[end - 1]] === 1) continue;
