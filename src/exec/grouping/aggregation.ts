@@ -177,6 +177,7 @@ export class Aggregation {
       const rowsLeft = phase.rowsLeft - this.#addedRows;
       return { phase: rowsLeft > 0 ? { ...phase, rowsLeft } : SEARCHING, flushes: true };
     }
+    if (!mustFlush && this.#table.isBounded) return { phase, flushes: false };
     const newShare = count / this.#addedRows;
     if (newShare > USELESS_SHARE && (mustFlush || sizeBytes > TRIAL_BYTES)) {
       return { phase: { kind: "appending", rowsLeft: APPENDED_ROWS }, flushes: true };

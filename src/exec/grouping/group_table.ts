@@ -78,6 +78,11 @@ export class GroupTable {
     return this.#table.sizeBytes;
   }
 
+  /** Whether it is known that the groups will not be very many. */
+  get isBounded(): boolean {
+    return this.#cache.boundsKeys;
+  }
+
   /** Adds rows, and gives their groups, or null without keys. If it `appends`, each row is a new group. */
   add(scope: Scope, appends: boolean): Int32Array | null {
     const { length, memory } = scope;

@@ -2,7 +2,8 @@
 //
 // A dictionary's code, or an integer's distance from the least in its batch, is a small digit. A
 // row's digits, one for each key, make its place in the array. Only the first row of each place goes
-// to the hash table. The array is emptied when a batch has another dictionary, or values out of range.
+// to the hash table. The array is emptied when a batch has values out of range, and is then made
+// wider if it can be, or when a batch has another dictionary.
 
 import {
   type Batch,
@@ -46,6 +47,8 @@ export class DirectCache {
   #rowCount = 0;
   #missCount = 0;
   #restingBatches = 0;
+  /** Whether the array has a place for every key so far. */
+  #holdsAll = true;
 
   /** It lasts until `owner` is released. */
   constructor(search: Search, owner: HeapArena) {
@@ -53,11 +56,17 @@ export class DirectCache {
     this.#array = owner.region();
   }
 
+  /** Whether all keys so far lie in ranges so narrow that there cannot be very many. */
+  get boundsKeys(): boolean {
+    return this.#holdsAll && this.#ranges !== null;
+  }
+
   /** What the search would give. It is asked about new keys in the order they are met. */
   idsOf(keys: Batch, memory: HeapArena): Int32Array {
     const { length, columns } = keys;
     const isTried = this.#restingBatches-- <= 0 && columns.length > 0 && columns.every(hasDigits);
     const digits = isTried ? columns.map((column) => digitsOf(column, memory)) : null;
+    this.#holdsAll &&= digits !== null;
     if (!digits || !this.#cover(digits, length, memory)) return this.#search(keys, memory);
     const { kernels } = memory;
     const places = memory.allocate(length * 4);
@@ -95,12 +104,17 @@ export class DirectCache {
     const covers = ({ entries, least, most }: Range, key: number): boolean =>
       entries === digits[key].entries && least <= digits[key].least && most >= digits[key].most;
     if (this.#ranges?.every(covers)) return true;
-    const ranges = digits.map(withMargins);
-    const placeCount = ranges.reduce((product, range) => product * baseOf(range), 1);
-    const wasUseless = this.#missCount > this.#rowCount * MAX_MISSED_SHARE;
-    this.#rowCount = this.#missCount = 0;
-    if (wasUseless || placeCount > Math.min(MAX_PLACES, length * MAX_PLACES_PER_ROW)) {
+    const maxPlaces = Math.min(MAX_PLACES, (this.#rowCount + length) * MAX_PLACES_PER_ROW);
+    const widened = this.#ranges && this.#holdsAll ? widen(this.#ranges, digits) : null;
+    const fits = widened !== null && placesOf(widened) <= maxPlaces;
+    this.#holdsAll &&= fits || this.#ranges === null;
+    const ranges = fits ? widened : digits.map(withMargins);
+    const placeCount = placesOf(ranges);
+    const wasUseless = !fits && this.#missCount > this.#rowCount * MAX_MISSED_SHARE;
+    if (!fits) this.#rowCount = this.#missCount = 0;
+    if (wasUseless || placeCount > maxPlaces) {
       this.#restingBatches = RESTING_BATCHES;
+      this.#holdsAll = false;
       return false;
     }
     memory.kernels.fillBytes(this.#array.reserve(placeCount * 4), 0, placeCount * 4);
@@ -133,6 +147,23 @@ function digitsOf(column: Column, memory: HeapArena): Digits {
 function withMargins({ entries, least, most }: Range): Range {
   const margin = entries ? 0n : (most - least) / 128n;
   return { entries, least: least - margin, most: most + margin };
+}
+
+/** Ranges that hold both, with room to spare on a side that had to move. Null for other entries. */
+function widen(ranges: readonly Range[], digits: readonly Range[]): Range[] | null {
+  if (ranges.some(({ entries }, key) => entries !== digits[key].entries)) return null;
+  return ranges.map(({ entries, least, most }, key) => {
+    const [low, high, room] = [digits[key].least, digits[key].most, (most - least) / 2n];
+    return {
+      entries,
+      least: low < least ? low - room : least,
+      most: high > most ? high + room : most,
+    };
+  });
+}
+
+function placesOf(ranges: readonly Range[]): number {
+  return ranges.reduce((product, range) => product * baseOf(range), 1);
 }
 
 function baseOf({ least, most }: Range): number {
