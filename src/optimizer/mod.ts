@@ -15,6 +15,8 @@ import { sinkSemiJoins } from "./sink_semi_joins.ts";
 import { splitDistinctCounts } from "./split_distinct_counts.ts";
 import { unwrapCasts } from "./unwrap_casts.ts";
 
+export { pruneColumns };
+
 /** A plan that gives the same rows with less work. `evaluate` computes a constant. */
 export function optimize(plan: Plan, evaluate: Evaluate): Plan {
   return shareSubplans(separateDistinctCounts(plan), (part) => applyRules(part, evaluate));

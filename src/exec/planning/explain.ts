@@ -22,8 +22,12 @@ export function explainPhysical(node: Physical): string[] {
     case "shared":
     case "leftovers":
       return [describeNode(node)];
-    default:
-      return [...explainPhysical(node.input), describeNode(node)];
+    default: {
+      const first = node.kind === "sort" && node.firstPass
+        ? ["Find a bound for the next scan", ...indent(explainPhysical(node.firstPass.keys))]
+        : [];
+      return [...first, ...explainPhysical(node.input), describeNode(node)];
+    }
   }
 }
 

@@ -14,10 +14,11 @@ import {
 } from "../../plan/mod.ts";
 import type { Field } from "../../types/mod.ts";
 import { accumulatorOf } from "../grouping/accumulators.ts";
+import { inTwoPasses } from "../sorting/two_passes.ts";
 import { openJoin } from "./join_lowering.ts";
 import { addKeyFilter, type KeyFilter, keyFilterBelow } from "./key_filters.ts";
 import { close, type OpenRun, start } from "./open_run.ts";
-import type { Physical, Step } from "./physical.ts";
+import type { Physical, SortNode, Step } from "./physical.ts";
 import { toPipelines } from "./pipelines.ts";
 import { wire } from "./wiring.ts";
 
@@ -127,7 +128,20 @@ function open(plan: Plan, filter?: KeyFilter): OpenRun {
   return run;
 }
 
-function lowerSort({ input, keys, limit }: SortPlan): Physical {
+function lowerSort(plan: SortPlan): Physical {
+  const node = lowerOnePass(plan);
+  const passes = node.limit === null ? null : inTwoPasses(plan, node.limit);
+  if (!passes) return node;
+  return {
+    ...node,
+    firstPass: {
+      keys: lowerOnePass(passes.keys),
+      inputUpTo: (bound) => lowerOnePass({ ...plan, input: passes.inputUpTo(bound) }).input,
+    },
+  };
+}
+
+function lowerOnePass({ input, keys, limit }: SortPlan): SortNode {
   const exprs: Expr[] = input.fields.map(columnExpr);
   const places = keys.map(({ expr }) =>
     expr.kind === "column" ? namesOf(input.fields).indexOf(expr.name) : exprs.push(expr) - 1

@@ -1,3 +1,4 @@
+import type { Batch } from "../../columns/mod.ts";
 import type { Computation } from "../../compile/mod.ts";
 import type { CallExpr, Expr, LiteralExpr } from "../../expr/mod.ts";
 import type {
@@ -56,6 +57,13 @@ export interface SortNode extends UnaryNode<"sort"> {
   readonly keys: readonly SortColumn[];
   /** Set if so few rows are wanted that the others need not be kept. */
   readonly limit: number | null;
+  /** Set if the last row that is wanted is best found first, from the keys alone. */
+  readonly firstPass?: {
+    /** Gives the keys of the first `limit` rows. */
+    readonly keys: Physical;
+    /** The input, without the rows that come after one row of keys. */
+    inputUpTo(bound: Batch): Physical;
+  };
 }
 
 /**

@@ -5,7 +5,7 @@
 
 import { type Batch, type Column, copyColumn, HEAP, isValid } from "../../columns/mod.ts";
 import type { Expr } from "../../expr/mod.ts";
-import { callBuiltin } from "../../plan/mod.ts";
+import { callBuiltin, connect, type SortKey } from "../../plan/mod.ts";
 import type { SortOrder } from "../planning/physical.ts";
 
 /** The conditions for whatever the bound is at the time. They change only when it does. */
@@ -20,6 +20,16 @@ export function boundFilters(
     bound = currentBound()!;
     return filters = conditions(key, bound.columns[0], orders[0], orders.length > 1);
   };
+}
+
+/** Conditions that the rows up to a bound meet, and those that equal it. They are the first of the order. */
+export function upToBound(keys: readonly SortKey[], { columns }: Batch): Expr[] {
+  return keys.reduceRight((later: Expr[], key, i) => {
+    const notAfter = conditions(key.expr, columns[i], key, true);
+    if (later.length === 0) return notAfter;
+    const before = conditions(key.expr, columns[i], key, false);
+    return [...notAfter, connect("or", [...before, connect("and", later)])];
+  }, []);
 }
 
 function conditions(

@@ -7,7 +7,7 @@
 // slices. A range is one slice of each run, in the order of the runs. It is merged by the same stable
 // radix sort that made the runs, which is faster than comparing the heads of many slices.
 
-import { Arena, type Batch, copyBatch, splitBatch } from "../../columns/mod.ts";
+import { Arena, type Batch, copyBatch, HEAP, sliceBatch, splitBatch } from "../../columns/mod.ts";
 import { HeapArena, withScratch } from "../../kernels/mod.ts";
 import type { Batches } from "../context.ts";
 import { decodeBatch } from "../memory/coded_text.ts";
@@ -29,12 +29,11 @@ const MIN_RUN_SHARE = 1 / 8;
 /** Sorts a stream, in memory or through disk. Equal rows keep their order. */
 export async function* sortBatches(node: SortNode, query: Query): Batches {
   const { input, limit } = node;
-  const run = (from: Physical): Batches => wantingAll(query).run(from);
   const sorted = limit !== null
-    ? sortTop(node, run(input))
+    ? sortTop(node, wantingAll(query))
     : isScan(input)
     ? sortScan(node, input, query)
-    : sortAll(node, run(input), query, "rows");
+    : sortAll(node, wantingAll(query).run(input), query, "rows");
   for await (const batch of sorted) yield* splitBatch(batch, query.batchSize);
 }
 
@@ -65,13 +64,30 @@ async function* sortScan(node: SortNode, input: Pipeline, query: Query): Batches
   }
 }
 
-async function* sortTop({ keys, limit, width }: SortNode, input: Batches): Batches {
+async function* sortTop(node: SortNode, query: Query): Batches {
+  const { input, firstPass, width } = node;
+  let best: Batch | undefined;
+  if (firstPass) {
+    let [found, bound]: [number, Batch | null] = [0, null];
+    // Progress counts each row once.
+    for await (const keys of { ...query, progress: null }.run(firstPass.keys)) {
+      found += keys.length;
+      bound = copyBatch(sliceBatch(keys, keys.length - 1, keys.length), HEAP);
+    }
+    if (!bound) return;
+    if (found === node.limit) best = await bestRows(node, query.run(firstPass.inputUpTo(bound)));
+  }
+  // If a bound leaves too few rows, the input has changed since it was found.
+  if (best?.length !== node.limit) best = await bestRows(node, query.run(input));
+  if (best) yield firstColumns(best, width);
+}
+
+async function bestRows({ keys, limit }: SortNode, input: Batches): Promise<Batch | undefined> {
   const top = new TopN(keys, limit!);
   for await (const batch of input) {
     withScratch((scratch) => top.add(batch, top.candidates(keysOf(batch, keys), scratch)));
   }
-  const best = top.best();
-  if (best) yield firstColumns(best, width);
+  return top.best();
 }
 
 /** The rows in sorted order, in batches of about a piece. Of "runs", each batch is sorted already. */
