@@ -48,7 +48,8 @@ export function toCalendarDays(source: usize, count: i32, target: usize): void {
     const low = i64x2.add(v128.load(source + at), shift);
     const high = i64x2.add(v128.load(source + at, 16), shift);
     bits = v128.or(bits, v128.or(low, high));
-    const days = i32x4.shl(v128.shuffle<i32>(low, high, 0, 2, 4, 6), 2);
+    // The lanes hold rows 0, 2, 1 and 3, which takes no shuffle.
+    const days = i32x4.shl(v128.or(low, i64x2.shl(high, 32)), 2);
     const quarters = v128.or(days, three), century = quotients(quarters, cycles, bias);
     const rest = v128.or(i32x4.sub(quarters, i32x4.mul(century, perCycle)), three);
     const years = quotients(rest, fourYears, bias);
@@ -66,8 +67,8 @@ export function toCalendarDays(source: usize, count: i32, target: usize): void {
       i32x4.shl(i32x4.add(i32x4.shl(year, 4), months), 5),
       i32x4.sub(sinceMarch, before),
     );
-    v128.store(target + at, i64x2.extend_low_i32x4_u(words));
-    v128.store(target + at, i64x2.extend_high_i32x4_u(words), 16);
+    v128.store(target + at, i64x2.shr_u(i64x2.shl(words, 32), 32));
+    v128.store(target + at, i64x2.shr_u(words, 32), 16);
   }
   if (v128.any_true(i64x2.shr_u(bits, 22))) done = 0;
   for (; done < count; done++) set<i64>(target, done, toCalendarDay(get<i64>(source, done)));

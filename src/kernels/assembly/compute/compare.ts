@@ -4,6 +4,7 @@
 // over 64 bytes. `flip` is 0, or -1 to give the opposite.
 
 import * as Kind from "../../constants/number_kinds.ts";
+import { heldLongs } from "../support/splats.ts";
 import { orderOfBytes, sameBytes } from "../support/text.ts";
 
 // @inline
@@ -72,6 +73,24 @@ function compareAs<T>(
   else compareLoop<T>(false, a, aStep, b, bStep, flip, count, target);
 }
 
+/** The low (0) or high (1) halves of two 128-bit integers. */
+// @inline
+function halves(source: usize, half: usize): v128 {
+  return v128.load_lane<i64>(source + half * 8, v128.load(source + half * 8), 1, 16);
+}
+
+/** The bits of two rows. `sign` has the top bit of each lane. */
+// @inline
+function wideBits(isLess: bool, a: usize, b: usize, sign: v128): i32 {
+  const aLow = halves(a, 0), aHigh = halves(a, 1), bLow = halves(b, 0), bHigh = halves(b, 1);
+  const lowLanes = isLess
+    ? i64x2.lt_s(v128.xor(aLow, sign), v128.xor(bLow, sign))
+    : i64x2.eq(aLow, bLow);
+  const lanes = v128.and(i64x2.eq(aHigh, bHigh), lowLanes);
+  return i64x2.bitmask(isLess ? v128.or(lanes, i64x2.lt_s(aHigh, bHigh)) : lanes);
+}
+
+// @inline
 function compareWide(
   isLess: bool,
   a: usize,
@@ -82,25 +101,13 @@ function compareWide(
   count: i32,
   target: usize,
 ): void {
-  const sign = i64x2.splat(i64.MIN_VALUE);
+  const sign = heldLongs(i64.MIN_VALUE, count);
   for (let first = 0; first < count; first += 32, target += 4) {
     let bits = 0;
-    for (let i = 0, end = min(32, count - first); i < end; i += 2) {
-      const a0 = v128.load(a),
-        a1 = v128.load(a, 16),
-        b0 = v128.load(b),
-        b1 = v128.load(b, 16);
-      const aLow = v128.shuffle<i64>(a0, a1, 0, 2),
-        aHigh = v128.shuffle<i64>(a0, a1, 1, 3);
-      const bLow = v128.shuffle<i64>(b0, b1, 0, 2),
-        bHigh = v128.shuffle<i64>(b0, b1, 1, 3);
-      const lowLanes = isLess
-        ? i64x2.lt_s(v128.xor(aLow, sign), v128.xor(bLow, sign))
-        : i64x2.eq(aLow, bLow);
-      const lanes = v128.and(i64x2.eq(aHigh, bHigh), lowLanes);
-      bits |= i64x2.bitmask(isLess ? v128.or(lanes, i64x2.lt_s(aHigh, bHigh)) : lanes) << i;
-      a += aStep * 32;
-      b += bStep * 32;
+    for (let i = 0, end = min(32, count - first); i < end; i += 4) {
+      bits |= (wideBits(isLess, a, b, sign) | wideBits(isLess, a + 32, b + 32, sign) << 2) << i;
+      a += aStep * 64;
+      b += bStep * 64;
     }
     store<i32>(target, bits ^ flip);
   }
@@ -141,7 +148,8 @@ export function compareNumbers(
     case Kind.FLOAT64:
       return compareAs<f64>(isLess, a, aStep, b, bStep, flip, count, target);
     default:
-      return compareWide(isLess, a, aStep, b, bStep, flip, count, target);
+      if (isLess) compareWide(true, a, aStep, b, bStep, flip, count, target);
+      else compareWide(false, a, aStep, b, bStep, flip, count, target);
   }
 }
 

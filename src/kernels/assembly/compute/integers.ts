@@ -194,13 +194,12 @@ export function integerArithmetic(
     return computeAs<i64>(operator, a, aStep, b, bStep, validity, first, count, target);
   }
   if (first == 0 && operator <= Op.MULTIPLY) {
-    const aBits = mostBits(a, aStep ? count : 1), bBits = mostBits(b, bStep ? count : 1);
-    if ((operator == Op.MULTIPLY ? aBits + bBits : max(aBits, bBits)) < 63) {
-      if (operator == Op.ADD) smallLoop(Op.ADD, a, aStep, b, bStep, count, target);
-      else if (operator == Op.SUBTRACT) smallLoop(Op.SUBTRACT, a, aStep, b, bStep, count, target);
-      else smallLoop(Op.MULTIPLY, a, aStep, b, bStep, count, target);
-      return count;
-    }
+    const fits = operator == Op.ADD
+      ? computeSmall(Op.ADD, a, aStep, b, bStep, count, target)
+      : operator == Op.SUBTRACT
+      ? computeSmall(Op.SUBTRACT, a, aStep, b, bStep, count, target)
+      : computeSmall(Op.MULTIPLY, a, aStep, b, bStep, count, target);
+    if (fits) return count;
   }
   switch (operator) {
     case Op.ADD:
@@ -214,20 +213,25 @@ export function integerArithmetic(
   }
 }
 
-/** How many bits the largest of some 128-bit integers has, without its sign. It gives 64 for more. */
-function mostBits(source: usize, count: i32): i32 {
-  let bits = i64x2.splat(0);
-  for (const end = source + <usize> count * 16; source < end; source += 16) {
-    const value = v128.load(source);
-    bits = v128.or(
-      bits,
-      v128.xor(value, i32x4.shr_s(v128.shuffle<i32>(value, value, 3, 3, 3, 3), 31)),
-    );
-  }
-  return i64x2.extract_lane(bits, 1) != 0 ? 64 : 64 - <i32> clz(i64x2.extract_lane(bits, 0));
+/**
+ * Computes with the low halves of 128-bit operands, and gives whether those and the results all fit
+ * 64 bits, as most decimals do.
+ */
+// @inline
+function computeSmall(
+  operator: i32,
+  a: usize,
+  aStep: i32,
+  b: usize,
+  bStep: i32,
+  count: i32,
+  target: usize,
+): bool {
+  if (aStep == 0) return smallLoop(operator, a, 0, b, bStep, count, target);
+  if (bStep == 0) return smallLoop(operator, a, 1, b, 0, count, target);
+  return smallLoop(operator, a, 1, b, 1, count, target);
 }
 
-/** For 128-bit operands whose results are known to fit 64 bits, as those of most decimals do. */
 // @inline
 function smallLoop(
   operator: i32,
@@ -237,16 +241,28 @@ function smallLoop(
   bStep: i32,
   count: i32,
   target: usize,
-): void {
-  const aStride = <usize> aStep * 16, bStride = <usize> bStep * 16;
-  for (
-    const end = target + <usize> count * 16;
-    target < end;
-    target += 16, a += aStride, b += bStride
-  ) {
-    const x = load<i64>(a), y = load<i64>(b);
+): bool {
+  let x = load<i64>(a), y = load<i64>(b);
+  // The bits of each operand's magnitudes, and those of high halves that are more than a sign.
+  let xBits = x ^ (x >> 63), yBits = y ^ (y >> 63);
+  let highBits = (load<i64>(a, 8) ^ (x >> 63)) | (load<i64>(b, 8) ^ (y >> 63));
+  for (const end = target + <usize> count * 16; target < end; target += 16) {
+    if (aStep != 0) {
+      x = load<i64>(a);
+      xBits |= x ^ (x >> 63);
+      highBits |= load<i64>(a, 8) ^ (x >> 63);
+      a += 16;
+    }
+    if (bStep != 0) {
+      y = load<i64>(b);
+      yBits |= y ^ (y >> 63);
+      highBits |= load<i64>(b, 8) ^ (y >> 63);
+      b += 16;
+    }
     const result = operator == Op.ADD ? x + y : operator == Op.SUBTRACT ? x - y : x * y;
     store<i64>(target, result);
     store<i64>(target, result >> 63, 8);
   }
+  return highBits == 0 &&
+    (operator == Op.MULTIPLY ? isSmallProduct(xBits, yBits) : clz(xBits | yBits) > 1);
 }

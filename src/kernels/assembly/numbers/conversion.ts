@@ -170,6 +170,14 @@ export function bitsToNumbers(
   width: usize,
   target: usize,
 ): void {
+  if (width == 1) {
+    // The product has bit n of the seven at bit 8n, and no two of its terms overlap.
+    for (const end = target + <usize> count; target < end; target += 8, bits++) {
+      const byte = <i64> load<u8>(bits);
+      store<i64>(target, ((byte & 127) * 0x40810204081 & 0x01010101010101) | (byte >> 7) << 56);
+    }
+    return;
+  }
   if (width != 4 && width != 8) {
     for (let row = 0; row < count; row++, target += width) {
       storeInteger(target, one & -<i64> getBit(bits, row), 0);
