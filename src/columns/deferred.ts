@@ -17,6 +17,8 @@ export interface Deferral {
   load(): Column;
   /** The listed rows, which may come in any order and repeat. There is at least one. */
   fetch(rows: Int32Array): FetchedRows;
+  /** Turns what `load` gave into the form that suits most readers. */
+  settle?(column: Column): Column;
 }
 
 export class DeferredColumn implements Column {
@@ -29,6 +31,7 @@ export class DeferredColumn implements Column {
   declare readonly objects: readonly unknown[];
   readonly #deferral: Deferral;
   #loaded: Column | undefined;
+  #isSettled = false;
 
   constructor(type: Type, length: number, deferral: Deferral) {
     this.type = type;
@@ -38,6 +41,15 @@ export class DeferredColumn implements Column {
   }
 
   [RESOLVE](): Column {
+    const column = this.unsettled();
+    if (this.#isSettled) return column;
+    this.#loaded = this.#deferral.settle?.(column) ?? column;
+    this.#isSettled = true;
+    return this.#loaded;
+  }
+
+  /** Every row as its source gave them, unless some reader has had them settled. */
+  unsettled(): Column {
     return this.#loaded ??= this.#deferral.load();
   }
 

@@ -3,7 +3,7 @@
 
 import type { Type } from "../types/mod.ts";
 import type { Column, Values } from "./column.ts";
-import { loaded } from "./deferred.ts";
+import { DeferredColumn, loaded } from "./deferred.ts";
 import { addLazyParts, RESOLVE } from "./lazy_parts.ts";
 
 /** Row `i` is entry `codes[i]`, unless the column's own validity says that it is null. */
@@ -50,4 +50,12 @@ export class DictionaryColumn implements Column {
 /** The column's entries and codes, if it has them. Asking gathers nothing, but ends a deferral. */
 export function dictionaryOf(column: Column): Dictionary | undefined {
   return DictionaryColumn.dictionaryOf(loaded(column));
+}
+
+/**
+ * The column with codes even if it has so many entries that most work is quicker without them. That
+ * suits work which costs much more for a row than gathering its result does.
+ */
+export function withAnyCodes(column: Column): Column {
+  return column instanceof DeferredColumn ? column.unsettled() : column;
 }

@@ -7,7 +7,7 @@ export * from "./concat.ts";
 export * from "./copy_array.ts";
 export * from "./decimal_text.ts";
 export type { Deferral, FetchedRows } from "./deferred.ts";
-export { type Dictionary, dictionaryOf } from "./dictionary.ts";
+export { type Dictionary, dictionaryOf, withAnyCodes } from "./dictionary.ts";
 export * from "./extremes.ts";
 export * from "./from_values.ts";
 export * from "./inference.ts";

@@ -60,10 +60,10 @@ function selectLater(column: DeferredColumn, given: Int32Array, memory: Allocato
   return new DeferredColumn(column.type, rows.length, {
     load() {
       const fetched = column.fetch(rows);
-      const pick = paysAsCodes(fetched.column) ? selectRows : takeColumn;
-      return pick(fetched.column, fetched.rows, memory);
+      return selectRows(fetched.column, fetched.rows, memory);
     },
     fetch: (some) => column.fetch(gatherFixed(rows, 1, some, memory)),
+    settle,
   });
 }
 
@@ -73,18 +73,14 @@ export function deferredColumn(
   length: number,
   source: Deferral,
 ): Column {
-  return new DeferredColumn(type, length, {
-    load() {
-      const column = source.load();
-      return paysAsCodes(column) ? column : makeColumn(type, length, column);
-    },
-    fetch: (rows) => source.fetch(rows),
-  });
+  return new DeferredColumn(type, length, { ...source, settle });
 }
 
-function paysAsCodes(column: Column): boolean {
+/** The column, gathered now unless its codes pay. */
+function settle(column: Column): Column {
   const entries = dictionaryOf(column)?.entries;
-  return !!entries && (entries.offsets.length > 0 || entries.length <= MAX_NUMBER_ENTRIES);
+  const pays = !entries || entries.offsets.length > 0 || entries.length <= MAX_NUMBER_ENTRIES;
+  return pays ? column : makeColumn(column.type, column.length, column);
 }
 
 /** A column that stays as codes until its buffers are read, and is then gathered into `memory`. */

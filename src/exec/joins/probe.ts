@@ -21,6 +21,7 @@ import { type Field, storageOf } from "../../types/mod.ts";
 import { type Batches, pause } from "../context.ts";
 import type { ProbeStep } from "../planning/physical.ts";
 import { assembler, columnPicker, type Operator, type StepContext } from "../steps/operator.ts";
+import { EntryIds } from "./entry_ids.ts";
 import { openIndex } from "./join_index.ts";
 import type { JoinTable } from "./join_table.ts";
 import { filterScanByKeys } from "./key_bounds.ts";
@@ -60,6 +61,7 @@ class Prober {
   readonly #table: JoinTable;
   readonly #payload: readonly Column[];
   readonly #search: (keys: Batch) => Int32Array;
+  readonly #entryIds: EntryIds | null;
   readonly #keyPickers: readonly ((batch: Batch) => Column)[];
   readonly #output: Gather;
   /** For one batch of input, and for one batch of pairs. */
@@ -78,6 +80,7 @@ class Prober {
       return isSmall ? copyColumn(column, lasting) : column;
     });
     this.#search = openIndex(this.#table.index, context);
+    this.#entryIds = step.keys.length === 1 ? new EntryIds(this.#search, lasting) : null;
     this.#keyPickers = step.keys.map(({ name }) => columnPicker(step.inputs, name));
     this.#output = this.#gatherer(step.outputs);
   }
@@ -86,7 +89,9 @@ class Prober {
     this.#inputMemory.reset();
     this.#memory.reset();
     const keys = { length: batch.length, columns: this.#keyPickers.map((pick) => pick(batch)) };
-    return { ...batch, ids: residentView(this.#search(keys), this.#inputMemory) };
+    const ids = this.#entryIds?.tryFind(keys.columns[0], this.#inputMemory) ??
+      residentView(this.#search(keys), this.#inputMemory);
+    return { length: batch.length, columns: batch.columns, ids };
   }
 
   /** What turns looked-up rows into the step's output. */
