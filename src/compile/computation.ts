@@ -11,6 +11,7 @@ import {
 } from "../columns/mod.ts";
 import { columnExpr, type Expr, isHarmless } from "../expr/mod.ts";
 import { type HeapArena, withScratch } from "../kernels/mod.ts";
+import { callBuiltin } from "../plan/mod.ts";
 import type { Field } from "../types/mod.ts";
 import { Evaluator, type Scope } from "./evaluator.ts";
 
@@ -30,12 +31,14 @@ export interface Computation {
 const MIN_DENSE_SHARE = 0.1;
 /** Every node has a column of its own, so a longer batch is computed in parts. */
 const MAX_ROWS = 1 << 17;
+const BOUNDS = new Set(["lt", "le", "gt", "ge"]);
 
 /** Gives the function that runs a computation on a batch. Its result may have no rows. */
 export function openComputation(
-  { inputs, steps, outputs }: Computation,
+  { inputs, steps: given, outputs }: Computation,
   newArena: () => HeapArena,
 ): (batch: Batch, memory: HeapArena) => Batch {
+  const steps = withRangesJoined(given);
   const evaluator = new Evaluator(inputs, steps.map(({ expr }) => expr), newArena);
   const results = outputs.map(columnExpr);
   const mayTestAll = steps.map(({ kind, expr }) =>
@@ -76,4 +79,24 @@ export function openComputation(
     const types = outputs.map(({ type }) => type);
     return concatBatches(types, parts.filter(({ length }) => length > 0), memory);
   };
+}
+
+/** Makes one filter of two that bound the same column, so that its codes are gone through once. */
+function withRangesJoined(steps: readonly ComputationStep[]): ComputationStep[] {
+  const joined: ComputationStep[] = [];
+  for (const step of steps) {
+    const [last, column] = [joined.at(-1), boundedColumn(step)];
+    if (last && column !== null && column === boundedColumn(last)) {
+      joined[joined.length - 1] = { ...last, expr: callBuiltin("and", [last.expr, step.expr]) };
+    } else joined.push(step);
+  }
+  return joined;
+}
+
+/** The column that a filter compares with a constant, if that is all it does. */
+function boundedColumn({ kind, expr }: ComputationStep): string | null {
+  if (kind !== "filter" || expr.kind !== "call" || !isHarmless(expr)) return null;
+  if (expr.fn.source !== "builtin" || !BOUNDS.has(expr.fn.name)) return null;
+  const [column, bound] = expr.args;
+  return column.kind === "column" && bound.kind === "literal" ? column.name : null;
 }

@@ -25,7 +25,7 @@ import { WeftError } from "../support/mod.ts";
 import type { Field } from "../types/mod.ts";
 import { blend, canBlend, interleave } from "./branches.ts";
 import { atLength, Operations } from "./operations.ts";
-import { PerEntry } from "./per_entry.ts";
+import { PerEntry, runOnSharedCodes } from "./per_entry.ts";
 
 /** One thread's evaluator of some expressions, with what it learns from batch to batch. */
 export class Evaluator {
@@ -196,8 +196,9 @@ export class Scope {
       readsValues ? this.operand(one) : this.value(one)
     );
     const coded = columns.find((column) => column.length > 1 && dictionaryOf(column));
-    return (coded && this.#evaluator.perEntry(call)?.tryRun(coded, this.memory)) ??
-      operation.run(columns, this.length, this.memory);
+    const byEntry = coded && (this.#evaluator.perEntry(call)?.tryRun(coded, this.memory) ??
+      (call.traits.pure && !call.traits.fallible ? runOnSharedCodes(operation, columns, this.memory) : null));
+    return byEntry ?? operation.run(columns, this.length, this.memory);
   }
 
   #choose(expr: IfExpr): Column {

@@ -9,11 +9,37 @@ import {
 import { gatherBits } from "../columns/gather.ts";
 import type { HeapArena } from "../kernels/mod.ts";
 import { WeftError } from "../support/mod.ts";
+import type { Operation } from "./operations.ts";
 
 type Compute = (input: Column, memory: HeapArena) => Column;
 
 /** A row costs about this many times what an entry does, since it must be gathered first. */
 const ROW_COST = 2;
+
+/**
+ * Runs a pure function that cannot fail on the entries of operands that have the same codes, as
+ * several tests of one column do. Null if they have not, or if it would not pay.
+ */
+export function runOnSharedCodes(
+  operation: Operation,
+  operands: readonly Column[],
+  memory: HeapArena,
+): Column | null {
+  const varying = operands.filter(({ length }) => length > 1);
+  const first = varying.length > 1 && dictionaryOf(varying[0]);
+  if (!first || first.entries.length * ROW_COST > first.codes.length) return null;
+  const { codes, entries: { length } } = first;
+  const isAlike = (column: Column): boolean => {
+    const dictionary = dictionaryOf(column);
+    return dictionary?.codes === codes && dictionary.entries.length === length && !column.validity;
+  };
+  if (!varying.every(isAlike)) return null;
+  const inputs = operands.map((one) => one.length > 1 ? dictionaryOf(one)!.entries : one);
+  const entries = operation.run(inputs, length, memory);
+  if (entries.length !== length) return null;
+  const validity = entries.validity && gatherBits(entries.validity, codes, memory);
+  return dictionaryColumn({ entries, codes }, validity, memory);
+}
 
 /**
  * Runs a pure function of one column once for each entry of its dictionary, not once for each row.
