@@ -55,6 +55,8 @@ export function poolWorkers(count: number, warn: (message: string) => void): Poo
 export class PoolWorker {
   /** Resolves to whether the thread has started. */
   readonly started: Promise<boolean>;
+  /** The formats of source whose code it has been made to load. */
+  readonly formats = new Set<string>();
   readonly #thread: Thread<WorkerMessage, Addressed<Order>>;
   readonly #lanes = new Map<number, (report: Report) => void>();
   #waiters = 0;
@@ -75,6 +77,11 @@ export class PoolWorker {
       started.resolve(false);
       this.#end(cause);
     });
+  }
+
+  /** Whether no fragment has a lane on it. */
+  get isFree(): boolean {
+    return this.#lanes.size === 0;
   }
 
   /** Opens a lane, and gives the function that sends it orders. Null if the thread is gone. */

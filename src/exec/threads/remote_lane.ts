@@ -3,6 +3,7 @@ import { heapOf } from "../../kernels/mod.ts";
 import { unpackError } from "../../support/mod.ts";
 import { pack, type Parcel, recycle } from "../memory/parcels.ts";
 import { retireLeasedBlocks } from "../memory/shared_memory.ts";
+import { callsOfFragment } from "../planning/step_calls.ts";
 import type { Meter } from "../profile.ts";
 import { batchesOf, type Task } from "../tasks.ts";
 import type { PoolWorker } from "./pool.ts";
@@ -44,7 +45,12 @@ export class RemoteLane {
     this.#events = events;
     worker.started.then((hasStarted) => {
       if (hasStarted && this.state === "starting") {
+        // Its first task can follow at once, unless it may be slow to open the lane.
+        const isPrompt = worker.isFree && worker.formats.has(formatOf(open)) &&
+          callsOfFragment(open.fragment).every(({ fn }) => fn.source === "builtin");
         this.#send = worker.connect((report) => this.#receive(report));
+        if (isPrompt) this.state = "ready";
+        worker.formats.add(formatOf(open));
       }
       if (this.#send) this.#send(open);
       else this.state = "gone";
@@ -121,6 +127,10 @@ export class RemoteLane {
     if (this.jobs.length > 0) this.jobs[0].failure = { error };
     else this.#events.failed(error);
   }
+}
+
+function formatOf({ fragment }: Order & { kind: "open" }): string {
+  return fragment.scan?.source.format ?? "memory";
 }
 
 /**
