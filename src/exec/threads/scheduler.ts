@@ -164,7 +164,7 @@ export class Scheduler {
     }
     const lookahead = this.#areFleeting || this.#options.mayStopEarly
       ? Number(this.#taker() !== null)
-      : this.#options.threads + 1;
+      : 2 * this.#options.threads + 1;
     if (
       this.#dispatching || this.#isExhausted || this.#local?.borrowsInput ||
       this.#upcoming.length >= lookahead
@@ -205,9 +205,12 @@ export class Scheduler {
     const idle = ready.find((lane) => lane.jobs.length === 0);
     if (idle && (forceWorkers || !this.#isIdle || this.#jobs.length > 0)) return idle;
     if (this.#isIdle) return "local";
-    // A second task saves a worker from waiting for this thread, but near the end it unbalances them.
-    const hasPlenty = this.#areFleeting || this.#upcoming.length >= threads;
-    return hasPlenty && ready.find((lane) => lane.jobs.length === 1) || null;
+    // Tasks in reserve save a worker from waiting for this thread, which may be in the middle of a
+    // long batch. Near the end they would unbalance the threads.
+    const reserve = this.#areFleeting ? 1 : Math.floor(this.#upcoming.length / threads);
+    const withJobs = (count: number): RemoteLane | undefined =>
+      count <= reserve ? ready.find((lane) => lane.jobs.length === count) : undefined;
+    return withJobs(1) ?? withJobs(2) ?? null;
   }
 
   #startLocal(given: Task): Job {
