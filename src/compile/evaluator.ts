@@ -197,7 +197,9 @@ export class Scope {
     );
     const coded = columns.find((column) => column.length > 1 && dictionaryOf(column));
     const byEntry = coded && (this.#evaluator.perEntry(call)?.tryRun(coded, this.memory) ??
-      (call.traits.pure && !call.traits.fallible ? runOnSharedCodes(operation, columns, this.memory) : null));
+      (call.traits.pure && !call.traits.fallible
+        ? runOnSharedCodes(operation, columns, this.memory)
+        : null));
     return byEntry ?? operation.run(columns, this.length, this.memory);
   }
 

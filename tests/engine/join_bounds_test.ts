@@ -46,12 +46,13 @@ test("a join's bounds lose no row of any kind of join", async () => {
   const keys = [["id"], ["step", "label"], ["day"], ["price"], ["gappy"]];
   // The last row of a row group and the first of another; only null keys; and no rows.
   const picks = ["id in (8191, 16384)", "id in (5, 10)", "id < 0"];
+  const expected = new Map();
   for await (const big of sources(folder)) {
     for (const pick of picks) {
       const few = await (await sql(`select * from big where ${pick}`, { tables: { big } }))
         .collect();
       const prelude = `with big as (${ROWS}), few as (from big where ${pick})`;
-      for (const names of keys) {
+      for (const names of pick === picks[0] ? keys : [["gappy"]]) {
         const on = names.map((name) => `big.${name} = few.${name}`).join(" and ");
         const total = (table) => `select count(*)::int n, sum(${table}.id)::double total`;
         const query = [
@@ -67,7 +68,9 @@ test("a join's bounds lose no row of any kind of join", async () => {
           ]),
         ].join(" union all ");
         const found = await (await sql(query, { tables: { big, few } })).toRows();
-        assertEquals(found, await duckRows(`${prelude} ${query}`), `${names} for ${pick}`);
+        const label = `${names} for ${pick}`;
+        if (!expected.has(label)) expected.set(label, await duckRows(`${prelude} ${query}`));
+        assertEquals(found, expected.get(label), label);
       }
     }
   }

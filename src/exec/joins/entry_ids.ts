@@ -1,10 +1,4 @@
-import {
-  type Batch,
-  type Column,
-  dictionaryOf,
-  maskIds,
-  withAnyCodes,
-} from "../../columns/mod.ts";
+import { type Batch, type Column, dictionaryOf, maskIds, withAnyCodes } from "../../columns/mod.ts";
 import { gatherFixed } from "../../columns/gather.ts";
 import type { HeapArena, Region } from "../../kernels/mod.ts";
 
