@@ -9,6 +9,7 @@ export * from "./decimal_text.ts";
 export type { Deferral, FetchedRows } from "./deferred.ts";
 export { type Dictionary, dictionaryOf, withAnyCodes } from "./dictionary.ts";
 export * from "./extremes.ts";
+export * from "./flat_size.ts";
 export * from "./from_values.ts";
 export * from "./inference.ts";
 export * from "./memory.ts";

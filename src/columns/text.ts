@@ -1,14 +1,17 @@
 import { heapOf } from "../kernels/mod.ts";
 import type { Column } from "./column.ts";
-import { type Dictionary, dictionaryOf } from "./dictionary.ts";
+import { dictionaryOf } from "./dictionary.ts";
 
 // Without `ignoreBOM`, a value that starts with U+FEFF would lose it.
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 const MAX_BULK_DECODE_BYTES = 1 << 26;
 const SHORT_TEXT_BYTES = 12;
-/** A dictionary's entries are all decoded at once only if there is a row for every few of them. */
+/** A dictionary's entries are all decoded at once when a row has been met for every few of them. */
 const MAX_ENTRIES_PER_ROW = 4;
+/** Interning a text costs as much as dozens of comparisons, so it waits for this many rows each. */
+const ROWS_PER_INTERNED_TEXT = 32;
+const MAX_INTERNED_BYTES = 1 << 16;
 const UUID = /^[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}$/i;
 
 export function decodeText(bytes: Uint8Array, start: number, end: number): string {
@@ -21,23 +24,62 @@ export function decodeText(bytes: Uint8Array, start: number, end: number): strin
   return decoder.decode(bytes.subarray(start, end));
 }
 
-/** The strings of each dictionary in use, so that the batches of a chunk decode an entry once. */
-const decodedEntries = new WeakMap<Column, readonly string[]>();
+/** A dictionary's strings, once enough rows have been met with it. */
+interface Decoded {
+  rows: number;
+  texts: readonly string[] | null;
+  isInterned: boolean;
+}
+
+/** For each dictionary in use, so that the batches of a chunk decode an entry once. */
+const decodedEntries = new WeakMap<Column, Decoded>();
+
+/** A text column whose row `i` is `texts[codes[i]]`. */
+export interface CodedTexts {
+  readonly texts: readonly string[];
+  readonly codes: Int32Array;
+}
 
 /** Reads a text column's rows. They are decoded in one call and then cut, which is far faster. */
 export function textReader(column: Column): (row: number) => string {
   const dictionary = dictionaryOf(column);
-  return (dictionary && codedTextReader(dictionary)) ?? flatTextReader(column);
+  if (!dictionary) return flatTextReader(column);
+  const { entries, codes } = dictionary;
+  const texts = textsOf(entries, codes.length);
+  return texts ? (row) => texts[codes[row]] : flatTextReader(column);
 }
 
-function codedTextReader({ entries, codes }: Dictionary): ((row: number) => string) | null {
-  if (!decodedEntries.has(entries)) {
-    if (entries.length > codes.length * MAX_ENTRIES_PER_ROW) return null;
+/** What a {@link textReader} of the column reads, if it has decoded the column's dictionary. */
+export function codedTextsOf(column: Column): CodedTexts | null {
+  const dictionary = dictionaryOf(column);
+  const texts = dictionary && decodedEntries.get(dictionary.entries)?.texts;
+  return texts ? { texts, codes: dictionary!.codes } : null;
+}
+
+/** Counts more rows for a dictionary, and gives its strings if they are worth having by now. */
+function textsOf(entries: Column, rows: number): readonly string[] | null {
+  const known = decodedEntries.get(entries) ?? { rows: 0, texts: null, isInterned: false };
+  decodedEntries.set(entries, known);
+  known.rows += rows;
+  const { length, offsets } = entries;
+  if (length > known.rows * MAX_ENTRIES_PER_ROW) return null;
+  if (!known.texts) {
     const read = flatTextReader(entries);
-    decodedEntries.set(entries, Array.from({ length: entries.length }, (_, entry) => read(entry)));
+    known.texts = Array.from({ length }, (_, entry) => read(entry));
   }
-  const texts = decodedEntries.get(entries)!;
-  return (row) => texts[codes[row]];
+  const isSmall = offsets[length] - offsets[0] <= MAX_INTERNED_BYTES;
+  if (!known.isInterned && isSmall && known.rows >= length * ROWS_PER_INTERNED_TEXT) {
+    [known.texts, known.isInterned] = [interned(known.texts), true];
+  }
+  return known.texts;
+}
+
+/** The same texts as property names, which the runtime compares and looks up by their address. */
+function interned(texts: readonly string[]): string[] {
+  const keys: Record<string, string> = Object.create(null);
+  for (const text of texts) keys[text] = text;
+  for (const key of Object.keys(keys)) keys[key] = key;
+  return texts.map((text) => keys[text]);
 }
 
 function flatTextReader(column: Column): (row: number) => string {

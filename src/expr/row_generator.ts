@@ -1,4 +1,4 @@
-import type { Column } from "../columns/mod.ts";
+import type { Allocator, Column } from "../columns/mod.ts";
 
 /** Stands in for a value when a row has no more. */
 export const END_OF_ROW: unique symbol = Symbol("end of row");
@@ -15,8 +15,17 @@ export interface RowGenerator {
   close(): Promise<void>;
 }
 
+/** A place in one batch's generated values. */
+export interface ValueCursor {
+  readonly isDone: boolean;
+  /** The next values, as a column for each generator. Their rows go into `rows`, which limits them. */
+  take(rows: Int32Array, memory: Allocator): Column[] | Promise<Column[]>;
+}
+
 /** The values of one batch, which are taken row by row. */
 export interface RowValues {
+  /** A faster way than {@link next} to take all the values, for a generator that stands alone. */
+  readonly cursor?: ValueCursor;
   /** Runs work that calls {@link next}. */
   within<Result>(work: () => Result): Result;
   /** The row's next value, {@link END_OF_ROW} or {@link NOT_YET}. */

@@ -1,4 +1,6 @@
 import {
+  type CodedTexts,
+  codedTextsOf,
   type Column,
   getBit,
   HEAP,
@@ -33,6 +35,8 @@ export class RowArguments {
   /** For each argument, its column, or null for a plain value. */
   readonly columns: readonly (Column | null)[];
   readonly readers: readonly Reader[];
+  /** For each argument that is text with a dictionary, its strings and codes. */
+  readonly coded: readonly (CodedTexts | null)[];
   /** The rows to call the function on, or null for all. */
   readonly called: Uint8Array | null;
 
@@ -41,6 +45,7 @@ export class RowArguments {
     const readers = columns.map((column) => readerOf(column));
     this.columns = interleave<Column | null>(shape, columns, () => null);
     this.readers = interleave(shape, readers, (value) => () => value);
+    this.coded = this.columns.map((column) => column && codedTextsOf(column));
     this.called = passesNulls ? null : sharedValidity(columns, HEAP);
   }
 

@@ -20,6 +20,7 @@ export { Builder, Misfit } from "./builder.ts";
 export { temporalKind } from "./conversions.ts";
 export { isArrayLike, isRecord, memberOf } from "./nested_builders.ts";
 export { BytesBuilder } from "./scalar_builders.ts";
+export { ShortTextCodes } from "./short_text_codes.ts";
 
 /** A builder with room for `capacity` rows. It grows when it gets more. */
 export function createBuilder(type: Type, capacity: number, memory: Allocator): Builder {

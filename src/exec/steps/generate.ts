@@ -1,9 +1,13 @@
 import {
+  type Allocator,
   Arena,
   type Batch,
-  batchSizeBytes,
   type Builder,
+  type Column,
   createBuilder,
+  dictionaryOf,
+  flatSizeBytes,
+  selectRows,
   takeColumn,
 } from "../../columns/mod.ts";
 import {
@@ -12,6 +16,7 @@ import {
   NOT_YET,
   type RowGenerator,
   type RowValues,
+  type ValueCursor,
 } from "../../expr/mod.ts";
 import { namesOf } from "../../plan/mod.ts";
 import { runCleanups, WeftError } from "../../support/mod.ts";
@@ -42,28 +47,25 @@ export async function generateOperator(
     call.args.map((arg) => columnPicker(step.inputs, (arg as ColumnExpr).name))
   );
   const keepsEmptyRows = generators.some((generator) => generator.keepsEmptyRows);
-  const memory = new Arena();
+  // Text is encoded into ordinary memory, and kernels gather the other columns into the heap.
+  const [memory, heap] = [new Arena(), context.newArena()];
   // Nothing is known of the values at first, so batches start small.
   let [capacity, givenRows] = [1, 0];
 
-  async function nextBatch(cursor: Cursor, input: Batch): Promise<Batch> {
+  async function nextBatch(cursor: ValueCursor, input: Batch): Promise<Batch> {
     const startedAt = performance.now();
     const wanted = Math.max(context.rowsWanted?.() ?? Infinity, givenRows * SPARE_SHARE, 1);
     memory.reset();
-    const rows = memory.array(Int32Array, Math.min(capacity, Math.floor(wanted)));
-    const builders = step.calls.map(({ call }) => createBuilder(call.type, rows.length, memory));
-    await cursor.fill(rows, builders);
-    const kept = rows.subarray(0, builders[0].length);
-    const made = builders.map((builder) => builder.finish());
-    const batch = assemble(
-      kept.length,
-      input.columns,
-      made,
-      (all) => takeColumn(all, kept, memory),
-    );
+    heap.reset();
+    const rows = heap.array(Int32Array, Math.min(capacity, Math.floor(wanted)), "any");
+    const made = await cursor.take(rows, memory);
+    const kept = rows.subarray(0, made[0].length);
+    const carry = (all: Column): Column =>
+      (dictionaryOf(all) ? selectRows : takeColumn)(all, kept, heap);
+    const batch = assemble(kept.length, input.columns, made, carry);
     const load = Math.max(
       (performance.now() - startedAt) / BATCH_MS,
-      batchSizeBytes(batch) / BATCH_BYTES,
+      flatSizeBytes(batch.columns) / BATCH_BYTES,
     );
     const fitting = Math.ceil(Math.max(kept.length, 1) / load);
     capacity = Math.min(fitting, capacity * 2, context.batchSize);
@@ -77,7 +79,8 @@ export async function generateOperator(
       for (const [k, generator] of generators.entries()) {
         sources.push(await generator.over(pickers[k].map((pick) => pick(batch)), batch.length));
       }
-      const cursor = new Cursor(step, sources, batch.length, keepsEmptyRows);
+      const cursor = (sources.length === 1 && sources[0].cursor) ||
+        new Cursor(step, sources, batch.length, keepsEmptyRows);
       try {
         while (!cursor.isDone) {
           const output = await nextBatch(cursor, batch);
@@ -91,8 +94,8 @@ export async function generateOperator(
   };
 }
 
-/** A place in one batch's generated values. */
-class Cursor {
+/** Takes values one at a time, from generators that need waiting for or stand side by side. */
+class Cursor implements ValueCursor {
   readonly #step: GenerateStep;
   readonly #sources: readonly RowValues[];
   readonly #length: number;
@@ -118,8 +121,16 @@ class Cursor {
     return this.#row === this.#length;
   }
 
+  async take(rows: Int32Array, memory: Allocator): Promise<Column[]> {
+    const builders = this.#step.calls.map(({ call }) =>
+      createBuilder(call.type, rows.length, memory)
+    );
+    await this.#fill(rows, builders);
+    return builders.map((builder) => builder.finish());
+  }
+
   /** Appends values, and notes each one's row, until `rows` is full or the next is long in coming. */
-  async fill(rows: Int32Array, builders: readonly Builder[]): Promise<void> {
+  async #fill(rows: Int32Array, builders: readonly Builder[]): Promise<void> {
     const [first] = this.#sources;
     const overdue = Promise.withResolvers<boolean>();
     const deadline = performance.now() + BATCH_MS;

@@ -8,6 +8,7 @@ import { inCallScope, udfContext } from "../call_scope.ts";
 import { survivesCloning } from "../cloning.ts";
 import { callFailure, Mishap } from "../failures.ts";
 import type { AnyFunction, UserFunction } from "../user_function.ts";
+import { type BadUpdate, updateLoop } from "./update_loop.ts";
 
 type Steps = Record<"init" | "update" | "merge", AnyFunction> & { finish?: AnyFunction };
 
@@ -23,10 +24,8 @@ export function openAggregate(
   const run = (step: keyof Steps, args: unknown[]): unknown => {
     try {
       const result = steps[step]!.apply(steps, args);
-      if (result === undefined && step !== "finish") throw NO_STATE;
-      if (!isThenable(result)) return result;
-      result.then(undefined, () => {});
-      throw IS_ASYNC;
+      if (isThenable(result) || (result === undefined && step !== "finish")) throw mishapOf(result);
+      return result;
     } catch (thrown) {
       throw callFailure(`${name}.${step}`, args, thrown);
     }
@@ -45,16 +44,14 @@ export function openAggregate(
     stateType: OBJECT,
     reduce({ args: columns, bounds }: GroupedInput): Column {
       const args = new RowArguments(shape, columns, settings.passesNulls);
-      const { readers } = args;
-      return eachGroup(bounds, (from, to) => {
-        let state = run("init", []);
-        for (let row = from; row < to; row++) {
-          if (!args.isCalled(row)) continue;
-          const given = readers.length === 1 ? [state, readers[0](row)] : [state, ...args.at(row)];
-          state = run("update", given);
-        }
-        return state;
-      });
+      const loop = updateLoop(steps.update, args);
+      const failure = (state: unknown, row: number, bad: BadUpdate): unknown =>
+        callFailure(
+          `${name}.update`,
+          [state, ...args.at(row)],
+          "thrown" in bad ? bad.thrown : mishapOf(bad.result),
+        );
+      return eachGroup(bounds, (from, to) => loop(steps, args, run("init", []), from, to, failure));
     },
     combine: ({ args: [{ objects }], bounds }: GroupedInput): Column =>
       eachGroup(
@@ -86,6 +83,13 @@ const IS_ASYNC = new Mishap(
   "returned a promise",
   "An aggregate's steps must be sync. Do the async work in func() first.",
 );
+
+/** What is wrong with a result that is a promise or is undefined. */
+function mishapOf(result: unknown): Mishap {
+  if (!isThenable(result)) return NO_STATE;
+  result.then(undefined, () => {});
+  return IS_ASYNC;
+}
 
 function checkCloneable(name: string, state: unknown): void {
   if (survivesCloning(state)) return;

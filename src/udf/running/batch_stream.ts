@@ -4,10 +4,14 @@ import {
   concatColumns,
   copyColumn,
   countClearBits,
+  dictionaryColumn,
+  dictionaryOf,
+  flatSizeBytes,
   getBit,
   HEAP,
   makeColumn,
   nullColumn,
+  selectRows,
   sharedValidity,
   sliceColumn,
   takeColumn,
@@ -18,6 +22,9 @@ import type { SeriesMaker } from "../series.ts";
 import { toResultColumn } from "./batch_results.ts";
 import { type Begun, type CallSource, CallWindow } from "./call_window.ts";
 import type { Caller } from "./caller.ts";
+
+/** With fewer rows than this for each entry, copying a dictionary costs more than it saves. */
+const MIN_ROWS_PER_ENTRY = 4;
 
 /** What all the batches of one stream share. */
 interface Site {
@@ -61,9 +68,7 @@ class BatchCalls implements CallSource {
     const { columns, length } = shape.perGroup ? this.#groupAt(row) : this.#runAt(row);
     const present = passesNulls ? null : presentRows(columns, length);
     // The function gets copies, so that it can keep them, or sort them in place, without harm.
-    const given = columns.map((column) =>
-      present ? takeColumn(column, present, HEAP) : copyColumn(column, HEAP)
-    );
+    const given = columns.map((column) => privateCopy(column, present));
     const series = given.map((column, i) => makeSeries(shape.names[i], column));
     const args = interleave<unknown>(shape, series, (value) => value);
     const count = present?.length ?? length;
@@ -78,7 +83,7 @@ class BatchCalls implements CallSource {
     return {
       rows: shape.perGroup ? 1 : length,
       args,
-      argBytes: batchSizeBytes({ length: count, columns: given }),
+      argBytes: flatSizeBytes(given),
       result: (count === 0 ? Promise.resolve() : caller.call(args)).then(toColumn),
     };
   }
@@ -110,6 +115,18 @@ class BatchCalls implements CallSource {
     const { children, length } = sliceColumn(members, offsets[row], offsets[row + 1]);
     return { columns: children, length };
   }
+}
+
+/** A copy of the rows, or of all, outside any heap. Text that repeats keeps its codes. */
+function privateCopy(column: Column, rows: Int32Array | null): Column {
+  const entries = column.type.kind === "string" && dictionaryOf(column)?.entries;
+  if (!entries || entries.length * MIN_ROWS_PER_ENTRY > (rows ?? column).length) {
+    return rows ? takeColumn(column, rows, HEAP) : copyColumn(column, HEAP);
+  }
+  const chosen = rows ? selectRows(column, rows, HEAP) : column;
+  const codes = dictionaryOf(chosen)!.codes.slice();
+  const validity = chosen.validity && new Uint8Array(chosen.validity);
+  return dictionaryColumn({ entries: copyColumn(entries, HEAP), codes }, validity, HEAP);
 }
 
 /** The numbers of the rows in which no column is null, or null for all. */

@@ -5,13 +5,28 @@ import {
   type BytesBuilder,
   type Column,
   createBuilder,
+  dictionaryColumn,
+  isValid,
+  ShortTextCodes,
 } from "../../columns/mod.ts";
-import type { RowArguments } from "../arguments.ts";
+import { INT32 } from "../../types/mod.ts";
 import { type Caller, FAILED } from "./caller.ts";
 
 /** Texts are encoded together once there are this many, or this many characters. */
 const MAX_JOINED_TEXTS = 256;
 const MAX_JOINED_LENGTH = 1 << 15;
+/** A shorter piece of text is not worth a dictionary. */
+const MIN_CODED_ROWS = 256;
+
+/** Each caller's dictionary of results, or null once it has given a text that has no code. */
+const dictionaries = new WeakMap<Caller, ShortTextCodes | null>();
+
+function dictionaryFor(caller: Caller, rows: number): ShortTextCodes | null {
+  const { returns } = caller.settings;
+  if (returns.kind !== "string" || rows < MIN_CODED_ROWS) return null;
+  if (!dictionaries.has(caller)) dictionaries.set(caller, new ShortTextCodes(returns));
+  return dictionaries.get(caller)!;
+}
 
 /** Stores a call's result. One that has failed, or does not fit and is let off, becomes null. */
 export function appendResult(
@@ -28,7 +43,10 @@ export function appendResult(
   }
 }
 
-/** Where a row loop leaves its results, for the rows from `start` on. */
+/**
+ * Where a generated loop leaves its results, for the rows from `start` on. Text is kept as codes
+ * while it is short and repeats, so that later steps need not hash or compare it.
+ */
 export class RowResults {
   readonly start: number;
   /** The loop writes simple values straight to this, at `row - start`. */
@@ -36,13 +54,24 @@ export class RowResults {
   /** How much memory the results have taken beyond what was set aside for them. */
   grownBytes = 0;
   readonly #caller: Caller;
-  readonly #args: RowArguments;
-  readonly #builder: Builder;
+  readonly #argsAt: (row: number) => readonly unknown[];
+  readonly #capacity: number;
+  readonly #memory: Allocator;
+  /** While there is a dictionary, this builds the codes. */
+  #builder: Builder;
+  #dictionary: ShortTextCodes | null;
   readonly #ends: Int32Array | null;
   #joined = "";
   #joinedCount = 0;
 
-  constructor(caller: Caller, args: RowArguments, start: number, end: number, memory: Allocator) {
+  /** `argsAt` gives the arguments behind a row's result, for a message. */
+  constructor(
+    caller: Caller,
+    argsAt: (row: number) => readonly unknown[],
+    start: number,
+    end: number,
+    memory: Allocator,
+  ) {
     const { returns } = caller.settings;
     const metered: Allocator = {
       array: <Array>(Class: ArrayClass<Array>, length: number): Array => {
@@ -52,15 +81,24 @@ export class RowResults {
     };
     this.start = start;
     this.#caller = caller;
-    this.#args = args;
-    this.#builder = createBuilder(returns, end - start, metered);
+    this.#argsAt = argsAt;
+    this.#capacity = end - start;
+    this.#memory = metered;
+    this.#dictionary = dictionaryFor(caller, end - start);
+    this.#builder = createBuilder(this.#dictionary ? INT32 : returns, end - start, metered);
     this.#ends = returns.kind === "string" ? metered.array(Int32Array, MAX_JOINED_TEXTS) : null;
     this.cells = this.#builder.cells;
     this.grownBytes = 0;
   }
 
-  /** Takes the next row of a text column. Encoding many at once costs far less. */
-  putText(text: string): void {
+  /** Takes the next row of a text column. */
+  putText(text: string, row: number): void {
+    if (this.#dictionary !== null) {
+      const code = this.#dictionary.codeOf(text);
+      if (code >= 0) return void ((this.cells as Int32Array)[row - this.start] = code);
+      this.#stopCoding(row);
+    }
+    // Encoding many at once costs far less.
     this.#ends![this.#joinedCount++] = (this.#joined += text).length;
     if (this.#joinedCount === MAX_JOINED_TEXTS || this.#joined.length > MAX_JOINED_LENGTH) {
       this.#flushTexts();
@@ -69,11 +107,12 @@ export class RowResults {
 
   /** Takes any value for a row. Every earlier row has been stored. */
   put(result: unknown, row: number): void {
-    const isNull = result === null || result === undefined;
+    const isNull = result === null || result === undefined || result === FAILED;
     if (isNull && this.#joinedCount > 0 && this.#joinedCount < MAX_JOINED_TEXTS - 1) {
       this.#ends![this.#joinedCount++] = -1;
       return;
     }
+    if (this.#dictionary !== null && !isNull) this.#stopCoding(row);
     this.#catchUp(row);
     if (isNull) this.#builder.appendNull();
     else this.#append(result);
@@ -82,7 +121,27 @@ export class RowResults {
   /** The results of the rows before `end`. */
   finish(end: number): Column {
     this.#catchUp(end);
-    return this.#builder.finish();
+    const built = this.#builder.finish();
+    if (!this.#dictionary) return built;
+    const dictionary = { entries: this.#dictionary.entries, codes: built.values as Int32Array };
+    return dictionaryColumn(dictionary, built.validity, this.#memory);
+  }
+
+  /** Turns the codes of the rows before `end` into text. */
+  #stopCoding(end: number): void {
+    this.#catchUp(end);
+    const [codes, { type, values, offsets }] = [this.#builder.finish(), this.#dictionary!.entries];
+    const builder = this.#builder = createBuilder(
+      type,
+      this.#capacity,
+      this.#memory,
+    ) as BytesBuilder;
+    for (let row = 0; row < codes.length; row++) {
+      const code = codes.values[row];
+      if (!isValid(codes, row)) builder.appendNull();
+      else builder.appendBytes(values as Uint8Array, offsets[code], offsets[code + 1]);
+    }
+    dictionaries.set(this.#caller, this.#dictionary = null);
   }
 
   #catchUp(row: number): void {
@@ -92,7 +151,7 @@ export class RowResults {
 
   #append(result: unknown): void {
     const builder = this.#builder;
-    appendResult(builder, result, this.#caller, () => this.#args.at(this.start + builder.length));
+    appendResult(builder, result, this.#caller, () => this.#argsAt(this.start + builder.length));
   }
 
   #flushTexts(): void {

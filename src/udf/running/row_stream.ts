@@ -63,7 +63,8 @@ export class RowStream implements KernelStream {
     const wanted = Math.max(caller.context.rowsWanted?.() ?? Infinity, spareRows, 1);
     const end = Math.min(batch.length, this.#row + wanted);
     this.#memory.reset();
-    const results = new RowResults(caller, batch.args, this.#row, end, this.#memory);
+    const argsAt = (row: number): unknown[] => batch.args.at(row);
+    const results = new RowResults(caller, argsAt, this.#row, end, this.#memory);
     const dueAt = performance.now() + MAX_PIECE_MS;
     while (true) {
       const stop = inCallScope(context, () => this.#stride(batch.args, results, end));
