@@ -12,6 +12,7 @@ export * from "./extremes.ts";
 export * from "./flat_size.ts";
 export * from "./from_values.ts";
 export * from "./inference.ts";
+export { addLazyParts, RESOLVE } from "./lazy_parts.ts";
 export * from "./memory.ts";
 export * from "./operands.ts";
 export * from "./prefetch.ts";

@@ -14,6 +14,7 @@ import { inlineForm } from "../expr/mod.ts";
 import { ALL_BITS, SAME, SECOND_ONLY } from "../kernels/constants/operators.ts";
 import type { HeapArena, KernelName } from "../kernels/mod.ts";
 import type { Type } from "../types/mod.ts";
+import { narrowestAlike } from "./small_decimals.ts";
 
 /** Every comparison is one of two, perhaps with its operands swapped or its result negated. */
 export interface Relation {
@@ -34,7 +35,7 @@ export function compareColumns(
   length: number,
   memory: HeapArena,
 ): Uint8Array {
-  const columns = swaps ? operands.toReversed() : operands;
+  const columns = narrowestAlike(swaps ? operands.toReversed() : operands, memory);
   const kernel = comparingKernel(columns[0].type);
   if (kernel === "combineBits") {
     const [a, b] = columns.map((column) => valuesOver(column, length, memory));

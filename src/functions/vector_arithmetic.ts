@@ -18,9 +18,10 @@ import {
 } from "../columns/mod.ts";
 import type { CallExpr, VectorFunction, VectorInput } from "../expr/mod.ts";
 import { INT128, INT64 } from "../kernels/constants/number_kinds.ts";
-import { DIVIDE, REMAINDER } from "../kernels/constants/operators.ts";
+import { DIVIDE, MULTIPLY, REMAINDER } from "../kernels/constants/operators.ts";
 import { rangeChecker } from "./checked_wholes.ts";
 import { compareColumns } from "./compare_columns.ts";
+import { smallArithmetic } from "./small_decimals.ts";
 
 export function floatFunction(
   { type }: CallExpr,
@@ -50,6 +51,8 @@ export function integerFunction(
   const shared = commonKind([own, ...call.args.map((arg) => numberKindOf(arg.type)!)]);
   const kind = shared <= INT64 ? shared : commonKind([shared, INT64]);
   const widthBytes = widthOfKind(kind);
+  const mayBeSmall = operator <= MULTIPLY &&
+    [call, ...call.args].every((one) => one.type.kind === "decimal128");
   let check: ((result: Whole) => Whole) | undefined;
   const settle = (args: readonly Column[], row: number): Whole => {
     const [a, b] = args.map((arg) => wholeReader(arg)(arg.length === 1 ? 0 : row));
@@ -58,6 +61,8 @@ export function integerFunction(
   return {
     kernels: kind === own ? ["integerArithmetic"] : ["integerArithmetic", "narrowIntegers"],
     run(input) {
+      const small = mayBeSmall && smallArithmetic(operator, type, input);
+      if (small) return small;
       const { args, length, memory } = input;
       const { kernels, heap } = memory;
       const divides = operator === DIVIDE || operator === REMAINDER;

@@ -195,3 +195,19 @@ test("isIn finds members that lie close together or far apart", async () => {
     );
   }
 });
+
+test("chains of decimal arithmetic are exact on both sides of 64 bits", async () => {
+  const { type, show } = decimal(38, 0);
+  for (const bits of [8n, 20n, 30n, 31n, 32n, 61n, 62n, 63n]) {
+    const arg = [type, wholes(-(2n ** bits), 2n ** bits).map(show)];
+    const model = (a, b) => stored(a) * (1n - stored(b)) + stored(a);
+    const build = (a, b) => a.mul(lit(1).sub(b)).add(a);
+    await agreesWithModel(build, [arg, arg], (a, b) => show(model(a, b)), { runs: 4 });
+    await agreesWithModel(
+      (a, b) => build(a, b).lt(b),
+      [arg, arg],
+      (a, b) => model(a, b) < stored(b),
+      { runs: 4 },
+    );
+  }
+});

@@ -23,6 +23,7 @@ import {
   widthOfType,
 } from "../kernel_columns.ts";
 import { alwaysFits } from "./fits.ts";
+import { retypedIfSmall } from "../small_decimals.ts";
 
 /** Powers of ten up to this one are exact as floats. */
 const LARGEST_EXACT_POWER = 22;
@@ -52,8 +53,9 @@ export function widening(from: Type, to: Type): PartialFunction | null {
   if (own === kind) {
     return {
       kernels: [],
-      run: ({ args: [{ values }], length, validity }) =>
-        makeColumn(to, length, { values, validity }),
+      run: ({ args: [column], length, validity, memory }) =>
+        retypedIfSmall(column, to, memory) ??
+          makeColumn(to, length, { values: column.values, validity }),
     };
   }
   if (own === INT128 || (kind !== INT64 && kind !== INT128)) return null;

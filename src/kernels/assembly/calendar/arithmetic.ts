@@ -5,6 +5,7 @@
 
 import { get, set, setBit } from "../support/arrays.ts";
 import { floorDivide, floorDivideAll } from "../support/division.ts";
+import { heldLongs } from "../support/splats.ts";
 import * as Days from "./days.ts";
 
 /** More months, days or years than this are left to the caller, so that no sum can overflow. */
@@ -53,8 +54,11 @@ export function truncateTimes(
   markBeyond(source, count, limit, hard);
   const end = units + <usize> count * 8;
   if (months == 1) {
-    for (let at = units, day = calendarDays; at < end; at += 8, day += 8, target += width) {
-      store<i64>(target, (load<i64>(at) - Days.dayOf(load<i64>(day)) + 1) * ticksPerDay);
+    const dayMask = heldLongs(31, count), one = heldLongs(1, count);
+    for (let at = units, day = calendarDays; at < end; at += 16, day += 16, target += 2 * width) {
+      const firsts = i64x2.add(i64x2.sub(v128.load(at), v128.and(v128.load(day), dayMask)), one);
+      store<i64>(target, i64x2.extract_lane(firsts, 0) * ticksPerDay);
+      store<i64>(target + width, i64x2.extract_lane(firsts, 1) * ticksPerDay);
     }
   } else if (months != 0) {
     for (let row = 0; row < count; row++, target += width) {
@@ -76,11 +80,13 @@ export function truncateTimes(
 function markBeyond(source: usize, count: i32, limit: i64, hard: usize): void {
   const span = <i64> 1 << (63 - clz(limit | 1)), halves = i64x2.splat(span >> 1);
   let bits = i64x2.splat(0);
-  for (let i = 0; i < count >> 1; i++) {
-    bits = v128.or(bits, i64x2.add(get<v128>(source, i), halves));
+  for (let at = source, end = source + <usize> (count & ~7) * 8; at < end; at += 64) {
+    const a = v128.or(i64x2.add(v128.load(at), halves), i64x2.add(v128.load(at, 16), halves));
+    const b = v128.or(i64x2.add(v128.load(at, 32), halves), i64x2.add(v128.load(at, 48), halves));
+    bits = v128.or(bits, v128.or(a, b));
   }
   const isNear = !v128.any_true(i64x2.shr_u(bits, <i32> ctz(span)));
-  for (let row = isNear ? count & ~1 : 0; row < count; row++) {
+  for (let row = isNear ? count & ~7 : 0; row < count; row++) {
     if (!isWithin(get<i64>(source, row), limit)) setBit(hard, row);
   }
 }

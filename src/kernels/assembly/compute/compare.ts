@@ -6,6 +6,7 @@
 import * as Kind from "../../constants/number_kinds.ts";
 import { heldLongs } from "../support/splats.ts";
 import { orderOfBytes, sameBytes } from "../support/text.ts";
+import { halves } from "../support/wide.ts";
 
 // @inline
 function equalLanes<T>(a: v128, b: v128): v128 {
@@ -71,12 +72,6 @@ function compareAs<T>(
 ): void {
   if (isLess) compareLoop<T>(true, a, aStep, b, bStep, flip, count, target);
   else compareLoop<T>(false, a, aStep, b, bStep, flip, count, target);
-}
-
-/** The low (0) or high (1) halves of two 128-bit integers. */
-// @inline
-function halves(source: usize, half: usize): v128 {
-  return v128.load_lane<i64>(source + half * 8, v128.load(source + half * 8), 1, 16);
 }
 
 /** The bits of two rows. `sign` has the top bit of each lane. */

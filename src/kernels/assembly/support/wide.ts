@@ -23,3 +23,9 @@ export function isDecimalHigh(high: i64): bool {
   const most: i64 = 0x4b3b4ca85a86c47a;
   return <u64> (high + most) < <u64> most * 2;
 }
+
+/** The low (0) or high (1) halves of two 128-bit integers. */
+// @inline
+export function halves(source: usize, half: usize): v128 {
+  return v128.load_lane<i64>(source + half * 8, v128.load(source + half * 8), 1, 16);
+}
