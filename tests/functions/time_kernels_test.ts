@@ -122,3 +122,17 @@ test("text that is no time, by a single character, gives null", () => {
     agreesWithModel((x) => inMs(fn("tryStrptime", x, "%FT%T")), [["VARCHAR", spoilt]], model),
   ]);
 });
+
+test("days at both ends of the years that need no rule for centuries have their parts", async () => {
+  const date = c.x.cast("DATE");
+  const digits = date.dt.year().mul(10_000).add(date.dt.month().mul(100)).add(date.dt.day());
+  for (const edge of ["1920-03-01", "2000-02-29", "2099-08-04", "2100-02-28"]) {
+    for (const step of [1, -1]) {
+      const days = Array.from({ length: 9 }, (_, i) => Date.parse(edge) / DAY_MS + i * step);
+      const expected = days.map((day) =>
+        Number(new Date(day * DAY_MS).toISOString().slice(0, 10).replaceAll("-", ""))
+      );
+      assertEquals(await valuesOf(digits, days), expected);
+    }
+  }
+});

@@ -9,6 +9,9 @@ import { heldLongs, heldWords } from "../support/splats.ts";
 const DAYS_PER_CYCLE: i64 = 146097;
 /** From 0000-03-01 to 1970-01-01. */
 const DAYS_BEFORE_EPOCH: i64 = 719468;
+/** In the 2^16 days from the first of March in this year, every fourth year is a leap year. */
+const FIRST_RECENT_YEAR = 1920;
+const RECENT_DAYS_BEFORE_EPOCH: i64 = 18203;
 
 /** A day since 1970 as its year, month and day in one word, which `yearOf` and its like take apart. */
 // @inline
@@ -34,24 +37,40 @@ function quotients(values: v128, divisors: v128, bias: v128): v128 {
   return v128.xor(f32x4.add(exact, bias), bias);
 }
 
-/** `toCalendarDay` for an array of Int64s, four at a time. The target must be another array. */
+/** `toCalendarDay` for an array of Int64s. The target must be another array. */
 export function toCalendarDays(source: usize, count: i32, target: usize): void {
-  const shift = heldLongs(DAYS_BEFORE_EPOCH, count), three = heldWords(3, count);
+  let done = count & ~3;
+  const startsRecent = <u64> (load<i64>(source) + RECENT_DAYS_BEFORE_EPOCH) < 1 << 16;
+  if (!(startsRecent && byFours(true, source, done, target))) {
+    if (!byFours(false, source, done, target)) done = 0;
+  }
+  for (; done < count; done++) set<i64>(target, done, toCalendarDay(get<i64>(source, done)));
+}
+
+/** Converts four days at a time, and gives whether all were in the range where that holds. */
+// @inline
+function byFours(areRecent: bool, source: usize, count: i32, target: usize): bool {
+  const shift = heldLongs(areRecent ? RECENT_DAYS_BEFORE_EPOCH : DAYS_BEFORE_EPOCH, count);
+  const three = heldWords(3, count), firstYear = heldWords(FIRST_RECENT_YEAR, count);
   const perCycle = heldWords(<i32> DAYS_PER_CYCLE, count), perFourYears = heldWords(1461, count);
   const cycles = f32x4.convert_i32x4_s(perCycle), fourYears = f32x4.convert_i32x4_s(perFourYears);
   const bias = f32x4.convert_i32x4_s(heldWords(1 << 23, count)), hundred = heldWords(100, count);
   const monthsPerDay = heldWords(2141, count), firstMonth = heldWords(197913, count);
   const daysPerMonth = heldWords(979, count), firstDay = heldWords(2919 + 32, count);
   const december = heldWords(12, count);
-  let done = count & ~3, bits = i64x2.splat(0);
-  for (let at: usize = 0, end = <usize> done * 8; at < end; at += 32) {
+  let bits = i64x2.splat(0);
+  for (let at: usize = 0, end = <usize> count * 8; at < end; at += 32) {
     const low = i64x2.add(v128.load(source + at), shift);
     const high = i64x2.add(v128.load(source + at, 16), shift);
     bits = v128.or(bits, v128.or(low, high));
     // The lanes hold rows 0, 2, 1 and 3, which takes no shuffle.
     const days = i32x4.shl(v128.or(low, i64x2.shl(high, 32)), 2);
-    const quarters = v128.or(days, three), century = quotients(quarters, cycles, bias);
-    const rest = v128.or(i32x4.sub(quarters, i32x4.mul(century, perCycle)), three);
+    let rest = v128.or(days, three), baseYear = firstYear;
+    if (!areRecent) {
+      const century = quotients(rest, cycles, bias);
+      rest = v128.or(i32x4.sub(rest, i32x4.mul(century, perCycle)), three);
+      baseYear = i32x4.dot_i16x8_s(century, hundred);
+    }
     const years = quotients(rest, fourYears, bias);
     // These factors fit 15 bits, and their products are quicker as such.
     const sinceMarch = i32x4.shr_u(i32x4.sub(rest, i32x4.dot_i16x8_s(years, perFourYears)), 2);
@@ -62,7 +81,7 @@ export function toCalendarDays(source: usize, count: i32, target: usize): void {
     const before = i32x4.shr_s(i32x4.sub(i32x4.dot_i16x8_s(month, daysPerMonth), firstDay), 5);
     // Months 13 and 14 become 17 and 18, which carries into the year.
     const months = i32x4.sub(month, i32x4.shl(i32x4.gt_s(month, december), 2));
-    const year = i32x4.add(i32x4.dot_i16x8_s(century, hundred), years);
+    const year = i32x4.add(baseYear, years);
     const words = i32x4.add(
       i32x4.shl(i32x4.add(i32x4.shl(year, 4), months), 5),
       i32x4.sub(sinceMarch, before),
@@ -70,8 +89,7 @@ export function toCalendarDays(source: usize, count: i32, target: usize): void {
     v128.store(target + at, i64x2.shr_u(i64x2.shl(words, 32), 32));
     v128.store(target + at, i64x2.shr_u(words, 32), 16);
   }
-  if (v128.any_true(i64x2.shr_u(bits, 22))) done = 0;
-  for (; done < count; done++) set<i64>(target, done, toCalendarDay(get<i64>(source, done)));
+  return !v128.any_true(i64x2.shr_u(bits, areRecent ? 16 : 22));
 }
 
 // @inline
