@@ -1,6 +1,6 @@
 export type { CountMode } from "./aggregates/count.ts";
 export { castColumn } from "./cast/mod.ts";
-export { isRounded, roundingWarning, widenTo } from "./cast/widening.ts";
+export { isRounded, partsOf, roundingWarning, widenTo } from "./cast/widening.ts";
 export * from "./catalogue.ts";
 export * from "./coercion.ts";
 export { asKey } from "./key_bytes.ts";

@@ -9,6 +9,8 @@ export interface SinkRef {
   readonly partitionBy: readonly string[];
   /** What the format made of its options. */
   readonly settings: unknown;
+  /** Columns that the target will be read with as another type, which their values must fit. */
+  readonly readAs?: readonly Field[];
 }
 
 /** The columns that go into the files. */

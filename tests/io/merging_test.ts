@@ -1,6 +1,6 @@
 // Files, appends, concat and UNION merge types by one rule.
 import { test } from "node:test";
-import { DataType as T, fromColumns, readParquet, sql } from "../../mod.ts";
+import { DataType as T, fromColumns, readIpc, readParquet, sql } from "../../mod.ts";
 import { assertEquals, assertStringIncludes } from "../support/assert.ts";
 import { temporaryFolder } from "../support/programs.ts";
 import { assertRefuses, filesBelow, listening, THREAD_SETTINGS } from "./support.ts";
@@ -78,4 +78,72 @@ test("an append that would make its folder unreadable leaves nothing behind", as
   assertEquals(filesBelow(folder.path), before);
   await write({ a: ["x"], k: [1] }, replacing);
   assertEquals((await (await readParquet(folder.path)).toColumns()).a, ["x", null]);
+});
+
+test("VALUES merges its rows as a union does", async () => {
+  const cases = [
+    ["(9007199254740993), (7::double)", [2 ** 53, 7], 1],
+    [
+      "(1e0), (null), (-9007199254740993), (9007199254740995)",
+      [1, null, -(2 ** 53), 2 ** 53 + 4],
+      1,
+    ],
+    ["((select 9007199254740993)), (0.5::real)", [2 ** 53, 0.5], 1],
+    ["([9007199254740993]), ([0.5::double])", [[2 ** 53], [0.5]], 1],
+    ["(9007199254740992), (7::double), (null)", [2 ** 53, 7, null], 0],
+    ["({x: 1}), ({y: 'a'})", [{ x: 1, y: null }, { x: null, y: "a" }], 0],
+  ];
+  for (const [rows, v, count] of cases) {
+    const [columns, warnings] = await listening(async () =>
+      (await sql(`from (values ${rows}) t(v)`)).toColumns()
+    );
+    assertEquals([rows, columns, warnings.length], [rows, { v }, count]);
+  }
+});
+
+test("an append is refused if the merged type cannot hold an old or a new value", async () => {
+  const [far, near] = [new Date("9999-12-31"), new Date("2024-01-01")];
+  const [us, ns] = [T.timestamp("us"), T.timestamp("ns")];
+  // A value that does not fit and one that does, their type, and a column of the other type.
+  const cases = [
+    [far, near, us, one(near, ns)],
+    [far, near, T.date(), one(near, ns)],
+    [{ x: [far] }, { x: [near] }, T.struct({ x: T.list(us) }), one({ x: [] }, { x: [ns] })],
+    [1e13, 1000, T.duration("ms"), one(1, T.duration("ns"))],
+    ["9".repeat(38), "9", "DECIMAL(38,0)", one("0.5", "DECIMAL(38,10)")],
+  ];
+  for (const [write, read] of [["writeParquet", readParquet], ["writeIpc", readIpc]]) {
+    for (const [misfit, fit, type, other] of cases) {
+      for (const [a, b] of [[one(misfit, type), other], [other, one(misfit, type)]]) {
+        using folder = temporaryFolder();
+        await a[write](folder.path);
+        const before = filesBelow(folder.path);
+        await assertRefuses(() => b[write](folder.path), '"v"', "cannot hold");
+        assertEquals(filesBelow(folder.path), before);
+      }
+      using folder = temporaryFolder();
+      for (const frame of [one(fit, type), other, one(fit, type)]) await frame[write](folder.path);
+      assertEquals((await (await read(folder.path)).toColumns()).v.length, 3);
+    }
+  }
+});
+
+test("integers join decimals only if those have room for them", async () => {
+  using folder = temporaryFolder();
+  await one("0.5", "DECIMAL(38,30)").writeParquet(folder.at("fine"));
+  await assertRefuses(() => one(BIG, "BIGINT").writeParquet(folder.at("fine")), '"v"', "cast()");
+  await one("0.5", "DECIMAL(38,18)").writeParquet(folder.at("roomy"));
+  await one(BIG, "BIGINT").writeParquet(folder.at("roomy"));
+  assertEquals((await (await readParquet(folder.at("roomy"))).toColumns()).v.length, 2);
+});
+
+test("an append is judged by the unit in which it stores timestamps", async () => {
+  using folder = temporaryFolder();
+  const write = (date, unit, timestampUnit) =>
+    one(date, T.timestamp(unit)).writeParquet(folder.path, { timestampUnit });
+  const v = [new Date("9999-01-01"), new Date(5)];
+  await write(v[0], "us");
+  await assertRefuses(() => write(v[1], "us", "ns"), '"v"', "cannot hold");
+  await write(v[1], "ns", "us");
+  assertEquals(await (await readParquet(folder.path)).toColumns(), { v });
 });

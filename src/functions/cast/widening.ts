@@ -85,7 +85,7 @@ function mayRound(from: Type, to: Type): boolean {
 }
 
 /** Each part of a type, with the part of the merged type that it becomes. */
-function partsOf(from: Type, to: Type): [Type, Type][] {
+export function partsOf(from: Type, to: Type): [Type, Type][] {
   if (from.kind !== "struct" || to.kind !== "struct") {
     const [[a], [b]] = [childTypes(from), childTypes(to)];
     return a && b ? [[a, b]] : [];

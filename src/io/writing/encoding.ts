@@ -14,6 +14,7 @@ import { BINARY, type Type } from "../../types/mod.ts";
 import type { Chunk, Encoder } from "../file_format.ts";
 import { type FormatName, loadWriter } from "../registry.ts";
 import { partitioner } from "./partitioning.ts";
+import { checkNewRows } from "./ranges.ts";
 import { type RowGroup, RowGrouper, type Rows } from "./row_groups.ts";
 
 /** A partition's next bytes, or rows that were too few to encode on their own. */
@@ -43,6 +44,7 @@ export async function openEncoding(
   }
   return async function* (input) {
     for await (const batch of input) {
+      checkNewRows(sink, batch);
       for (const rows of partition(batch)) yield* ship(grouper ? grouper.add(rows) : [rows]);
     }
     if (grouper) yield* ship(grouper.takeAll());

@@ -1,7 +1,8 @@
 // The end of a write to a folder, once its drafts are finished.
 
-import { storedFields } from "../../plan/sink.ts";
-import { fieldIndex } from "../../types/mod.ts";
+import { type SinkRef, storedFields } from "../../plan/sink.ts";
+import { type Field, fieldIndex } from "../../types/mod.ts";
+import type { FileFormat } from "../file_format.ts";
 import { canonicalText, partitionsOf } from "../folders/hive.ts";
 import { placeholderName } from "../folders/names.ts";
 import type { WriteMode } from "../folders/notes.ts";
@@ -12,8 +13,9 @@ import { joinPath, splitPath } from "../stores/store.ts";
 import { Commit } from "./commit.ts";
 import { alreadyThere, dataFiles, type Dataset, listDataset } from "./dataset.ts";
 import type { WriteJob } from "./drafts.ts";
-import { refuseHiding, refuseMisfits, refuseOtherLayout } from "./fitting.ts";
+import { mergedFields, refuseHiding, refuseMisfits, refuseOtherLayout, writtenFields } from "./fitting.ts";
 import type { Output } from "./outputs.ts";
+import { canOverflow, mayLackRoom } from "./ranges.ts";
 
 /** Commits the outputs. If there are none, it may add one that keeps the columns. */
 export async function finishFolder(
@@ -54,6 +56,22 @@ export async function refuseExisting(dataset: Dataset): Promise<void> {
   const { files } = await listOnce(dataset);
   if (dataFiles(dataset, files).length > 0) throw alreadyThere(dataset.folder);
   refuseHiding(dataset, files);
+}
+
+/** The columns that will be read from the folder as a type that some values may not fit. */
+export async function tightFields(
+  dataset: Dataset,
+  format: FileFormat,
+  sink: SinkRef,
+): Promise<Field[]> {
+  const fields = await writtenFields(sink);
+  if (format.guessing || !fields.some(({ type }) => canOverflow(type))) return [];
+  const merged = await unlessForbidden(async () =>
+    mergedFields(dataset, format, fields, dataFiles(dataset, (await listOnce(dataset)).files))
+  );
+  return (merged ?? [])
+    .filter(({ name, type }) => mayLackRoom(fields[fieldIndex(fields, name)].type, type))
+    .map(({ name, type }) => ({ name, type }));
 }
 
 function listOnce(dataset: Dataset): Promise<Listing> {

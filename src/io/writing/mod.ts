@@ -11,7 +11,7 @@ import { checkIoOptions, type IoOptions } from "../stores/options.ts";
 import { joinPath, splitPath } from "../stores/store.ts";
 import { alreadyThere } from "./dataset.ts";
 import { outputsOf, receive, type WriteDrafts } from "./drafts.ts";
-import { finishFolder, refuseExisting } from "./folder_write.ts";
+import { finishFolder, refuseExisting, tightFields } from "./folder_write.ts";
 
 export { type HandedOutput, type WriteDrafts, type WriteJob, writePart } from "./drafts.ts";
 export { openEncoding } from "./encoding.ts";
@@ -36,7 +36,8 @@ export interface WriteRequest {
 
 /** Writes a query's rows, and gives the paths of the new files. They appear only at the end. */
 export async function writeFiles(request: WriteRequest): Promise<string[]> {
-  const { extensions } = await loadFormat(request.format);
+  const format = await loadFormat(request.format);
+  const { extensions } = format;
   const writer = await loadWriter(request.format);
   checkOptionNames(request.caller, request.options, [...SHARED_OPTIONS, ...writer.options]);
   const { mode: givenMode, partitionBy: givenKeys, io, signal, ...options } = request
@@ -51,7 +52,8 @@ export async function writeFiles(request: WriteRequest): Promise<string[]> {
     const advice = 'Name the partitions\' columns, or use the mode "overwrite".';
     throw new WeftError("type", `The mode "overwrite-partitions" needs partitionBy. ${advice}`);
   }
-  if (!isFile && mode === "error") await refuseExisting({ store, folder: path, extensions });
+  const dataset = { store, folder: path, extensions };
+  if (!isFile && mode === "error") await refuseExisting(dataset);
   if (isFile && mode !== "overwrite" && await store.find(path)) throw takenFile(path, mode);
 
   const fields = await request.fields();
@@ -66,7 +68,10 @@ export async function writeFiles(request: WriteRequest): Promise<string[]> {
     isFile ? splitPath(path)[1] : null,
   );
   const writeId = newWriteId();
-  const sink = { format: request.format, fields, partitionBy, settings };
+  const keepsFiles = !isFile && (mode === "append" || mode === "overwrite-partitions");
+  const encoding = { format: request.format, fields, partitionBy, settings };
+  const readAs = keepsFiles ? await tightFields(dataset, format, encoding) : [];
+  const sink = { ...encoding, readAs };
   const job = { sink, store: storeName, path, isFile, io: completed, writeId, extension };
   const outputs = await outputsOf(job, store);
   const writeDrafts = isFile ? undefined : request.writeElsewhere?.();

@@ -1,9 +1,10 @@
 import { concatColumns, HEAP } from "../../columns/mod.ts";
 import { tableOf } from "../../exec/mod.ts";
 import type { Expr, LiteralExpr } from "../../expr/mod.ts";
-import { unify } from "../../functions/mod.ts";
-import { concatNode, type Plan, projectNode, scanNode } from "../../plan/mod.ts";
+import { adaptToNeighbours, castTo, isRounded, unify } from "../../functions/mod.ts";
+import { type Plan, planConcat, projectNode, scanNode } from "../../plan/mod.ts";
 import { plural } from "../../support/mod.ts";
+import { mergeTypes, NULL, sameType, type Type } from "../../types/mod.ts";
 import { located, sqlError } from "../errors.ts";
 import { bindExpression } from "../expressions/bind.ts";
 import { checkRoles } from "../expressions/markers.ts";
@@ -25,17 +26,33 @@ export function planValues(rows: readonly (readonly Node[])[], context: Context)
   const scope = scopeOf([], context);
   const columns = rows[0].map((first, i) => {
     const values = rows.map((row) => checkRoles(bindExpression(row[i], scope), "VALUES", row[i]));
-    return located(first, () => unify("VALUES", values));
+    return located(first, () => mergeValues(values));
   });
   const names = columns.map((_, i) => context.names.fresh(`col${i}`));
-  const isConstant = columns.every((values) => values.every(({ kind }) => kind === "literal"));
-  const plan = isConstant ? tableOfLiterals(columns as LiteralExpr[][], names) : concatNode(
+  const isConstant = columns.every((values) =>
+    values.every(({ kind, type }) => kind === "literal" && sameType(type, values[0].type))
+  );
+  const plan = isConstant ? tableOfLiterals(columns as LiteralExpr[][], names) : planConcat(
     rows.map((_, row) => computedRow(columns.map((values) => values[row]), names, context)),
+    "VALUES",
   );
   return {
     plan,
     columns: plan.fields.map((field, i) => ({ name: `col${i}`, table: null, field })),
   };
+}
+
+/** Casts the literals that keep their value. The rest is left to the rows' union, which warns. */
+function mergeValues(values: readonly Expr[]): Expr[] {
+  const adapted = adaptToNeighbours(values);
+  const merged = adapted.reduce<Type | null>((all, { type }) => all && mergeTypes(all, type), NULL);
+  // It throws, and names the two values.
+  if (!merged) return unify("VALUES", values);
+  return adapted.map((expr, row) => {
+    const given = values[row];
+    if (given.kind === "literal" && isRounded(given.value, merged)) return given;
+    return expr.kind === "literal" ? castTo(expr, merged) : expr;
+  });
 }
 
 function tableOfLiterals(literals: readonly LiteralExpr[][], names: readonly string[]): Plan {

@@ -32,8 +32,7 @@ export function sniff(
   const { bytes, end } = block;
   const nextLine = (at: number): number =>
     Math.min(end, afterLineBreak(bytes, lineEnd(bytes, at, end)));
-  const firstLine = decodeText(bytes, start, lineEnd(bytes, start, Math.min(end, start + 64)));
-  const declared = /^"?sep=([^\w"])"?[,;\t]*$/i.exec(firstLine)?.[1].charCodeAt(0);
+  const declared = declaredDelimiter(block, start, nextLine);
   let skipped = options.skipRows ?? 0;
   if (declared !== undefined) skipped = Math.max(1, skipped);
   for (; skipped > 0 && start < end; skipped--) start = nextLine(start);
@@ -75,6 +74,25 @@ export function sniff(
       "skipRows to say how many lines precede the header.",
   );
   return { dialect, start: best.rows[0].start };
+}
+
+/** What a first line such as `sep=;` names. In quotes it may also be the name of a lone column. */
+function declaredDelimiter(
+  block: Block,
+  start: number,
+  nextLine: (at: number) => number,
+): number | undefined {
+  const { bytes, end } = block;
+  const line = decodeText(bytes, start, lineEnd(bytes, start, Math.min(end, start + 64)));
+  const mark = /^"?sep=([^\w"])"?[,;\t]*$/i.exec(line)?.[1];
+  if (mark === undefined) return undefined;
+  const delimiter = mark.charCodeAt(0);
+  if (!/^".*"$/.test(line)) return delimiter;
+  const dialect = { delimiter, quote: QUOTE, escape: NO_BYTE, comment: NO_BYTE, spaced: false };
+  const rows = readRows(block, nextLine(start), dialect);
+  // Numbers, dates and times have such marks outside quotes, but no header starts as they do.
+  const isValue = /[.:+ -]/.test(mark) && /^-?(\d|Infinity$|$)/.test(rows[0]?.cells[0] ?? "");
+  return !isValue && rows.some(({ cells }) => cells.length > 1) ? delimiter : undefined;
 }
 
 /** Rows that agree with the header count for a delimiter; more columns break a tie. */

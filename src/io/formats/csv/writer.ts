@@ -54,8 +54,9 @@ export const writer: FormatWriter<Settings, CsvNote> = {
   encoder(fields, settings) {
     const width = fields.length;
     const quotesNulls = hasQuotedNulls(fields, settings);
+    const nullValue = quotesNulls ? QUOTED_NULL : settings.nullValue;
     const style = new CsvStyle(
-      quotesNulls ? { ...settings, nullValue: QUOTED_NULL } : settings,
+      { ...settings, nullValue, quoted: seemingDelimiter(fields) },
       width,
       width === 1,
     );
@@ -100,13 +101,19 @@ function hasQuotedNulls(fields: readonly Field[], { nullValue }: Settings): bool
   return fields.length === 1 && nullValue === "" && isNeverText(fields[0]);
 }
 
+/** A lone name such as `sep=;` is told from a declaration by quotes around each use of its mark. */
+function seemingDelimiter(fields: readonly Field[]): string {
+  return fields.length === 1 ? /^sep=(\W)[,;\t]*$/i.exec(fields[0].name)?.[1] ?? "" : "";
+}
+
 function headerLine(fields: readonly Field[], settings: Settings): Uint8Array {
   const output = new Output();
   if (settings.spreadsheet) output.text("\ufeff");
   // Without quotes, such a first line could be taken for a comment or for another format.
   const [start = ""] = /^([#%<]|--|[*!] |\/\/|(PAR1|PK)[^ -~]|BZh\d|GIF8)/.exec(fields[0].name) ??
     [];
-  const style = new CsvStyle({ ...settings, quoted: start.slice(0, 1) }, fields.length, true);
+  const quoted = start.slice(0, 1) + seemingDelimiter(fields);
+  const style = new CsvStyle({ ...settings, quoted }, fields.length, true);
   const names = new Printable(buildColumn(STRING, fields.map(({ name }) => name.toWellFormed())));
   for (let index = 0; settings.header && index <= fields.length; index++) {
     output.text(style.marks[index]);

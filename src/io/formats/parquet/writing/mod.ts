@@ -36,6 +36,8 @@ export const writer: FormatWriter<Settings, GroupNote> = {
 
   groupRows: (settings) => settings.rowGroupSize,
 
+  asStored: (fields, { timestampUnit }) => inUnit(fields, timestampUnit),
+
   encoder(fields, { compression, timestampUnit }) {
     const stored = inUnit(fields, timestampUnit);
     const output = new Output();
