@@ -13,7 +13,13 @@ import { joinPath, splitPath } from "../stores/store.ts";
 import { Commit } from "./commit.ts";
 import { alreadyThere, dataFiles, type Dataset, listDataset } from "./dataset.ts";
 import type { WriteJob } from "./drafts.ts";
-import { mergedFields, refuseHiding, refuseMisfits, refuseOtherLayout, writtenFields } from "./fitting.ts";
+import {
+  mergedFields,
+  refuseHiding,
+  refuseMisfits,
+  refuseOtherLayout,
+  writtenFields,
+} from "./fitting.ts";
 import type { Output } from "./outputs.ts";
 import { canOverflow, mayLackRoom } from "./ranges.ts";
 

@@ -3,6 +3,7 @@ import { compressBlock } from "../../../host/codecs.ts";
 import type { StreamCompression } from "../../../host/compression.ts";
 import { checkChoice, quote, WeftError } from "../../../support/mod.ts";
 import type { Chunk, Encoder } from "../../file_format.ts";
+import { codedText } from "./coded.ts";
 import { Output } from "./output.ts";
 import { Printable } from "./printable.ts";
 import { RowPrinter, type RowStyle } from "./rows.ts";
@@ -68,7 +69,9 @@ export function chunkEncoder<Note>(
   return {
     flush: () => flush(true),
     add({ length, columns }: Batch) {
-      const printables = length === 0 ? [] : columns.map((column) => new Printable(column));
+      const printables = length === 0
+        ? []
+        : columns.map((column) => codedText(column) ?? new Printable(column));
       const chunks: Chunk<Note>[] = [];
       for (let start = 0; start < length; start += stepRows) {
         const end = Math.min(length, start + stepRows);

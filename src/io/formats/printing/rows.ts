@@ -1,6 +1,7 @@
 import { buildColumn, type Column } from "../../../columns/mod.ts";
 import { type HeapArena, withScratch } from "../../../kernels/mod.ts";
 import { STRING } from "../../../types/mod.ts";
+import type { CodedText } from "./coded.ts";
 import { FIXED_VALUE_BYTES, Output } from "./output.ts";
 import { FLOATS, INTEGERS, type Printable, STRINGS } from "./printable.ts";
 
@@ -17,7 +18,7 @@ export interface RowStyle {
 
 /** Some rows of one column. `ends` gets the address of their first cell, and the end of each. */
 interface Cells {
-  readonly column: Printable;
+  readonly column: Printable | CodedText;
   readonly start: number;
   readonly ends: Uint32Array;
 }
@@ -34,7 +35,12 @@ export class RowPrinter {
   }
 
   /** Adds the text of some rows to `output`. `start` is a multiple of eight. */
-  print(output: Output, columns: readonly Printable[], start: number, end: number): void {
+  print(
+    output: Output,
+    columns: readonly (Printable | CodedText)[],
+    start: number,
+    end: number,
+  ): void {
     withScratch((arena) => {
       const rows = end - start;
       const allEnds = arena.output(Uint32Array, columns.length * (rows + 1));
@@ -58,26 +64,30 @@ export class RowPrinter {
 
   /** Gives the number of rows that a kernel could print. */
   #printUsual({ column, start, ends }: Cells, nullText: number, arena: HeapArena): number {
-    const { kind, words, validity } = column;
+    const [coded, source] = "codes" in column ? [column, column.entries] : [null, column];
+    const { kind, words } = source;
+    const { validity } = column;
     const { plainText } = this.style;
-    const isNumber = kind === FLOATS || (kind === INTEGERS && column.signed);
+    const isNumber = kind === FLOATS || (kind === INTEGERS && source.signed);
     if (!isNumber && !(kind === STRINGS && plainText)) return 0;
     const rows = ends.length - 1;
     const end = start + rows;
-    const textBytes = isNumber ? 0 : words[end] - words[start];
+    const textBytes = isNumber ? 0 : coded ? rows * coded.longestBytes : words[end] - words[start];
     ends[0] = arena.allocate(textBytes + rows * (FIXED_VALUE_BYTES + this.#null.length));
     const bits = arena.address(validity && validity.subarray(start >> 3, (end + 7) >> 3));
     const common = [ends.byteOffset, rows, bits, nullText, this.#null.length] as const;
     if (isNumber) {
       const values = kind === FLOATS
-        ? column.floats.subarray(start, end)
+        ? source.floats.subarray(start, end)
         : words.subarray(2 * start, 2 * end);
       return arena.kernels.printNumberCells(...common, arena.address(values), +(kind === FLOATS));
     }
-    const offsets = arena.address(words.subarray(start, end + 1));
-    const text = arena.address(column.bytes.subarray(words[start], words[end])) - words[start];
+    const [first, last] = coded ? [0, words.length - 1] : [start, end];
+    const codes = arena.address(coded && coded.codes.subarray(start, end));
+    const offsets = arena.address(words.subarray(first, last + 1));
+    const text = arena.address(source.bytes.subarray(words[first], words[last])) - words[first];
     const { special, isQuoted } = plainText!;
-    return arena.kernels.printTextCells(...common, offsets, text, special, +isQuoted);
+    return arena.kernels.printTextCells(...common, codes, offsets, text, special, +isQuoted);
   }
 
   /** Prints the rows after the first `done`, whose cells it moves to make room. */
@@ -87,7 +97,11 @@ export class RowPrinter {
     output.at = 0;
     for (let row = done; row < ends.length - 1; row++) {
       output.reserve(0);
-      this.style.printCell(output, column, start + row);
+      const at = start + row;
+      if (!("codes" in column)) this.style.printCell(output, column, at);
+      else if (column.validity && !(column.validity[at >> 3] & (1 << (at & 7)))) {
+        output.append(this.#null);
+      } else this.style.printCell(output, column.entries, column.codes[at]);
       ends[row + 1] = old + doneBytes + output.at;
     }
     const cells = arena.allocate(doneBytes + output.at + 8) + (-doneBytes & 7);

@@ -57,7 +57,10 @@ export function printNumberCells(
     : printNumbers<i64>(ends, rows, validity, nullText, nullLength, values);
 }
 
-/** Text without quotes, control characters and `special`, which no reader could take for null. */
+/**
+ * Text without quotes, control characters and `special`, which no reader could take for null.
+ * Unless `codes` is 0, it has each row's place among the texts.
+ */
 // @kernel
 export function printTextCells(
   ends: usize,
@@ -65,6 +68,7 @@ export function printTextCells(
   validity: usize,
   nullText: usize,
   nullLength: usize,
+  codes: usize,
   offsets: usize,
   text: usize,
   special: i32,
@@ -79,8 +83,9 @@ export function printTextCells(
       to = put(to, nullText, nullLength);
       continue;
     }
-    const from = text + get<usize>(offsets, row);
-    const length = text + get<usize>(offsets + 4, row) - from;
+    const entry = codes == 0 ? row : get<i32>(codes, row);
+    const from = text + get<usize>(offsets, entry);
+    const length = text + get<usize>(offsets + 4, entry) - from;
     // It is copied as it is checked. If it is not plain, the copy is simply not counted.
     store<u8>(to, QUOTE);
     to += isQuoted;
