@@ -26,6 +26,7 @@ function byteSet(characters: string): Uint8Array {
 
 export class CsvStyle implements RowStyle {
   readonly marks: readonly string[];
+  readonly delimiter: number;
   readonly nullText: string;
   readonly plainText: RowStyle["plainText"];
   readonly #null: Uint8Array;
@@ -43,6 +44,7 @@ export class CsvStyle implements RowStyle {
     // A spreadsheet in another locale splits at those, and a formula could start after the cut.
     const others = cautious || spreadsheet ? ",;\t|" : "";
     this.marks = ["", ...Array(width - 1).fill(separator), "\n"];
+    this.delimiter = delimiter;
     this.nullText = nullValue;
     this.plainText = others ? null : { special: delimiter, isQuoted: false };
     this.#null = encoder.encode(nullValue);

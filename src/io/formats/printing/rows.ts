@@ -9,6 +9,8 @@ import { FLOATS, INTEGERS, type Printable, STRINGS } from "./printable.ts";
 export interface RowStyle {
   /** What precedes each column's cell, and then what ends a row. */
   readonly marks: readonly string[];
+  /** Given if the marks are only this byte between cells, and a line feed after the last. */
+  readonly delimiter?: number;
   readonly nullText: string;
   /** Text without quotes, control characters and `special` is copied. If null, none is. */
   readonly plainText: { readonly special: number; readonly isQuoted: boolean } | null;
@@ -54,12 +56,16 @@ export class RowPrinter {
       });
       // Aligned as the output is, which makes the copy out of the heap a quick one.
       const to = arena.allocate(sizeBytes + 8) + output.at % 8;
-      const [marks, markText] = [this.#marks.offsets, this.#marks.values].map((view) =>
-        arena.address(view)
-      );
-      arena.kernels.joinRows(to, allEnds.byteOffset, rows, columns.length, marks, markText);
+      this.#join([to, allEnds.byteOffset, rows, columns.length], arena);
       output.append(arena.heap.view(Uint8Array, to, sizeBytes));
     });
+  }
+
+  #join(cells: [to: number, ends: number, rows: number, width: number], arena: HeapArena): void {
+    const { delimiter } = this.style;
+    if (delimiter !== undefined) return void arena.kernels.joinDelimited(...cells, delimiter);
+    const { offsets, values } = this.#marks;
+    arena.kernels.joinRows(...cells, arena.address(offsets), arena.address(values));
   }
 
   /** Gives the number of rows that a kernel could print. */

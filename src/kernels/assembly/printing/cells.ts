@@ -6,6 +6,7 @@ import { get, isValid, set } from "../support/arrays.ts";
 import { copyLoosely } from "../support/bytes.ts";
 import { putFloat, putInteger } from "./digits.ts";
 
+const LF = 10;
 const SPACE = 32;
 const QUOTE = 34;
 /** The first byte of a byte-order mark. */
@@ -57,6 +58,15 @@ export function printNumberCells(
     : printNumbers<i64>(ends, rows, validity, nullText, nullLength, values);
 }
 
+/** Loads what the rows will need, in a loop so short that many cache misses overlap. */
+function touchEntries(codes: usize, rows: i32, offsets: usize, text: usize, sink: usize): void {
+  let total: u32 = 0;
+  for (let row = 0; row < rows; row++) {
+    total ^= load<u8>(text + get<usize>(offsets, get<i32>(codes, row)));
+  }
+  store<u8>(sink, total);
+}
+
 /**
  * Text without quotes, control characters and `special`, which no reader could take for null.
  * Unless `codes` is 0, it has each row's place among the texts.
@@ -78,6 +88,7 @@ export function printTextCells(
   const specials = i8x16.splat(<i8> special);
   const spaces = i8x16.splat(<i8> SPACE);
   let to = load<usize>(ends);
+  if (codes != 0) touchEntries(codes, rows, offsets, text, to);
   for (let row = 0; row < rows; set<usize>(ends, ++row, to)) {
     if (!isValid(validity, row)) {
       to = put(to, nullText, nullLength);
@@ -131,6 +142,27 @@ export function joinRows(
       const from = load<usize>(cell);
       to = put(to, from, load<usize>(cell, 4) - from);
     }
+  }
+  return to;
+}
+
+/** The same for rows whose cells have one byte between them, and a line feed after the last. */
+// @kernel
+export function joinDelimited(
+  to: usize,
+  ends: usize,
+  rows: usize,
+  columns: usize,
+  delimiter: i32,
+): usize {
+  const step = rows * 4 + 4;
+  for (const stop = ends + 4 * rows; ends < stop; ends += 4) {
+    for (let cell = ends, last = ends + columns * step; cell < last; cell += step) {
+      const from = load<usize>(cell);
+      to = put(to, from, load<usize>(cell, 4) - from);
+      store<u8>(to++, delimiter);
+    }
+    store<u8>(to - 1, LF);
   }
   return to;
 }
