@@ -1,5 +1,5 @@
 // In place of a hash table, for one integer key whose values lie close together: an array of ids, or
-// if most of its places would be empty, a bitmap with ranks. See kernels/assembly/hashing/direct.ts.
+// if most of its places would be empty, a bitmap with ranks. See kernels/assembly/hashing/dense.ts.
 
 import { type Column, maskIds, numberKindOf } from "../../columns/mod.ts";
 import { INT32, INT64, UINT64 } from "../../kernels/constants/number_kinds.ts";

@@ -1,7 +1,8 @@
-// Finds keys by their place in an array, with no hashing: see `DirectCache` and `DenseIndex`.
+// Finds keys by their place in an array, with no hashing: see `DirectCache`.
 
 import * as Kind from "../../constants/number_kinds.ts";
-import { get, getBit, isValid, set } from "../support/arrays.ts";
+import { get, isValid, set } from "../support/arrays.ts";
+import { lanesOf } from "./ids.ts";
 
 function rangeAs<T>(values: usize, validity: usize, count: i32, target: usize): void {
   let least = i64.MAX_VALUE, most = i64.MIN_VALUE;
@@ -57,13 +58,6 @@ function fourOf<T>(at: usize): v128 {
   else if (sizeof<T>() == 4) return v128.load(at);
   else if (sizeof<T>() == 2) return isSigned<T>() ? v128.load16x4_s(at) : v128.load16x4_u(at);
   else return i32x4.extend_low_i16x8_s(isSigned<T>() ? v128.load8x8_s(at) : v128.load8x8_u(at));
-}
-
-/** All ones in the lanes of those of four rows whose bit is set. */
-// @inline
-function lanesOf(bits: usize, row: i32): v128 {
-  const each = i32x4(1, 2, 4, 8);
-  return i32x4.eq(v128.and(i32x4.splat(<i32> get<u8>(bits, row >> 3) >> (row & 4)), each), each);
 }
 
 function addPlacesAs<T>(
@@ -175,138 +169,5 @@ export function fillCache(
   for (let i = 0; i < count; i++) {
     const row = get<i32>(unknown, i);
     set<i32>(ids, row, get<i32>(cache, get<i32>(places, row)) - 2);
-  }
-}
-
-/** Writes each row's id where its bit is set, and -1 elsewhere. Ids at address 0 are all 0. */
-// @kernel
-export function maskIds(ids: usize, bits: usize, count: i32, target: usize): void {
-  for (let row = 0; row < count; row += 4) {
-    const four = ids == 0 ? i32x4.splat(0) : get<v128>(ids, row >> 2);
-    set<v128>(target, row >> 2, v128.or(four, v128.not(lanesOf(bits, row))));
-  }
-}
-
-// The keys of a dense index have 32 or 64 bits. A key's place is its distance from `least`. With
-// `ranks`, each 32 places have a word of bits that says which have a key, and then the number of
-// keys before them, and only those places have a number.
-
-// @inline
-function keyAt(keys: usize, isWide: bool, row: i32): i64 {
-  return isWide ? get<i64>(keys, row) : <i64> get<i32>(keys, row);
-}
-
-// @inline
-function rankOf(ranks: usize, place: i32): i32 {
-  const entry = ranks + <usize> (place >> 5) * 8;
-  return load<i32>(entry, 4) + popcnt(load<i32>(entry) & ~(-1 << place));
-}
-
-// @kernel
-export function markDenseKeys(
-  keys: usize,
-  isWide: bool,
-  validity: usize,
-  count: i32,
-  least: i64,
-  ranks: usize,
-): void {
-  for (let row = 0; row < count; row++) {
-    if (!isValid(validity, row)) continue;
-    const place = <i32> (keyAt(keys, isWide, row) - least),
-      entry = ranks + <usize> (place >> 5) * 8;
-    store<i32>(entry, load<i32>(entry) | (1 << place));
-  }
-}
-
-// @kernel
-export function rankDenseKeys(ranks: usize, entryCount: i32): void {
-  for (let i = 0, total = 0; i < entryCount; i++, ranks += 8) {
-    store<i32>(ranks, total, 4);
-    total += popcnt(load<i32>(ranks));
-  }
-}
-
-/** Numbers new keys from `keyCount` on, writes each row's id, and gives the new count. */
-// @kernel
-export function numberDenseKeys(
-  keys: usize,
-  isWide: bool,
-  validity: usize,
-  count: i32,
-  least: i64,
-  ranks: usize,
-  numbers: usize,
-  keyCount: i32,
-  ids: usize,
-): i32 {
-  for (let row = 0; row < count; row++) {
-    let number = 0;
-    if (isValid(validity, row)) {
-      const place = <i32> (keyAt(keys, isWide, row) - least);
-      const at = numbers + <usize> (ranks == 0 ? place : rankOf(ranks, place)) * 4;
-      number = load<i32>(at);
-      keyCount += <i32> (number == 0);
-      number = select(keyCount, number, number == 0);
-      store<i32>(at, number);
-    }
-    set<i32>(ids, row, number - 1);
-  }
-  return keyCount;
-}
-
-// @inline
-function searchDenseLoop(
-  keys: usize,
-  isWide: bool,
-  count: i32,
-  least: i64,
-  placeCount: i32,
-  ranks: usize,
-  numbers: usize,
-  ids: usize,
-): void {
-  for (let row = 0; row < count; row++) {
-    // The place after the last has no key.
-    let place = <i32> min(<u64> (keyAt(keys, isWide, row) - least), <u64> placeCount);
-    let isThere = -1;
-    if (ranks != 0) {
-      isThere = -getBit(ranks + <usize> (place >> 5) * 8, place & 31);
-      place = rankOf(ranks, place) & isThere;
-    }
-    set<i32>(ids, row, (get<i32>(numbers, place) & isThere) - 1);
-  }
-}
-
-// @kernel
-export function searchDenseKeys(
-  keys: usize,
-  isWide: bool,
-  count: i32,
-  least: i64,
-  placeCount: i32,
-  ranks: usize,
-  numbers: usize,
-  ids: usize,
-): void {
-  if (isWide) searchDenseLoop(keys, true, count, least, placeCount, ranks, numbers, ids);
-  else searchDenseLoop(keys, false, count, least, placeCount, ranks, numbers, ids);
-}
-
-/** A bit for each row: whether it has an id, or with a `flip` of -1, none. */
-// @kernel
-export function matchedBits(ids: usize, flip: i32, count: i32, target: usize): void {
-  for (let row = 0; row < count; row += 16, ids += 64, target += 2) {
-    const low = i16x8.narrow_i32x4_s(v128.load(ids), v128.load(ids, 16));
-    const high = i16x8.narrow_i32x4_s(v128.load(ids, 32), v128.load(ids, 48));
-    store<u16>(target, ~i8x16.bitmask(i8x16.narrow_i16x8_s(low, high)) ^ flip);
-  }
-}
-
-/** Puts 0 in place of each -1. */
-// @kernel
-export function zeroMisses(ids: usize, count: i32, target: usize): void {
-  for (let i = 0; i * 4 < count; i++) {
-    set<v128>(target, i, i32x4.max_s(get<v128>(ids, i), i32x4.splat(0)));
   }
 }
