@@ -2,6 +2,7 @@
 
 import * as Kind from "../../constants/number_kinds.ts";
 import { get, isValid, set } from "../support/arrays.ts";
+import { heldLongs } from "../support/splats.ts";
 
 function widenAs<T>(
   source: usize,
@@ -9,7 +10,14 @@ function widenAs<T>(
   isWide: bool,
   target: usize,
 ): void {
-  if (isWide) {
+  if (isWide && sizeof<T>() == 8 && isSigned<T>()) {
+    const zero = heldLongs(0, count);
+    for (const end = target + <usize> count * 16; target < end; target += 32, source += 16) {
+      const lows = v128.load(source), highs = i64x2.lt_s(lows, zero);
+      v128.store(target, v128.shuffle<i64>(lows, highs, 0, 2));
+      v128.store(target, v128.shuffle<i64>(lows, highs, 1, 3), 16);
+    }
+  } else if (isWide) {
     for (let row = 0; row < count; row++, target += 16) {
       const value = <i64> get<T>(source, row);
       store<i64>(target, value);
