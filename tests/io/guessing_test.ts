@@ -261,3 +261,9 @@ test("csv: a null in the only column is no blank line, unless the column has no 
     }
   }
 });
+
+test("a warning about separators shows a value that has one", async () => {
+  const bytes = new TextEncoder().encode('k,n\na,3\nb,"1,200"\n');
+  const [, warnings] = await listening(() => readCsv(bytes));
+  assertStringIncludes(warnings[0], 'such as "1,200"');
+});

@@ -121,8 +121,9 @@ function chooseNumbers(guess: ColumnGuess, around: Surroundings): Choice {
   const spelling = chooseMark(guess, around);
   if (spelling === null) {
     return {
-      doubt: `has numbers such as ${preview(guess.example)} whose separators may mark decimals ` +
-        'or thousands, so they stay text. Pass decimal: "." or ",".',
+      doubt: `has numbers such as ${preview(guess.markedExample ?? guess.example)} whose ` +
+        "separators may mark decimals or thousands, so they stay text. " +
+        'Pass decimal: "." or ",".',
     };
   }
   const shape = spelling.mark === COMMA

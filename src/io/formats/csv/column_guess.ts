@@ -22,6 +22,8 @@ const SHOWN_BYTES = 80;
 export class ColumnGuess {
   /** The first value that is not null. */
   example: string | null = null;
+  /** The first value that reads differently with each decimal mark. */
+  markedExample: string | null = null;
   /** Whether no further value can change the type or the advice. */
   isSettled = false;
   /** Whether some cell holds anything, if only a spelling of null. */
@@ -57,6 +59,9 @@ export class ColumnGuess {
     // `NO_NUMBER` has every bit set, so it stays.
     if (this.withPoint !== NO_NUMBER) this.withPoint |= numberShape(bytes, start, end, POINT);
     if (this.withComma !== NO_NUMBER) this.withComma |= numberShape(bytes, start, end, COMMA);
+    if (this.withPoint !== this.withComma) {
+      this.markedExample ??= decodeText(bytes, start, Math.min(end, start + SHOWN_BYTES));
+    }
     this.isBoolean &&= readBoolean(bytes, start, end) !== null;
     this.isTime &&= bytes[start + 2] === COLON && bytes[start + 5] === COLON &&
       end - start <= 15 && parseTime(decodeText(bytes, start, end)) !== null;
@@ -75,6 +80,7 @@ export class ColumnGuess {
     // Dates or booleans are no strays until they meet numbers.
     const odd = [this, other].filter((one) => one.example !== null && !one.isNumber && !one.isText);
     this.example ??= other.example;
+    this.markedExample ??= other.markedExample;
     this.withPoint |= other.withPoint;
     this.withComma |= other.withComma;
     this.isBoolean &&= other.isBoolean;
