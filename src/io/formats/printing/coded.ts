@@ -7,6 +7,8 @@ const MAX_ENTRY_BYTES = 256;
 
 /** A dictionary column of text, which is printed from its entries without being gathered. */
 export interface CodedText {
+  /** The entries as a column, by which what is known of them is kept. */
+  readonly dictionary: Column;
   readonly entries: Printable;
   readonly longestBytes: number;
   readonly codes: Int32Array;
@@ -30,5 +32,11 @@ export function codedText(column: Column): CodedText | null {
   }
   const longestBytes = longestEntries.get(entries)!;
   if (longestBytes > MAX_ENTRY_BYTES) return null;
-  return { entries: new Printable(entries), longestBytes, codes, validity: column.validity };
+  return {
+    dictionary: entries,
+    entries: new Printable(entries),
+    longestBytes,
+    codes,
+    validity: column.validity,
+  };
 }

@@ -30,6 +30,7 @@ export class RowPrinter {
   readonly #unusual = new Output();
   readonly #null: Uint8Array;
   readonly #marks: Column;
+  readonly #plainDictionaries = new WeakMap<Column, boolean>();
 
   constructor(readonly style: RowStyle) {
     this.#null = new TextEncoder().encode(style.nullText);
@@ -93,7 +94,20 @@ export class RowPrinter {
     const offsets = arena.address(words.subarray(first, last + 1));
     const text = arena.address(source.bytes.subarray(words[first], words[last])) - words[first];
     const { special, isQuoted } = plainText!;
+    if (coded && this.#isPlain(coded, nullText, arena)) {
+      return arena.kernels.copyCodedCells(...common, codes, offsets, text, +isQuoted);
+    }
     return arena.kernels.printTextCells(...common, codes, offsets, text, special, +isQuoted);
+  }
+
+  /** Whether a kernel can print all the entries, which spares checking each row. */
+  #isPlain({ dictionary, entries }: CodedText, nullText: number, arena: HeapArena): boolean {
+    if (!this.#plainDictionaries.has(dictionary)) {
+      const ends = arena.output(Uint32Array, dictionary.length + 1);
+      const done = this.#printUsual({ column: entries, start: 0, ends }, nullText, arena);
+      this.#plainDictionaries.set(dictionary, done === dictionary.length);
+    }
+    return this.#plainDictionaries.get(dictionary)!;
   }
 
   /** Prints the rows after the first `done`, whose cells it moves to make room. */

@@ -58,13 +58,33 @@ export function printNumberCells(
     : printNumbers<i64>(ends, rows, validity, nullText, nullLength, values);
 }
 
-/** Loads what the rows will need, in a loop so short that many cache misses overlap. */
-function touchEntries(codes: usize, rows: i32, offsets: usize, text: usize, sink: usize): void {
-  let total: u32 = 0;
-  for (let row = 0; row < rows; row++) {
-    total ^= load<u8>(text + get<usize>(offsets, get<i32>(codes, row)));
+/** The text of a dictionary whose entries are all known to be plain. */
+// @kernel
+export function copyCodedCells(
+  ends: usize,
+  rows: i32,
+  validity: usize,
+  nullText: usize,
+  nullLength: usize,
+  codes: usize,
+  offsets: usize,
+  text: usize,
+  isQuoted: i32,
+): i32 {
+  let to = load<usize>(ends);
+  for (let row = 0; row < rows; set<usize>(ends, ++row, to)) {
+    if (!isValid(validity, row)) {
+      to = put(to, nullText, nullLength);
+      continue;
+    }
+    const entry = offsets + 4 * get<usize>(codes, row);
+    const from = load<usize>(entry);
+    store<u8>(to, QUOTE);
+    to = put(to + isQuoted, text + from, load<usize>(entry, 4) - from);
+    store<u8>(to, QUOTE);
+    to += isQuoted;
   }
-  store<u8>(sink, total);
+  return rows;
 }
 
 /**
@@ -88,7 +108,6 @@ export function printTextCells(
   const specials = i8x16.splat(<i8> special);
   const spaces = i8x16.splat(<i8> SPACE);
   let to = load<usize>(ends);
-  if (codes != 0) touchEntries(codes, rows, offsets, text, to);
   for (let row = 0; row < rows; set<usize>(ends, ++row, to)) {
     if (!isValid(validity, row)) {
       to = put(to, nullText, nullLength);
