@@ -103,27 +103,20 @@ async function h3Trial(
 /** Runs a query and drops its batches, so that nothing but the calls is timed. */
 async function lastValue<Row>(frame: DataFrame<Row>): Promise<number> {
   let last = NaN;
-  for await (
-    const { columns, length } of run(planOf(frame), "The benchmark", {})
-  ) {
+  for await (const { columns, length } of run(planOf(frame), "The benchmark", {})) {
     last = columns[0].values[length - 1];
   }
   return last;
 }
 
 async function trivialTrial(name: string, threads: number): Promise<Trial> {
-  configure({
-    threads,
-    batchSize: name === "trivial_large" ? LARGE_BATCH_ROWS : BATCH_ROWS,
-  });
+  configure({ threads, batchSize: name === "trivial_large" ? LARGE_BATCH_ROWS : BATCH_ROWS });
   await loadExtension(TRIVIAL);
   const [frame, call] = [points(), getFunction("increment", col("lat"))];
   if (name !== "trivial_sum") {
     return { run: () => lastValue(frame.select(call)) };
   }
-  return {
-    run: async () => (await frame.agg(call.sum()).toRows())[0].increment,
-  };
+  return { run: async () => (await frame.agg(call.sum()).toRows())[0].increment };
 }
 
 const suite: Suite = {

@@ -53,8 +53,7 @@ const suite: Suite = {
       async open(name, threads) {
         const duckDb = await openDuckDb(threads);
         const run = async () =>
-          (await duckDb.runAndReadAll(flightsSql(filesOf(name))))
-            .getRowObjectsJS();
+          (await duckDb.runAndReadAll(flightsSql(filesOf(name)))).getRowObjectsJS();
         return { run, runs: runsOf(name) };
       },
     },

@@ -13,10 +13,7 @@ const VECTORS = 500_000;
 const DIMENSIONS = 384;
 const TABLE = dataPath(`functions-${ROWS}.parquet`);
 const EMBEDDINGS = dataPath(`embeddings-${VECTORS}x${DIMENSIONS}.parquet`);
-const QUERY = Array.from(
-  { length: DIMENSIONS },
-  (_, i) => Math.fround(Math.sin(i * i)),
-);
+const QUERY = Array.from({ length: DIMENSIONS }, (_, i) => Math.fround(Math.sin(i * i)));
 const WANTED_IDS = Array.from({ length: 100_000 }, (_, i) => i * 37);
 const WORDS = "special requests slyly final deposits quickly ironic packages über café even bold"
   .split(" ");
@@ -26,10 +23,7 @@ interface Case {
   readonly column: string;
   readonly sql: string;
   weft(column: Expression, weft: Weft): Expression;
-  polars?(
-    column: ReturnType<Polars["col"]>,
-    pl: Polars,
-  ): ReturnType<Polars["col"]>;
+  polars?(column: ReturnType<Polars["col"]>, pl: Polars): ReturnType<Polars["col"]>;
 }
 
 const CASES: Record<string, Case> = {
@@ -137,27 +131,18 @@ const suite: Suite = {
         const first = async (frame: DataFrame): Promise<unknown> =>
           Object.values((await frame.toRows())[0])[0];
         if (name === "cosine-top-10") {
-          const vector = col("vector").cast(
-            DataType.embedding(DataType.float32(), DIMENSIONS),
-          );
-          const frame = await (await readParquet(EMBEDDINGS)).select(
-            "id",
-            vector,
-          ).collect();
-          const distance = col("vector").vector.cosineDistance(QUERY).alias(
-            "distance",
-          );
+          const vector = col("vector").cast(DataType.embedding(DataType.float32(), DIMENSIONS));
+          const frame = await (await readParquet(EMBEDDINGS)).select("id", vector).collect();
+          const distance = col("vector").vector.cosineDistance(QUERY).alias("distance");
           return {
             run: async () =>
-              (await frame.select("id", distance).sort("distance").limit(10)
-                .toColumns()).id,
+              (await frame.select("id", distance).sort("distance").limit(10).toColumns()).id,
           };
         }
         const column = CASES[name]?.column ?? "moment";
         const frame = await (await readParquet(TABLE)).select(column).collect();
         const result = (): Expression =>
-          CASES[name]?.weft(col(column), weft).sum() ??
-            col(column).countDistinct();
+          CASES[name]?.weft(col(column), weft).sum() ?? col(column).countDistinct();
         return { run: () => first(frame.agg(result())) };
       },
     },
@@ -186,9 +171,7 @@ const suite: Suite = {
           }`,
         );
         const result = name in CASES ? `sum((${CASES[name].sql})::int)` : "count(distinct moment)";
-        return {
-          run: async () => (await numbers(`select ${result} from t`))[0],
-        };
+        return { run: async () => (await numbers(`select ${result} from t`))[0] };
       },
     },
     polars: {
@@ -198,9 +181,7 @@ const suite: Suite = {
         const pl = await import("nodejs-polars");
         const frame = pl.readParquet(TABLE, { columns: [column] });
         const result = () => polars?.(pl.col(column), pl).sum() ?? pl.col(column).nUnique();
-        return {
-          run: () => Number(frame.lazy().select(result()).collectSync().row(0)[0]),
-        };
+        return { run: () => Number(frame.lazy().select(result()).collectSync().row(0)[0]) };
       },
     },
   },

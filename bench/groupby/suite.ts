@@ -18,9 +18,7 @@ function simple(keys: string[], aggregates: Aggregates): Question {
       x.groupBy(keys).agg(...entries.map(([name, how]) => col(name)[how]())),
     arquero: ({ x }) =>
       x.groupby(keys).rollup(
-        Object.fromEntries(
-          entries.map(([name, how]) => [name, `op.${how}(d.${name})`]),
-        ),
+        Object.fromEntries(entries.map(([name, how]) => [name, `op.${how}(d.${name})`])),
       ),
   };
 }
@@ -57,9 +55,7 @@ export default suiteOf(alsoWithNulls({
       from x where v3 is not null) as ranked where place <= 2`,
     ...columns("id6", "v3"),
     polars: ({ x }, { col }) =>
-      x.filter(col("v3").isNotNull()).groupBy("id6").agg(
-        col("v3").sort(true).head(2),
-      ).explode(
+      x.filter(col("v3").isNotNull()).groupBy("id6").agg(col("v3").sort(true).head(2)).explode(
         "v3",
       ),
   },
@@ -68,9 +64,7 @@ export default suiteOf(alsoWithNulls({
     sql: "select id2, id4, pow(corr(v1, v2), 2) as r2 from x group by id2, id4",
     ...columns("id2", "id4", "r2"),
     polars: ({ x }, pl) =>
-      x.groupBy(["id2", "id4"]).agg(
-        pl.pearsonCorr("v1", "v2").pow(2).alias("r2"),
-      ),
+      x.groupBy(["id2", "id4"]).agg(pl.pearsonCorr("v1", "v2").pow(2).alias("r2")),
   },
   q10: {
     tables,

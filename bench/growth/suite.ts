@@ -28,10 +28,7 @@ export default {
         configure({ threads });
         const [work, keys, size] = name.split("-");
         const rows = parseInt(size) * 1e6;
-        const frame = await range(rows).withColumn(
-          "k",
-          KEYS[keys](col("id"), rows),
-        ).collect();
+        const frame = await range(rows).withColumn("k", KEYS[keys](col("id"), rows)).collect();
         return {
           run: () => WORK[work](frame).collect(),
           answer: (result: DataFrame) => result.countRows(),

@@ -30,19 +30,11 @@ export function drawChart(suites: readonly string[]): string {
   const bottom = TOP + rows.length * ROW_HEIGHT;
   const parts = [
     `<rect width="${WIDTH}" height="${bottom + 10}" fill="white"/>`,
-    text(
-      10,
-      18,
-      "Weft's time as a multiple of the faster peer's. Left is faster.",
-      "start",
-    ),
+    text(10, 18, "Weft's time as a multiple of the faster peer's. Left is faster.", "start"),
     ...SERIES.flatMap((
       { label, colour },
       i,
-    ) => [
-      dot(500 + i * 60, 14, colour),
-      text(508 + i * 60, 18, label, "start"),
-    ]),
+    ) => [dot(500 + i * 60, 14, colour), text(508 + i * 60, 18, label, "start")]),
     ...TICKS.flatMap((tick) => [
       `<path d="M${xOf(tick)} ${TOP - 8}V${bottom}" stroke="${tick === 1 ? "#333" : "#ddd"}"/>`,
       text(xOf(tick), TOP - 14, `${tick}×`, "middle"),

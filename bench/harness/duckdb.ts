@@ -30,8 +30,6 @@ export async function writeWithDuckDb(
   format: string,
 ): Promise<void> {
   const draft = `${path}.draft`;
-  await (await openDuckDb()).run(
-    `copy (${query}) to ${sqlText(draft)} (format ${format})`,
-  );
+  await (await openDuckDb()).run(`copy (${query}) to ${sqlText(draft)} (format ${format})`);
   renameSync(draft, path);
 }

@@ -39,39 +39,19 @@ async function runSuite(suiteName: string): Promise<void> {
   await suite.prepare?.(cases);
   await using _served = await suite.serve?.();
   const entries: Entry[] = [];
-  for (
-    const engine of flags.engines?.split(",") ?? Object.keys(suite.engines)
-  ) {
+  for (const engine of flags.engines?.split(",") ?? Object.keys(suite.engines)) {
     among(Object.keys(suite.engines), engine);
-    for (
-      const [label, command] of commandsOf(
-        suiteName,
-        engine,
-        suite.engines[engine],
-      )
-    ) {
-      for (
-        const some of suite.isolatesCases ? cases.map((name) => [name]) : [cases]
-      ) {
+    for (const [label, command] of commandsOf(suiteName, engine, suite.engines[engine])) {
+      for (const some of suite.isolatesCases ? cases.map((name) => [name]) : [cases]) {
         const args = [flags.runs ?? String(suite.runs ?? 5), threads, ...some];
-        entries.push(
-          ...measure([...command, ...args]).map((one) => ({
-            ...one,
-            engine: label,
-          })),
-        );
+        entries.push(...measure([...command, ...args]).map((one) => ({ ...one, engine: label })));
       }
     }
   }
-  console.log(
-    `\n## ${suiteName}, ${threads} threads\n\n${formatReport(cases, entries)}`,
-  );
+  console.log(`\n## ${suiteName}, ${threads} threads\n\n${formatReport(cases, entries)}`);
   console.log(`\n${formatSummary(entries, suite.rivals ?? ["duckdb"])}`);
   const others = savedResults(suiteName).filter(({ name }) => !cases.includes(name));
-  writeFileSync(
-    dataPath(`${suiteName}.results.json`),
-    JSON.stringify([...others, ...entries]),
-  );
+  writeFileSync(dataPath(`${suiteName}.results.json`), JSON.stringify([...others, ...entries]));
   for (const line of disagreements(entries)) {
     console.error(line);
     process.exitCode = 1;
@@ -84,8 +64,7 @@ function commandsOf(
   engine: Engine,
 ): [string, readonly string[]][] {
   if ("command" in engine) return [[name, engine.command]];
-  const runtimes = engine.runtimes ??
-    (isOurs(name) ? ["deno", "bun"] : ["bun"]);
+  const runtimes = engine.runtimes ?? (isOurs(name) ? ["deno", "bun"] : ["bun"]);
   const script = [join(ROOT, "bench", "harness", "measure.ts"), suite, name];
   const isChosen = (runtime: string): boolean =>
     runtimes.length === 1 || runtime === (flags.runtime ?? runtime);
@@ -112,9 +91,7 @@ function measure([command, ...args]: readonly string[]): Measurement[] {
     stdio: ["ignore", "pipe", "inherit"],
   });
   if (status !== 0) {
-    console.error(
-      `${[command, ...args].join(" ")} failed with ${signal ?? status}.`,
-    );
+    console.error(`${[command, ...args].join(" ")} failed with ${signal ?? status}.`);
     process.exitCode = 1;
   }
   return (stdout ?? "").split("\n").filter((line) => line.startsWith("{"))

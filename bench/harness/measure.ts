@@ -11,11 +11,7 @@ for (const name of cases) {
   if (!trial) continue;
   const times: number[] = [];
   let result: unknown;
-  for (
-    let run = 0;
-    run <= Math.min(Number(runs), trial.runs ?? Infinity);
-    run++
-  ) {
+  for (let run = 0; run <= Math.min(Number(runs), trial.runs ?? Infinity); run++) {
     result = undefined;
     const startedAt = performance.now();
     result = await trial.run();
@@ -26,14 +22,8 @@ for (const name of cases) {
     name,
     firstMs: times[0],
     medianMs: later[later.length >> 1],
-    peakBytes: process.resourceUsage().maxRSS * 1024 +
-      (trial.otherPeakBytes?.() ?? 0),
+    peakBytes: process.resourceUsage().maxRSS * 1024 + (trial.otherPeakBytes?.() ?? 0),
     answer: trial.answer ? await trial.answer(result as never) : result,
   };
-  console.log(
-    JSON.stringify(
-      measurement,
-      (_, v) => typeof v === "bigint" ? Number(v) : v,
-    ),
-  );
+  console.log(JSON.stringify(measurement, (_, v) => typeof v === "bigint" ? Number(v) : v));
 }

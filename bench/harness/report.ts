@@ -19,12 +19,7 @@ export function formatReport(
   return [
     table("Median, ms", cases, entries, (entry) => entry.medianMs),
     table("First run, ms", cases, entries, (entry) => entry.firstMs),
-    table(
-      "Peak memory so far, MB",
-      cases,
-      entries,
-      (entry) => entry.peakBytes / 1e6,
-    ),
+    table("Peak memory so far, MB", cases, entries, (entry) => entry.peakBytes / 1e6),
   ].join("\n\n");
 }
 
@@ -37,17 +32,10 @@ export function formatSummary(
   rivals: readonly string[],
 ): string {
   const theirs = entries.filter(({ engine }) => rivals.includes(engine));
-  const rivalNames = [...new Set(theirs.map(({ engine }) => engine))].join(
-    " or ",
-  );
+  const rivalNames = [...new Set(theirs.map(({ engine }) => engine))].join(" or ");
   const peakOf = (some: readonly Entry[]): number => Math.max(...some.map((one) => one.peakBytes));
-  const duckDbPeak = peakOf(
-    entries.filter(({ engine }) => engine === "duckdb"),
-  );
-  const ours = Map.groupBy(
-    entries.filter(({ engine }) => isOurs(engine)),
-    (one) => one.engine,
-  );
+  const duckDbPeak = peakOf(entries.filter(({ engine }) => engine === "duckdb"));
+  const ours = Map.groupBy(entries.filter(({ engine }) => isOurs(engine)), (one) => one.engine);
   return [...ours].flatMap(([engine, measured]) => {
     const ratios = measured.flatMap(({ name, medianMs }) => {
       const times = theirs.filter((one) => one.name === name).map((one) => one.medianMs);
@@ -87,9 +75,7 @@ function table(
   const ratios = new Map(engines.map((engine) => [engine, [] as number[]]));
   const rows = cases.map((name) => {
     const measured = entries.filter((entry) => entry.name === name);
-    const best = Math.min(
-      ...measured.filter(({ engine }) => !isOurs(engine)).map(figureOf),
-    );
+    const best = Math.min(...measured.filter(({ engine }) => !isOurs(engine)).map(figureOf));
     return [
       name,
       ...engines.map((engine) => {
@@ -115,22 +101,15 @@ function table(
 }
 
 function geometricMean(values: readonly number[]): number {
-  return Math.exp(
-    values.reduce((total, value) => total + Math.log(value), 0) / values.length,
-  );
+  return Math.exp(values.reduce((total, value) => total + Math.log(value), 0) / values.length);
 }
 
 function agree(a: unknown, b: unknown): boolean {
   if (typeof a === "number" && typeof b === "number") {
-    return Math.abs(a - b) <=
-        RELATIVE_TOLERANCE * Math.max(Math.abs(a), Math.abs(b)) &&
-      (a === b || !Number.isInteger(a) || !Number.isInteger(b) ||
-        !Number.isSafeInteger(a));
+    return Math.abs(a - b) <= RELATIVE_TOLERANCE * Math.max(Math.abs(a), Math.abs(b)) &&
+      (a === b || !Number.isInteger(a) || !Number.isInteger(b) || !Number.isSafeInteger(a));
   }
-  if (
-    typeof a !== "object" || typeof b !== "object" || a === null || b === null
-  ) return a === b;
+  if (typeof a !== "object" || typeof b !== "object" || a === null || b === null) return a === b;
   const [left, right] = [Object.values(a), Object.values(b)];
-  return left.length === right.length &&
-    left.every((value, i) => agree(value, right[i]));
+  return left.length === right.length && left.every((value, i) => agree(value, right[i]));
 }

@@ -65,15 +65,9 @@ export function dataPath(name: string): string {
 
 /** A peer that is a Python script, which calls `measure` from bench/harness/measure.py. */
 export function pythonEngine(script: URL): CommandEngine {
-  return {
-    command: [
-      join(ROOT, ".cache", "python", "bin", "python"),
-      fileURLToPath(script),
-    ],
-  };
+  return { command: [join(ROOT, ".cache", "python", "bin", "python"), fileURLToPath(script)] };
 }
 
 export async function loadSuite(name: string): Promise<Suite> {
-  return (await import(new URL(`../${name}/suite.ts`, import.meta.url).href))
-    .default;
+  return (await import(new URL(`../${name}/suite.ts`, import.meta.url).href)).default;
 }

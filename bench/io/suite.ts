@@ -27,8 +27,7 @@ function writing(format: Format, write: (path: string) => unknown): Trial {
     run: () => write(path),
     async answer() {
       const query = `select ${DUCK_SUMMARY} from ${sqlText(path)}`;
-      const [row] = (await (await openDuckDb()).runAndReadAll(query))
-        .getRowsJS();
+      const [row] = (await (await openDuckDb()).runAndReadAll(query)).getRowsJS();
       rmSync(path);
       return row;
     },
@@ -37,9 +36,7 @@ function writing(format: Format, write: (path: string) => unknown): Trial {
 
 const weft: JsEngine = {
   async open(name, threads) {
-    const { col, configure, readCsv, readJson, readParquet } = await import(
-      "../../mod.ts"
-    );
+    const { col, configure, readCsv, readJson, readParquet } = await import("../../mod.ts");
     configure({ threads });
     const { work, format } = parts(name);
     const readers = { csv: readCsv, json: readJson, parquet: readParquet };
@@ -57,23 +54,14 @@ const weft: JsEngine = {
       return { run: async () => await summarize(await open(format)) };
     }
     if (work === "read") {
-      return {
-        run: async () => (await open(format)).collect(),
-        answer: summarize,
-      };
+      return { run: async () => (await open(format)).collect(), answer: summarize };
     }
     if (work === "convert") {
-      return writing(
-        "parquet",
-        async (path) => (await open(format)).writeParquet(path),
-      );
+      return writing("parquet", async (path) => (await open(format)).writeParquet(path));
     }
     const table = await (await open("parquet")).collect();
-    const method = ({
-      csv: "writeCsv",
-      json: "writeJson",
-      parquet: "writeParquet",
-    } as const)[format];
+    const method =
+      ({ csv: "writeCsv", json: "writeJson", parquet: "writeParquet" } as const)[format];
     return writing(format, (path) => table[method](path));
   },
 };
@@ -83,29 +71,19 @@ const duckdb: JsEngine = {
     const duck = await openDuckDb(threads);
     const { work, format } = parts(name);
     const summarize = async (from: string): Promise<unknown> =>
-      (await duck.runAndReadAll(`select ${DUCK_SUMMARY} from ${from}`))
-        .getRowsJS()[0];
+      (await duck.runAndReadAll(`select ${DUCK_SUMMARY} from ${from}`)).getRowsJS()[0];
     const input = sqlText(inputPath(format));
     if (work === "scan") return { run: () => summarize(input) };
     // A query's result is held as columns, like a collected frame. A table would cost more.
     if (work === "read") {
-      return {
-        run: () => duck.run(`from ${input}`),
-        answer: () => summarize(input),
-      };
+      return { run: () => duck.run(`from ${input}`), answer: () => summarize(input) };
     }
     if (work === "convert") {
       const rows = `(from ${input})`;
-      return writing(
-        "parquet",
-        (path) => duck.run(`copy ${rows} to ${sqlText(path)}`),
-      );
+      return writing("parquet", (path) => duck.run(`copy ${rows} to ${sqlText(path)}`));
     }
     await duck.run(`create table t as from ${sqlText(inputPath("parquet"))}`);
-    return writing(
-      format,
-      (path) => duck.run(`copy t to ${sqlText(path)} (format ${format})`),
-    );
+    return writing(format, (path) => duck.run(`copy t to ${sqlText(path)} (format ${format})`));
   },
 };
 
@@ -127,9 +105,7 @@ const polars: JsEngine = {
     if (work === "scan") {
       const scanCsv = (file: string) => pl.scanCSV(file, { parseDates: true });
       const scan = { csv: scanCsv, json: pl.scanJson, parquet: pl.scanParquet }[format];
-      return {
-        run: async () => (await scan(path).select(...summary).collect()).row(0),
-      };
+      return { run: async () => (await scan(path).select(...summary).collect()).row(0) };
     }
     if (work === "read") {
       const run = {
@@ -138,10 +114,7 @@ const polars: JsEngine = {
         json: () => pl.scanJson(path).collectSync(),
         parquet: () => pl.readParquet(path),
       }[format];
-      return {
-        run,
-        answer: (frame: ReturnType<typeof run>) => frame.select(...summary).row(0),
-      };
+      return { run, answer: (frame: ReturnType<typeof run>) => frame.select(...summary).row(0) };
     }
     if (work === "convert") return null;
     const table = pl.readParquet(inputPath("parquet"));

@@ -6,17 +6,7 @@ import { type Question, suiteOf, weft } from "../tables/questions.ts";
 
 const tables = { x: "groups" };
 
-const ALL_COLUMNS = columns(
-  "id1",
-  "id2",
-  "id3",
-  "id4",
-  "id5",
-  "id6",
-  "v1",
-  "v2",
-  "v3",
-);
+const ALL_COLUMNS = columns("id1", "id2", "id3", "id4", "id5", "id6", "v1", "v2", "v3");
 
 const V3_RANK: Question["rank"] = {
   sql: "cast(floor(v3 * 1048576) as bigint)",
@@ -58,17 +48,12 @@ const QUESTIONS: Record<string, Question> = {
     sql: "select sum(v1 * v2) as total from x join y on x.id5 = y.id5",
     ...columns("total"),
     polars: ({ x, y }, { col }) =>
-      x.join(y, { on: "id5" }).select(
-        col("v1").mul(col("v2")).sum().alias("total"),
-      ),
+      x.join(y, { on: "id5" }).select(col("v1").mul(col("v2")).sum().alias("total")),
   },
   "sort-one-key": sort(["v3"], V3_RANK),
   "sort-three-keys": sort(["id4", "id5", "v3"], {
     sql: `${V3_RANK.sql} * 16384 + id4 * 128 + id5`,
-    polars: (pl) =>
-      V3_RANK.polars(pl).mul(16384).add(pl.col("id4").mul(128)).add(
-        pl.col("id5"),
-      ),
+    polars: (pl) => V3_RANK.polars(pl).mul(16384).add(pl.col("id4").mul(128)).add(pl.col("id5")),
   }),
   "sort-text": sort(["id3"], {
     sql: "cast(right(id3, 10) as bigint)",
@@ -90,9 +75,7 @@ const QUESTIONS: Record<string, Question> = {
   },
 };
 
-const { engines: { weft: ours, arquero: _, ...peers }, ...rest } = suiteOf(
-  QUESTIONS,
-);
+const { engines: { weft: ours, arquero: _, ...peers }, ...rest } = suiteOf(QUESTIONS);
 
 export default {
   ...rest,

@@ -13,9 +13,7 @@ const WORK: Record<
   "columns": {
     sizes: [500, 1000],
     run: (size) => {
-      const frame = fromColumns(
-        Object.fromEntries(upTo(size).map((i) => [`c${i}`, [i, 0]])),
-      );
+      const frame = fromColumns(Object.fromEntries(upTo(size).map((i) => [`c${i}`, [i, 0]])));
       return rowsOf(frame.select(col("*").add(1)).where(col("c1").gt(1)));
     },
   },
@@ -32,11 +30,7 @@ const WORK: Record<
   "or": {
     sizes: [500, 1000],
     run: (size) =>
-      rowsOf(
-        range(9).where(
-          upTo(size).map((i) => col("id").eq(i)).reduce((a, b) => a.or(b)),
-        ),
-      ),
+      rowsOf(range(9).where(upTo(size).map((i) => col("id").eq(i)).reduce((a, b) => a.or(b)))),
   },
   "is-in": {
     sizes: [50_000, 100_000],
@@ -48,9 +42,7 @@ const WORK: Record<
       let rows = 0;
       for (let i = 0; i < size; i++) {
         const frame = fromColumns({ k: ["a", "b", "a"], v: [i, 2, 3] });
-        rows += await rowsOf(
-          frame.where(col("v").ne(i + 9)).groupBy("k").sum("v").sort("k"),
-        );
+        rows += await rowsOf(frame.where(col("v").ne(i + 9)).groupBy("k").sum("v").sort("k"));
       }
       return rows;
     },

@@ -24,7 +24,5 @@ let runner: Promise<Runner> | undefined;
 export async function useCluster(): Promise<void> {
   const { configure } = await import("../../mod.ts");
   const { rayRunner } = await import("../../src/ray/mod.ts");
-  configure({
-    runner: await (runner ??= rayRunner({ address: process.env.WEFT_BENCH_RAY! })),
-  });
+  configure({ runner: await (runner ??= rayRunner({ address: process.env.WEFT_BENCH_RAY! })) });
 }

@@ -16,30 +16,18 @@ function statusOf(id: string): string {
 /** Samples the Python process that speaks to Ray. Pages of the object store are the node's. */
 function bridgePeakBytes(): () => number {
   const id = readdirSync("/proc").find((one) =>
-    statusOf(one).includes(`\nPPid:\t${process.pid}\n`) &&
-    /^Name:\tpy/.test(statusOf(one))
+    statusOf(one).includes(`\nPPid:\t${process.pid}\n`) && /^Name:\tpy/.test(statusOf(one))
   )!;
   let peakBytes = 0;
   const sample = (): void => {
-    peakBytes = Math.max(
-      peakBytes,
-      1024 * Number(/RssAnon:\s*(\d+)/.exec(statusOf(id))![1]),
-    );
+    peakBytes = Math.max(peakBytes, 1024 * Number(/RssAnon:\s*(\d+)/.exec(statusOf(id))![1]));
   };
   const timer = setInterval(sample, 20);
   return () => (clearInterval(timer), peakBytes);
 }
 
 export default {
-  cases: [
-    "stage-1",
-    "tasks-1000",
-    "pieces-100",
-    "join-1e7",
-    "join-1e8",
-    "read-1e8",
-    "read-4e8",
-  ],
+  cases: ["stage-1", "tasks-1000", "pieces-100", "join-1e7", "join-1e8", "read-1e8", "read-4e8"],
   runs: 1,
   isolatesCases: true,
   serve: openCluster,

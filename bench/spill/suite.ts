@@ -36,11 +36,7 @@ export default {
     weft: {
       async open(name, threads) {
         const { configure, sql } = await import("../../mod.ts");
-        configure({
-          threads,
-          memoryLimit: LIMIT,
-          spillDirectory: dataPath("spill"),
-        });
+        configure({ threads, memoryLimit: LIMIT, spillDirectory: dataPath("spill") });
         const frame: DataFrame = await sql(QUERIES[name]);
         return { run: async () => (await frame.toRows())[0] };
       },
@@ -49,12 +45,8 @@ export default {
       async open(name, threads) {
         const connection = await openDuckDb(threads);
         await connection.run(`set memory_limit = '${LIMIT}'`);
-        await connection.run(
-          `set temp_directory = ${sqlText(dataPath("spill"))}`,
-        );
-        return {
-          run: async () => (await connection.runAndReadAll(QUERIES[name])).getRowsJS()[0],
-        };
+        await connection.run(`set temp_directory = ${sqlText(dataPath("spill"))}`);
+        return { run: async () => (await connection.runAndReadAll(QUERIES[name])).getRowsJS()[0] };
       },
     },
   },

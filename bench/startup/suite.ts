@@ -24,18 +24,13 @@ export default {
     writeFileSync(join(PROJECT, "package.json"), '{ "type": "module" }');
     execFileSync("npm", ["install", `./${tarball}`], { cwd: PROJECT });
     const source = readFileSync(SCRIPTS.from_source, "utf8");
-    writeFileSync(
-      SCRIPTS.from_package,
-      source.replace("../../mod.ts", "@weft/dataframe"),
-    );
+    writeFileSync(SCRIPTS.from_package, source.replace("../../mod.ts", "@weft/dataframe"));
   },
   engines: {
     weft: {
       open(name) {
         const args = "Deno" in globalThis ? ["run", "-A"] : [];
-        return {
-          run: () => execFileSync(process.execPath, [...args, SCRIPTS[name]]).length,
-        };
+        return { run: () => execFileSync(process.execPath, [...args, SCRIPTS[name]]).length };
       },
     },
   },

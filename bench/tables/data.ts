@@ -16,10 +16,7 @@ const shuffled = (factor: number, count: number): string => `(i * ${factor} % ${
 const shifted = (key: string, count: number): string => `(${key} + ${count / 10})::int`;
 
 function withText(keys: Record<string, string>): Record<string, string> {
-  const texts = Object.values(keys).map((
-    key,
-    i,
-  ) => [`id${i + 4}`, `'id' || ${key}`]);
+  const texts = Object.values(keys).map((key, i) => [`id${i + 4}`, `'id' || ${key}`]);
   return { ...keys, ...Object.fromEntries(texts) };
 }
 
@@ -44,28 +41,18 @@ const TABLES: Record<
   facts: {
     rows: ROWS,
     columns: {
-      ...withText({
-        id1: draw(1, 10),
-        id2: draw(2, 10_000),
-        id3: shuffled(7_654_321, ROWS),
-      }),
+      ...withText({ id1: draw(1, 10), id2: draw(2, 10_000), id3: shuffled(7_654_321, ROWS) }),
       v1: measure(4),
     },
   },
   small: {
     rows: 10,
-    columns: {
-      ...withText({ id1: shifted(shuffled(3, 10), 10) }),
-      v2: measure(5),
-    },
+    columns: { ...withText({ id1: shifted(shuffled(3, 10), 10) }), v2: measure(5) },
   },
   medium: {
     rows: 10_000,
     columns: {
-      ...withText({
-        id1: draw(6, 10),
-        id2: shifted(shuffled(7_321, 10_000), 10_000),
-      }),
+      ...withText({ id1: draw(6, 10), id2: shifted(shuffled(7_321, 10_000), 10_000) }),
       v2: measure(7),
     },
   },
@@ -87,10 +74,7 @@ export function groupsColumns(
   ...names: string[]
 ): { numbers: string[]; texts: string[] } {
   const isText = (name: string): boolean => /^id[123]$/.test(name);
-  return {
-    numbers: names.filter((name) => !isText(name)),
-    texts: names.filter(isText),
-  };
+  return { numbers: names.filter((name) => !isText(name)), texts: names.filter(isText) };
 }
 
 export function tablePath(name: string): string {
@@ -104,9 +88,5 @@ export async function makeTable(name: string): Promise<void> {
     const isMissing = name.endsWith("_nulls") ? `${draw(100 + i, 20)} = 1` : "false";
     return `if(${isMissing}, null, ${source}) as ${column}`;
   });
-  await writeWithDuckDb(
-    `select ${outputs} from range(${rows}) t(i)`,
-    tablePath(name),
-    "parquet",
-  );
+  await writeWithDuckDb(`select ${outputs} from range(${rows}) t(i)`, tablePath(name), "parquet");
 }

@@ -19,10 +19,7 @@ import {
 export interface Question extends Result {
   /** The tables, by the names that the SQL uses. */
   readonly tables: Readonly<Record<string, string>>;
-  polars(
-    frames: Record<string, pl.LazyDataFrame>,
-    polars: typeof pl,
-  ): pl.LazyDataFrame;
+  polars(frames: Record<string, pl.LazyDataFrame>, polars: typeof pl): pl.LazyDataFrame;
   arquero?(tables: Record<string, ColumnTable>): ColumnTable;
 }
 
@@ -55,19 +52,14 @@ export function suiteOf(questions: Record<string, Question>): Suite {
       }
       const forDaft = Object.entries(questions).map(([name, question]) => {
         const { tables, rank } = question;
-        const paths = Object.entries(tables).map((
-          [alias, table],
-        ) => [alias, tablePath(table)]);
+        const paths = Object.entries(tables).map(([alias, table]) => [alias, tablePath(table)]);
         return [name, {
           paths,
           totals: totalsSql(question),
           ranks: rank ? ranksSql(question) : null,
         }];
       });
-      writeFileSync(
-        dataPath("questions.json"),
-        JSON.stringify(Object.fromEntries(forDaft)),
-      );
+      writeFileSync(dataPath("questions.json"), JSON.stringify(Object.fromEntries(forDaft)));
     },
     engines: {
       weft: weft(questions),
@@ -135,20 +127,14 @@ export function weft(
 function duckdb(questions: Record<string, Question>): JsEngine {
   let connection: Awaited<ReturnType<typeof sharedDuckDb>>;
   const load = loader(async (table) => {
-    await connection.run(
-      `create table ${table} as from ${sqlText(tablePath(table))}`,
-    );
+    await connection.run(`create table ${table} as from ${sqlText(tablePath(table))}`);
     return table;
   }, (table) => connection.run(`drop table ${table}`));
   return {
     async open(name, threads) {
       connection = await sharedDuckDb(threads);
-      for (
-        const [alias, table] of Object.entries(await load(questions[name]))
-      ) {
-        await connection.run(
-          `create or replace view ${alias} as from ${table}`,
-        );
+      for (const [alias, table] of Object.entries(await load(questions[name]))) {
+        await connection.run(`create or replace view ${alias} as from ${table}`);
       }
       return sqlTrial(
         questions[name],
@@ -164,26 +150,16 @@ function polars(questions: Record<string, Question>): JsEngine {
   return {
     async open(name) {
       const question = questions[name];
-      const [polars, tables] = [
-        await library(),
-        Object.entries(await load(question)),
-      ];
+      const [polars, tables] = [await library(), Object.entries(await load(question))];
       const frames = () =>
-        Object.fromEntries(
-          tables.map(([alias, table]) => [alias, table.lazy()]),
-        );
+        Object.fromEntries(tables.map(([alias, table]) => [alias, table.lazy()]));
       const result = () => polarsRows(question, question.polars(frames(), polars));
       return {
         run: () => polarsTotals(question, result(), polars).collectSync().row(0),
         answer(totals: unknown[]) {
           if (!question.rank) return totals;
-          const ranks = result().select(
-            question.rank.polars(polars).cast(polars.Float64),
-          );
-          return [
-            totals[0],
-            orderDigest(ranks.collectSync().getColumns()[0].toArray()),
-          ];
+          const ranks = result().select(question.rank.polars(polars).cast(polars.Float64));
+          return [totals[0], orderDigest(ranks.collectSync().getColumns()[0].toArray())];
         },
       };
     },
@@ -192,10 +168,7 @@ function polars(questions: Record<string, Question>): JsEngine {
 
 function arquero(questions: Record<string, Question>): JsEngine {
   const load = loader(async (table) => {
-    const [{ readParquet }, aq] = [
-      await import("../../mod.ts"),
-      await import("arquero"),
-    ];
+    const [{ readParquet }, aq] = [await import("../../mod.ts"), await import("arquero")];
     return aq.table(await (await readParquet(tablePath(table))).toColumns());
   });
   const sumOf = (values: number[]): number => values.reduce((total, value) => total + value, 0);
@@ -212,9 +185,7 @@ function arquero(questions: Record<string, Question>): JsEngine {
             result.numRows(),
             ...numbers.map((column) => sumOf(result.array(column) as number[])),
             ...texts.map((column) =>
-              sumOf(
-                (result.array(column) as string[]).map((text) => text.length),
-              )
+              sumOf((result.array(column) as string[]).map((text) => text.length))
             ),
           ];
         },

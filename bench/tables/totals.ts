@@ -41,10 +41,7 @@ export function totalsSql(result: Result): string {
     from ${subquery(result)}`;
 }
 
-export function polarsRows(
-  result: Result,
-  rows: pl.LazyDataFrame,
-): pl.LazyDataFrame {
+export function polarsRows(result: Result, rows: pl.LazyDataFrame): pl.LazyDataFrame {
   return isWholeSort(result) ? rows.slice(1, 2 ** 31) : rows;
 }
 
@@ -60,10 +57,7 @@ export function polarsTotals(
     ...texts.map((name) => col(name).str.lengths().cast(Int64)),
     ...product ? [col(product[0]).mul(col(product[1]))] : [],
   ];
-  return rows.select(
-    len(),
-    ...terms.map((term, i) => term.sum().alias(`s${i}`)),
-  );
+  return rows.select(len(), ...terms.map((term, i) => term.sum().alias(`s${i}`)));
 }
 
 export function ranksSql(result: Result): string {
@@ -80,8 +74,5 @@ export function orderSql(result: Result): string {
 
 /** What {@link orderSql} computes. */
 export function orderDigest(ranks: readonly number[]): number {
-  return ranks.reduce(
-    (total, rank, i) => total + (i + 1) % 1009 * (rank % 1013),
-    0,
-  );
+  return ranks.reduce((total, rank, i) => total + (i + 1) % 1009 * (rank % 1013), 0);
 }

@@ -11,15 +11,8 @@ export const TABLES = "customer lineitem nation orders part partsupp region supp
 
 /** By name, from `q1` to `q22`. */
 export const QUERIES: ReadonlyMap<string, string> = new Map(
-  readFileSync(new URL("queries.sql", import.meta.url), "utf8").split(
-    /^-- (?=q\d+$)/m,
-  ).slice(1)
-    .map((
-      part,
-    ) => [
-      part.slice(0, part.indexOf("\n")),
-      part.slice(part.indexOf("\n") + 1),
-    ]),
+  readFileSync(new URL("queries.sql", import.meta.url), "utf8").split(/^-- (?=q\d+$)/m).slice(1)
+    .map((part) => [part.slice(0, part.indexOf("\n")), part.slice(part.indexOf("\n") + 1)]),
 );
 
 export function tablePath(scale: number, table: string): string {
@@ -32,11 +25,7 @@ export function generate(scale: number): void {
   if (existsSync(folder)) return;
   const partial = mkdtempSync(`${folder}.partial-`);
   const generator = join(ROOT, ".cache", "python", "bin", "tpchgen-cli");
-  execFileSync(generator, [
-    "parquet",
-    `--scale-factor=${scale}`,
-    `--output-dir=${partial}`,
-  ]);
+  execFileSync(generator, ["parquet", `--scale-factor=${scale}`, `--output-dir=${partial}`]);
   for (const table of TABLES) {
     dropArrowSchema(join(partial, `${table}.parquet`));
   }

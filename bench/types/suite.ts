@@ -30,14 +30,10 @@ export default {
           run: () => program.getSemanticDiagnostics(program.getSourceFile(file)),
           answer([problem]: ts.Diagnostic[]) {
             if (problem) {
-              throw new Error(
-                ts.flattenDiagnosticMessageText(problem.messageText, "\n"),
-              );
+              throw new Error(ts.flattenDiagnosticMessageText(problem.messageText, "\n"));
             }
             // Unlike the time, this does not depend on the machine.
-            console.error(
-              `${name}: ${program.getInstantiationCount()} instantiations`,
-            );
+            console.error(`${name}: ${program.getInstantiationCount()} instantiations`);
             return null;
           },
         };

@@ -50,8 +50,7 @@ function weftYields(name: string): Trial | null {
   const count = func(function* (end: number) {
     for (let i = 0; i < end; i++) yield i;
   }, { returns: Number });
-  const query = fromColumns({ x: [Number(millions) * 1e6] }).select(count(x))
-    .agg(x.max());
+  const query = fromColumns({ x: [Number(millions) * 1e6] }).select(count(x)).agg(x.max());
   return { run: async () => (await query.toColumns()).x[0] };
 }
 
@@ -151,8 +150,7 @@ const suite: Suite = {
     "weft": {
       open(name, threads) {
         configure({ threads });
-        return weftRows(name) ?? weftHeavy(name) ?? weftAsync(name) ??
-          weftYields(name);
+        return weftRows(name) ?? weftHeavy(name) ?? weftAsync(name) ?? weftYields(name);
       },
     },
     "weft-after-twenty": {

@@ -16,11 +16,8 @@ const WORDS = `garden kitchen travel winter review market camera bicycle recipe 
 const FOREIGN_WORDS = `погода купить новости рецепт билеты недорого отзывы расписание карта фильм
   größe überblick frühstück prüfung crème château été hôtel mañana niño καιρός ταξίδι 天気 旅行 地図
   写真 음악 영화 İstanbul çiçek`.split(/\s+/);
-const BROWSERS = "Chrome Safari Firefox Edge Samsung Opera Vivaldi Brave".split(
-  " ",
-);
-const COUNTRIES = "US DE IN BR GB FR JP RU KR ES TR GR MX CA IT NL PL SE NO PT"
-  .split(" ");
+const BROWSERS = "Chrome Safari Firefox Edge Samsung Opera Vivaldi Brave".split(" ");
+const COUNTRIES = "US DE IN BR GB FR JP RU KR ES TR GR MX CA IT NL PL SE NO PT".split(" ");
 const WIDTHS = [1920, 390, 1366, 412, 1536, 1440, 360, 2560, 1280, 768, 3840];
 
 /** From 0 to `count` - 1, fixed by `key` and `salt`. The higher `skew`, the more are near 0. */
@@ -95,9 +92,5 @@ const COLUMNS: Record<string, string> = {
 export async function makeViews(): Promise<void> {
   if (existsSync(VIEWS_PATH)) return;
   const outputs = Object.entries(COLUMNS).map(([name, source]) => `${source} as ${name}`);
-  await writeWithDuckDb(
-    `select ${outputs} from (${KEYS})`,
-    VIEWS_PATH,
-    "parquet",
-  );
+  await writeWithDuckDb(`select ${outputs} from (${KEYS})`, VIEWS_PATH, "parquet");
 }

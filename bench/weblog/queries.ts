@@ -1,9 +1,6 @@
 // Every order ends in the group's keys or a row's id, so that a top ten has one right answer.
 
-const NINETY_SUMS = Array.from(
-  { length: 90 },
-  (_, i) => `sum(screen_width + ${i}) as s${i}`,
-);
+const NINETY_SUMS = Array.from({ length: 90 }, (_, i) => `sum(screen_width + ${i}) as s${i}`);
 const LAST_WEEK = "seen_on between date '2025-03-24' and date '2025-03-30'";
 
 export const QUERIES: Readonly<Record<string, string>> = {

@@ -27,9 +27,7 @@ export default {
     duckdb: {
       async open(name, threads) {
         const connection = await sharedDuckDb(threads);
-        await connection.run(
-          `create or replace view views as from ${sqlText(VIEWS_PATH)}`,
-        );
+        await connection.run(`create or replace view views as from ${sqlText(VIEWS_PATH)}`);
         return {
           run: async () => (await connection.runAndReadAll(QUERIES[name])).getRowsJS(),
           answer: plainRows,

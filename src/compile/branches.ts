@@ -54,8 +54,13 @@ export function blend(
   const [a, b] = branches.map((branch) => operandOf(branch, memory));
   const values = outputValues(type, length, memory);
   const operands = [a.address, a.step, b.address, b.step] as const;
-  memory.kernels
-    .blendValues(memory.address(mask), widthOfKind(kind), ...operands, length, values.byteOffset);
+  memory.kernels.blendValues(
+    memory.address(mask),
+    widthOfKind(kind),
+    ...operands,
+    length,
+    values.byteOffset,
+  );
   return makeColumn(type, length, { values, validity });
 }
 

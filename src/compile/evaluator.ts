@@ -56,9 +56,7 @@ export class Evaluator {
   isCheap(expr: Expr): boolean {
     let isCheap = this.#isCheap.get(expr);
     if (isCheap !== undefined) return isCheap;
-    for (
-      const node of nodesOf([expr], (one) => this.#isCheap.has(one) ? [] : childrenOf(one))
-    ) {
+    for (const node of nodesOf([expr], (one) => this.#isCheap.has(one) ? [] : childrenOf(one))) {
       isCheap = this.#isCheap.get(node) ?? (canBlend(node.type) &&
         (node.kind !== "call" || (node.traits.pure && !!this.operations.vectorized(node))) &&
         childrenOf(node).every((child) => this.#isCheap.get(child)));

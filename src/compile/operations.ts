@@ -37,8 +37,7 @@ export function canEvaluate(expr: Expr): boolean {
   if (expr.kind !== "call") return true;
   if (expr.fn.source !== "builtin") return false;
   const { vectorized, inline, inlines } = findBuiltin(expr.fn.name);
-  return !!vectorized?.(expr) ||
-    (inline !== undefined && (inlines?.(expr) ?? true));
+  return !!vectorized?.(expr) || (inline !== undefined && (inlines?.(expr) ?? true));
 }
 
 /** The operations of some expressions. */
@@ -95,11 +94,7 @@ export class Operations {
 }
 
 /** The column with a row for every row. */
-export function atLength(
-  column: Column,
-  length: number,
-  memory: HeapArena,
-): Column {
+export function atLength(column: Column, length: number, memory: HeapArena): Column {
   return column.length === length ? column : repeatColumn(column, length, memory);
 }
 
@@ -119,12 +114,7 @@ function vectorOperation(
       const length = call.traits.pure && args.every((arg) => arg.length === 1) ? 1 : rowCount;
       let validity: Uint8Array | null = null;
       for (const arg of args) {
-        validity = bothBits(
-          validity,
-          validityOver(arg, length, memory),
-          length,
-          memory,
-        );
+        validity = bothBits(validity, validityOver(arg, length, memory), length, memory);
       }
       return vectorized.run({ args, length, validity, memory });
     },
@@ -141,10 +131,6 @@ function loopOperation(
     kernels: [],
     source,
     run: (columns, length, memory) =>
-      run(
-        columns.map((column) => atLength(column, length, memory)),
-        length,
-        memory,
-      ),
+      run(columns.map((column) => atLength(column, length, memory)), length, memory),
   };
 }

@@ -13,8 +13,7 @@ export function evaluateConstant(call: CallExpr): LiteralExpr | null {
   try {
     return withScratch((memory) => {
       const value = canEvaluate(call)
-        ? new Evaluator([], [call], () => memory).scopeOf(ONE_ROW, memory)
-          .value(call)
+        ? new Evaluator([], [call], () => memory).scopeOf(ONE_ROW, memory).value(call)
         : evaluateKernel(call);
       return value &&
         { kind: "literal", type: call.type, value: copyColumn(value, HEAP), adaptable: false };

@@ -46,8 +46,16 @@ export function compareColumns(
   const rest = [negates ? -1 : 0, length, target.byteOffset] as const;
   if (kernel === "compareText") {
     const [a, b] = columns.map((column) => textOperandOf(column, memory));
-    memory.kernels
-      .compareText(isLess, a.address, a.step, a.bytes, b.address, b.step, b.bytes, ...rest);
+    memory.kernels.compareText(
+      isLess,
+      a.address,
+      a.step,
+      a.bytes,
+      b.address,
+      b.step,
+      b.bytes,
+      ...rest,
+    );
   } else {
     const kind = commonKind(columns.map(({ type }) => numberKindOf(type)!));
     const [a, b] = columns.map((column) => operandOf(column, memory, kind));

@@ -38,8 +38,9 @@ function connective(name: string, decisive: boolean): FunctionDefinition {
       const present = bothBits(aValid, bValid, length, memory);
       if (present === null) return makeColumn(BOOL, length, { values });
       const settles = decisive ? AND : SECOND_ONLY;
-      const validity = [[a, aValid], [b, bValid]]
-        .map(([bits, valid]) => combineBits(settles, bits, valid, length, memory))
+      const validity = [[a, aValid], [b, bValid]].map(([bits, valid]) =>
+        combineBits(settles, bits, valid, length, memory)
+      )
         .reduce(
           (known, settled) => combineBits(OR, known, settled, length, memory),
           present,

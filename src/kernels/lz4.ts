@@ -8,8 +8,13 @@ const FRAME_MAGIC = 0x184d2204;
 /** Expands one block into `output` from `to`, and gives where it ended. */
 function expandBlock(block: Uint8Array, output: Uint8Array, to: number, heap: Heap): number {
   const [from, start] = [block.byteOffset, output.byteOffset];
-  const end = heap.kernels
-    .expandLz4(from, from + block.length, start, start + to, start + output.length);
+  const end = heap.kernels.expandLz4(
+    from,
+    from + block.length,
+    start,
+    start + to,
+    start + output.length,
+  );
   if (end === 0) throw wrongLength();
   return end - start;
 }

@@ -46,8 +46,17 @@ test("text kernels: on any text, cells lie inside it and only the given buffers 
             const places = [buffer(160), buffer(1), buffer(8 * ROWS)];
             arena.heap.bytes[places[0] + QUOTE_OFFSET] = 34;
             const step = 4 * (width + 1);
-            const done = arena.kernels
-              .readCsvColumn(kind, cells, step, 0, rows, ...places, 46, buffer(20), 20);
+            const done = arena.kernels.readCsvColumn(
+              kind,
+              cells,
+              step,
+              0,
+              rows,
+              ...places,
+              46,
+              buffer(20),
+              20,
+            );
             assert(done >= 0 && done <= rows);
           }
           assert(guarded.every((guard) => guard.every((byte) => byte === GUARD)));

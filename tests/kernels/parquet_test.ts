@@ -110,8 +110,9 @@ test("parquet kernels: runs are read and skipped in pieces of any size", () => {
 });
 
 test("parquet kernels: values move apart to make room for nulls", () => {
-  const flags = fc.array(fc.tuple(fc.boolean(), fc.constantFrom(1, 1, 3, 20)))
-    .map((runs) => runs.flatMap(([flag, count]) => Array(count).fill(flag)));
+  const flags = fc.array(fc.tuple(fc.boolean(), fc.constantFrom(1, 1, 3, 20))).map((runs) =>
+    runs.flatMap(([flag, count]) => Array(count).fill(flag))
+  );
   check([flags, fc.constantFrom(1, 4, 8, 12, 16)], (arena, flags, width) => {
     const validity = arena.output(Uint8Array, flags.length).fill(255);
     flags.forEach((flag, row) => validity[row >> 3] ^= Number(!flag) << (row & 7));

@@ -18,9 +18,7 @@ const column = async (query) => Object.values(await (await query).toColumns())[0
 test("a template's frames are tables, and its other values are only ever values", async () => {
   assertEquals(await column(sql`select name from ${people} where age > ${18}`), ["Ada"]);
   assertEquals(await column(sql`select count(*) from ${people} a, ${people} b`), [9]);
-  for (
-    const text of ["' or 1=1 --", "$1", "name", '"; drop table x', "\\", "\0"]
-  ) {
+  for (const text of ["' or 1=1 --", "$1", "name", '"; drop table x', "\\", "\0"]) {
     assertEquals(
       await rows(sql`select ${text} as v, count(*) as n from ${people} where name = ${text}`),
       [{ v: text, n: 0 }],
@@ -138,8 +136,7 @@ test("sqlExpr is an expression for any verb", async () => {
   );
   assertEquals(
     await people.agg(
-      sqlExpr("count(*) filter (where age > $1)", { params: [20] }).add(1)
-        .alias("n"),
+      sqlExpr("count(*) filter (where age > $1)", { params: [20] }).add(1).alias("n"),
     ).toRows(),
     [{ n: 2 }],
   );

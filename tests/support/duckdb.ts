@@ -10,8 +10,7 @@ export function duckDb() {
 /** A DuckDB of its own, for a test that changes settings or makes tables. */
 export async function openDuckDb() {
   const options = { autoinstall_known_extensions: "false", threads: "1" };
-  const connection = await (await DuckDBInstance.create(":memory:", options))
-    .connect();
+  const connection = await (await DuckDBInstance.create(":memory:", options)).connect();
   await connection.run("set TimeZone = 'UTC'");
   return connection;
 }
@@ -28,7 +27,5 @@ export function withSafeIntegers(value) {
   }
   if (Array.isArray(value)) return value.map(withSafeIntegers);
   if (value?.constructor !== Object) return value;
-  return Object.fromEntries(
-    Object.entries(value).map(([k, v]) => [k, withSafeIntegers(v)]),
-  );
+  return Object.fromEntries(Object.entries(value).map(([k, v]) => [k, withSafeIntegers(v)]));
 }

@@ -113,10 +113,7 @@ function streamOperator(
     let isFetching = false;
 
     async function* results(hasRows: () => boolean): Batches {
-      for (
-        let piece;
-        waiting.length > 0 && (piece = await stream.next(hasRows));
-      ) {
+      for (let piece; waiting.length > 0 && (piece = await stream.next(hasRows));) {
         const [head] = waiting;
         const { length, columns } = sliceBatch(head.rows, 0, piece.length);
         head.rows = sliceBatch(head.rows, length, head.rows.length);

@@ -8,8 +8,9 @@ import { nameMaker, VERBS } from "./plans.ts";
 import { fitsParquet, writtenByDuckDb } from "./tables.ts";
 
 const KEY_KINDS = Object.keys(KINDS).filter((kind) => KINDS[kind].nth);
-const FLAT_KINDS = Object.keys(KINDS)
-  .filter((kind) => fitsParquet(kind) && kind !== "list" && kind !== "struct");
+const FLAT_KINDS = Object.keys(KINDS).filter((kind) =>
+  fitsParquet(kind) && kind !== "list" && kind !== "struct"
+);
 
 /** The rows of a seed's first table, or 0 for the many seeds whose tables are small. */
 export function largeRowCount(seed) {

@@ -63,11 +63,10 @@ export interface Page {
   readonly values: Span;
 }
 
-const DETAILS = new Map([
-  [PAGE_TYPE.data, PAGE.data],
-  [PAGE_TYPE.dictionary, PAGE.dictionary],
-  [PAGE_TYPE.dataV2, PAGE.dataV2],
-]);
+const DETAILS = new Map([[PAGE_TYPE.data, PAGE.data], [PAGE_TYPE.dictionary, PAGE.dictionary], [
+  PAGE_TYPE.dataV2,
+  PAGE.dataV2,
+]]);
 
 /** Walks the pages of one column chunk, and reads those that it is asked to. */
 export class PageReader {

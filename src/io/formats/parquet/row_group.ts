@@ -89,8 +89,9 @@ function chunksToRead(
   try {
     const cursor = new Cursor(chunks);
     const metadata = new Map(
-      columns.flatMap(({ node }) => leavesOf(node))
-        .map(({ index }) => [index, readChunkMetadata(cursor, file.label)]),
+      columns.flatMap(({ node }) => leavesOf(node)).map((
+        { index },
+      ) => [index, readChunkMetadata(cursor, file.label)]),
     );
     const rangeOf = (wanted: string): ValueRange | null => {
       const { node, isOrdered } = columns.find(({ name }) => name === wanted) ?? {};

@@ -30,11 +30,7 @@ export function blendValues(
     rows,
   );
   const bytes = i8x16.shr_u(rows, 3);
-  for (
-    let row = 0, perVector = 16 / <i32> width;
-    row < count;
-    row += perVector, target += 16
-  ) {
+  for (let row = 0, perVector = 16 / <i32> width; row < count; row += perVector, target += 16) {
     const word = <i32> load<u16>(mask + (<usize> row >> 3)) >> (row & 7);
     const chosen = i8x16.eq(v128.and(i8x16.swizzle(i32x4.splat(word), bytes), bits), bits);
     v128.store(target, v128.bitselect(v128.load(a), v128.load(b), chosen));

@@ -47,11 +47,7 @@ function compareLoop<T>(
   count: i32,
   target: usize,
 ): void {
-  for (
-    const end = target + ((<usize> count + 7) >> 3);
-    target < end;
-    target += 8 / sizeof<T>()
-  ) {
+  for (const end = target + ((<usize> count + 7) >> 3); target < end; target += 8 / sizeof<T>()) {
     const bits = bitsAt<T>(isLess, a, b, 0) | bitsAt<T>(isLess, a, b, 1) |
       bitsAt<T>(isLess, a, b, 2) | bitsAt<T>(isLess, a, b, 3);
     store<u64>(target, bits ^ <u64> <i64> flip);
@@ -169,15 +165,9 @@ export function compareText(
   }
   for (let first = 0; first < count; first += 32, target += 4) {
     let bits = 0;
-    for (
-      let i = 0, end = min(32, count - first);
-      i < end;
-      i++, a += aStep * 4, b += bStep * 4
-    ) {
-      const x = aBytes + load<usize>(a),
-        xLength = load<i32>(a, 4) - load<i32>(a);
-      const y = bBytes + load<usize>(b),
-        yLength = load<i32>(b, 4) - load<i32>(b);
+    for (let i = 0, end = min(32, count - first); i < end; i++, a += aStep * 4, b += bStep * 4) {
+      const x = aBytes + load<usize>(a), xLength = load<i32>(a, 4) - load<i32>(a);
+      const y = bBytes + load<usize>(b), yLength = load<i32>(b, 4) - load<i32>(b);
       const holds = isLess
         ? <i32> (orderOfBytes(x, xLength, y, yLength) < 0)
         : <i32> (xLength == yLength) &

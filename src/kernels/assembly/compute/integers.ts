@@ -122,11 +122,7 @@ function wideLoop(
   a += <usize> (first * aStep) * 16;
   b += <usize> (first * bStep) * 16;
   target += <usize> first * 16;
-  for (
-    let row = first;
-    row < count;
-    row++, a += aStep * 16, b += bStep * 16, target += 16
-  ) {
+  for (let row = first; row < count; row++, a += aStep * 16, b += bStep * 16, target += 16) {
     const x = load<i64>(a),
       xHigh = load<i64>(a, 8),
       y = load<i64>(b),

@@ -24,11 +24,7 @@ function widenAs<T>(
       store<i64>(target, isSigned<T>() ? value >> 63 : 0, 8);
     }
   } else if (sizeof<T>() == 4) {
-    for (
-      const end = target + <usize> count * 8;
-      target < end;
-      target += 32, source += 16
-    ) {
+    for (const end = target + <usize> count * 8; target < end; target += 32, source += 16) {
       v128.store(target, isSigned<T>() ? v128.load32x2_s(source) : v128.load32x2_u(source));
       const next = isSigned<T>() ? v128.load32x2_s(source, 8) : v128.load32x2_u(source, 8);
       v128.store(target, next, 16);
@@ -65,8 +61,7 @@ function narrowAs<T>(
   target: usize,
 ): i32 {
   for (let row = 0; row < count; row++, source += isWide ? 16 : 8) {
-    const value = load<i64>(source),
-      high = isWide ? load<i64>(source, 8) : value >> 63;
+    const value = load<i64>(source), high = isWide ? load<i64>(source, 8) : value >> 63;
     const fits = <i64> <T> value == value && high == (isSigned<T>() ? value >> 63 : 0);
     if (!fits && isValid(validity, row)) return row;
     set<T>(target, row, <T> value);

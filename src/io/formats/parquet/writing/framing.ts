@@ -67,12 +67,18 @@ function fileMetadata(
     }, Wire.I64).setList(ROW_GROUP.chunks, Wire.STRUCT, columns);
   });
   const arrowSchema = new Struct()
-    .set(KEY_VALUE.key, Wire.BINARY, text("ARROW:schema"))
-    .set(KEY_VALUE.value, Wire.BINARY, text(toBase64(encodeSchema(fields))));
+    .set(KEY_VALUE.key, Wire.BINARY, text("ARROW:schema")).set(
+      KEY_VALUE.value,
+      Wire.BINARY,
+      text(toBase64(encodeSchema(fields))),
+    );
   const order = new Struct().set(TYPE_DEFINED_ORDER, Wire.STRUCT, new Struct());
   return ints({ [FILE.version]: 1 })
-    .setList(FILE.schema, Wire.STRUCT, elements)
-    .set(FILE.rows, Wire.I64, groups.reduce((sum, group) => sum + group.rows, 0))
+    .setList(FILE.schema, Wire.STRUCT, elements).set(
+      FILE.rows,
+      Wire.I64,
+      groups.reduce((sum, group) => sum + group.rows, 0),
+    )
     .setList(FILE.rowGroups, Wire.STRUCT, rowGroups)
     .setList(FILE.keyValues, Wire.STRUCT, [arrowSchema])
     .set(FILE.createdBy, Wire.BINARY, text(CREATED_BY))
@@ -86,8 +92,11 @@ function chunkMetadata(
   position: number,
 ): Struct {
   const [least, most] = bounds?.map((bound) => Uint8Array.from(bound)) ?? [];
-  const statistics = ints({ [STATISTICS.nulls]: nulls, [STATISTICS.nans]: nans }, Wire.I64)
-    .set(STATISTICS.most, Wire.BINARY, most)
+  const statistics = ints({ [STATISTICS.nulls]: nulls, [STATISTICS.nans]: nans }, Wire.I64).set(
+    STATISTICS.most,
+    Wire.BINARY,
+    most,
+  )
     .set(STATISTICS.least, Wire.BINARY, least);
   const encodings = [
     ENCODING.plain,
