@@ -17,10 +17,16 @@ table = pa.table(
     }
 )
 folder = sys.argv[1]
-small = {"data_page_size": 2000, "write_batch_size": 100, "dictionary_pagesize_limit": 8000}
+small = {
+    "data_page_size": 2000,
+    "write_batch_size": 100,
+    "dictionary_pagesize_limit": 8000,
+}
 feather.write_feather(table, f"{folder}/table.arrow", compression="uncompressed")
 pq.write_table(table, f"{folder}/fallback.parquet", **small)
-pq.write_table(table, f"{folder}/v2.parquet", data_page_version="2.0", compression="zstd", **small)
+pq.write_table(
+    table, f"{folder}/v2.parquet", data_page_version="2.0", compression="zstd", **small
+)
 pq.write_table(
     table,
     f"{folder}/deltas.parquet",
