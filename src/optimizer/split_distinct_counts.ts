@@ -68,17 +68,20 @@ export function splitDistinctCounts(plan: Plan): Plan {
 
 /** Whether an aggregate can be had from those of its group's parts. */
 export function isDivisible(expr: Expr): boolean {
+  // A part's sum could overflow where the whole would not.
+  if (isCallOf("sum", expr) && isWide(expr.args[0])) return false;
   return DIVISIBLE.some((name) => isCallOf(name, expr));
+}
+
+function isWide({ type }: Expr): boolean {
+  return isInteger(type) && INTEGERS[type.kind].bits === 64;
 }
 
 function inTwoSteps({ fn, args, options }: CallExpr, first: Aggregate, second: Aggregate): Expr {
   if (IDEMPOTENT.includes(fn.name)) return second(fn.name, [first(fn.name, args)]);
   const count = (): Expr => second("sum", [first("count", args, options)]);
   if (fn.name === "count") return callBuiltin("coalesce", [count(), literal(0)]);
-  const [{ type }] = args;
-  // A part's sum must not overflow where the whole would not.
-  const isWide = isInteger(type) && INTEGERS[type.kind].bits === 64;
-  const input = isWide ? castTo(args[0], decimalWith(MAX_DECIMAL_DIGITS, 0)) : args[0];
+  const input = isWide(args[0]) ? castTo(args[0], decimalWith(MAX_DECIMAL_DIGITS, 0)) : args[0];
   const total = second("sum", [first("sum", [input])]);
   return fn.name === "sum" ? total : callBuiltin("div", [total, count()]);
 }
