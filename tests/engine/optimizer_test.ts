@@ -10,9 +10,15 @@ import {
   lit,
   range,
   rowNumber,
+  WeftError,
   when,
 } from "../../mod.ts";
-import { assertEquals, assertMatch, assertStringIncludes } from "../support/assert.ts";
+import {
+  assertEquals,
+  assertMatch,
+  assertRejects,
+  assertStringIncludes,
+} from "../support/assert.ts";
 
 const table = fromColumns({ a: [1, 2], b: [3, 4], s: ["1", "x"], f: [0, -0.5] });
 const costly = func((x) => x, { returns: Number, name: "costly" });
@@ -230,7 +236,9 @@ test("distinct values are counted by two groupings, unless a function would be c
   const n = col("n");
   const mixed = (frame) =>
     frame.agg(distinct, { sum: n.sum(), mean: n.mean(), most: n.max(), count: n.count() });
-  assertEquals(steps(mixed(rows)), "Aggregate Aggregate Scan");
+  assertEquals(steps(rows.agg(distinct, n.mean())), "Aggregate Aggregate Scan");
+  const tooLarge = mixed(rows.where(col("b").eq(1)));
+  assertEquals((await assertRejects(() => tooLarge.toRows(), WeftError)).code, "overflow");
   assertEquals(await mixed(rows).toRows(), [{ b: 2, sum: 5n, mean: 1, most: big, count: 5 }]);
   assertEquals(
     await mixed(rows.where(col("b").gt(2))).toRows(),
