@@ -3,8 +3,8 @@
 import sys
 
 import pyarrow as pa
-import pyarrow.feather as feather
 import pyarrow.parquet as pq
+from pyarrow import feather
 
 ROWS = range(270_000)
 table = pa.table(
