@@ -92,7 +92,7 @@ export class DataFrame<out Row = OpenRow> {
     });
   }
 
-  /** The optimized plan as text. With `all`, also the plan as written and the generated loops. */
+  /** The optimized plan as text. With `all`, also the plan as written, its kernels and loops. */
   explain(options: { all?: boolean } = {}): string {
     checkOptionNames("explain()", options, ["all"]);
     return visibleLines(explain(planOf(this), options.all === true, results.currentSettings()));

@@ -13,7 +13,6 @@ export const AND = 0b1000;
 export const OR = 0b1110;
 export const XOR = 0b0110;
 export const SAME = 0b1001;
-export const FIRST_ONLY = 0b0100;
 export const SECOND_ONLY = 0b0010;
 export const NOT_FIRST = 0b0011;
 export const ALL_BITS = 0b1111;
